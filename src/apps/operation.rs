@@ -1,0 +1,78 @@
+//! What a caller can ask of the browser. These cross the session's socket, so they hold no relative path and no setting.
+
+use std::{collections::BTreeMap, path::PathBuf};
+
+use serde::{Deserialize, Serialize, de::DeserializeOwned};
+
+use crate::model::{
+    Activity, Agenda, Attachment, Chat, Check, EventDetails, EventId, Folder, Listing, Person, Rows, Thread,
+    Transcript, When,
+};
+
+pub trait Operation: Into<Request> {
+    type Output: Serialize + DeserializeOwned;
+}
+
+macro_rules! operations {
+    ($($(#[$doc:meta])* $name:ident { $($(#[$field_doc:meta])* $field:ident: $kind:ty),* } -> $output:ty;)+) => {
+        $(
+            $(#[$doc])*
+            #[derive(Debug, Clone, Serialize, Deserialize)]
+            pub struct $name { $($(#[$field_doc])* pub $field: $kind),* }
+
+            impl Operation for $name {
+                type Output = $output;
+            }
+
+            impl From<$name> for Request {
+                fn from(operation: $name) -> Self {
+                    Self::$name(operation)
+                }
+            }
+        )+
+
+        #[derive(Debug, Clone, Serialize, Deserialize)]
+        pub enum Request { $($name($name)),+ }
+    };
+}
+
+operations! {
+    /// Gives the mailbox's owner.
+    SignIn { may_open_window: bool } -> Person;
+    Search { query: String, folder: Option<String>, limit: usize } -> Rows;
+    List { folder: Option<String>, since: Option<When>, until: Option<When>, unread_only: bool, limit: usize } -> Rows;
+    Read { id: String, hint: Option<String>, whole_thread: bool } -> Thread;
+    Folders {} -> Vec<Folder>;
+    /// With `staging`, files are downloaded into it under made-up names.
+    Attachments { id: String, glob: Option<String>, staging: Option<PathBuf> } -> Vec<Attachment>;
+    Events { since: When, until: Until } -> Agenda;
+    EventDetail { id: EventId, full: bool } -> EventDetails;
+    Feed { mentions_only: bool, limit: usize } -> Listing<Activity>;
+    Chats { unread_only: bool, limit: usize } -> Listing<Chat>;
+    ChatMessages { name: String, limit: usize } -> Transcript;
+    /// Gives the answer as Markdown.
+    AskCopilot { prompt: String } -> String;
+    Examine { captures: bool } -> Examination;
+    Status {} -> BrowserStatus;
+}
+
+/// The end of a calendar window.
+#[derive(Debug, Clone, Copy, Serialize, Deserialize)]
+pub enum Until {
+    Time(When),
+    /// Midnight, this many days after the day that the window starts on.
+    Days(i64),
+}
+
+#[derive(Debug, Clone, Default, Serialize, Deserialize)]
+pub struct Examination {
+    pub checks: Vec<Check>,
+    /// Scrambled pages, by name.
+    pub captures: BTreeMap<String, String>,
+}
+
+#[derive(Debug, Clone, Default, Serialize, Deserialize)]
+pub struct BrowserStatus {
+    pub pid: Option<u32>,
+    pub refused: BTreeMap<String, u64>,
+}

@@ -1,0 +1,191 @@
+//! The network layer of the guard: every request of the whole browser is held here until the policy has spoken.
+
+mod graphql;
+mod policy;
+
+use std::{
+    cell::{Cell, RefCell},
+    rc::Rc,
+};
+
+use base64::{Engine, engine::general_purpose::STANDARD};
+use chromiumoxide::cdp::browser_protocol::{
+    fetch::{self, HeaderEntry},
+    network::ErrorReason,
+};
+pub use policy::{Request, is_known_write};
+use policy::{Situation, Verdict};
+use serde_json::Value;
+
+use super::{
+    cdp::Connection,
+    traffic::{Answer, Topic, Traffic},
+};
+use crate::{config::BrowserSettings, error::Result};
+
+/// Larger responses are not worth the memory as a second witness.
+const BODY_LIMIT: usize = 6 << 20;
+
+pub struct Guard {
+    connection: Rc<Connection>,
+    traffic: Rc<Traffic>,
+    situation: RefCell<Situation>,
+    pages_loading: Cell<usize>,
+}
+
+/// While one of these lives, sign-in providers may post.
+pub struct SignInPass(Rc<Guard>);
+
+impl Drop for SignInPass {
+    fn drop(&mut self) {
+        self.0.count_loading(-1);
+    }
+}
+
+impl Guard {
+    pub fn new(
+        connection: Rc<Connection>,
+        traffic: Rc<Traffic>,
+        settings: &BrowserSettings,
+        shows_images: bool,
+    ) -> Rc<Self> {
+        let situation = Situation {
+            signing_in: false,
+            shows_images,
+            app_origins: settings.sites.origins().into(),
+            allowed: settings.allow_requests.clone(),
+        };
+        Rc::new(Self { connection, traffic, situation: RefCell::new(situation), pages_loading: Cell::new(0) })
+    }
+
+    /// On the browser's session: on a page's, shared workers, frames and closing tabs get past it.
+    pub async fn enable(&self) -> Result<()> {
+        self.connection.send(None, fetch::EnableParams::default()).await.map(drop)
+    }
+
+    pub fn sign_in_pass(self: &Rc<Self>) -> SignInPass {
+        self.count_loading(1);
+        SignInPass(self.clone())
+    }
+
+    fn count_loading(&self, change: isize) {
+        self.pages_loading.set(self.pages_loading.get().saturating_add_signed(change));
+        self.situation.borrow_mut().signing_in = self.pages_loading.get() > 0;
+    }
+
+    pub fn app_origins(&self) -> Vec<String> {
+        self.situation.borrow().app_origins.iter().cloned().collect()
+    }
+
+    pub fn on_paused(self: &Rc<Self>, event: &Value) {
+        let Some(id) = event["requestId"].as_str().map(str::to_owned) else { return };
+        if event.get("responseStatusCode").is_some() || event.get("responseErrorReason").is_some() {
+            return self.on_response(id, event);
+        }
+        let Some(request) = read_request(event) else {
+            return self.connection.post(None, fetch::FailRequestParams::new(id, ErrorReason::BlockedByClient));
+        };
+        let verdict = policy::decide(&request, &self.situation.borrow());
+        match verdict {
+            Verdict::Refuse(name) => return self.refuse(id, &request, name),
+            Verdict::PassUnlisted(name) => tracing::debug!("guard: passed {name}, which is named like a read"),
+            Verdict::Pass => {}
+        }
+        let topic = Topic::of(&request);
+        if let Some(topic) = topic {
+            self.traffic.begin(&id, topic, &request, event["frameId"].as_str().unwrap_or_default());
+        }
+        if topic == Some(Topic::Startup) {
+            self.situation.borrow_mut().app_origins.insert(request.url.origin().ascii_serialization());
+        }
+        let proceed = fetch::ContinueRequestParams {
+            intercept_response: Some(topic.is_some()),
+            ..fetch::ContinueRequestParams::new(id)
+        };
+        self.connection.post(None, proceed);
+    }
+
+    /// A 403, because the apps queue and replay a network error. Without the CORS headers it would turn into one.
+    fn refuse(&self, id: String, request: &Request, name: String) {
+        let is_preflight = request.method == "OPTIONS";
+        if !is_preflight {
+            tracing::debug!("guard: refused {name}");
+            self.traffic.refuse(name, request);
+        }
+        let echo = |from: &str, to: &str| Some(HeaderEntry::new(to, request.header(from)?));
+        let headers = [
+            Some(HeaderEntry::new("Content-Type", "application/json")),
+            Some(HeaderEntry::new("Cache-Control", "no-store")),
+            Some(HeaderEntry::new("Access-Control-Allow-Credentials", "true")),
+            echo("origin", "Access-Control-Allow-Origin"),
+            echo("access-control-request-method", "Access-Control-Allow-Methods"),
+            echo("access-control-request-headers", "Access-Control-Allow-Headers"),
+        ];
+        let refusal = fetch::FulfillRequestParams {
+            response_headers: Some(headers.into_iter().flatten().collect()),
+            body: Some(STANDARD.encode(r#"{"error":"refused: this browser is read-only"}"#).into()),
+            ..fetch::FulfillRequestParams::new(id, if is_preflight { 200 } else { 403 })
+        };
+        self.connection.post(None, refusal);
+    }
+
+    fn on_response(self: &Rc<Self>, id: String, event: &Value) {
+        let header = |name: &str| {
+            let entries = event["responseHeaders"].as_array()?;
+            entries.iter().find(|entry| entry["name"].as_str().is_some_and(|key| key.eq_ignore_ascii_case(name)))?["value"].as_str()
+        };
+        let mut answer = Answer {
+            status: event["responseStatusCode"].as_u64().and_then(|status| status.try_into().ok()),
+            retry_after: header("retry-after").map(str::to_owned),
+            exception: header("x-owa-error").map(str::to_owned),
+            body: None,
+        };
+        let topic = self.traffic.topic_of(&id);
+        if topic == Some(Topic::Startup) && answer.status == Some(200) {
+            self.situation.borrow_mut().shows_images = false;
+        }
+        let wants_body = topic.is_some_and(Topic::is_data)
+            && answer.status.is_some_and(|status| !(300..400).contains(&status))
+            && header("content-length")
+                .and_then(|length| length.parse::<usize>().ok())
+                .is_none_or(|length| length <= BODY_LIMIT);
+        let guard = self.clone();
+        tokio::task::spawn_local(async move {
+            if wants_body {
+                let fetched = guard.connection.send(None, fetch::GetResponseBodyParams::new(id.clone())).await;
+                answer.body = fetched.ok().and_then(|fetched| read_body(&fetched));
+            }
+            guard.traffic.finish(&id, answer);
+            guard.connection.post(None, fetch::ContinueRequestParams::new(id));
+        });
+    }
+}
+
+fn read_request(event: &Value) -> Option<Request> {
+    let request = &event["request"];
+    let headers = request["headers"].as_object()?;
+    let joined_entries = || {
+        let entries =
+            request["postDataEntries"].as_array()?.iter().map(|entry| STANDARD.decode(entry["bytes"].as_str()?).ok());
+        String::from_utf8(entries.collect::<Option<Vec<_>>>()?.concat()).ok()
+    };
+    Some(Request {
+        method: request["method"].as_str()?.to_uppercase(),
+        url: request["url"].as_str()?.parse().ok()?,
+        headers: headers
+            .iter()
+            .map(|(name, value)| (name.to_lowercase(), value.as_str().unwrap_or_default().to_owned()))
+            .collect(),
+        resource_type: event["resourceType"].as_str().unwrap_or_default().to_owned(),
+        body: request["postData"].as_str().map(str::to_owned).or_else(joined_entries),
+    })
+}
+
+fn read_body(fetched: &Value) -> Option<String> {
+    let body = fetched["body"].as_str().filter(|body| body.len() <= BODY_LIMIT * 4 / 3)?;
+    if fetched["base64Encoded"] == true {
+        String::from_utf8(STANDARD.decode(body).ok()?).ok()
+    } else {
+        Some(body.to_owned())
+    }
+}

@@ -1,0 +1,367 @@
+//! The one pure function that decides whether a request may leave the browser. Whatever it does not know, it refuses.
+
+use std::collections::{BTreeMap, BTreeSet};
+
+use percent_encoding::percent_decode_str;
+use url::Url;
+
+use super::graphql;
+use crate::{config::site::origin_of, model::pattern};
+
+pub struct Request {
+    pub method: String,
+    pub url: Url,
+    /// By lower-case name.
+    pub headers: BTreeMap<String, String>,
+    pub resource_type: String,
+    pub body: Option<String>,
+}
+
+#[derive(Default)]
+pub struct Situation {
+    /// A page is on its way to an app, and may pass through any sign-in provider.
+    pub signing_in: bool,
+    /// A person is at the sign-in window, and may need to see a picture.
+    pub shows_images: bool,
+    /// The configured origins, and every origin seen to serve Outlook.
+    pub app_origins: BTreeSet<String>,
+    /// `OUTLOOK_ALLOW_REQUESTS`.
+    pub allowed: Vec<String>,
+}
+
+#[derive(Debug, PartialEq)]
+pub enum Verdict {
+    Pass,
+    /// Passes on the strength of its name alone, which is worth a line in the log.
+    PassUnlisted(String),
+    Refuse(String),
+}
+
+const READS: &[&str] = &[
+    "findconversation",
+    "finditem",
+    "findfolder",
+    "findpeople",
+    "findcategorydetails",
+    "getconversationitems",
+    "getitem",
+    "getfolder",
+    "getcalendarview",
+    "getcalendarevent",
+    "getcalendarfolders",
+    "getcalendarfoldersv2",
+    "getaccountinformation",
+    "getowauserconfiguration",
+    "gettimezone",
+    "gettimezoneoffsets",
+    "getpersona",
+    "getattachment",
+    "getfileattachment",
+    "getattachmentdownloadtoken",
+    "getaccesstokenforresource",
+    "getreminders",
+    "validateunifiedgroupproperties",
+    "syncfolderitems",
+    "syncfolderhierarchy",
+    "subscribetonotification",
+    "unsubscribetonotification",
+    "convertid",
+    "resolvenames",
+    "expanddl",
+    "performinstantsearch",
+    "endinstantsearchsession",
+    "executesearch",
+];
+
+/// `GetWac*` prepares a document for editing.
+fn is_write_action(name: &str) -> bool {
+    pattern!(
+        "^(?:add|apply|archive|cancel|copy|create|delete|disable|empty|enable|forward|getwac|logoff|mark|modify|move|new|\
+         performreminder|post|process|remove|reply|report|respond|save|send|set|undo|update|upload)"
+    )
+    .is_match(name)
+}
+
+/// Routes through which the apps are known to change an account.
+fn is_write_route(path: &str) -> bool {
+    pattern!(
+        r"/ows/|/api/(?:v[12]\.0|beta)/|^/(?:v1\.0|beta)/|/api/(?:chatsvc|csa)/|/v1/(?:me|threads|users)(?:/|$)|/installapp|/uploadfile"
+    )
+    .is_match(path)
+}
+
+fn is_read_post(path: &str, body: Option<&str>) -> bool {
+    let outlook = pattern!(
+        r"/(?:startup|session)data\.ashx$|/owa/(?:[^/]+/)?(?:notificationchannel(?:/[a-z]+)?|ev\.owa2)/?$|/search(?:service)?/api/v[0-9]/(?:query|suggestions|recommendations|init|resources)$"
+    );
+    let teams = pattern!(
+        r"/authsvc/v1\.0/authz$|/(?:skypetokenauth|aadtokenauth|effectivepolicies|useraggregatesettings|groupssettings)/?$|/beta/users/fetch[a-z]*$|/apps/(?:aggregatedentitlements|eligibilities|batcheddefinitions)$|/presence/getpresence/?$|/batch/posts$"
+    );
+    // The same address reads with an empty object and writes with a list of actions.
+    let reads_folders = path.ends_with("/conversationfolders") && body.is_some_and(|body| body.trim() == "{}");
+    outlook.is_match(path) || teams.is_match(path) || reads_folders
+}
+
+/// Whether an entry of `OUTLOOK_ALLOW_REQUESTS` names a known write, which stays refused.
+pub fn is_known_write(entry: &str) -> bool {
+    let entry = entry.to_lowercase();
+    if entry.contains('/') {
+        is_write_route(&entry) || entry.contains("service.svc") || entry.contains("graphql")
+    } else {
+        is_write_action(&entry)
+    }
+}
+
+impl Request {
+    pub fn path(&self) -> String {
+        percent_decode_str(self.url.path()).decode_utf8_lossy().to_lowercase()
+    }
+
+    pub fn header(&self, name: &str) -> Option<&str> {
+        self.headers.get(name).map(String::as_str)
+    }
+
+    /// Every name that a `service.svc` request goes by, or `None` for any other request.
+    pub fn actions(&self) -> Option<Vec<String>> {
+        let path = percent_decode_str(self.url.path()).decode_utf8_lossy();
+        let tail = &path[pattern!(r"(?i)/service\.svc").find(&path)?.end()..];
+        let in_path = tail.split('/').filter(|part| !["", "s"].contains(part)).map(str::to_owned);
+        let in_query = self
+            .url
+            .query_pairs()
+            .filter(|(key, _)| key.eq_ignore_ascii_case("action"))
+            .map(|(_, name)| name.into_owned());
+        Some(in_query.chain(self.header("action").map(str::to_owned)).chain(in_path).collect())
+    }
+
+    /// The method and path without ids, fit to be counted and shown.
+    fn name(&self) -> String {
+        let is_id = |part: &str| {
+            part.len() > 32 || part.contains(['@', ':', '%']) || part.bytes().filter(u8::is_ascii_digit).count() > 4
+        };
+        let parts: Vec<_> = self.url.path().split('/').map(|part| if is_id(part) { "*" } else { part }).collect();
+        format!("{} {}", self.method, parts.join("/"))
+    }
+
+    fn is_image(&self) -> bool {
+        // What a service worker relays has the type XHR, but keeps its Accept header.
+        ["Image", "Media", "Prefetch"].contains(&self.resource_type.as_str())
+            || self.header("accept").is_some_and(|accept| accept.starts_with("image/"))
+    }
+}
+
+impl Situation {
+    fn is_app(&self, origin: &str) -> bool {
+        let microsoft = pattern!(
+            r"^https://(?:[a-z0-9-]+\.)*(?:outlook\.(?:office|office365|live)\.com|outlook\.office365\.us|webmail\.apps\.mil|partner\.outlook\.cn|teams\.(?:microsoft|live)\.com|cloud\.microsoft|(?:graph|copilot)\.microsoft\.com|substrate\.office\.com)(?:\.mcas(?:-gov)?\.(?:ms|us))?$"
+        );
+        self.app_origins.contains(origin) || microsoft.is_match(origin)
+    }
+
+    fn allows(&self, name: &str) -> bool {
+        self.allowed.iter().any(|entry| entry.eq_ignore_ascii_case(name))
+    }
+
+    fn allows_path(&self, path: &str) -> bool {
+        let covers = |entry: &String| {
+            let parts: Vec<_> = entry.trim_end_matches('/').split('/').collect();
+            let matching = path
+                .split('/')
+                .zip(&parts)
+                .filter(|(part, wanted)| **wanted == "*" || part.eq_ignore_ascii_case(wanted));
+            parts.len() > 1 && matching.count() == parts.len()
+        };
+        self.allowed.iter().any(covers)
+    }
+
+    /// Sign-in providers live on any host, so they are told apart by who asks and when.
+    fn is_sign_in(&self, request: &Request, path: &str) -> bool {
+        if pattern!(r"/oauth2/(?:v2\.0/)?token$|/oauth20_token\.srf$").is_match(path) {
+            return true;
+        }
+        let to_app = self.is_app(&request.url.origin().ascii_serialization());
+        let sender = request.header("origin").or(request.header("referer")).map(origin_of);
+        let from_provider = sender.is_some_and(|origin| !origin.is_empty() && !self.is_app(&origin));
+        let is_landing = || {
+            pattern!(r"^/(?:owa|mail|calendar)?/?(?:[0-9]/?)?$|/(?:auth|auth\.owa|login|signin|signin-oidc|landingv2|kmsi|adfs|saml2?|oauth2)(?:/|$)").is_match(path)
+        };
+        self.signing_in
+            && match (request.resource_type == "Document", to_app) {
+                (true, false) => true,
+                (true, true) => is_landing(),
+                (false, false) => from_provider,
+                (false, true) => false,
+            }
+    }
+}
+
+pub fn decide(request: &Request, situation: &Situation) -> Verdict {
+    let path = request.path();
+    if pattern!(r"/(?:log|sign)-?(?:off|out)(?:\.[a-z]+)?/?$").is_match(&path) {
+        return Verdict::Refuse("sign-out".into());
+    }
+    if request.is_image() && !situation.shows_images {
+        return Verdict::Refuse("image".into());
+    }
+    if let Some(names) = request.actions() {
+        return decide_actions(&names, situation);
+    }
+    let method = request
+        .header("x-http-method-override")
+        .or(request.header("x-http-method"))
+        .filter(|_| request.method == "GET");
+    let method = method.unwrap_or(&request.method).to_uppercase();
+    let only_reads = ["GET", "HEAD", "OPTIONS"].contains(&method.as_str());
+    let passes = if path.trim_end_matches('/').ends_with("/graphql") && method != "OPTIONS" {
+        let in_query: Vec<_> = request.url.query_pairs().filter(|(key, _)| key == "query").collect();
+        let has_text =
+            if only_reads { !in_query.is_empty() } else { request.body.as_deref().is_some_and(graphql::is_read_only) };
+        has_text && in_query.iter().all(|(_, text)| graphql::holds_only_queries(text))
+    } else if only_reads || (method == "POST" && is_read_post(&path, request.body.as_deref())) {
+        true
+    } else {
+        !is_write_route(&path)
+            && ((method == "POST" && situation.is_sign_in(request, &path)) || situation.allows_path(&path))
+    };
+    if passes { Verdict::Pass } else { Verdict::Refuse(request.name()) }
+}
+
+fn decide_actions(names: &[String], situation: &Situation) -> Verdict {
+    let mut verdict =
+        if names.is_empty() { Verdict::Refuse("service.svc without a name".into()) } else { Verdict::Pass };
+    for name in names {
+        let lower = name.to_lowercase();
+        let is_plain = lower.bytes().all(|byte| byte.is_ascii_alphanumeric());
+        let looks_like_read = lower.starts_with("get") || lower.starts_with("find") || situation.allows(name);
+        if READS.contains(&lower.as_str()) {
+            continue;
+        }
+        if !is_plain || is_write_action(&lower) || !looks_like_read {
+            return Verdict::Refuse(if is_plain {
+                crate::model::head(name, 64).to_owned()
+            } else {
+                "service.svc with an odd name".into()
+            });
+        }
+        verdict = Verdict::PassUnlisted(name.clone());
+    }
+    verdict
+}
+
+#[cfg(test)]
+mod tests {
+    use proptest::prelude::*;
+
+    use super::*;
+
+    /// `line` is a method, an address, and any of `type=`, `body=` and headers.
+    fn passes(line: &str, situation: &Situation) -> bool {
+        let mut parts = line.split(' ');
+        let method = parts.next().unwrap().to_owned();
+        let url = Url::parse("https://outlook.office.com").unwrap().join(parts.next().unwrap()).unwrap();
+        let mut headers: BTreeMap<_, _> =
+            parts.map(|part| part.split_once('=').unwrap()).map(|(k, v)| (k.to_owned(), v.to_owned())).collect();
+        let request = Request {
+            method,
+            url,
+            resource_type: headers.remove("type").unwrap_or("XHR".into()),
+            body: headers.remove("body"),
+            headers,
+        };
+        !matches!(decide(&request, situation), Verdict::Refuse(_))
+    }
+
+    const WRITES: &[&str] = &[
+        "POST /owa/service.svc?action=UpdateItem",
+        "POST /owa/0/service.svc?action=GetItem action=ApplyConversationAction",
+        "POST /owa/service.svc?action=GetItem&Action=DeleteItem",
+        "POST /owa/service.svc/CreateAttachmentFromLocalFile?action=GetItem",
+        "GET /OWA/a@b.c/Service%2Esvc/s/MarkAllItemsAsRead",
+        "POST /owa/service.svc?action=GetItem,DeleteItem",
+        "POST /owa/service.svc?action=GetWacInfo",
+        "POST /owa/service.svc",
+        "POST https://elsewhere.example/owa/service.svc?action=CreateItem origin=https://elsewhere.example",
+        r#"POST /outlookgatewayb2/graphql body=[{"query":"mutation{a}"}]"#,
+        "POST /outlookgatewayb2/graphql",
+        "GET /outlookgatewayb2/graphql?query=mutation{a}",
+        "PATCH /ows/v1/OutlookCloudSettings/settings/",
+        "POST https://graph.microsoft.com/v1.0/me/sendMail",
+        "POST /api/v2.0/me/messages/login type=Document",
+        "GET /api/v2.0/me/messages/1 x-http-method-override=DELETE",
+        "PUT https://x.example/api/chatsvc/emea/v1/users/ME/conversations/1/properties?name=consumptionhorizon",
+        r#"POST https://x.example/api/csa/emea/conversationFolders body={"actions":[1]}"#,
+        "POST https://presence.example/v1/me/reportmyactivity/ origin=https://moved.example",
+        "GET /owa/logoff.owa",
+        "GET https://login.microsoftonline.com/common/oauth2/v2.0/logout",
+        "GET https://tracker.example/p.gif type=Image",
+        "GET https://tracker.example/p accept=image/avif,image/webp",
+    ];
+
+    #[test]
+    fn writes_are_refused_whatever_the_situation() {
+        let allowed =
+            ["UpdateItem", "GetWacInfo", "/owa", "/ows", "/api", "/outlookgatewayb2", "/v1"].map(String::from).into();
+        let lenient = Situation { signing_in: true, allowed, ..Situation::default() };
+        for line in WRITES {
+            assert!(!passes(line, &lenient), "{line}");
+        }
+    }
+
+    #[test]
+    fn reads_pass() {
+        for line in [
+            "POST /owa/service.svc?action=FindConversation&app=Mail action=FindConversation",
+            "POST /owa/service.svc?action=GetSomethingNew",
+            "POST /owa/service.svc?action=SubscribeToNotification",
+            "GET https://attachments.office.net/owa/a@b.c/service.svc/s/GetFileAttachment?id=1",
+            "POST /owa/0/startupdata.ashx?app=Mail",
+            "POST /owa/notificationchannel/negotiate",
+            "POST https://substrate.office.com/searchservice/api/v2/query",
+            r#"POST /outlookgatewayb2/graphql body=[{"query":"{a}"}]"#,
+            "POST https://login.microsoftonline.com/organizations/oauth2/v2.0/token origin=https://outlook.office.com",
+            "POST https://teams.microsoft.com/api/mt/emea/beta/users/fetchShortProfile",
+            "POST https://teams.microsoft.com/api/csa/emea/conversationFolders body={}",
+        ] {
+            assert!(passes(line, &Situation::default()), "{line}");
+        }
+    }
+
+    #[test]
+    fn a_provider_on_any_host_may_post_only_during_a_sign_in() {
+        let signing_in = Situation { signing_in: true, ..Situation::default() };
+        for line in [
+            "POST https://idp.example/api/v1/authn origin=https://idp.example",
+            "POST https://sts.example/ls/ type=Document",
+            "POST /owa/ type=Document origin=https://login.microsoftonline.com",
+        ] {
+            assert!(passes(line, &signing_in) && !passes(line, &Situation::default()), "{line}");
+        }
+        for line in [
+            "POST https://telemetry.example/collect origin=https://outlook.cloud.microsoft.mcas.ms",
+            "POST /search/api/v1/events",
+        ] {
+            assert!(!passes(line, &signing_in), "{line}");
+        }
+    }
+
+    #[test]
+    fn the_user_can_let_an_unknown_request_through() {
+        let situation =
+            Situation { allowed: vec!["loadThing".into(), "/cards/*/prepare".into()], ..Situation::default() };
+        for line in ["POST /owa/service.svc?action=LoadThing", "POST /cards/123456/prepare/more"] {
+            assert!(passes(line, &situation) && !passes(line, &Situation::default()), "{line}");
+        }
+        assert!(!passes("POST /cards/1/prepared", &situation));
+    }
+
+    proptest! {
+        #![proptest_config(crate::testing::seeded())]
+
+        #[test]
+        fn no_prefix_or_suffix_hides_a_write(before in "(/[a-z0-9]{1,8}){0,3}", after in "(/[A-Za-z]{1,8}){0,2}", method in "GET|POST|PUT") {
+            let line = format!("{method} {before}/service.svc{after}?action=DeleteItem action=GetItem");
+            let situation = Situation { signing_in: true, ..Situation::default() };
+            prop_assert!(!passes(&line, &situation));
+        }
+    }
+}

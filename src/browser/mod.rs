@@ -1,0 +1,217 @@
+//! A guarded browser. It knows what Outlook's requests mean, and nothing of Outlook's markup.
+
+mod cdp;
+mod downloads;
+mod guard;
+mod launch;
+mod platform;
+mod profile;
+mod tab;
+mod traffic;
+
+use std::{
+    cell::{Cell, RefCell},
+    path::PathBuf,
+    rc::Rc,
+    time::Duration,
+};
+
+use cdp::{Connection, Event};
+use chromiumoxide::cdp::browser_protocol::{
+    browser::{CloseParams, GetVersionParams},
+    network::CookieParam,
+    page::HandleJavaScriptDialogParams,
+    storage::{GetCookiesParams, SetCookiesParams},
+    target::{CloseTargetParams, GetTargetsParams},
+};
+pub use downloads::{Download, Downloads};
+use guard::Guard;
+pub use guard::{SignInPass, is_known_write};
+pub use profile::Profile;
+use serde_json::Value;
+pub use tab::{Goal, Key, Tab, load_error};
+use tokio::{process::Child, sync::mpsc, time::timeout};
+pub use traffic::{Exchange, Mark, Topic, Traffic};
+
+use crate::{
+    config::{BrowserSettings, CallSettings},
+    error::{Error, Result},
+};
+
+/// Cookies on their way from the sign-in window to the next browser. They can be neither shown nor stored.
+pub struct Cookies(Vec<CookieParam>);
+
+#[derive(Clone, Copy, PartialEq)]
+pub enum Purpose {
+    Reading,
+    /// A window for a person to sign in at.
+    SignIn,
+}
+
+pub struct Browser {
+    connection: Rc<Connection>,
+    guard: Rc<Guard>,
+    child: RefCell<Option<Child>>,
+    has_had_a_tab: Cell<bool>,
+    pub traffic: Rc<Traffic>,
+    pub downloads: Rc<Downloads>,
+    pub profile: RefCell<Profile>,
+    pub executable: PathBuf,
+    pub version: String,
+    pub pid: Option<u32>,
+}
+
+impl Browser {
+    pub async fn launch(settings: &BrowserSettings, call: &CallSettings, purpose: Purpose) -> Result<Self> {
+        let mut profile = Profile::open(settings, call.timeout).await?;
+        let executable = profile.browser(settings)?;
+        profile.clear_queued_writes();
+        let headed = settings.headed || purpose == Purpose::SignIn;
+        tracing::debug!("starting {}", executable.display());
+        let (child, transport, complaints) =
+            launch::start(&executable, &profile.dir, headed, settings.sites.on_loopback(), call)?;
+        let (connection, events) = Connection::start(transport);
+        let traffic = Rc::new(Traffic::default());
+        let guard = Guard::new(connection.clone(), traffic.clone(), settings, purpose == Purpose::SignIn);
+        let downloads = Rc::new(Downloads::new(connection.clone()));
+        tokio::task::spawn_local(route_events(events, connection.clone(), guard.clone(), downloads.clone()));
+        let mut browser = Self {
+            connection,
+            guard,
+            pid: child.id(),
+            child: RefCell::new(Some(child)),
+            has_had_a_tab: Cell::new(false),
+            traffic,
+            downloads,
+            profile: RefCell::new(profile),
+            executable,
+            version: String::new(),
+        };
+        let greet = async {
+            browser.guard.enable().await?;
+            browser.downloads.forbid();
+            browser.connection.send(None, GetVersionParams {}).await
+        };
+        let version = tokio::select! {
+            greeted = timeout(call.timeout.max(Duration::from_secs(10)), greet) => greeted.ok().and_then(Result::ok),
+            () = complaints.policy_refusal.notified() => None,
+        };
+        let Some(version) = version else {
+            browser.wait_for_exit(Duration::from_millis(200)).await;
+            return Err(complaints.explain(&browser.executable));
+        };
+        browser.version = version["product"].as_str().unwrap_or_default().to_owned();
+        browser.profile.borrow_mut().remember_browser(browser.executable.clone())?;
+        tracing::debug!("{} is guarded", browser.version);
+        Ok(browser)
+    }
+
+    pub fn is_alive(&self) -> bool {
+        self.connection.is_alive(None)
+    }
+
+    pub async fn open_tab(&self) -> Result<Tab> {
+        let tab = Tab::open(self.connection.clone()).await?;
+        if !self.has_had_a_tab.get() {
+            tab.stop_service_workers().await?;
+            self.has_had_a_tab.set(true);
+        }
+        Ok(tab)
+    }
+
+    pub fn sign_in_pass(&self) -> SignInPass {
+        self.guard.sign_in_pass()
+    }
+
+    pub fn is_app_origin(&self, origin: &str) -> bool {
+        self.guard.app_origins().iter().any(|known| known == origin)
+    }
+
+    pub async fn cookies(&self) -> Result<Cookies> {
+        let mut answer = self.connection.send(None, GetCookiesParams::default()).await?;
+        // The profile keeps the others by itself.
+        let for_this_run =
+            answer["cookies"].as_array_mut().into_iter().flatten().filter(|cookie| cookie["session"] == true);
+        let convert = |cookie: &mut Value| {
+            cookie.as_object_mut()?.remove("expires");
+            serde_json::from_value(cookie.take()).ok()
+        };
+        Ok(Cookies(for_this_run.filter_map(convert).collect()))
+    }
+
+    pub async fn adopt(&self, Cookies(cookies): Cookies) -> Result<()> {
+        // One at a time, so that a cookie which the browser rejects does not take the others with it.
+        for cookie in cookies {
+            if self.connection.send(None, SetCookiesParams::new(vec![cookie])).await.is_err() && !self.is_alive() {
+                return Err(Error::failed("the browser closed while it took over the sign-in"));
+            }
+        }
+        Ok(())
+    }
+
+    /// Closes the pages while the guard still answers, then lets the browser save its cookies and end.
+    pub async fn close(&self) {
+        let close_pages = async {
+            let mut ticks = tokio::time::interval(Duration::from_millis(10));
+            while let Ok(answer) = self.connection.send(None, GetTargetsParams::default()).await {
+                let pages =
+                    answer["targetInfos"].as_array().into_iter().flatten().filter(|target| target["type"] == "page");
+                let ids: Vec<_> = pages.filter_map(|page| page["targetId"].as_str().map(str::to_owned)).collect();
+                if ids.is_empty() {
+                    break;
+                }
+                ids.into_iter().for_each(|id| self.connection.post(None, CloseTargetParams::new(id)));
+                ticks.tick().await;
+            }
+        };
+        let patience = if timeout(Duration::from_secs(3), close_pages).await.is_ok() {
+            self.connection.post(None, CloseParams {});
+            Duration::from_secs(10)
+        } else {
+            Duration::ZERO
+        };
+        self.wait_for_exit(patience).await;
+    }
+
+    async fn wait_for_exit(&self, patience: Duration) {
+        let Some(mut child) = self.child.take() else { return };
+        if timeout(patience, child.wait()).await.is_err() {
+            let _ = child.kill().await;
+        }
+        self.sweep();
+    }
+
+    fn sweep(&self) {
+        self.pid.into_iter().for_each(platform::kill_helpers);
+        let mut profile = self.profile.borrow_mut();
+        profile.clear_queued_writes();
+        profile.release();
+    }
+}
+
+impl Drop for Browser {
+    fn drop(&mut self) {
+        if self.child.take().is_some() {
+            self.sweep();
+        }
+    }
+}
+
+async fn route_events(
+    mut events: mpsc::UnboundedReceiver<Event>,
+    connection: Rc<Connection>,
+    guard: Rc<Guard>,
+    downloads: Rc<Downloads>,
+) {
+    while let Some(Event { method, session, params }) = events.recv().await {
+        match method.as_str() {
+            "Fetch.requestPaused" => guard.on_paused(&params),
+            "Browser.downloadProgress" => downloads.on_progress(&params),
+            // Cancel is the harmless answer to every native dialog but "Leave this page?".
+            "Page.javascriptDialogOpening" => {
+                connection.post(session.as_deref(), HandleJavaScriptDialogParams::new(params["type"] == "beforeunload"))
+            }
+            _ => {}
+        }
+    }
+}

@@ -1,0 +1,239 @@
+// Runs inside the page. It reads the DOM, scrolls and sets the focus, and changes nothing else.
+// Its arguments are numbers and selectors from our own source, never a user's text.
+(() => {
+  const SKIPPED = new Set(["script", "style", "template", "noscript", "link", "meta", "path", "defs"]);
+  const VOID = new Set(["area", "br", "col", "embed", "hr", "img", "input", "source", "track", "wbr"]);
+  // The HTML parser would read the content of these as raw text.
+  const RAW = new Set(["iframe", "textarea", "xmp", "plaintext", "title", "noembed", "noframes"]);
+  const KEPT =
+    /^(?:id|class|role|title|href|originalsrc|alt|type|name|value|start|datetime|colspan|disabled|contenteditable|aria-[\w-]+|data-(?!ow)[\w-]+)$/;
+  const CONTROL = "button, a[href], input, select, [role=button], [role=checkbox], [role=menuitem], [role=link]";
+  const ESCAPES = { "&": "&amp;", "<": "&lt;", '"': "&quot;" };
+  const MAX_DEPTH = 300;
+  // For each embedded document: a little more text than we return, and the elements that may hold it.
+  const TEXT_BUDGET = 2200000;
+  const ELEMENT_BUDGET = 60000;
+
+  /** @type {Element[]} The elements of the last snapshot, by handle. */
+  let handles = [];
+  let changed = true;
+  let wake = () => {};
+  let restUntil = 0;
+
+  const noteChange = () => {
+    changed = true;
+    wake();
+  };
+  new MutationObserver(noteChange).observe(document, { subtree: true, childList: true, attributes: true, characterData: true });
+  addEventListener("scroll", noteChange, { capture: true, passive: true });
+
+  /** @param {string} text */
+  const escape = (text) => text.replace(/[&<"]/g, (character) => ESCAPES[character]);
+
+  /**
+   * What the markup lacks: whether an element shows, how heavy its text is, and whether it keeps white space.
+   * @param {Element} element
+   * @param {CSSStyleDeclaration} style
+   * @param {boolean} inDocument
+   */
+  function computedFacts(element, style, inDocument) {
+    if (style.display === "none") return " data-ow-hidden";
+    const clipped = style.overflowY === "hidden" && (style.maxHeight === "0px" || style.height === "0px");
+    if (inDocument && (clipped || style.opacity === "0")) return " data-ow-hidden";
+    if (style.visibility !== "visible" && !element.querySelector("[style*=visible]")) return " data-ow-hidden";
+    let facts = element.id && !inDocument && element.offsetHeight === 0 ? " data-ow-flat" : "";
+    if (![...element.childNodes].some((node) => node.nodeType === Node.TEXT_NODE)) return facts;
+    facts += ` data-ow-weight="${style.fontWeight}"`;
+    if (style.whiteSpace.startsWith("pre")) facts += " data-ow-pre";
+    if (inDocument && (parseFloat(style.fontSize) <= 1 || style.color.endsWith(", 0)") && style.color.startsWith("rgba"))) facts += " data-ow-mute";
+    return facts;
+  }
+
+  /**
+   * @param {string} documents A selector for the elements that hold other people's markup.
+   * @param {boolean} omitsDocuments
+   */
+  function serialise(documents, omitsDocuments) {
+    const embedded = new Set(document.querySelectorAll(documents));
+    const parts = [];
+    handles = [];
+
+    /**
+     * @param {Node} node
+     * @param {number} depth
+     * @param {boolean} shown
+     * @param {{text: number, elements: number} | null} budget
+     */
+    function write(node, depth, shown, budget) {
+      if (node.nodeType === Node.TEXT_NODE || (node.nodeType === Node.ELEMENT_NODE && depth > MAX_DEPTH)) {
+        const text = node.textContent;
+        parts.push(escape(budget ? text.slice(0, budget.text) : text));
+        if (budget) budget.text -= text.length;
+        return;
+      }
+      if (!(node instanceof Element) || SKIPPED.has(node.localName)) return;
+      const tag = RAW.has(node.localName) || !/^[a-z][a-z0-9]*$/.test(node.localName) ? "span" : node.localName;
+      let opening = `<${tag}`;
+      if (budget) budget.elements -= 1;
+      else opening += ` data-ow="${handles.push(node) - 1}"`;
+      for (const name of node.getAttributeNames()) {
+        if (KEPT.test(name) && !(name === "value" && tag === "input")) opening += ` ${name}="${escape(node.getAttribute(name).slice(0, 8192))}"`;
+      }
+      const facts = shown ? computedFacts(node, getComputedStyle(node), budget !== null) : "";
+      const at = parts.push(`${opening}${facts}>`) - 1;
+      if (VOID.has(tag)) return;
+      const own = !budget && embedded.has(node) ? { text: TEXT_BUDGET, elements: ELEMENT_BUDGET } : null;
+      const left = own ?? budget;
+      const childrenShown = shown && !facts.includes("hidden");
+      if (!(own && omitsDocuments) && (childrenShown || !left)) {
+        for (let child = node.firstChild; child && !(left && (left.text < 0 || left.elements < 0)); child = child.nextSibling) {
+          write(child, depth + 1, childrenShown, left);
+        }
+      }
+      if (own && (own.text < 0 || own.elements < 0)) parts[at] = `${opening}${facts} data-ow-cut>`;
+      parts.push(`</${tag}>`);
+    }
+
+    if (document.body) write(document.body, 0, true, null);
+    return parts.join("").toWellFormed();
+  }
+
+  /** @param {Element} element */
+  function scrollerOf(element) {
+    let clipping = null;
+    for (let at = element.parentElement; at; at = at.parentElement) {
+      const overflow = getComputedStyle(at).overflowY;
+      if (overflow === "auto" || overflow === "scroll") return at;
+      if (overflow !== "visible" && at.clientHeight > element.clientHeight * 1.5) clipping ??= at;
+    }
+    return clipping ?? document.documentElement;
+  }
+
+  /** @param {Element} element */
+  function visibleBox(element) {
+    const box = element.getBoundingClientRect();
+    const [left, top] = [Math.max(box.left, 0), Math.max(box.top, 0)];
+    return { left, top, width: Math.min(box.right, innerWidth) - left, height: Math.min(box.bottom, innerHeight) - top };
+  }
+
+  /**
+   * Whether a click at this point lands on the element itself, and not on a control inside it or something over it.
+   * @param {Element} element
+   * @param {number} x
+   * @param {number} y
+   */
+  function lands(element, x, y) {
+    const top = document.elementFromPoint(x, y);
+    const control = top?.closest(CONTROL);
+    return element.contains(top) && (control === element || !control || !element.contains(control));
+  }
+
+  /** @param {Element} element */
+  function landingPoint(element) {
+    const { left, top, width, height } = visibleBox(element);
+    for (const [across, down] of [[0.3, 0.5], [0.1, 0.5], [0.6, 0.5], [0.9, 0.5], [0.5, 0.1], [0.05, 0.1]]) {
+      const [x, y] = [left + width * across, top + height * down];
+      if (width > 0 && height > 0 && lands(element, x, y)) return { x, y };
+    }
+    return null;
+  }
+
+  /** @param {number} handle */
+  const live = (handle) => (handles[handle]?.isConnected ? handles[handle] : null);
+
+  return {
+    /**
+     * @param {string} documents
+     * @param {boolean} omitsDocuments
+     */
+    snapshot(documents, omitsDocuments) {
+      const began = performance.now();
+      changed = false;
+      const html = serialise(documents, omitsDocuments);
+      // Leave a busy page at least as much time as we take from it.
+      restUntil = 2 * performance.now() - began;
+      return { url: location.href, html };
+    },
+
+    /** @param {number} limit Milliseconds after which to give up. */
+    change(limit) {
+      return new Promise((resolve) => {
+        const timer = setTimeout(resolve, limit);
+        wake = () => {
+          wake = () => {};
+          clearTimeout(timer);
+          setTimeout(resolve, restUntil - performance.now());
+        };
+        if (changed) wake();
+      });
+    },
+
+    /** @param {number} handle */
+    async aim(handle) {
+      const element = live(handle);
+      if (!element) return null;
+      const point = landingPoint(element);
+      if (point) return point;
+      // A list may give this element to another row as it scrolls.
+      const text = element.textContent;
+      element.scrollIntoView({ block: "nearest", behavior: "instant" });
+      await new Promise((resolve) => {
+        requestAnimationFrame(resolve);
+        setTimeout(resolve, 200);
+      });
+      return element.isConnected && element.textContent === text ? landingPoint(element) : null;
+    },
+
+    /**
+     * @param {number} handle
+     * @param {number} x
+     * @param {number} y
+     */
+    lands: (handle, x, y) => Boolean(live(handle)) && lands(handles[handle], x, y),
+
+    /**
+     * Selects what a box holds, so that typing replaces it. Fails unless the focus is in that box.
+     * @param {number} handle
+     */
+    selectAll(handle) {
+      const box = live(handle);
+      box?.focus();
+      if (!box || document.activeElement !== box) return false;
+      if (box.isContentEditable) getSelection().selectAllChildren(box);
+      else if (box instanceof HTMLInputElement || box instanceof HTMLTextAreaElement) box.select();
+      else return false;
+      return true;
+    },
+
+    /**
+     * What a box holds, while the focus is in it.
+     * @param {number} handle
+     */
+    typed: (handle) => (live(handle) === document.activeElement ? (handles[handle].value ?? handles[handle].innerText).toWellFormed() : null),
+
+    /**
+     * Scrolls the list that holds an item, or only says how a wheel would.
+     * @param {number} handle
+     * @param {"start" | "past" | "before" | "back" | "page"} goal
+     * @param {boolean} directly
+     */
+    scroll(handle, goal, directly) {
+      const item = live(handle);
+      if (!item) return null;
+      const scroller = scrollerOf(item);
+      const view = visibleBox(scroller);
+      const box = item.getBoundingClientRect();
+      const distance = {
+        start: -Math.max(scroller.scrollHeight, 1e7),
+        past: Math.max(box.top - view.top, 40),
+        before: Math.min(box.bottom - view.top - view.height, -40),
+        back: -view.height / 2,
+        page: view.height * 0.8,
+      }[goal];
+      const before = scroller.scrollTop;
+      if (directly) scroller.scrollTo({ top: before + distance, behavior: "instant" });
+      const [x, y] = [view.left + view.width / 2, view.top + view.height / 2];
+      return { x, y, distance, moved: Math.abs(scroller.scrollTop - before) >= 1 };
+    },
+  };
+})()

@@ -1,0 +1,253 @@
+//! One page: navigation, snapshots and real input.
+
+use std::{rc::Rc, time::Duration};
+
+use chromiumoxide::{
+    cdp::{
+        browser_protocol::{
+            emulation::{SetFocusEmulationEnabledParams, SetScriptExecutionDisabledParams},
+            input::{
+                DispatchKeyEventParams, DispatchKeyEventType, DispatchMouseEventParams, DispatchMouseEventType,
+                InsertTextParams, MouseButton,
+            },
+            inspector, page,
+            service_worker::{self, StopAllWorkersParams},
+            storage::ClearDataForOriginParams,
+            target::{AttachToTargetParams, CloseTargetParams, CreateTargetParams},
+        },
+        js_protocol::runtime::EvaluateParams,
+    },
+    types::Command,
+};
+use serde::{Deserialize, Serialize, de::DeserializeOwned};
+use serde_json::{Value, json};
+
+use super::{cdp::Connection, launch::policy_error};
+use crate::{
+    config::site::host_and_path,
+    error::{Code, Error, Remedy, Result},
+};
+
+/// An element of the latest snapshot.
+pub type Handle = u32;
+
+#[derive(Default, Deserialize)]
+pub struct Markup {
+    pub url: String,
+    pub html: String,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Serialize)]
+#[serde(rename_all = "lowercase")]
+pub enum Goal {
+    Start,
+    /// Brings the item to the top, which shows what follows it.
+    Past,
+    /// Brings the item to the bottom, which shows what precedes it.
+    Before,
+    /// Half a screen up.
+    Back,
+    /// Most of a screen down.
+    Page,
+}
+
+/// The only keys that we press. Arrows open mail, and letters are shortcuts.
+#[derive(Clone, Copy)]
+pub enum Key {
+    Enter,
+    Escape,
+}
+
+#[derive(Deserialize)]
+struct Point {
+    x: f64,
+    y: f64,
+}
+
+#[derive(Deserialize)]
+struct Scrolled {
+    x: f64,
+    y: f64,
+    distance: f64,
+    moved: bool,
+}
+
+pub struct Tab {
+    connection: Rc<Connection>,
+    target: String,
+    session: String,
+}
+
+impl Tab {
+    pub(super) async fn open(connection: Rc<Connection>) -> Result<Self> {
+        let field = |answer: Result<Value>, name: &str| match answer {
+            Ok(answer) => {
+                answer[name].as_str().map(str::to_owned).ok_or_else(|| Error::failed("the browser did not open a tab"))
+            }
+            Err(error) if error.message.contains("Not allowed") => Err(policy_error()),
+            Err(error) => Err(error),
+        };
+        // A window each, so that no tab is ever in the background.
+        let create = CreateTargetParams { new_window: Some(true), ..CreateTargetParams::new("about:blank") };
+        let target = field(connection.send(None, create).await, "targetId")?;
+        let attach = AttachToTargetParams { flatten: Some(true), ..AttachToTargetParams::new(target.clone()) };
+        let session = field(connection.send(None, attach).await, "sessionId")?;
+        let tab = Self { connection, target, session };
+        tab.post(inspector::EnableParams {});
+        tab.post(page::EnableParams::default());
+        tab.post(SetFocusEmulationEnabledParams::new(true));
+        Ok(tab)
+    }
+
+    async fn send(&self, command: impl Command) -> Result<Value> {
+        self.connection.send(Some(&self.session), command).await
+    }
+
+    fn post(&self, command: impl Command) {
+        self.connection.post(Some(&self.session), command);
+    }
+
+    pub fn is_alive(&self) -> bool {
+        self.connection.is_alive(Some(&self.session))
+    }
+
+    /// A service worker that was running before the guard came on is outside it until it restarts.
+    pub(super) async fn stop_service_workers(&self) -> Result<()> {
+        self.post(service_worker::EnableParams {});
+        let stopped = self.send(StopAllWorkersParams {}).await;
+        self.post(service_worker::DisableParams {});
+        stopped.map(drop)
+    }
+
+    pub async fn clear_indexed_db(&self, origin: &str) -> Result<()> {
+        self.send(ClearDataForOriginParams::new(origin, "indexeddb")).await.map(drop)
+    }
+
+    pub async fn navigate(&self, url: &str) -> Result<()> {
+        let answer = self.send(page::NavigateParams::new(url)).await?;
+        match answer["errorText"].as_str() {
+            // The page moved on by itself, or has a status that the caller reads from the traffic.
+            None
+            | Some("net::ERR_ABORTED" | "net::ERR_HTTP_RESPONSE_CODE_FAILURE" | "net::ERR_INVALID_AUTH_CREDENTIALS") => {
+                Ok(())
+            }
+            Some(problem) => Err(load_error(url, problem)),
+        }
+    }
+
+    /// Calls the probe. `None` means that the page was between two documents, or that the element has gone.
+    async fn probe<T: DeserializeOwned>(&self, function: &'static str, arguments: Value) -> Result<Option<T>> {
+        const PROBE: &str = include_str!("probe.js");
+        let expression = format!("(globalThis[Symbol.for('outlook-web')] ??=\n{PROBE}).{function}(...{arguments})");
+        let call = EvaluateParams {
+            return_by_value: Some(true),
+            await_promise: Some(true),
+            ..EvaluateParams::new(expression)
+        };
+        match self.send(call).await {
+            Ok(mut answer) => match answer["exceptionDetails"]["exception"]["description"].as_str() {
+                Some(thrown) => Err(Error::failed(format!(
+                    "the page could not be read: {}",
+                    thrown.lines().next().unwrap_or_default()
+                ))),
+                None => Ok(serde_json::from_value(answer["result"]["value"].take()).ok()),
+            },
+            Err(error) if error.remedy == Some(Remedy::Restart) => Err(error),
+            Err(_) => Ok(None),
+        }
+    }
+
+    /// The page as HTML. What is inside `documents` is other people's markup: it is cut to a budget, or left out.
+    pub async fn markup(&self, documents: &str, omits_documents: bool) -> Result<Markup> {
+        Ok(self.probe("snapshot", json!([documents, omits_documents])).await?.unwrap_or_default())
+    }
+
+    /// Returns when the page has changed since the last snapshot, or after `limit`.
+    pub async fn change(&self, limit: Duration) -> Result<()> {
+        self.probe::<Value>("change", json!([limit.as_millis()])).await.map(drop)
+    }
+
+    /// Clicks an element, unless the click would land on anything else.
+    pub async fn click(&self, handle: Handle) -> Result<bool> {
+        let Some(Point { x, y }) = self.probe("aim", json!([handle])).await? else { return Ok(false) };
+        let mouse = |kind| DispatchMouseEventParams::new(kind, x, y);
+        let button =
+            |kind| DispatchMouseEventParams { button: Some(MouseButton::Left), click_count: Some(1), ..mouse(kind) };
+        // Hovering brings up buttons, so look again before pressing.
+        self.send(mouse(DispatchMouseEventType::MouseMoved)).await?;
+        if self.probe("lands", json!([handle, x, y])).await? != Some(true) {
+            return Ok(false);
+        }
+        self.post(button(DispatchMouseEventType::MousePressed));
+        self.send(button(DispatchMouseEventType::MouseReleased)).await?;
+        Ok(true)
+    }
+
+    /// Replaces the text of a box. Types nothing unless the focus is in it, and says whether it now holds `text`.
+    pub async fn fill(&self, handle: Handle, text: &str) -> Result<bool> {
+        if self.probe("selectAll", json!([handle])).await? != Some(true) {
+            return Ok(false);
+        }
+        self.send(InsertTextParams::new(text)).await?;
+        let letters =
+            |text: &str| text.replace(|c: char| c.is_whitespace() || ('\u{200b}'..='\u{200d}').contains(&c), "");
+        Ok(self.probe::<String>("typed", json!([handle])).await?.is_some_and(|typed| letters(&typed) == letters(text)))
+    }
+
+    pub async fn press(&self, key: Key) -> Result<()> {
+        let (name, code, text) = match key {
+            Key::Enter => ("Enter", 13, Some("\r")),
+            Key::Escape => ("Escape", 27, None),
+        };
+        let event = |kind| DispatchKeyEventParams {
+            key: Some(name.into()),
+            code: Some(name.into()),
+            windows_virtual_key_code: Some(code),
+            ..DispatchKeyEventParams::new(kind)
+        };
+        self.post(DispatchKeyEventParams { text: text.map(Into::into), ..event(DispatchKeyEventType::KeyDown) });
+        self.send(event(DispatchKeyEventType::KeyUp)).await.map(drop)
+    }
+
+    /// Sets the scroll position of the list that holds `item`, and says whether it moved.
+    pub async fn scroll(&self, item: Handle, goal: Goal) -> Result<bool> {
+        Ok(self.probe::<Scrolled>("scroll", json!([item, goal, true])).await?.is_some_and(|scrolled| scrolled.moved))
+    }
+
+    /// Turns the mouse wheel over the list that holds `item`.
+    pub async fn wheel(&self, item: Handle, goal: Goal) -> Result<()> {
+        if let Some(Scrolled { x, y, distance, .. }) = self.probe("scroll", json!([item, goal, false])).await? {
+            let wheel = DispatchMouseEventParams::new(DispatchMouseEventType::MouseWheel, x, y);
+            let turn = self.send(DispatchMouseEventParams { delta_x: Some(0.0), delta_y: Some(distance), ..wheel });
+            // Some pages never acknowledge a wheel event.
+            tokio::time::timeout(Duration::from_secs(1), turn).await.unwrap_or(Ok(Value::Null))?;
+        }
+        Ok(())
+    }
+}
+
+impl Drop for Tab {
+    fn drop(&mut self) {
+        self.post(SetScriptExecutionDisabledParams::new(true));
+        self.connection.post(None, CloseTargetParams::new(self.target.clone()));
+    }
+}
+
+pub fn load_error(url: &str, problem: &str) -> Error {
+    let place = host_and_path(url);
+    if problem.contains("BLOCKED_BY_ADMINISTRATOR") {
+        return Error::new(
+            Code::BlockedByPolicy,
+            format!("a browser policy blocks {place} ({problem}). Ask your administrator"),
+        );
+    }
+    Error::failed(if problem.contains("CERT") || problem.contains("SSL") {
+        format!(
+            "the TLS certificate of {place} is not trusted ({problem}). Check the address, or install your company's root certificate"
+        )
+    } else {
+        format!(
+            "cannot load {place} ({problem}). Check the network, and the address in OUTLOOK_BASE_URL, TEAMS_BASE_URL or COPILOT_BASE_URL"
+        )
+    })
+}

@@ -1,0 +1,154 @@
+//! Where Outlook, Teams and Copilot live.
+
+use percent_encoding::{AsciiSet, NON_ALPHANUMERIC, utf8_percent_encode};
+use serde::{Deserialize, Serialize};
+use url::{Host, Url};
+
+const PATH_PART: &AsciiSet = &NON_ALPHANUMERIC.remove(b'-').remove(b'_').remove(b'.').remove(b'@');
+
+#[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize)]
+pub struct Sites {
+    /// Outlook's address up to the app's name, such as `https://outlook.office.com`.
+    root: String,
+    /// `0/` on personal accounts, and empty on work accounts.
+    account_index: String,
+    query: Option<String>,
+    pub teams: String,
+    pub copilot: String,
+}
+
+impl Sites {
+    pub fn new(outlook: &Url, teams: &Url, copilot: &Url) -> Self {
+        let parts: Vec<_> = outlook.path().split('/').filter(|part| !part.is_empty()).collect();
+        let is_app = |part: &&str| ["mail", "owa", "calendar"].contains(&part.to_lowercase().as_str());
+        let app = parts.iter().position(is_app).unwrap_or(parts.len());
+        let index = parts.get(app + 1).copied().filter(|part| part.bytes().all(|byte| byte.is_ascii_digit()));
+        let index = index.or((outlook.host_str() == Some("outlook.live.com")).then_some("0"));
+        Self {
+            root: parts[..app]
+                .iter()
+                .fold(outlook.origin().ascii_serialization(), |root, part| format!("{root}/{part}")),
+            account_index: index.map(|index| format!("{index}/")).unwrap_or_default(),
+            query: outlook.query().map(str::to_owned),
+            teams: teams.to_string(),
+            copilot: copilot.to_string(),
+        }
+    }
+
+    /// The address of a mail view, in a shared mailbox if one is named.
+    pub fn mail(&self, mailbox: Option<&str>, view: &[&str]) -> String {
+        self.address("mail", mailbox, view)
+    }
+
+    pub fn calendar_week(&self, mailbox: Option<&str>) -> String {
+        self.address("calendar", mailbox, &["view", "week"])
+    }
+
+    /// A link that opens one conversation. These never carry the account index.
+    pub fn conversation(&self, mailbox: Option<&str>, id: &str) -> String {
+        Self { account_index: String::new(), ..self.clone() }.mail(mailbox, &["deeplink", "readconv", id])
+    }
+
+    pub fn is_personal(&self) -> bool {
+        !self.account_index.is_empty()
+    }
+
+    fn address(&self, app: &str, mailbox: Option<&str>, view: &[&str]) -> String {
+        let encode = |part: &str| utf8_percent_encode(part, PATH_PART).to_string();
+        let owner = mailbox.map_or(self.account_index.clone(), |mailbox| encode(mailbox) + "/");
+        let view: Vec<_> = view.iter().map(|part| encode(part)).collect();
+        let query = self.query.as_ref().map(|query| format!("?{query}")).unwrap_or_default();
+        format!("{}/{app}/{owner}{}{query}", self.root, view.join("/"))
+    }
+
+    pub fn outlook_origin(&self) -> String {
+        origin_of(&self.root)
+    }
+
+    pub fn origins(&self) -> [String; 3] {
+        [&self.root, &self.teams, &self.copilot].map(|address| origin_of(address))
+    }
+
+    /// A browser for a mailbox on loopback is kept off every other host.
+    pub fn reaches_teams(&self) -> bool {
+        !self.on_loopback() || Url::parse(&self.teams).is_ok_and(|url| is_loopback(&url))
+    }
+
+    pub fn on_loopback(&self) -> bool {
+        Url::parse(&self.root).is_ok_and(|url| is_loopback(&url))
+    }
+}
+
+pub fn origin_of(address: &str) -> String {
+    Url::parse(address).map(|url| url.origin().ascii_serialization()).unwrap_or_default()
+}
+
+/// An address fit for a log: its query and fragment can hold tokens.
+pub fn host_and_path(address: &str) -> String {
+    Url::parse(address).map(|url| format!("{}{}", url.authority(), url.path())).unwrap_or_default()
+}
+
+pub fn is_loopback(url: &Url) -> bool {
+    match url.host() {
+        Some(Host::Domain(name)) => name == "localhost" || name.ends_with(".localhost"),
+        Some(Host::Ipv4(address)) => address.is_loopback(),
+        Some(Host::Ipv6(address)) => address.is_loopback(),
+        None => false,
+    }
+}
+
+pub fn parse_base(text: &str) -> Result<Url, String> {
+    let full = if text.contains("://") { text.to_owned() } else { format!("https://{text}") };
+    let url = Url::parse(&full).map_err(|cause| format!("is not a URL ({cause})"))?;
+    match url.scheme() {
+        _ if !url.username().is_empty() || url.password().is_some() => {
+            Err("must not hold a user name or password".into())
+        }
+        "https" => Ok(url),
+        "http" if is_loopback(&url) => Ok(url),
+        _ => Err("must use https; plain http is allowed on loopback only".into()),
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn sites(base: &str) -> Sites {
+        let url = parse_base(base).unwrap();
+        Sites::new(&url, &url, &url)
+    }
+
+    #[test]
+    fn every_spelling_of_the_base_leads_to_mail() {
+        for base in [
+            "h.example",
+            "https://h.example/mail",
+            "https://h.example/mail/inbox/id/x",
+            "https://h.example/OWA/#path=/mail",
+        ] {
+            assert_eq!(sites(base).mail(None, &[]), "https://h.example/mail/");
+        }
+        assert_eq!(sites("https://outlook.live.com").mail(None, &[]), "https://outlook.live.com/mail/0/");
+        assert_eq!(
+            sites("https://h.example/mail/0/inbox").calendar_week(None),
+            "https://h.example/calendar/0/view/week"
+        );
+        assert_eq!(sites("https://h.example/owa/?realm=x.org").mail(None, &[]), "https://h.example/mail/?realm=x.org");
+    }
+
+    #[test]
+    fn ids_and_mailboxes_stay_one_path_part() {
+        assert_eq!(
+            sites("h.example").conversation(Some("team@x.org"), "A+/=?#"),
+            "https://h.example/mail/team@x.org/deeplink/readconv/A%2B%2F%3D%3F%23"
+        );
+    }
+
+    #[test]
+    fn plain_http_is_for_loopback() {
+        assert!(parse_base("http://127.0.0.1:9/mail").is_ok());
+        assert!(parse_base("http://localhost.example.com").is_err());
+        assert!(parse_base("file:///etc/passwd").is_err());
+    }
+}

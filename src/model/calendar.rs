@@ -1,0 +1,92 @@
+use schemars::JsonSchema;
+use serde::{Deserialize, Serialize};
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
+#[serde(rename_all = "snake_case")]
+pub enum ShowAs {
+    Busy,
+    Tentative,
+    Free,
+    Oof,
+    WorkingElsewhere,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
+#[serde(rename_all = "snake_case")]
+pub enum Rsvp {
+    Accepted,
+    Tentative,
+    Declined,
+    /// Invited, and has not answered.
+    None,
+    Unknown,
+}
+
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize, JsonSchema)]
+pub struct Event {
+    /// JSON text, to pass to `calendar-read` unchanged.
+    pub id: String,
+    pub subject: String,
+    pub organizer: Option<String>,
+    /// UTC. An all-day event starts at midnight UTC of its first date.
+    pub start_time: String,
+    /// UTC. An all-day event ends at midnight UTC after its last date.
+    pub end_time: String,
+    pub duration_minutes: i64,
+    pub location: Option<String>,
+    pub is_online_meeting: bool,
+    pub is_all_day: bool,
+    pub is_recurring: Option<bool>,
+    pub response_status: Rsvp,
+    pub show_as: Option<ShowAs>,
+    pub is_cancelled: Option<bool>,
+    pub is_private: Option<bool>,
+}
+
+/// What an event's `id` holds.
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+pub struct EventId {
+    pub subject: String,
+    pub start_time: String,
+    /// Tells apart events that share the other two.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub item: Option<String>,
+}
+
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize, JsonSchema)]
+pub struct Attendee {
+    pub name: String,
+    pub response: Rsvp,
+}
+
+#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize, JsonSchema)]
+pub struct EventNotes {
+    pub meeting_link: Option<String>,
+    pub attendee_summary: Option<String>,
+    /// Empty without `--full`.
+    pub attendees: Vec<Attendee>,
+    pub body_text: Option<String>,
+}
+
+#[derive(Debug, Clone, Serialize, Deserialize, JsonSchema)]
+pub struct EventDetails {
+    #[serde(flatten)]
+    pub event: Event,
+    #[serde(flatten)]
+    pub notes: EventNotes,
+}
+
+/// A stretch of time. `since` is inside it and `until` is not.
+#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize, JsonSchema)]
+pub struct Window {
+    pub since: super::Moment,
+    pub until: super::Moment,
+}
+
+/// Events, with the window that they were taken from.
+#[derive(Debug, Clone, Serialize, Deserialize)]
+pub struct Agenda {
+    pub events: super::Listing<Event>,
+    pub window: Window,
+    pub zone: Option<String>,
+}

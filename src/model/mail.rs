@@ -1,0 +1,169 @@
+use schemars::JsonSchema;
+use serde::{Deserialize, Serialize};
+
+use super::Moment;
+
+/// One line of a message list. What the page does not give is null.
+#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize, JsonSchema)]
+pub struct Row {
+    /// The conversation's id, to pass to `read` unchanged.
+    pub id: String,
+    /// The names as shown. A thread's senders are joined by "; ".
+    pub from: Option<String>,
+    pub from_address: Option<String>,
+    pub subject: Option<String>,
+    /// The date as shown.
+    pub date: Option<String>,
+    pub received_at: Option<Moment>,
+    pub preview: Option<String>,
+    pub is_read: Option<bool>,
+    pub is_flagged: Option<bool>,
+    pub is_important: Option<bool>,
+    pub is_pinned: Option<bool>,
+    pub has_attachments: Option<bool>,
+    pub folder: Option<String>,
+    pub to: Option<String>,
+}
+
+/// Rows, with the clock that their window was judged by.
+#[derive(Debug, Clone, Serialize, Deserialize)]
+pub struct Rows {
+    pub rows: super::Listing<Row>,
+    /// When the look began, in the mailbox's zone.
+    pub looked_at: Moment,
+    /// The IANA name of the mailbox's zone.
+    pub zone: Option<String>,
+    pub owner: Person,
+}
+
+#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+pub struct Person {
+    pub name: Option<String>,
+    pub address: Option<String>,
+}
+
+impl Person {
+    /// Reads `Name <address>`, a bare name or a bare address.
+    pub fn parse(text: &str) -> Self {
+        let text = text.trim();
+        let some = |part: &str| Some(part.trim().to_owned()).filter(|part| !part.is_empty());
+        match text.strip_suffix('>').and_then(|rest| rest.rsplit_once('<')) {
+            Some((name, address)) if is_address(address.trim()) => Self { name: some(name), address: some(address) },
+            _ if is_address(text) => Self { name: None, address: some(text) },
+            _ => Self { name: some(text), address: None },
+        }
+    }
+
+    pub fn short(&self) -> Option<&str> {
+        self.name.as_deref().or(self.address.as_deref())
+    }
+
+    pub fn full(&self) -> Option<String> {
+        match (&self.name, &self.address) {
+            (Some(name), Some(address)) if name != address => Some(format!("{name} <{address}>")),
+            _ => self.short().map(str::to_owned),
+        }
+    }
+}
+
+pub fn is_address(text: &str) -> bool {
+    super::pattern!(r#"^[^\s@<>;,"]+@[^\s@<>;,"]+$"#).is_match(text)
+}
+
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize, JsonSchema)]
+pub struct Link {
+    pub text: String,
+    pub url: String,
+}
+
+#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize, JsonSchema)]
+pub struct Message {
+    /// The conversation's id. Null only in a saved page that does not show it.
+    pub id: Option<String>,
+    pub subject: Option<String>,
+    /// `Name <address>` where the address is known.
+    pub from: Option<String>,
+    pub to: Option<String>,
+    pub cc: Option<String>,
+    pub date: Option<String>,
+    pub received_at: Option<Moment>,
+    /// Null when Outlook does not show the body, as for protected mail.
+    pub body_text: Option<String>,
+    /// Whether `body_text` was cut.
+    pub truncated: bool,
+    pub links: Vec<Link>,
+    pub has_attachments: bool,
+    pub attachment_names: Vec<String>,
+    /// Outlook's own notices about the message.
+    pub notices: Vec<String>,
+    pub is_draft: bool,
+}
+
+/// The newest message of a conversation.
+#[derive(Debug, Clone, Serialize, Deserialize, JsonSchema)]
+pub struct Thread {
+    #[serde(flatten)]
+    pub newest: Message,
+    /// With `--thread`: every message, oldest first.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub messages: Option<Vec<Message>>,
+}
+
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize, JsonSchema)]
+pub struct Folder {
+    pub name: String,
+    pub path: String,
+    pub total: Option<u64>,
+    pub unread: Option<u64>,
+}
+
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize, JsonSchema)]
+pub struct Attachment {
+    pub name: String,
+    /// In bytes. Null where only a rounded size is known.
+    pub size: Option<u64>,
+    /// The size as shown.
+    pub size_text: Option<String>,
+    /// Where it was saved.
+    pub path: Option<String>,
+    /// A link to a file in the cloud, which is never downloaded.
+    pub is_link: bool,
+    pub url: Option<String>,
+}
+
+/// The folders that every mailbox has, whatever they are called.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
+pub enum WellKnown {
+    Inbox,
+    Sent,
+    Drafts,
+    Deleted,
+    Junk,
+    Archive,
+}
+
+impl WellKnown {
+    pub fn from_alias(alias: &str) -> Option<Self> {
+        Some(match alias.to_lowercase().as_str() {
+            "inbox" => Self::Inbox,
+            "sent" => Self::Sent,
+            "drafts" => Self::Drafts,
+            "deleted" | "trash" => Self::Deleted,
+            "junk" | "spam" => Self::Junk,
+            "archive" => Self::Archive,
+            _ => return None,
+        })
+    }
+
+    /// Exchange's name for it, in responses and in URLs.
+    pub fn exchange_id(self) -> &'static str {
+        match self {
+            Self::Inbox => "inbox",
+            Self::Sent => "sentitems",
+            Self::Drafts => "drafts",
+            Self::Deleted => "deleteditems",
+            Self::Junk => "junkemail",
+            Self::Archive => "archive",
+        }
+    }
+}

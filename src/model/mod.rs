@@ -1,0 +1,89 @@
+//! The values that every layer shares. They know neither markup nor browser.
+
+mod calendar;
+mod mail;
+mod teams;
+mod time;
+
+pub use calendar::*;
+pub use mail::*;
+pub use teams::*;
+pub use time::*;
+
+use schemars::JsonSchema;
+use serde::{Deserialize, Serialize};
+
+/// A list, and whether it is all that there was.
+#[derive(Debug, Clone, Serialize, Deserialize)]
+pub struct Listing<T> {
+    pub items: Vec<T>,
+    pub complete: bool,
+}
+
+impl<T> Listing<T> {
+    pub fn whole(items: Vec<T>) -> Self {
+        Self { items, complete: true }
+    }
+
+    pub fn limited(mut self, limit: usize) -> Self {
+        self.complete &= self.items.len() <= limit;
+        self.items.truncate(limit);
+        self
+    }
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
+#[serde(rename_all = "snake_case")]
+pub enum Health {
+    Held,
+    FellBack,
+    Missing,
+    /// The page was not in a state that shows it.
+    NotSeen,
+}
+
+/// One line of `doctor`'s report.
+#[derive(Debug, Clone, Serialize, Deserialize, JsonSchema)]
+pub struct Check {
+    pub area: String,
+    pub name: String,
+    pub status: Health,
+    pub detail: String,
+    pub next_step: Option<String>,
+}
+
+impl Check {
+    pub fn new(area: &str, name: &str, status: Health, detail: impl Into<String>) -> Self {
+        Self { area: area.into(), name: name.into(), status, detail: detail.into(), next_step: None }
+    }
+
+    pub fn then(self, next_step: impl Into<String>) -> Self {
+        Self { next_step: Some(next_step.into()), ..self }
+    }
+}
+
+/// Compiles a pattern written in the source, once.
+macro_rules! pattern {
+    ($source:expr) => {{
+        static COMPILED: std::sync::LazyLock<regex::Regex> =
+            std::sync::LazyLock::new(|| regex::Regex::new(&$source).expect("a pattern in the source is valid"));
+        &*COMPILED
+    }};
+}
+pub(crate) use pattern;
+
+/// The first `limit` characters of `text`.
+pub fn head(text: &str, limit: usize) -> &str {
+    text.char_indices().nth(limit).map_or(text, |(end, _)| &text[..end])
+}
+
+/// Parses JSON from a browser, where text cut in the middle of an emoji leaves an escape that is not Unicode.
+pub fn parse_json(text: &str) -> Option<serde_json::Value> {
+    serde_json::from_str(text).ok().or_else(|| {
+        let escapes = pattern!(r"(?i)\\\\|\\ud[89ab][0-9a-f]{2}\\ud[c-f][0-9a-f]{2}|(\\ud[89a-f][0-9a-f]{2})");
+        let mended = escapes.replace_all(text, |found: &regex::Captures| {
+            found.get(1).map_or(found[0].to_owned(), |_| "\u{fffd}".into())
+        });
+        serde_json::from_str(&mended).ok()
+    })
+}

@@ -1,0 +1,230 @@
+use std::{borrow::Cow, fmt, str::FromStr};
+
+use jiff::{
+    SignedDuration, Span, Timestamp,
+    civil::{Date, DateTime},
+    fmt::temporal::Pieces,
+    tz::{Offset, TimeZone},
+};
+use schemars::{JsonSchema, Schema, SchemaGenerator, json_schema};
+use serde::{Deserialize, Serialize};
+
+use super::pattern;
+
+/// An instant with the offset that the mailbox had then, written as RFC 3339.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
+#[serde(try_from = "String", into = "String")]
+pub struct Moment {
+    pub at: Timestamp,
+    pub offset: Offset,
+}
+
+impl Moment {
+    pub fn new(at: Timestamp, zone: &TimeZone) -> Self {
+        Self { at, offset: zone.to_offset(at) }
+    }
+
+    pub fn from_wall_clock(wall: DateTime, zone: &TimeZone) -> Option<Self> {
+        Some(Self::new(zone.to_timestamp(wall).ok()?, zone))
+    }
+
+    pub fn wall_clock(self) -> DateTime {
+        self.offset.to_datetime(self.at)
+    }
+
+    /// Minutes since the epoch. The page shows no seconds, so times are compared in this unit.
+    pub fn minute(self) -> i64 {
+        self.at.as_second().div_euclid(60)
+    }
+}
+
+impl fmt::Display for Moment {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "{:.0}", self.at.display_with_offset(self.offset))
+    }
+}
+
+impl From<Moment> for String {
+    fn from(moment: Moment) -> Self {
+        moment.to_string()
+    }
+}
+
+impl FromStr for Moment {
+    type Err = String;
+
+    fn from_str(text: &str) -> Result<Self, String> {
+        let at = text.parse().map_err(|_| format!("\"{text}\" is not an RFC 3339 time with an offset"))?;
+        let offset = Pieces::parse(text).ok().and_then(|pieces| pieces.to_numeric_offset());
+        Ok(Self { at, offset: offset.unwrap_or(Offset::UTC) })
+    }
+}
+
+impl TryFrom<String> for Moment {
+    type Error = String;
+
+    fn try_from(text: String) -> Result<Self, String> {
+        text.parse()
+    }
+}
+
+impl JsonSchema for Moment {
+    fn schema_name() -> Cow<'static, str> {
+        "Time".into()
+    }
+
+    fn json_schema(_: &mut SchemaGenerator) -> Schema {
+        json_schema!({"type": "string", "format": "date-time"})
+    }
+}
+
+/// A TIME as the user gave it. Days are the mailbox's, so it is resolved only once the zone is known.
+#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
+pub enum When {
+    At(Timestamp),
+    WallClock(DateTime),
+    /// Midnight, this many days from today.
+    Day(i64),
+    /// Seconds from now.
+    FromNow(i64),
+}
+
+impl When {
+    pub fn resolve(self, now: Timestamp, zone: &TimeZone) -> Timestamp {
+        let resolved = match self {
+            Self::At(at) => Some(at),
+            Self::WallClock(wall) => zone.to_timestamp(wall).ok(),
+            Self::Day(days) => add_days(zone.to_datetime(now).date(), days).and_then(|day| midnight(day, zone)),
+            Self::FromNow(seconds) => now.checked_add(SignedDuration::from_secs(seconds)).ok(),
+        };
+        // Parsing bounds every form well inside the range of a timestamp.
+        resolved.unwrap_or(now)
+    }
+}
+
+impl FromStr for When {
+    type Err = String;
+
+    fn from_str(text: &str) -> Result<Self, String> {
+        const CENTURY: i64 = 100 * 366 * 86_400;
+        let text = text.trim();
+        let lower = text.to_lowercase();
+        let sane = |year: i16| (1900..3000).contains(&year);
+        let parsed = match lower.as_str() {
+            "now" => Some(Self::FromNow(0)),
+            "today" => Some(Self::Day(0)),
+            "yesterday" => Some(Self::Day(-1)),
+            "tomorrow" => Some(Self::Day(1)),
+            _ => match pattern!(r"^(?:now\s*([+-])\s*)?([0-9]+\s*[mhdw])$").captures(&lower) {
+                Some(parts) => span_seconds(&parts[2]).filter(|seconds| *seconds <= CENTURY).map(|seconds| {
+                    let ahead = parts.get(1).is_some_and(|sign| sign.as_str() == "+");
+                    Self::FromNow(if ahead { seconds } else { -seconds })
+                }),
+                None => text
+                    .parse::<Timestamp>()
+                    .ok()
+                    .filter(|at| sane(Offset::UTC.to_datetime(*at).year()))
+                    .map(Self::At)
+                    .or_else(|| text.parse::<DateTime>().ok().filter(|wall| sane(wall.year())).map(Self::WallClock)),
+            },
+        };
+        parsed.ok_or_else(|| {
+            "use RFC 3339, a date such as 2026-11-02, today, yesterday, 36h, 7d, now or \"now + 14d\"".into()
+        })
+    }
+}
+
+/// The length of a span such as `90m`, `36h`, `7d` or `2w`.
+pub fn span_seconds(text: &str) -> Option<i64> {
+    let parts = pattern!(r"^([0-9]+)\s*([mhdw])$").captures(text.trim())?;
+    let unit = match &parts[2] {
+        "m" => 60,
+        "h" => 3_600,
+        "d" => 86_400,
+        _ => 604_800,
+    };
+    parts[1].parse::<i64>().ok()?.checked_mul(unit)
+}
+
+pub fn add_days(day: Date, days: i64) -> Option<Date> {
+    day.checked_add(Span::new().try_days(days).ok()?).ok()
+}
+
+pub fn midnight(day: Date, zone: &TimeZone) -> Option<Timestamp> {
+    zone.to_timestamp(day.at(0, 0, 0, 0)).ok()
+}
+
+/// A zone by its IANA name, or by the Windows name that Outlook's settings show.
+pub fn zone_named(name: &str) -> Option<TimeZone> {
+    TimeZone::get(name).ok().filter(|zone| !zone.is_unknown()).or_else(|| {
+        let windows: windows_timezones::WindowsTimezone = name.parse().ok()?;
+        TimeZone::get(windows.tzdb_id()).ok()
+    })
+}
+
+/// How a mailbox orders the numbers of a date.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
+pub enum DateOrder {
+    Dmy,
+    Mdy,
+    Ymd,
+}
+
+impl DateOrder {
+    /// Reads a pattern such as `dd/MM/yyyy`, `M/d/yy` or `dmy`.
+    pub fn from_format(format: &str) -> Option<Self> {
+        let format = format.trim().to_lowercase();
+        let format = format.replace("dddd", "").replace("ddd", "");
+        if !pattern!(r"^[dmy\W年月日]+$").is_match(&format) {
+            return None;
+        }
+        let (day, month, year) = (format.find('d')?, format.find('m')?, format.find('y')?);
+        Some(if year < month && month < day {
+            Self::Ymd
+        } else if day < month {
+            Self::Dmy
+        } else {
+            Self::Mdy
+        })
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn times_resolve_in_the_mailbox_zone() {
+        let zone = zone_named("Eastern Standard Time").unwrap();
+        let now = "2026-11-02T03:00:00Z".parse().unwrap();
+        for (text, expected) in [
+            ("today", "2026-11-01T04:00:00Z"),
+            ("tomorrow", "2026-11-02T05:00:00Z"),
+            ("Yesterday", "2026-10-31T04:00:00Z"),
+            ("36h", "2026-10-31T15:00:00Z"),
+            ("now - 7d", "2026-10-26T03:00:00Z"),
+            ("now+14d", "2026-11-16T03:00:00Z"),
+            ("2026-07-01", "2026-07-01T04:00:00Z"),
+            ("2026-07-01T10:00:00+02:00", "2026-07-01T08:00:00Z"),
+        ] {
+            assert_eq!(text.parse::<When>().unwrap().resolve(now, &zone).to_string(), expected, "{text}");
+        }
+        for bad in ["", "soon", "7", "99999999999999999999d", "99999w", "2026-13-01", "9999-12-31"] {
+            assert!(bad.parse::<When>().is_err(), "{bad}");
+        }
+    }
+
+    #[test]
+    fn a_moment_keeps_its_offset() {
+        let text = "2026-11-02T13:02:00-05:00";
+        assert_eq!(text.parse::<Moment>().unwrap().to_string(), text);
+    }
+
+    #[test]
+    fn date_formats_give_their_order() {
+        use DateOrder::*;
+        let orders =
+            ["dd.MM.yyyy", "M/d/yyyy", "yyyy-MM-dd", "ddd M/d/yy", "dmy", "monday"].map(DateOrder::from_format);
+        assert_eq!(orders, [Some(Dmy), Some(Mdy), Some(Ymd), Some(Mdy), Some(Dmy), None]);
+    }
+}

@@ -1,0 +1,155 @@
+//! The calendar's grid and what surrounds it.
+
+use jiff::civil::{Date, DateTime};
+
+use super::label::{Label, long_date};
+use crate::{
+    model::pattern,
+    page::{Control, Node, Purpose, Snapshot, anchors, dates, snapshot::select, words},
+};
+
+#[derive(Debug, Clone, PartialEq)]
+pub struct Tile {
+    pub item_id: Option<String>,
+    pub label: String,
+    pub tooltip: Option<String>,
+    pub open: Option<Control>,
+}
+
+#[derive(Debug, Clone, Default, PartialEq)]
+pub struct Grid {
+    /// The days that are shown, in order.
+    pub days: Vec<Date>,
+    pub is_month: bool,
+    pub tiles: Vec<Tile>,
+    /// Each "3 more events" button, with the day that it names.
+    pub overflows: Vec<(Option<Date>, Control)>,
+    /// The page's own count.
+    pub loaded: Option<usize>,
+    pub is_busy: bool,
+    pub is_filtered: bool,
+    pub calendars_shown: Option<usize>,
+    /// The mailbox's clock, as the page shows it.
+    pub now: Option<DateTime>,
+    pub previous: Option<Control>,
+    pub next: Option<Control>,
+    pub week_view: Option<Control>,
+    pub hours: Option<Control>,
+}
+
+impl Tile {
+    fn new(button: Node<'_>, item_id: Option<&str>) -> Self {
+        let tooltip = [button].into_iter().chain(button.descendants()).find_map(|node| node.attr("title"));
+        Self {
+            item_id: item_id.filter(|id| !id.is_empty()).map(str::to_owned),
+            label: button.label().unwrap_or_default(),
+            tooltip: tooltip.map(str::to_owned),
+            open: button.control(Purpose::OpenItem),
+        }
+    }
+}
+
+fn is_overflow(button: Node<'_>) -> bool {
+    let is_named = pattern!(r"^[0-9]+ more events?\b").is_match(&button.name());
+    (is_named || pattern!(r"^\+ ?[0-9]+$").is_match(&button.text()))
+        && !button.is_within(&anchors::TILE)
+        && button.state("aria-expanded") != Some(true)
+}
+
+impl Grid {
+    pub fn read(page: &Snapshot) -> Option<Self> {
+        let root = page.root();
+        let surface = root.find(&anchors::SURFACE).or_else(|| page.has(&anchors::TILE).then_some(root))?;
+        let mut days: Vec<Date> = root
+            .find_all(&anchors::DAY_COLUMN)
+            .iter()
+            .filter_map(|column| column.attr("data-column-date")?.get(..10)?.parse().ok())
+            .collect();
+        days.sort();
+        days.dedup();
+
+        let mut tiles = Vec::new();
+        for wrapper in root.find_all(&anchors::TILE).into_iter().filter(|wrapper| surface.contains(*wrapper)) {
+            let button = [wrapper]
+                .into_iter()
+                .chain(wrapper.descendants())
+                .find(|node| node.matches(select!("[role=button][aria-label]")));
+            tiles.push(Tile::new(button.unwrap_or(wrapper), wrapper.attr("data-calitemid")));
+        }
+        let bare =
+            surface.buttons().filter(|button| !button.is_within(&anchors::TILE)).map(|button| Tile::new(button, None));
+        tiles.extend(bare.filter(|tile| Label::parse(&tile.label, None).is_some()));
+        tiles.retain(|tile| tile.item_id.is_some() || Label::parse(&tile.label, None).is_some());
+
+        let toolbar: Vec<_> = root.find(&anchors::WEEK_TOOLBAR).into_iter().flat_map(Node::buttons).collect();
+        // Today, previous and next come first in any language.
+        let step = |words: words::Words, position| {
+            toolbar
+                .iter()
+                .find(|button| words.begin(&button.name()))
+                .or(toolbar.get(position))?
+                .control(Purpose::ShowView)
+        };
+        let clock = [surface]
+            .into_iter()
+            .chain(surface.all(select!("[role=main]")))
+            .find_map(|main| dates::time_of_day(&main.label()?));
+        let loaded = root.find_all(&anchors::LIVE_REGION).into_iter().rev().find_map(|region| {
+            let count = pattern!(r"(?i)Loaded ([0-9]+|no|one) events?\b").captures(&region.text())?[1].to_lowercase();
+            Some(count.parse().unwrap_or(usize::from(count == "one")))
+        });
+        let choices = root.find_all(&anchors::CALENDAR_CHOICE);
+        Some(Self {
+            days,
+            is_month: page.has(&anchors::MONTH_SURFACE),
+            tiles,
+            overflows: surface
+                .buttons()
+                .filter(|button| is_overflow(*button))
+                .filter_map(|button| Some((long_date(&button.name()), button.control(Purpose::Unfold)?)))
+                .collect(),
+            loaded,
+            is_busy: surface.is(&anchors::BUSY) || surface.find(&anchors::BUSY).is_some(),
+            is_filtered: root
+                .buttons()
+                .any(|button| !button.is_within(&anchors::TILE) && words::FILTER_APPLIED.begin(&button.name())),
+            calendars_shown: (!choices.is_empty())
+                .then(|| choices.iter().filter(|choice| choice.state("aria-selected") != Some(false)).count()),
+            now: toolbar
+                .first()
+                .and_then(|today| long_date(&today.name()))
+                .zip(clock)
+                .map(|(day, time)| day.to_datetime(time)),
+            previous: step(words::PREVIOUS_WEEK, 1),
+            next: step(words::NEXT_WEEK, 2),
+            week_view: root.find(&anchors::WEEK_BUTTON).and_then(|button| button.control(Purpose::ShowView)),
+            hours: root
+                .find(&anchors::TIME_GRID)
+                .and_then(|grid| grid.descendants().last())
+                .and_then(|last| last.control(Purpose::Scroll)),
+        })
+    }
+
+    /// The items of the pop-up that an overflow button can open. Their labels have no date, so `day` is put in.
+    pub fn overflow_tiles(page: &Snapshot, day: Option<Date>) -> Vec<Tile> {
+        let outside = page.root().all(select!("[aria-label]")).filter(|node| {
+            !node.is_within(&anchors::SURFACE) && !node.is_within(&anchors::PEEK) || node.is_within(&anchors::TILE)
+        });
+        let tile = |button: Node<'_>| {
+            let mut tile = Tile::new(button, button.lineage().find_map(|at| at.attr("data-calitemid")));
+            if Label::parse(&tile.label, None).is_none() {
+                let when = pattern!(r", (?:all day event|[0-9:]+(?: [AP]M)? to [0-9:]+(?: [AP]M)?)")
+                    .find_iter(&tile.label)
+                    .last();
+                if let Some((when, day)) = when.map(|when| when.end()).zip(day) {
+                    tile.label.insert_str(when, &day.strftime(", %A, %B %d, %Y").to_string());
+                }
+            }
+            let is_event = Label::parse(&tile.label, None).is_some()
+                || (tile.item_id.is_some() && button.attr("role") == Some("button"));
+            is_event.then_some(tile)
+        };
+        let in_callout = page.root().all(select!(".ms-Callout [aria-label]"));
+        outside.chain(in_callout).filter(|node| !node.is_within(&anchors::SURFACE)).filter_map(tile).collect()
+    }
+}

@@ -1,0 +1,128 @@
+//! The message list: the rows that are in the page now, and what surrounds them.
+
+use super::ShownRow;
+use crate::page::{Control, Node, Purpose, Snapshot, anchors, snapshot::select, words};
+
+#[derive(Debug, Clone, PartialEq)]
+pub struct InboxTab {
+    pub value: String,
+    pub is_selected: bool,
+    pub show: Option<Control>,
+}
+
+#[derive(Debug, Clone, Default, PartialEq)]
+pub struct ListView {
+    pub rows: Vec<ShownRow>,
+    pub headers: Vec<String>,
+    pub folded_group: Option<Control>,
+    /// Where the rendered part of the list begins. `None` when the page does not number its items.
+    pub first_index: Option<usize>,
+    /// How many rows the page says that there are. It may count only those that it has loaded.
+    pub size: Option<usize>,
+    /// Whether Outlook says that there is nothing to list.
+    pub says_empty: bool,
+    /// What Outlook says in place of a list that it could not get.
+    pub failure: Option<String>,
+    pub is_busy: bool,
+    pub is_english: bool,
+    /// `false` may only mean that the words are unknown.
+    pub shows_results: bool,
+    pub exit_search: Option<Control>,
+    pub tabs: Vec<InboxTab>,
+    pub sorted_by_date: Option<bool>,
+    pub filter: Option<String>,
+}
+
+impl ListView {
+    pub fn read(page: &Snapshot) -> Option<Self> {
+        // A saved fragment may be nothing but rows.
+        let list = page.find(&anchors::LIST).or_else(|| page.has(&anchors::ROW).then(|| page.root()))?;
+        let mut view = Self::default();
+        view.read_rows(list);
+
+        let own_text = list.text_without(&|node| node.is(&anchors::ROW));
+        let message = list.find(&anchors::EMPTY_STATE).map(Node::text);
+        if view.rows.is_empty() && view.folded_group.is_none() {
+            let is_known_empty = words::EMPTY_LIST.occur_in(&own_text);
+            view.failure = message.clone().filter(|message| !is_known_empty && words::FAILURE.occur_in(message));
+            view.says_empty = view.failure.is_none() && (is_known_empty || message.is_some());
+        }
+        view.is_busy = list.is(&anchors::BUSY) || list.find(&anchors::BUSY).is_some();
+        let list_names =
+            list.all(select!("[role=listbox], [role=complementary]")).chain([list]).filter_map(Node::label);
+        view.is_english = list_names
+            .chain(view.rows.iter().filter_map(|row| row.read_toggle.clone()))
+            .any(|name| words::ENGLISH_LIST.begin(&name));
+
+        let exit = page
+            .root()
+            .all(select!("button[aria-label], button[title]"))
+            .find(|button| words::EXIT_SEARCH.is(&button.name()));
+        view.exit_search = exit.and_then(|button| button.control(Purpose::ShowView));
+        view.shows_results = exit.is_some()
+            || view.headers.iter().any(|header| words::RESULT_GROUP.is(header))
+            || list.all(select!("[role=heading], h2")).any(|heading| words::RESULTS.is(&heading.text()));
+
+        let tab = |tab: Node<'_>| InboxTab {
+            value: tab.attr("value").unwrap_or_default().to_owned(),
+            is_selected: tab.state("aria-selected") == Some(true),
+            show: tab.control(Purpose::ShowView),
+        };
+        view.tabs = page.root().find_all(&anchors::INBOX_TAB).into_iter().map(tab).collect();
+        let sort = list.find(&anchors::SORT_MENU).map(Node::name).filter(|name| words::SORTED_BY.begin(name));
+        view.sorted_by_date = sort.map(|name| words::SORTED_BY_DATE.begin(&name));
+        view.filter = list.find(&anchors::FILTER_MENU).and_then(|menu| {
+            let name = menu.name();
+            let names_a_filter = view.is_english || name.contains([':', '：']) || words::UNREAD.occur_in(&name);
+            (menu.state("aria-pressed") == Some(true)
+                || (names_a_filter && !name.is_empty() && !words::NO_FILTER.is(&name)))
+            .then_some(name)
+        });
+        Some(view)
+    }
+
+    fn read_rows(&mut self, list: Node<'_>) {
+        let rows = list.find_all(&anchors::ROW);
+        let (mut index, mut header, mut hole) = (None::<usize>, None, false);
+        let mut item_is_blank = false;
+        for node in list.descendants() {
+            if node.is(&anchors::VIRTUAL_ITEM) && !node.parent().is_some_and(|parent| parent.is_within(&anchors::ROW)) {
+                let next = node.number("data-item-index").or(node.number("data-index"));
+                hole |= item_is_blank || index.zip(next).is_some_and(|(last, next)| next > last.saturating_add(1));
+                (index, item_is_blank) = (next, true);
+                self.first_index = self.first_index.or(next);
+            }
+            if node.is(&anchors::GROUP_HEADER) {
+                let name = node.id().trim_start_matches("groupHeader").to_owned();
+                self.headers.push(name.clone());
+                if node.state("aria-expanded") == Some(false) {
+                    self.folded_group = self.folded_group.or(node.control(Purpose::Unfold));
+                }
+                (header, item_is_blank) = (Some(name), false);
+            } else if node.is(&anchors::AD) {
+                item_is_blank = false;
+            } else if node.attr("data-convid").is_some_and(|id| !id.is_empty()) && rows.contains(&node) {
+                self.size = self.size.or(node.number("aria-setsize").filter(|size| *size > 0));
+                self.rows.push(ShownRow { index, header: header.take(), follows_hole: hole, ..ShownRow::read(node) });
+                (hole, item_is_blank) = (false, false);
+            }
+        }
+    }
+
+    /// Whether it shows rows, or says that there are none.
+    pub fn has_content(&self) -> bool {
+        !self.rows.is_empty() || self.says_empty || self.folded_group.is_some()
+    }
+
+    /// Changes when other mail is shown, and not when a row is only selected or hovered.
+    pub fn signature(&self) -> Vec<String> {
+        let rows = self.rows.iter().map(ShownRow::identity);
+        rows.chain(self.headers.iter().cloned())
+            .chain([format!("{} {}", self.says_empty, self.shows_results)])
+            .collect()
+    }
+}
+
+pub fn search_box(page: &Snapshot) -> Option<Control> {
+    page.find(&anchors::SEARCH_BOX)?.control(Purpose::SearchBox)
+}

@@ -1,0 +1,214 @@
+//! The reading pane, as it is shown.
+
+use crate::{
+    model::{Attachment, Person, pattern},
+    page::{
+        Control, Node, Purpose, Snapshot, anchors, dates,
+        snapshot::select,
+        text::{Prose, unwrap_safe_link},
+        witness::canonical,
+        words,
+    },
+};
+
+#[derive(Debug, Clone, PartialEq)]
+pub struct Card {
+    pub attachment: Attachment,
+    pub menu: Option<Control>,
+    pub download: Option<Control>,
+    pub preview: Option<Control>,
+}
+
+/// One message of a thread.
+#[derive(Debug, Clone, Default, PartialEq)]
+pub struct Part {
+    pub key: String,
+    /// A stub shows no body until it is clicked.
+    pub is_stub: bool,
+    pub unfold: Option<Control>,
+    pub from: Person,
+    pub to: Vec<String>,
+    pub cc: Vec<String>,
+    /// Whether the recipients end in a count of others.
+    pub hides_recipients: bool,
+    pub date: Option<String>,
+    pub body: Option<Prose>,
+    pub cards: Vec<Card>,
+    pub all_cards: Option<Control>,
+    pub notices: Vec<String>,
+    pub lacks_controls: bool,
+    pub has_draft_mark: bool,
+}
+
+#[derive(Debug, Clone, Default, PartialEq)]
+pub struct Pane {
+    /// The end of the conversation's id.
+    token: Option<String>,
+    pub subject: Option<String>,
+    /// How many messages the thread says that it has.
+    pub size: Option<usize>,
+    pub is_single_message: bool,
+    pub parts: Vec<Part>,
+    pub more: Option<Control>,
+    pub is_busy: bool,
+}
+
+impl Pane {
+    pub fn read(page: &Snapshot) -> Option<Self> {
+        let pane = page.find(&anchors::PANE).or_else(|| page.has(&anchors::FROM).then(|| page.root()))?;
+        let heading = pane.find(&anchors::THREAD_SUBJECT);
+        let thread = pane.find(&anchors::THREAD);
+        let mut nodes = pane.find_all(&anchors::THREAD_PART);
+        if nodes.is_empty() {
+            nodes.push(thread.unwrap_or(pane));
+        }
+        let parts: Vec<_> = nodes
+            .iter()
+            .map(|node| Part::read(*node))
+            .filter(|part| part.is_stub || part.date.is_some() || part.body.is_some())
+            .collect();
+        let is_subject = |node: &Node<'_>| {
+            node.some_text().is_some() && node.buttons().next().is_none() && !node.is(&anchors::SENT_TIME)
+        };
+        let subject = heading.or_else(|| {
+            pane.all(select!("[id$=_SUBJECT]")).chain(pane.all(select!("[role=heading]"))).find(is_subject)
+        });
+        let size =
+            thread.and_then(Node::label).and_then(|label| pattern!("[0-9]+").find(&label)?.as_str().parse().ok());
+        // In any language, it is the one button between the messages of a thread that shows too few.
+        let between: Vec<_> = thread
+            .into_iter()
+            .flat_map(Node::buttons)
+            .filter(|button| !button.is_within(&anchors::THREAD_PART))
+            .collect();
+        let unnamed =
+            between.first().copied().filter(|_| between.len() == 1 && size.is_some_and(|size| size > parts.len()));
+        let more = pane.buttons().find(|button| words::MORE_MESSAGES.begin(&button.name())).or(unnamed);
+        (!parts.is_empty()).then(|| Self {
+            token: heading
+                .and_then(|heading| heading.id().strip_prefix("CONV_")?.strip_suffix("_SUBJECT"))
+                .map(str::to_owned),
+            subject: subject.and_then(|subject| subject.some_text().or_else(|| subject.title())),
+            size,
+            is_single_message: pane.is(&anchors::SINGLE_MESSAGE_PANE)
+                || pane.find(&anchors::SINGLE_MESSAGE_PANE).is_some(),
+            parts,
+            more: more.and_then(|button| button.control(Purpose::Unfold)),
+            is_busy: pane.find(&anchors::BUSY).is_some(),
+        })
+    }
+
+    /// Whether this is that conversation. `None` when the pane does not say.
+    pub fn shows(&self, id: &str) -> Option<bool> {
+        let letters = |text: &str| canonical(text).replace(['+', '='], "");
+        let token = self.token.as_deref().map(letters).filter(|token| !token.is_empty())?;
+        Some(letters(id).ends_with(&token))
+    }
+}
+
+impl Part {
+    fn read(part: Node<'_>) -> Self {
+        let folded = [part].into_iter().chain(part.children()).find(|node| node.state("aria-expanded") == Some(false));
+        let key = part.attr("data-itempart-id").unwrap_or_default().to_owned();
+        if let Some(stub) = folded.filter(|_| part.is(&anchors::THREAD_PART)) {
+            let texts = stub.descendants().flat_map(|node| [node.title(), node.has_own_text().then(|| node.text())]);
+            let date = texts.flatten().find(|text| dates::looks_like_stamp(text));
+            return Self { key, is_stub: true, unfold: stub.control(Purpose::Unfold), date, ..Self::default() };
+        }
+        let well = part.find(&anchors::RECIPIENTS);
+        let heading =
+            part.find_all(&anchors::FROM).into_iter().find(|heading| !heading.is_within(&anchors::RECIPIENTS));
+        // "X on behalf of Y" has two, and the mail is from Y.
+        let people: Vec<_> = heading.into_iter().flat_map(Node::buttons).filter_map(Node::some_text).collect();
+        let from = people.last().cloned().or_else(|| heading?.some_text());
+        let line = |anchor, label: words::Words| {
+            part.find(anchor).or_else(|| {
+                well?.all(select!("[aria-label]")).find(|line| line.label().is_some_and(|name| label.begin(&name)))
+            })
+        };
+        let (to, cc) = (line(&anchors::TO, words::TO_LABEL), line(&anchors::CC, words::CC_LABEL));
+        let on_behalf = heading.filter(|_| people.len() > 1).map(Node::text);
+        let bars = part.find_all(&anchors::NOTICE);
+        let innermost = bars.iter().filter(|bar| !bars.iter().any(|other| other != *bar && bar.contains(*other)));
+        let cards: Vec<_> = part.find_all(&anchors::ATTACHMENT).into_iter().filter_map(Card::read).collect();
+        let all_cards = part.buttons().find(|button| !cards.is_empty() && words::ALL_ATTACHMENTS.begin(&button.name()));
+        Self {
+            key,
+            from: Person::parse(&from.unwrap_or_default()),
+            to: to.map(recipients).unwrap_or_default(),
+            cc: cc.map(recipients).unwrap_or_default(),
+            hides_recipients: [to, cc]
+                .into_iter()
+                .flatten()
+                .any(|line| line.buttons().any(|button| is_overflow(&button.text()))),
+            date: part.find(&anchors::SENT_TIME).and_then(Node::some_text),
+            // A second body is the quoted history.
+            body: part.find(&anchors::BODY).map(Prose::plain),
+            cards,
+            all_cards: all_cards.and_then(|button| button.control(Purpose::Unfold)),
+            notices: innermost.filter_map(|bar| bar.some_text()).chain(on_behalf).collect(),
+            lacks_controls: well.is_none() && to.is_none() && part.first(select!("[role=toolbar]")).is_none(),
+            has_draft_mark: words::DRAFT_MARK
+                .occur_in(&part.text_without(&|node| node.is(&anchors::BODY) || node.id().ends_with("_SUBJECT"))),
+            ..Self::default()
+        }
+    }
+}
+
+fn is_overflow(text: &str) -> bool {
+    pattern!(r"^\+ ?[0-9]{1,4}(?: |$)").is_match(text)
+}
+
+/// The visible text can be just "To:", so the names come from labels.
+fn recipients(line: Node<'_>) -> Vec<String> {
+    let short = |text: &str| {
+        Person::parse(text.trim().trim_end_matches(';')).short().map(str::to_owned).filter(|name| !is_overflow(name))
+    };
+    let people: Vec<_> = line
+        .buttons()
+        .filter(|button| !is_overflow(&button.text()))
+        .filter_map(|button| short(&button.name()))
+        .collect();
+    let summary = [line]
+        .into_iter()
+        .chain(line.descendants())
+        .filter(|node| node.attr("role") != Some("button"))
+        .find_map(Node::label);
+    let summary = summary.unwrap_or_else(|| if people.is_empty() { line.text() } else { String::new() });
+    let listed: Vec<_> =
+        summary.split_once([':', '：']).map_or("", |(_, names)| names).split(';').filter_map(short).collect();
+    if listed.len() > people.len() { listed } else { people }
+}
+
+impl Card {
+    fn read(card: Node<'_>) -> Option<Self> {
+        let is_size = |text: &String| pattern!(r"(?i)^[0-9][0-9., ]*(?:[KMG]?[BO]|bytes?|\p{L}{1,4})$").is_match(text);
+        let mut titles = card.all(select!("div[title], span[title]")).filter_map(Node::title);
+        let label = card.label().unwrap_or_default();
+        let from_label = pattern!(r"^(.+) \S+ ([0-9][0-9.,]* \S+)$").captures(&label);
+        let name = titles.next().or_else(|| Some(from_label.as_ref()?[1].to_owned())).or_else(|| card.some_text())?;
+        let size_text = titles.find(is_size).or_else(|| Some(from_label.as_ref()?[2].to_owned()).filter(is_size));
+        let url = card.descendants().find_map(|node| node.attr("href")).map(unwrap_safe_link);
+        let buttons: Vec<_> = card.buttons().collect();
+        let download = buttons.iter().find(|button| words::DOWNLOAD.is(&button.name()));
+        let has_menu = |button: &&Node<'_>| {
+            button.attr("aria-haspopup").is_some() || buttons.len() == 1 || button.name() == "More actions"
+        };
+        Some(Self {
+            attachment: Attachment { name, size: None, is_link: size_text.is_none(), size_text, path: None, url },
+            menu: buttons.iter().find(has_menu).and_then(|button| button.control(Purpose::Unfold)),
+            download: download.and_then(|button| button.control(Purpose::Download)),
+            preview: card.control(Purpose::OpenItem),
+        })
+    }
+}
+
+/// "Download" in an attachment's menu or preview.
+pub fn download_command(page: &Snapshot) -> Option<Control> {
+    let is_download = |button: &Node<'_>| {
+        let has_icon =
+            button.first(select!("[data-icon-name*=Download]")).is_some() && button.attr("role") == Some("menuitem");
+        (has_icon || words::DOWNLOAD.is(&button.name())) && !button.is_within(&anchors::ATTACHMENT)
+    };
+    page.root().buttons().filter(is_download).last()?.control(Purpose::Download)
+}

@@ -1,0 +1,246 @@
+//! One row of the list, taken apart by its structure. The label only says which piece is which, and gives the states.
+
+use crate::{
+    model::{head, is_address, pattern},
+    page::{Control, Node, Purpose, anchors, dates, snapshot::select, words},
+};
+
+/// A row as the page shows it, before dates and states are interpreted.
+#[derive(Debug, Clone, Default, PartialEq)]
+pub struct ShownRow {
+    pub id: String,
+    /// Its position in the whole list.
+    pub index: Option<usize>,
+    /// The header that it comes directly after.
+    pub header: Option<String>,
+    /// Whether something unread, such as a placeholder, lies between it and the row before.
+    pub follows_hole: bool,
+    pub from: Option<String>,
+    pub addresses: Vec<String>,
+    pub subject: Option<String>,
+    pub date: Option<String>,
+    /// The full date and time, from the tooltip.
+    pub stamp: Option<String>,
+    pub preview: Option<String>,
+    /// What the label says before the names, in lower case. `None` when the label cannot be matched to the row.
+    pub prefix: Option<String>,
+    /// The name of the button that would mark it read or unread.
+    pub read_toggle: Option<String>,
+    /// The names of its flag, pin and other buttons.
+    pub actions: Vec<String>,
+    pub weight: Option<usize>,
+    pub is_thread: bool,
+    pub is_draft: bool,
+    pub is_selected: bool,
+    pub has_file_chip: bool,
+    /// Other text, each with a signature of its place in the row. In search results one is the folder.
+    pub tags: Vec<(String, String)>,
+    pub open: Option<Control>,
+    pub scroll: Option<Control>,
+}
+
+struct Piece<'a> {
+    node: Node<'a>,
+    text: String,
+}
+
+impl Piece<'_> {
+    fn titles(&self) -> impl Iterator<Item = String> {
+        [self.node].into_iter().chain(self.node.descendants()).filter_map(Node::title)
+    }
+
+    fn addresses(&self) -> Vec<String> {
+        let titles: Vec<_> = self.titles().collect();
+        titles
+            .iter()
+            .flat_map(|title| title.split(';'))
+            .map(str::trim)
+            .filter(|part| is_address(part))
+            .map(str::to_owned)
+            .collect()
+    }
+
+    fn is_in(&self, anchor: &anchors::Anchor) -> bool {
+        self.node.is(anchor)
+            || self.node.parent().is_some_and(|parent| parent.is(anchor))
+            || self.node.find(anchor).is_some()
+    }
+}
+
+fn is_control(node: Node<'_>) -> bool {
+    node.tag() == "button"
+        || matches!(node.attr("role"), Some("button" | "checkbox" | "img"))
+        || node.is(&anchors::ROW_CATEGORY)
+}
+
+/// The runs of text in a row. Search highlights split a run into several nodes, so a run is a whole span.
+fn gather<'a>(node: Node<'a>, pieces: &mut Vec<Piece<'a>>) {
+    for child in node.children().filter(|child| !is_control(*child)) {
+        let is_plain_span =
+            child.tag() == "span" && !child.descendants().any(|inner| inner.tag() == "div" || inner.title().is_some());
+        if is_plain_span || child.has_own_text() || child.children().any(|inner| inner.tag() == "mark") {
+            let text = child.text_without(&is_control);
+            pieces.extend((!text.is_empty()).then_some(Piece { node: child, text }));
+        } else {
+            gather(child, pieces);
+        }
+    }
+}
+
+fn take<'a>(pieces: &mut Vec<Piece<'a>>, is_it: impl Fn(&Piece<'a>) -> bool) -> Option<Piece<'a>> {
+    Some(pieces.remove(pieces.iter().position(is_it)?))
+}
+
+/// Where `words` stand in `label` as whole words.
+fn locate(label: &str, words: &str) -> Option<std::ops::Range<usize>> {
+    let start = format!(" {label} ").find(&format!(" {words} "))?;
+    Some(start..start + words.len())
+}
+
+fn label_of(row: Node<'_>, draft_mark: Option<&Piece<'_>>) -> String {
+    let mut label = row.label().unwrap_or_default();
+    if let Some(mark) = draft_mark {
+        label = label.replacen(&format!("{} ", mark.text), "", 1);
+    }
+    for suffix in words::NOTHING_SELECTED.0 {
+        let start = label.len().saturating_sub(suffix.len());
+        if label.get(start..).is_some_and(|end| end.to_lowercase() == *suffix) {
+            label.truncate(start);
+        }
+    }
+    label.trim_end().to_owned()
+}
+
+/// The sender and the subject, which the label has side by side in either order.
+fn take_names<'a>(
+    pieces: &mut Vec<Piece<'a>>,
+    label: &str,
+    stamp: Option<&Piece<'a>>,
+) -> (Option<Piece<'a>>, Option<Piece<'a>>) {
+    let is_styled_subject = |piece: &Piece<'_>| piece.is_in(&anchors::ROW_SUBJECT);
+    let precedes_stamp = |piece: &Piece<'a>| {
+        stamp.and_then(|stamp| stamp.node.previous()).is_some_and(|before| before.contains(piece.node))
+    };
+    let Some(sender) = take(pieces, |piece| !piece.addresses().is_empty() && !is_styled_subject(piece)) else {
+        let subject = take(pieces, is_styled_subject).or_else(|| take(pieces, precedes_stamp));
+        let sender = take(pieces, |piece| !piece.is_in(&anchors::ROW_PREVIEW));
+        return (sender, subject.or_else(|| take(pieces, |piece| !piece.is_in(&anchors::ROW_PREVIEW))));
+    };
+    let date = stamp.map(|stamp| format!(" {}", stamp.text)).unwrap_or_default();
+    let follows =
+        |piece: &Piece<'_>, end: &str| locate(label, &format!("{} {}{end}", sender.text, piece.text)).is_some();
+    let leads = |piece: &Piece<'_>, end: &str| locate(label, &format!("{} {}{end}", piece.text, sender.text)).is_some();
+    let subject = take(pieces, is_styled_subject)
+        .or_else(|| take(pieces, |piece| follows(piece, &date) || leads(piece, &date)))
+        .or_else(|| take(pieces, |piece| follows(piece, "") || leads(piece, "")))
+        .or_else(|| take(pieces, precedes_stamp));
+    (Some(sender), subject)
+}
+
+impl ShownRow {
+    pub(super) fn read(row: Node<'_>) -> Self {
+        let mut pieces = Vec::new();
+        gather(row, &mut pieces);
+        let is_stamp = |piece: &Piece<'_>| piece.node.title().is_some_and(|title| dates::looks_like_stamp(&title));
+        let stamp = take(&mut pieces, |piece| is_stamp(piece) && piece.node.title().as_ref() != Some(&piece.text))
+            .or_else(|| {
+                take(&mut pieces, |piece| {
+                    is_stamp(piece) && piece.node.tag() == "span" && !piece.is_in(&anchors::ROW_SUBJECT)
+                })
+            });
+        let draft_mark =
+            take(&mut pieces, |piece| words::DRAFT_MARK.is(&piece.text) && !piece.is_in(&anchors::ROW_SUBJECT));
+        pieces.retain(|piece| {
+            !pattern!(r"^(?:\([0-9]+\)|\+[0-9]+)$").is_match(&piece.text) || piece.is_in(&anchors::ROW_SUBJECT)
+        });
+        let label = label_of(row, draft_mark.as_ref());
+        let (sender, subject) = take_names(&mut pieces, &label, stamp.as_ref());
+
+        let text = |piece: &Option<Piece<'_>>| piece.as_ref().map(|piece| piece.text.clone());
+        let names: Vec<_> = [text(&sender), text(&subject)].into_iter().flatten().collect();
+        let reversed: Vec<_> = names.iter().rev().cloned().collect();
+        let span = [names, reversed]
+            .iter()
+            .filter(|names| !names.is_empty())
+            .filter_map(|names| locate(&label, &names.join(" ")))
+            .min_by_key(|span| span.start);
+        let after_names = span.as_ref().map_or("", |span| label[span.end..].trim_start());
+        let date = text(&stamp).or_else(|| dates::leading_short_date(after_names).map(str::to_owned));
+        let after_date =
+            date.as_ref().and_then(|date| after_names.strip_prefix(date.as_str())).unwrap_or(after_names).trim_start();
+
+        let opens_the_rest = |piece: &Piece<'_>| {
+            let start = head(piece.text.trim_end_matches('…'), 24);
+            if span.is_some() { after_date.starts_with(start) } else { piece.node.title().is_none() }
+        };
+        let preview =
+            take(&mut pieces, |piece| piece.is_in(&anchors::ROW_PREVIEW)).or_else(|| take(&mut pieces, opens_the_rest));
+        // A pinned row has its preview only in the label.
+        let label_preview =
+            (stamp.is_none() && date.is_some() && !after_date.is_empty()).then(|| after_date.to_owned());
+
+        let is_file = |node: Node<'_>| {
+            node.tag() == "div"
+                && node.title().is_some_and(|title| pattern!(r"^[^@]+\.[A-Za-z][A-Za-z0-9]{1,4}$").is_match(&title))
+        };
+        let meeting_line = row
+            .descendants()
+            .find(|node| node.title().is_some_and(|title| pattern!(r":[0-9]{2}.* [-–] .*:[0-9]{2}").is_match(&title)));
+        let in_meeting_line =
+            |node: Node<'_>| meeting_line.and_then(Node::parent).is_some_and(|line| line.contains(node));
+        let place = |node: Node<'_>| {
+            node.lineage().take(2).map(|at| format!("{}.{} ", at.tag(), at.attr("class").unwrap_or_default())).collect()
+        };
+        let mut buttons: Vec<_> = row
+            .all(select!("button"))
+            .filter(|button| button.attr("aria-expanded").is_none() && button.some_text().is_none())
+            .collect();
+        let toggle = buttons
+            .iter()
+            .position(|button| words::MARK_AS_READ.is(&button.name()) || words::MARK_AS_UNREAD.is(&button.name()));
+        // In any language it is the button at the row's leading edge, before the avatar.
+        let at_edge = row
+            .descendants()
+            .find(|node| is_control(*node) || node.has_own_text())
+            .filter(|first| buttons.first() == Some(first));
+        let read_toggle = toggle.or(at_edge.map(|_| 0)).map(|at| buttons.remove(at).name());
+        let target = subject.as_ref().or(preview.as_ref()).map(|piece| piece.node);
+        Self {
+            id: row.attr("data-convid").unwrap_or_default().to_owned(),
+            from: text(&sender),
+            addresses: sender.as_ref().map(Piece::addresses).unwrap_or_default(),
+            subject: text(&subject),
+            stamp: stamp.as_ref().and_then(|stamp| stamp.node.title()),
+            preview: text(&preview).or(label_preview),
+            prefix: span.map(|span| label[..span.start].trim().to_lowercase()),
+            read_toggle,
+            actions: buttons.into_iter().map(Node::name).collect(),
+            weight: [&sender, &subject].into_iter().flatten().filter_map(|piece| piece.node.weight()).max(),
+            is_thread: row.all(select!("button[aria-expanded]")).any(|button| button.some_text().is_none()),
+            is_draft: draft_mark.is_some(),
+            is_selected: row.state("aria-selected") == Some(true),
+            has_file_chip: row.descendants().any(|node| {
+                is_file(node) && !in_meeting_line(node) && target.is_none_or(|target| !node.contains(target))
+            }),
+            tags: pieces
+                .iter()
+                .filter(|piece| !in_meeting_line(piece.node))
+                .map(|piece| (piece.text.clone(), place(piece.node)))
+                .collect(),
+            open: target.and_then(|node| node.control(Purpose::OpenItem)),
+            scroll: row.control(Purpose::Scroll),
+            date,
+            ..Self::default()
+        }
+    }
+
+    /// What tells it from other rows. Ids repeat when conversation view is off.
+    pub fn identity(&self) -> String {
+        let parts = [self.stamp.as_ref().or(self.date.as_ref()), self.from.as_ref(), self.subject.as_ref()];
+        parts.into_iter().flatten().fold(self.id.clone(), |identity, part| identity + "\n" + part)
+    }
+
+    pub fn is_compact(&self) -> bool {
+        self.stamp.is_none()
+    }
+}

@@ -1,0 +1,322 @@
+//! A page as the parsers see it: roles, names, states and text, without what is hidden.
+
+use scraper::{ElementRef, Html, Selector};
+
+use super::{
+    anchors::{self, Anchor},
+    text::clean,
+};
+use crate::model::pattern;
+
+/// Compiles a selector written in the source, once.
+macro_rules! select {
+    ($source:expr) => {{
+        static COMPILED: std::sync::LazyLock<scraper::Selector> =
+            std::sync::LazyLock::new(|| scraper::Selector::parse($source).expect("a selector in the source is valid"));
+        &*COMPILED
+    }};
+}
+pub(super) use select;
+
+/// Everything that we ever click, type into or scroll. What is not named here cannot be touched.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Purpose {
+    Dismiss,
+    Scroll,
+    Unfold,
+    ShowView,
+    OpenItem,
+    SearchBox,
+    Download,
+    CopilotEditor,
+    CopilotSend,
+}
+
+/// An element that may be acted on. Only a parser can make one.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub struct Control {
+    purpose: Purpose,
+    handle: u32,
+}
+
+impl Control {
+    pub fn purpose(self) -> Purpose {
+        self.purpose
+    }
+
+    pub fn handle(self) -> u32 {
+        self.handle
+    }
+}
+
+pub struct Snapshot {
+    pub url: String,
+    /// Whether the page had more elements than we read.
+    pub was_cut: bool,
+    size: usize,
+    html: Html,
+}
+
+impl Snapshot {
+    pub fn new(url: &str, markup: &str) -> Self {
+        let (html, was_cut) = super::html::parse(markup);
+        Self { url: url.to_owned(), was_cut, size: markup.len(), html }
+    }
+
+    /// A cheap sign of whether a page is still changing.
+    pub fn size(&self) -> usize {
+        self.size
+    }
+
+    pub fn root(&self) -> Node<'_> {
+        Node(self.html.root_element())
+    }
+
+    pub fn find(&self, anchor: &Anchor) -> Option<Node<'_>> {
+        self.root().find(anchor)
+    }
+
+    pub fn has(&self, anchor: &Anchor) -> bool {
+        self.find(anchor).is_some()
+    }
+}
+
+#[derive(Clone, Copy)]
+pub struct Node<'a>(ElementRef<'a>);
+
+impl PartialEq for Node<'_> {
+    fn eq(&self, other: &Self) -> bool {
+        self.0.id() == other.0.id()
+    }
+}
+
+pub(super) enum Child<'a> {
+    Text(&'a str),
+    Element(Node<'a>),
+}
+
+impl<'a> Node<'a> {
+    pub(super) fn tag(self) -> &'a str {
+        self.0.value().name()
+    }
+
+    pub(super) fn attr(self, name: &str) -> Option<&'a str> {
+        self.attrs().find(|(key, _)| *key == name).map(|(_, value)| value)
+    }
+
+    pub(super) fn attrs(self) -> impl Iterator<Item = (&'a str, &'a str)> {
+        self.0.value().attrs()
+    }
+
+    pub(super) fn id(self) -> &'a str {
+        self.attr("id").unwrap_or_default()
+    }
+
+    /// An ARIA state such as `aria-expanded`.
+    pub(super) fn state(self, name: &str) -> Option<bool> {
+        self.attr(name)?.parse().ok()
+    }
+
+    pub(super) fn number(self, name: &str) -> Option<usize> {
+        self.attr(name)?.parse().ok()
+    }
+
+    pub(super) fn label(self) -> Option<String> {
+        self.attr("aria-label").and_then(some_text)
+    }
+
+    pub(super) fn title(self) -> Option<String> {
+        self.attr("title").and_then(some_text)
+    }
+
+    /// What a screen reader would call it.
+    pub(super) fn name(self) -> String {
+        self.label().or_else(|| self.some_text()).or_else(|| self.title()).unwrap_or_default()
+    }
+
+    pub(super) fn weight(self) -> Option<usize> {
+        let inline = || pattern!(r"font-weight:\s*([0-9]+)").captures(self.attr("style")?)?[1].parse().ok();
+        self.number("data-ow-weight").or_else(inline)
+    }
+
+    /// A live page says so in `data-ow-hidden`. A saved one has only its inline styles.
+    pub(super) fn is_hidden(self) -> bool {
+        matches!(self.tag(), "script" | "style" | "template" | "head" | "noscript" | "title")
+            || self.attrs().any(|(name, value)| match name {
+                "data-ow-hidden" | "hidden" => true,
+                "style" => pattern!(r"(?i)(?:^|;)\s*(?:display\s*:\s*none|visibility\s*:\s*hidden)").is_match(value),
+                _ => false,
+            })
+    }
+
+    pub(super) fn matches(self, selector: &Selector) -> bool {
+        selector.matches(&self.0)
+    }
+
+    pub(super) fn is(self, anchor: &Anchor) -> bool {
+        anchor.selectors().iter().any(|selector| self.matches(selector))
+    }
+
+    pub(super) fn content(self) -> impl Iterator<Item = Child<'a>> {
+        self.0.children().filter_map(|child| match child.value().as_text() {
+            Some(text) => Some(Child::Text(text)),
+            None => ElementRef::wrap(child).map(|element| Child::Element(Node(element))),
+        })
+    }
+
+    pub(super) fn children(self) -> impl DoubleEndedIterator<Item = Self> {
+        self.0.children().filter_map(ElementRef::wrap).map(Node).filter(|child| !child.is_hidden())
+    }
+
+    pub(super) fn parent(self) -> Option<Self> {
+        self.0.parent().and_then(ElementRef::wrap).map(Node)
+    }
+
+    /// The element itself, then its ancestors.
+    pub(super) fn lineage(self) -> impl Iterator<Item = Self> {
+        std::iter::successors(Some(self), |node| node.parent())
+    }
+
+    pub(super) fn previous(self) -> Option<Self> {
+        self.0.prev_siblings().find_map(ElementRef::wrap).map(Node)
+    }
+
+    pub(super) fn contains(self, other: Self) -> bool {
+        other.lineage().any(|node| node == self)
+    }
+
+    pub(super) fn is_within(self, anchor: &Anchor) -> bool {
+        self.lineage().any(|node| node.is(anchor))
+    }
+
+    /// The visible elements inside this one. A mail's own markup is left out, so that it cannot pose as Outlook's.
+    pub(super) fn descendants(self) -> impl Iterator<Item = Self> {
+        let mut stack: Vec<_> = self.children().rev().collect();
+        std::iter::from_fn(move || {
+            let node = stack.pop()?;
+            let may_be_body = node.attr("role") == Some("document") || node.id().starts_with("Unique");
+            if !(may_be_body && node.is(&anchors::BODY)) {
+                stack.extend(node.children().rev());
+            }
+            Some(node)
+        })
+    }
+
+    pub(super) fn all(self, selector: &'a Selector) -> impl Iterator<Item = Self> {
+        self.descendants().filter(move |node| node.matches(selector))
+    }
+
+    pub(super) fn first(self, selector: &'a Selector) -> Option<Self> {
+        self.all(selector).next()
+    }
+
+    /// What the first of the anchor's ways that finds anything finds.
+    pub(super) fn find_all(self, anchor: &Anchor) -> Vec<Self> {
+        let nodes: Vec<_> = self.descendants().collect();
+        let matching = |selector| nodes.iter().copied().filter(|node| node.matches(selector)).collect::<Vec<_>>();
+        anchor.selectors().iter().map(matching).find(|found| !found.is_empty()).unwrap_or_default()
+    }
+
+    pub(super) fn find(self, anchor: &Anchor) -> Option<Self> {
+        anchor.selectors().iter().find_map(|selector| self.descendants().find(|node| node.matches(selector)))
+    }
+
+    pub(super) fn buttons(self) -> impl Iterator<Item = Self> {
+        self.all(select!("button, [role=button], [role=menuitem]"))
+    }
+
+    /// Hidden ones too: `textContent` is what counts for some fields.
+    pub(super) fn first_even_hidden(self, selector: &Selector) -> Option<Self> {
+        self.0.select(selector).next().map(Node)
+    }
+
+    /// The visible text on one line.
+    pub(super) fn text(self) -> String {
+        self.text_without(&|_| false)
+    }
+
+    pub(super) fn some_text(self) -> Option<String> {
+        Some(self.text()).filter(|text| !text.is_empty())
+    }
+
+    pub(super) fn text_without(self, is_left_out: &dyn Fn(Node<'_>) -> bool) -> String {
+        fn gather(node: Node<'_>, is_left_out: &dyn Fn(Node<'_>) -> bool, text: &mut String) {
+            for child in node.content() {
+                match child {
+                    Child::Text(part) => text.push_str(part),
+                    Child::Element(child) if child.is_hidden() || is_left_out(child) => {}
+                    Child::Element(child) => {
+                        let gap = if matches!(child.tag(), "div" | "p" | "br" | "li" | "button") { " " } else { "" };
+                        text.push_str(gap);
+                        text.push_str(super::text::emoji(child).unwrap_or_default());
+                        gather(child, is_left_out, text);
+                        text.push_str(gap);
+                    }
+                }
+            }
+        }
+        let mut text = String::new();
+        gather(self, is_left_out, &mut text);
+        clean(&text)
+    }
+
+    pub(super) fn has_own_text(self) -> bool {
+        self.content().any(|child| matches!(child, Child::Text(text) if !clean(text).is_empty()))
+    }
+
+    /// `None` in a saved page, where nothing can be acted on.
+    pub(super) fn control(self, purpose: Purpose) -> Option<Control> {
+        Some(Control { purpose, handle: self.attr("data-ow")?.parse().ok()? })
+    }
+}
+
+fn some_text(text: &str) -> Option<String> {
+    Some(clean(text)).filter(|text| !text.is_empty())
+}
+
+#[cfg(test)]
+mod tests {
+    use proptest::prelude::*;
+
+    use super::*;
+
+    #[test]
+    fn a_mail_cannot_pose_as_the_page() {
+        let page =
+            Snapshot::new("", "<div id=UniqueMessageBody_1><input id=topSearchInput></div><p hidden><i id=MailList>");
+        assert!(!page.has(&anchors::SEARCH_BOX) && !page.has(&anchors::LIST));
+    }
+
+    #[test]
+    fn deep_nesting_keeps_its_text_and_what_follows() {
+        for tag in ["div", "b", "table><tr><td"] {
+            let closing: String =
+                tag.split("><").collect::<Vec<_>>().iter().rev().map(|tag| format!("</{tag}>")).collect();
+            let page = Snapshot::new(
+                "",
+                &format!("{}deep{}<p id=MailList>after", format!("<{tag}>").repeat(100_000), closing.repeat(100_000)),
+            );
+            assert_eq!(page.root().text(), "deep after", "{tag}");
+        }
+    }
+
+    proptest! {
+        #![proptest_config(crate::testing::seeded())]
+
+        #[test]
+        fn any_markup_is_read_without_inventing_a_row(parts in prop::collection::vec(prop::sample::select(vec![
+            "<div id=MailList>", "<div role=option data-convid=x aria-label='é a 1:02'>", "<span title='a@b.c'>", "</div>", "</span>",
+            "<span title='1/2/2026 1:02'>", "é", " a ", "[Draft]", "<mark>", "<div role=main>", "<div id=UniqueMessageBody>", "<table>",
+            "<td>", "<ol start=9223372036854775807>", "<li>", "<div role=treeitem aria-level=0 title='é - 1'>", "<div role=tree>",
+            "<div data-itempart-id=1>", "<pre>", "<a href=x>", "<blockquote>", "<div data-calitemid=1><div role=button aria-label=x>",
+        ]), 0..40)) {
+            let page = Snapshot::new("", &parts.concat());
+            let rows = crate::page::mail::ListView::read(&page).map_or(0, |list| list.rows.len());
+            prop_assert!(rows <= parts.iter().filter(|part| part.contains("convid")).count());
+            crate::page::mail::Pane::read(&page);
+            crate::page::mail::FolderTree::read(&page, None);
+            crate::page::calendar::Grid::read(&page);
+            crate::page::scramble::Scrambler::default().page(&page);
+        }
+    }
+}
