@@ -1,8 +1,42 @@
+//! Reads Outlook on the web through a real browser, and changes nothing in the account.
+//!
+//! ```text
+//! cli, mcp → command → session → apps → browser → Chrome → Outlook
+//!     ↓         ↓                  ↓
+//!   output    triage              page (parsers)
+//! ```
+//!
+//! | Module | Its one job |
+//! |---|---|
+//! | `model`, `error`, `config` | The words that every layer shares |
+//! | `page` | Snapshot in, typed values out. Pure |
+//! | `triage` | Scores, asks, deadlines, redaction, thread state and the clean-up plan |
+//! | `browser` | Launch, pipe, guard, input and snapshots. Knows no Outlook markup |
+//! | `apps` | What to open, click and wait for in mail, calendar, Teams and Copilot |
+//! | `session` | The background process that keeps the browser warm, and the way to it |
+//! | `command` | One file a command, run in the caller's process |
+//! | `output` | The formats |
+//! | `cli`, `mcp` | The two fronts |
+//! | `demo` | The replica of Outlook that `--demo` and the tests drive |
+//!
+//! The product is the command line and its JSON. [`run`] is the library's whole interface.
+
 mod apps;
 mod browser;
+mod cli;
+mod command;
 mod config;
+#[cfg(feature = "demo")]
+#[doc(hidden)]
+pub mod demo;
 mod error;
+mod mcp;
 mod model;
+mod output;
 mod page;
+mod session;
 #[cfg(test)]
 mod testing;
+mod triage;
+
+pub use cli::run;

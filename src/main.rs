@@ -1,1 +1,3 @@
-fn main() {}
+fn main() -> std::process::ExitCode {
+    outlook_web::run(std::env::args_os())
+}

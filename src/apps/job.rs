@@ -43,12 +43,7 @@ impl Job {
     }
 
     pub fn warn_all(&self, warnings: impl IntoIterator<Item = Warning>) {
-        let mut kept = self.warnings.borrow_mut();
-        for warning in warnings {
-            if !kept.contains(&warning) {
-                kept.push(warning);
-            }
-        }
+        crate::error::add_warnings(&mut self.warnings.borrow_mut(), warnings);
     }
 
     pub fn take_warnings(&self) -> Vec<Warning> {

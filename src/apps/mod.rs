@@ -14,4 +14,6 @@ mod wait;
 mod workspace;
 
 pub use job::{Job, Note};
-pub use workspace::Workspace;
+pub use workspace::{Workspace, forget_sign_in};
+
+pub use crate::browser::is_known_write;

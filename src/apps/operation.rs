@@ -4,10 +4,12 @@ use std::{collections::BTreeMap, path::PathBuf};
 
 use serde::{Deserialize, Serialize, de::DeserializeOwned};
 
+use crate::error::{Error, Result};
 use crate::model::{
     Activity, Agenda, Attachment, Chat, Check, EventDetails, EventId, Folder, Listing, Person, Rows, Thread,
-    Transcript, When,
+    Transcript, When, add_days, midnight,
 };
+use jiff::{Timestamp, tz::TimeZone};
 
 pub trait Operation: Into<Request> {
     type Output: Serialize + DeserializeOwned;
@@ -42,7 +44,7 @@ operations! {
     Search { query: String, folder: Option<String>, limit: usize } -> Rows;
     List { folder: Option<String>, since: Option<When>, until: Option<When>, unread_only: bool, limit: usize } -> Rows;
     Read { id: String, hint: Option<String>, whole_thread: bool } -> Thread;
-    Folders {} -> Vec<Folder>;
+    Folders {} -> Listing<Folder>;
     /// With `staging`, files are downloaded into it under made-up names.
     Attachments { id: String, glob: Option<String>, staging: Option<PathBuf> } -> Vec<Attachment>;
     Events { since: When, until: Until } -> Agenda;
@@ -53,7 +55,27 @@ operations! {
     /// Gives the answer as Markdown.
     AskCopilot { prompt: String } -> String;
     Examine { captures: bool } -> Examination;
-    Status {} -> BrowserStatus;
+}
+
+impl Events {
+    /// Its bounds in a zone. They may be wrong by `slack` seconds without being refused.
+    pub fn window(&self, zone: &TimeZone, slack: i64) -> Result<(Timestamp, Timestamp)> {
+        const MAX_DAYS: i64 = 366;
+        let now = Timestamp::now();
+        let since = self.since.resolve(now, zone);
+        let until = match self.until {
+            Until::Time(when) => when.resolve(now, zone),
+            Until::Days(days) => {
+                add_days(zone.to_datetime(since).date(), days).and_then(|day| midnight(day, zone)).unwrap_or(since)
+            }
+        };
+        if !(1 - slack..=MAX_DAYS * 86_400 + 3_600 + slack).contains(&(until.as_second() - since.as_second())) {
+            return Err(Error::invalid(format!(
+                "the window must end after it starts, and cover at most {MAX_DAYS} days"
+            )));
+        }
+        Ok((since, until))
+    }
 }
 
 /// The end of a calendar window.
@@ -71,7 +93,7 @@ pub struct Examination {
     pub captures: BTreeMap<String, String>,
 }
 
-#[derive(Debug, Clone, Default, Serialize, Deserialize)]
+#[derive(Default)]
 pub struct BrowserStatus {
     pub pid: Option<u32>,
     pub refused: BTreeMap<String, u64>,

@@ -19,7 +19,7 @@ use super::{
     teams::Teams,
 };
 use crate::{
-    browser::{Browser, Purpose},
+    browser::{Browser, Profile, Purpose},
     config::BrowserSettings,
     error::{Caveat, Code, Error, Remedy, Result},
     model::Person,
@@ -55,6 +55,15 @@ pub struct Workspace {
     pub(super) calendar: Slot<Calendar>,
     pub(super) teams: Slot<Teams>,
     pub(super) copilot: Slot<Copilot>,
+}
+
+/// Deletes the profile. False if it is the user's own, which is kept.
+pub async fn forget_sign_in(settings: &BrowserSettings, patience: Duration) -> Result<bool> {
+    if !settings.profile.exists() {
+        return Ok(true);
+    }
+    let profile = Profile::open(settings, patience).await?;
+    if profile.is_ours() { profile.delete().map(|()| true) } else { Ok(false) }
 }
 
 /// Ties an operation to its declared output.
@@ -107,7 +116,6 @@ impl Workspace {
                 answer(op, self.with(&self.copilot, job, async |copilot| copilot.ask(job, &op.prompt).await).await?)
             }
             Request::Examine(op) => answer(op, self.examine(job, op.captures).await),
-            Request::Status(op) => answer(op, self.status()),
         }
     }
 

@@ -63,7 +63,7 @@ pub struct Browser {
 
 impl Browser {
     pub async fn launch(settings: &BrowserSettings, call: &CallSettings, purpose: Purpose) -> Result<Self> {
-        let mut profile = Profile::open(settings, call.timeout).await?;
+        let profile = Profile::open(settings, call.timeout).await?;
         let executable = profile.browser(settings)?;
         profile.clear_queued_writes();
         let headed = settings.headed || purpose == Purpose::SignIn;

@@ -63,6 +63,11 @@ pub fn create_private_dir(dir: &Path) -> Result<()> {
     Ok(())
 }
 
+/// How the name of a file's replacement begins while it is being written.
+pub fn temporary_prefix(path: &Path) -> String {
+    format!(".{}.new-", path.file_name().unwrap_or_default().to_string_lossy())
+}
+
 /// Replaces a file in one step, so that a kill leaves the old or the new and never half. The mode is 0600.
 pub fn write_atomically(path: &Path, bytes: &[u8]) -> Result<()> {
     let write = || -> std::io::Result<()> {
@@ -70,7 +75,7 @@ pub fn write_atomically(path: &Path, bytes: &[u8]) -> Result<()> {
         let path = fs::canonicalize(path).unwrap_or(path.to_owned());
         let dir = path.parent().unwrap_or(Path::new("."));
         fs::create_dir_all(dir)?;
-        let mut file = tempfile::NamedTempFile::new_in(dir)?;
+        let mut file = tempfile::NamedTempFile::with_prefix_in(temporary_prefix(&path), dir)?;
         file.write_all(bytes)?;
         file.as_file().sync_all()?;
         file.persist(&path)?;

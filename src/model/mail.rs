@@ -1,7 +1,9 @@
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
-use super::Moment;
+use jiff::tz::TimeZone;
+
+use super::{Moment, zone_named};
 
 /// One line of a message list. What the page does not give is null.
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize, JsonSchema)]
@@ -34,6 +36,14 @@ pub struct Rows {
     /// The IANA name of the mailbox's zone.
     pub zone: Option<String>,
     pub owner: Person,
+    /// The ids of the rows that stand for several messages.
+    pub threads: Vec<String>,
+}
+
+impl Rows {
+    pub fn time_zone(&self) -> TimeZone {
+        self.zone.as_deref().and_then(zone_named).unwrap_or(TimeZone::fixed(self.looked_at.offset))
+    }
 }
 
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]

@@ -77,6 +77,11 @@ pub fn head(text: &str, limit: usize) -> &str {
     text.char_indices().nth(limit).map_or(text, |(end, _)| &text[..end])
 }
 
+/// Whether a character acts on a terminal or on the direction of the text around it.
+pub fn is_active(c: char) -> bool {
+    c.is_control() || matches!(c, '\u{2028}'..='\u{202e}' | '\u{2066}'..='\u{2069}')
+}
+
 /// Parses JSON from a browser, where text cut in the middle of an emoji leaves an escape that is not Unicode.
 pub fn parse_json(text: &str) -> Option<serde_json::Value> {
     serde_json::from_str(text).ok().or_else(|| {

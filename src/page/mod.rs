@@ -7,6 +7,7 @@ pub mod dates;
 mod html;
 pub mod mail;
 pub mod obstacles;
+pub mod saved;
 pub mod scramble;
 mod snapshot;
 pub mod teams;
@@ -15,4 +16,5 @@ pub mod witness;
 pub mod words;
 
 pub use snapshot::{Control, Node, Purpose, Snapshot};
-pub use text::{BODY_LIMIT, html_to_text};
+#[cfg(test)]
+pub use text::html_to_text;

@@ -2,7 +2,7 @@
 
 use url::Url;
 
-use super::snapshot::{Child, Node, Snapshot};
+use super::snapshot::{Child, Node};
 use crate::model::{Link, pattern};
 
 pub const BODY_LIMIT: usize = 2 << 20;
@@ -89,8 +89,9 @@ impl Prose {
 }
 
 /// The text of a mail body that came as HTML.
+#[cfg(test)]
 pub fn html_to_text(html: &str) -> String {
-    Prose::plain(Snapshot::new("", html).root()).text
+    Prose::plain(super::Snapshot::new("", html).root()).text
 }
 
 #[derive(Clone, Copy, Default)]
@@ -300,6 +301,7 @@ fn is_unseen(node: Node<'_>) -> bool {
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::page::Snapshot;
 
     #[test]
     fn structure_stays_readable() {

@@ -24,7 +24,6 @@ pub struct MailFact {
     pub has_attachments: Option<bool>,
     pub is_draft: Option<bool>,
     pub folder_id: Option<String>,
-    pub message_count: Option<u64>,
     pub attachments: Vec<Attachment>,
     item_id: Option<String>,
 }
@@ -299,7 +298,7 @@ impl Witness {
             has_attachments: mail["HasAttachments"].as_bool(),
             is_draft: mail["IsDraft"].as_bool(),
             folder_id: id(&mail["ParentFolderId"]),
-            message_count: first(&["GlobalMessageCount", "MessageCount"]).as_u64(),
+
             attachments: each(&mail["Attachments"])
                 .filter(|file| file["IsInline"] != true)
                 .filter_map(attachment)

@@ -16,7 +16,7 @@ use super::{
     arrival::Destination,
     driver::{Desk, Driver},
     ears::Ears,
-    operation::{Events, Until},
+    operation::Events,
     wait::Steady,
     workspace::App,
 };
@@ -30,7 +30,6 @@ use crate::{
     },
 };
 
-const MAX_DAYS: i64 = 366;
 /// Ten years of weeks.
 const MAX_STEPS: usize = 530;
 
@@ -216,18 +215,9 @@ impl Calendar {
     pub async fn events(&mut self, job: &Job, wanted: &Events) -> Result<Agenda> {
         let driver = self.begin(job).await?;
         let clock = self.clock(job, &self.grid_when(job, &driver, 0, |_| true).await?);
-        let (now, zone) = (Timestamp::now(), &clock.zone);
-        let since = wanted.since.resolve(now, zone);
+        let zone = &clock.zone;
+        let (since, until) = wanted.window(zone, 0)?;
         let first_day = zone.to_datetime(since).date();
-        let until = match wanted.until {
-            Until::Time(when) => when.resolve(now, zone),
-            Until::Days(days) => add_days(first_day, days).and_then(|day| midnight(day, zone)).unwrap_or(since),
-        };
-        if !(1..=MAX_DAYS * 86_400 + 3_600).contains(&(until.as_second() - since.as_second())) {
-            return Err(Error::invalid(format!(
-                "the window must end after it starts, and cover at most {MAX_DAYS} days"
-            )));
-        }
 
         let (mut entries, mut complete) = (Vec::<Entry>::new(), true);
         let mut next_day = Some(first_day);
@@ -242,11 +232,7 @@ impl Calendar {
             }
             let week = self.read_week(job, &driver, &clock, |_| false).await?;
             complete &= week.is_complete;
-            for entry in week.entries {
-                if !entries.iter().any(|known| known.is_same_as(&entry)) {
-                    entries.push(entry);
-                }
-            }
+            week.entries.into_iter().for_each(|entry| entry.add_to(&mut entries));
             next_day = grid.days.last().and_then(|last| add_days(*last, 1));
         }
         give_ids(&mut entries);

@@ -55,9 +55,7 @@ impl Week {
             if is_wanted(&entry) {
                 self.found = self.found.or(tile);
             }
-            if !self.entries.iter().any(|known| known.is_same_as(&entry)) {
-                self.entries.push(entry);
-            }
+            entry.add_to(&mut self.entries);
         }
     }
 }

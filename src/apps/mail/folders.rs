@@ -7,7 +7,7 @@ use crate::{
     apps::{Job, driver::Driver, wait::Steady},
     browser::Topic,
     error::{Caveat, Code, Error, Result, nearest},
-    model::{Folder, WellKnown},
+    model::{Folder, Listing, WellKnown},
     page::mail::FolderTree,
 };
 
@@ -131,7 +131,7 @@ impl Mail {
         Ok((driver, Target { folder, is_inbox, has_namesake: false }))
     }
 
-    pub async fn folders(&mut self, job: &Job) -> Result<Vec<Folder>> {
+    pub async fn folders(&mut self, job: &Job) -> Result<Listing<Folder>> {
         self.begin(job);
         // Only a load brings new counts.
         let driver = self.load(job, None).await?;
@@ -154,6 +154,9 @@ impl Mail {
             }
             folder
         };
-        Ok(tree.folders.into_iter().map(|found| complete(found.folder)).collect())
+        Ok(Listing {
+            items: tree.folders.into_iter().map(|found| complete(found.folder)).collect(),
+            complete: tree.folded.is_empty(),
+        })
     }
 }

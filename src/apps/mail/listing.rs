@@ -250,6 +250,12 @@ impl Mail {
             looked_at: clock.moment(clock.now.unwrap_or_else(Timestamp::now)),
             zone: clock.zone.iana_name().map(str::to_owned),
             owner,
+            threads: scans
+                .iter()
+                .flat_map(|scan| &scan.rows)
+                .filter(|row| row.is_thread)
+                .map(|row| row.id.clone())
+                .collect(),
         })
     }
 }

@@ -115,6 +115,12 @@ impl Entry {
         Some(Self { event, item_id: tile.item_id.clone(), span, wall_start: label.start, is_witnessed })
     }
 
+    pub fn add_to(self, entries: &mut Vec<Self>) {
+        if !entries.iter().any(|known| known.is_same_as(&self)) {
+            entries.push(self);
+        }
+    }
+
     /// One event can be in the page more than once, and in two weeks.
     pub fn is_same_as(&self, other: &Self) -> bool {
         match (&self.item_id, &other.item_id) {

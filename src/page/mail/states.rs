@@ -101,7 +101,7 @@ pub struct Doubts {
     pub(super) unknown_fields: BTreeSet<&'static str>,
     pub(super) ambiguous_date: bool,
     pub(super) repeated_hour: bool,
-    pub(super) assumed_zone: bool,
+    pub assumed_zone: bool,
 }
 
 impl Doubts {

@@ -1,0 +1,24 @@
+//! The limits on arguments, checked before anything is started.
+
+use clap::builder::RangedU64ValueParser;
+
+pub const MAX_LIMIT: usize = 10_000;
+const MAX_TEXT: usize = 2_000;
+
+pub fn limit() -> RangedU64ValueParser<usize> {
+    RangedU64ValueParser::new().range(1..=MAX_LIMIT as u64)
+}
+
+/// A query, prompt, name or id.
+pub fn text(text: &str) -> Result<String, String> {
+    if text.trim().is_empty() {
+        Err("it is empty".into())
+    } else if text.chars().count() > MAX_TEXT {
+        Err("it is longer than the limit of 2,000 characters".into())
+    } else if text.contains(|c: char| c.is_control() && !c.is_whitespace()) {
+        Err("it holds a control character".into())
+    } else {
+        // Typed into a page, a line break would be a press of Enter.
+        Ok(text.replace(['\n', '\r', '\t'], " "))
+    }
+}

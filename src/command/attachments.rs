@@ -1,0 +1,116 @@
+use std::{
+    collections::HashSet,
+    path::{Path, PathBuf},
+};
+
+use tempfile::TempPath;
+
+use super::{Command, Context, Effect, Layout, Tool, arguments, envelope::Many};
+use crate::{
+    apps::operation,
+    config::paths::expand,
+    error::{Error, Result},
+    model::{Attachment, Listing, is_active, pattern},
+};
+
+/// List a conversation's attachments, or save them
+#[derive(clap::Args)]
+pub struct Attachments {
+    /// The id of a row, unchanged
+    #[arg(value_parser = arguments::text)]
+    id: String,
+    /// Save the files in this folder
+    #[arg(long, value_name = "DIR")]
+    out: Option<PathBuf>,
+    /// Only files whose name matches, such as "*.pdf"
+    #[arg(long, value_name = "GLOB", value_parser = glob)]
+    name: Option<String>,
+    /// Replace files that are already there
+    #[arg(long, requires = "out")]
+    overwrite: bool,
+}
+
+fn glob(text: &str) -> std::result::Result<String, globset::Error> {
+    globset::Glob::new(text).map(|_| text.to_owned())
+}
+
+impl Command for Attachments {
+    const NAME: &'static str = "attachments";
+    const EXAMPLES: &'static [&'static str] =
+        &["attachments \"$ID\"", "attachments \"$ID\" --name \"*.xlsx\" --out files"];
+    const LAYOUT: Layout = Layout::Rows(&["name", "size_text", "path", "url"]);
+    const EFFECT: Effect = Effect::Local;
+    const TOOL: Option<Tool> = Some(Tool { withheld: &["out", "overwrite"], effect: Effect::ReadOnly });
+    type Output = Many<Attachment>;
+
+    async fn run(self, context: &Context) -> Result<Many<Attachment>> {
+        let out = self.out.map(|out| expand(&out, None));
+        // Inside the folder, so that a finished file moves into place in one step.
+        let stage = |out: &PathBuf| {
+            let made = std::fs::create_dir_all(out).and_then(|()| tempfile::TempDir::with_prefix_in(".outlook-", out));
+            made.map_err(|cause| Error::invalid(format!("--out: cannot write to {}: {cause}", out.display())))
+        };
+        let staging = out.as_ref().map(stage).transpose()?;
+        let wanted = operation::Attachments {
+            id: self.id,
+            glob: self.name,
+            staging: staging.as_ref().map(|dir| dir.path().to_owned()),
+        };
+        let mut found = context.call(wanted).await?;
+        if let Some(out) = out {
+            put_in_place(&mut found, &out, self.overwrite)?;
+        }
+        Ok(Listing::whole(found).into())
+    }
+}
+
+/// A name from a mail, made into one harmless part of a path on any platform.
+fn safe_name(name: &str) -> (String, String) {
+    let last = name.rsplit(['/', '\\']).next().unwrap_or_default();
+    let plain = last.replace(|c: char| c.is_control() || is_active(c) || ":*?\"<>|".contains(c), "_");
+    let plain = plain.trim_matches(['.', ' ']).trim_start_matches('-');
+    let (stem, extension) =
+        plain.rfind('.').filter(|at| plain.len() - at <= 12).map_or((plain, ""), |at| plain.split_at(at));
+    let stem: String = stem.char_indices().take_while(|(at, _)| *at < 200).map(|(_, c)| c).collect();
+    let is_reserved =
+        stem.is_empty() || pattern!(r"(?i)^(?:con|prn|aux|nul|com[0-9]|lpt[0-9])(?:\.|$)").is_match(&stem);
+    (if is_reserved { format!("attachment{stem}") } else { stem }, extension.to_owned())
+}
+
+fn put_in_place(found: &mut [Attachment], out: &Path, overwrite: bool) -> Result<()> {
+    let mut taken = HashSet::new();
+    let mut moves = Vec::new();
+    for attachment in found {
+        let Some(staged) = attachment.path.take() else { continue };
+        let (stem, extension) = safe_name(&attachment.name);
+        let numbered =
+            |number| if number == 1 { format!("{stem}{extension}") } else { format!("{stem} ({number}){extension}") };
+        let target = out.join((1..).map(numbered).find(|name| taken.insert(name.to_lowercase())).unwrap_or_default());
+        if !overwrite && target.symlink_metadata().is_ok() {
+            return Err(Error::invalid(format!(
+                "{} exists, so nothing was saved. Give --overwrite, or another --out",
+                target.display()
+            )));
+        }
+        attachment.path = Some(target.to_string_lossy().into_owned());
+        moves.push((staged, target));
+    }
+    for (staged, target) in moves {
+        let staged = TempPath::try_from_path(staged).map_err(|cause| Error::file("save", &target, cause))?;
+        let moved = if overwrite { staged.persist(&target) } else { staged.persist_noclobber(&target) };
+        moved.map_err(|cause| Error::file("save", &target, cause.error))?;
+    }
+    Ok(())
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_name_cannot_lead_anywhere_or_hide() {
+        let names = ["../../.bashrc", r"C:\x\a.txt", "..", "NUL.txt", "a\u{202e}fdp.exe", "-rf", "報告.pdf"];
+        let safe = names.map(safe_name).map(|(stem, extension)| stem + &extension);
+        assert_eq!(safe, ["bashrc", "a.txt", "attachment", "attachmentNUL.txt", "a_fdp.exe", "rf", "報告.pdf"]);
+    }
+}

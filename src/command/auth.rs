@@ -1,0 +1,31 @@
+use schemars::JsonSchema;
+use serde::Serialize;
+
+use super::{Command, Context, Effect};
+use crate::{apps::operation::SignIn, error::Result};
+
+/// Sign in, in a browser window that opens only if it is needed
+#[derive(clap::Args)]
+pub struct Auth {
+    /// Only report whether you are signed in. Never opens a window
+    #[arg(long)]
+    check: bool,
+}
+
+#[derive(Serialize, JsonSchema)]
+pub struct SignedIn {
+    results: (),
+    /// The address of the mailbox that is open.
+    account: Option<String>,
+}
+
+impl Command for Auth {
+    const NAME: &'static str = "auth";
+    const EXAMPLES: &'static [&'static str] = &["auth", "auth --check"];
+    const EFFECT: Effect = Effect::Local;
+    type Output = SignedIn;
+
+    async fn run(self, context: &Context) -> Result<SignedIn> {
+        Ok(SignedIn { results: (), account: context.call(SignIn { may_open_window: !self.check }).await?.address })
+    }
+}

@@ -1,0 +1,55 @@
+use schemars::JsonSchema;
+use serde::Serialize;
+
+use super::{Command, Context, Layout, READING_TOOL, Tool, envelope::Many};
+use crate::{
+    apps::operation::{Events, Until},
+    error::Result,
+    model::{Agenda, Event, When, Window},
+};
+
+pub const EVENT_COLUMNS: &[&str] = &["when", "subject", "location", "organizer", "response_status"];
+
+/// List events in time order
+#[derive(clap::Args)]
+pub struct Calendar {
+    /// How many days, counting the first. 1 is today
+    #[arg(long, default_value_t = 7, value_parser = clap::value_parser!(i64).range(1..=366), conflicts_with = "until")]
+    days: i64,
+    /// From this time on: a date, today, now, "now - 7d"
+    #[arg(long, value_name = "TIME", default_value = "today")]
+    since: When,
+    /// Before this time: a date, "now + 14d"
+    #[arg(long, value_name = "TIME")]
+    until: Option<When>,
+}
+
+#[derive(Serialize, JsonSchema)]
+pub struct EventList {
+    #[serde(flatten)]
+    events: Many<Event>,
+    window: Window,
+    /// The mailbox's zone.
+    time_zone: Option<String>,
+}
+
+impl From<Agenda> for EventList {
+    fn from(agenda: Agenda) -> Self {
+        Self { events: agenda.events.into(), window: agenda.window, time_zone: agenda.zone }
+    }
+}
+
+impl Command for Calendar {
+    const NAME: &'static str = "calendar";
+    const EXAMPLES: &'static [&'static str] = &["calendar --days 1", "calendar --since now --until \"now + 14d\""];
+    const LAYOUT: Layout = Layout::Rows(EVENT_COLUMNS);
+    const TOOL: Option<Tool> = READING_TOOL;
+    type Output = EventList;
+
+    async fn run(self, context: &Context) -> Result<EventList> {
+        let events = Events { since: self.since, until: self.until.map_or(Until::Days(self.days), Until::Time) };
+        // The zone cannot move a window by more than a day, so one that is plainly wrong needs no browser.
+        events.window(&jiff::tz::TimeZone::UTC, 86_400)?;
+        Ok(context.call(events).await?.into())
+    }
+}

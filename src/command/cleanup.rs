@@ -1,0 +1,48 @@
+use super::{Command, Context, Layout, READING_TOOL, Tool, arguments, envelope::One};
+use crate::{
+    apps::operation::List,
+    error::Result,
+    triage::{
+        cleanup::{Plan, plan},
+        export,
+    },
+};
+
+/// Propose folders and inbox rules. It is only a plan, which you apply
+#[derive(clap::Args)]
+pub struct Cleanup {
+    /// How many of the newest inbox rows to learn from
+    #[arg(long, default_value_t = 200, value_parser = arguments::limit())]
+    sample: usize,
+    /// Add the rules as a script or as JSON, in `results.export`. With --table, print only that
+    #[arg(long)]
+    export: Option<Export>,
+}
+
+#[derive(Clone, Copy, clap::ValueEnum)]
+enum Export {
+    Powershell,
+    Graph,
+}
+
+impl Command for Cleanup {
+    const NAME: &'static str = "cleanup";
+    const EXAMPLES: &'static [&'static str] = &["cleanup", "cleanup --export powershell --table"];
+    const LAYOUT: Layout = Layout::Cleanup;
+    const TOOL: Option<Tool> = READING_TOOL;
+    type Output = One<Plan>;
+
+    async fn run(self, context: &Context) -> Result<One<Plan>> {
+        let scoring = context.scoring_file()?.scoring;
+        let rows = context
+            .call(List { folder: None, since: None, until: None, unread_only: false, limit: self.sample })
+            .await?
+            .rows;
+        let mut plan = plan(&rows.items, &scoring);
+        plan.export = self.export.map(|form| match form {
+            Export::Powershell => export::powershell(&plan),
+            Export::Graph => export::graph(&plan),
+        });
+        Ok(One { results: plan })
+    }
+}

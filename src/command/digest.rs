@@ -1,0 +1,47 @@
+use super::{Command, Context, Layout, READING_TOOL, Tool, arguments, envelope::Many};
+use crate::{
+    apps::operation::List,
+    error::Result,
+    model::{Listing, When},
+    triage::{
+        redact::Redactor,
+        scoring::{ScoredRow, rank},
+    },
+};
+
+/// Rank today's mail by importance, with secrets hidden
+#[derive(clap::Args)]
+pub struct Digest {
+    /// The folder: an alias such as inbox or sent, a name, or a path
+    #[arg(long, value_parser = arguments::text)]
+    folder: Option<String>,
+    /// From this time on: a date, yesterday, 36h, 7d
+    #[arg(long, value_name = "TIME", default_value = "today")]
+    since: When,
+}
+
+impl Command for Digest {
+    const NAME: &'static str = "digest";
+    const EXAMPLES: &'static [&'static str] =
+        &["digest", "digest --since yesterday --fields from,subject,importance_score"];
+    const LAYOUT: Layout = Layout::Rows(&["importance_score", "date", "from", "subject", "importance_signals"]);
+    const TOOL: Option<Tool> = READING_TOOL;
+    const IS_REDACTED: bool = true;
+    type Output = Many<ScoredRow>;
+
+    async fn run(self, context: &Context) -> Result<Many<ScoredRow>> {
+        let scoring = context.scoring_file()?.scoring;
+        let list = List {
+            folder: self.folder,
+            since: Some(self.since),
+            until: None,
+            unread_only: false,
+            limit: arguments::MAX_LIMIT,
+        };
+        let rows = context.call(list).await?.rows;
+        let redactor = Redactor::new(&scoring.triage.safety_rules);
+        let mut items = rank(rows.items, &scoring);
+        items.iter_mut().for_each(|scored| redactor.row(&mut scored.row, Vec::new()));
+        Ok(Listing { items, complete: rows.complete }.into())
+    }
+}

@@ -1,0 +1,83 @@
+use schemars::JsonSchema;
+use serde::Serialize;
+
+use super::{Command, Context, Layout, MAIL_COLUMNS, READING_TOOL, Tool, arguments};
+use crate::{
+    apps::operation,
+    error::Result,
+    model::{Row, When},
+};
+
+/// List a folder, newest first, with Focused and Other merged
+#[derive(clap::Args)]
+pub struct List {
+    /// The folder: an alias such as inbox or sent, a name, or a path
+    #[arg(long, value_parser = arguments::text)]
+    folder: Option<String>,
+    /// From this time on: a date, today, yesterday, 36h, 7d
+    #[arg(long, value_name = "TIME")]
+    since: Option<When>,
+    /// Before this time
+    #[arg(long, value_name = "TIME")]
+    until: Option<When>,
+    /// Only unread mail
+    #[arg(long)]
+    unread: bool,
+    /// The most rows to return [default: 20], or to count [default: 10000]
+    #[arg(long, value_parser = arguments::limit())]
+    limit: Option<usize>,
+    /// Count the rows instead
+    #[arg(long)]
+    count: bool,
+}
+
+#[derive(Serialize, JsonSchema)]
+pub struct Count {
+    count: usize,
+    /// False when there may be more.
+    exact: bool,
+}
+
+#[derive(Serialize, JsonSchema)]
+#[serde(untagged)]
+pub enum RowsOrCount {
+    Rows(Vec<Row>),
+    Count(Count),
+}
+
+#[derive(Serialize, JsonSchema)]
+pub struct Listed {
+    results: RowsOrCount,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    count: Option<usize>,
+    complete: bool,
+}
+
+impl Command for List {
+    const NAME: &'static str = "list";
+    const EXAMPLES: &'static [&'static str] =
+        &["list --unread --since 7d", "list --folder Projects/Alpha", "list --since today --count"];
+    const LAYOUT: Layout = Layout::Rows(MAIL_COLUMNS);
+    const TOOL: Option<Tool> = READING_TOOL;
+    type Output = Listed;
+
+    async fn run(self, context: &Context) -> Result<Listed> {
+        let limit = self.limit.unwrap_or(if self.count { arguments::MAX_LIMIT } else { 20 });
+        let rows = context
+            .call(operation::List {
+                folder: self.folder,
+                since: self.since,
+                until: self.until,
+                unread_only: self.unread,
+                limit,
+            })
+            .await?
+            .rows;
+        let (count, complete) = (rows.items.len(), rows.complete);
+        Ok(if self.count {
+            Listed { results: RowsOrCount::Count(Count { count, exact: complete }), count: None, complete }
+        } else {
+            Listed { results: RowsOrCount::Rows(rows.items), count: Some(count), complete }
+        })
+    }
+}

@@ -1,0 +1,36 @@
+use schemars::JsonSchema;
+use serde::Serialize;
+
+use super::{Command, Context, Layout, READING_TOOL, Tool, arguments, envelope::Many};
+use crate::{apps::operation::ChatMessages, error::Result, model::ChatMessage};
+
+/// Read a Teams chat, newest first. It stays unread
+#[derive(clap::Args)]
+pub struct TeamsRead {
+    /// The chat's name, or a part of it that only one chat has
+    #[arg(value_parser = arguments::text)]
+    name: String,
+    /// The most messages to return
+    #[arg(long, default_value_t = 50, value_parser = arguments::limit())]
+    limit: usize,
+}
+
+#[derive(Serialize, JsonSchema)]
+pub struct ChatLog {
+    chat_name: String,
+    #[serde(flatten)]
+    messages: Many<ChatMessage>,
+}
+
+impl Command for TeamsRead {
+    const NAME: &'static str = "teams-read";
+    const EXAMPLES: &'static [&'static str] = &["teams-read \"Launch crew\" --limit 10"];
+    const LAYOUT: Layout = Layout::Rows(&["time", "sender", "content"]);
+    const TOOL: Option<Tool> = READING_TOOL;
+    type Output = ChatLog;
+
+    async fn run(self, context: &Context) -> Result<ChatLog> {
+        let transcript = context.call(ChatMessages { name: self.name, limit: self.limit }).await?;
+        Ok(ChatLog { chat_name: transcript.chat_name, messages: transcript.messages.into() })
+    }
+}

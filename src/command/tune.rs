@@ -1,0 +1,148 @@
+use std::collections::HashSet;
+
+use schemars::JsonSchema;
+use serde::Serialize;
+
+use super::{Command, Context, Effect, Layout, Tool, envelope::Many};
+use crate::{
+    apps::operation::{List, Search},
+    config::paths::write_atomically,
+    error::{Error, Result},
+    model::Listing,
+    triage::{
+        redact::Redactor,
+        scoring::{ScoredRow, rank},
+        settings::{Scoring, ScoringFile},
+        tuning::{self, Tier, Verdict},
+    },
+};
+
+/// Words of every kind of mail. None selects by state, which would skew the sample.
+const QUERIES: [&str; 25] = [
+    "meeting",
+    "update",
+    "review",
+    "project",
+    "report",
+    "team",
+    "please",
+    "thanks",
+    "question",
+    "request",
+    "plan",
+    "week",
+    "today",
+    "new",
+    "your",
+    "account",
+    "order",
+    "invoice",
+    "reminder",
+    "invitation",
+    "notification",
+    "newsletter",
+    "status",
+    "help",
+    "time",
+];
+const PER_QUERY: usize = 10;
+
+/// Grade the scoring settings on a sample of the mailbox, and suggest changes
+#[derive(clap::Args)]
+pub struct Tune {
+    /// Write the settings in effect to scoring.json, keeping what is there
+    #[arg(long)]
+    save: bool,
+}
+
+#[derive(Serialize, JsonSchema)]
+pub struct Tuned {
+    query_count: usize,
+    message_count: usize,
+    tier_distribution: Vec<Tier>,
+    verdict: Verdict,
+    suggestions: Vec<String>,
+    effective_scoring_config: Scoring,
+    #[serde(flatten)]
+    sample: Many<ScoredRow>,
+}
+
+impl Command for Tune {
+    const NAME: &'static str = "tune";
+    const EXAMPLES: &'static [&'static str] = &["tune"];
+    const LAYOUT: Layout = Layout::Rows(&["importance_score", "from", "subject", "importance_signals"]);
+    const EFFECT: Effect = Effect::Local;
+    const TOOL: Option<Tool> = Some(Tool { withheld: &["save"], effect: Effect::ReadOnly });
+    const IS_REDACTED: bool = true;
+    type Output = Tuned;
+
+    async fn run(self, context: &Context) -> Result<Tuned> {
+        let path = &context.settings.scoring_file;
+        let load = || if self.save { ScoringFile::load(path, false) } else { context.scoring_file() };
+        let scoring = load()?.scoring;
+        let mut rows = Vec::new();
+        for (done, query) in QUERIES.iter().enumerate() {
+            context.progress(format!("Query {} of {}", done + 1, QUERIES.len()));
+            rows.extend(
+                context.call(Search { query: (*query).into(), folder: None, limit: PER_QUERY }).await?.rows.items,
+            );
+        }
+        // English words find little in a mailbox of another language.
+        if rows.len() < QUERIES.len() {
+            rows.extend(
+                context
+                    .call(List { folder: None, since: None, until: None, unread_only: false, limit: 100 })
+                    .await?
+                    .rows
+                    .items,
+            );
+        }
+        let mut seen = HashSet::new();
+        rows.retain(|row| seen.insert((row.id.clone(), row.received_at.map(|at| at.minute()))));
+        if rows.is_empty() {
+            return Err(Error::failed("the mailbox has no mail to grade the settings on"));
+        }
+        let mut sample = rank(rows, &scoring);
+        let (tiers, verdict, suggestions) =
+            (tuning::tiers(&sample), tuning::verdict(&sample), tuning::suggestions(&sample, &scoring));
+        context.notice(report(&tiers, verdict, &suggestions));
+        if self.save {
+            // Read again: the user may have edited it while we sampled.
+            write_atomically(path, format!("{:#}\n", load()?.completed()?).as_bytes())?;
+            context.notice(format!("Saved {}", path.display()));
+        }
+        let redactor = Redactor::new(&scoring.triage.safety_rules);
+        sample.iter_mut().for_each(|scored| redactor.row(&mut scored.row, Vec::new()));
+        Ok(Tuned {
+            query_count: QUERIES.len(),
+            message_count: sample.len(),
+            tier_distribution: tiers,
+            verdict,
+            suggestions,
+            effective_scoring_config: scoring,
+            sample: Listing::whole(sample).into(),
+        })
+    }
+}
+
+fn report(tiers: &[Tier], verdict: Verdict, suggestions: &[String]) -> String {
+    let bar = |tier: &Tier| {
+        format!(
+            "{:<36} {:<25} {:>4} {:>5.1}%",
+            tier.label,
+            "█".repeat((tier.percent / 4.0).ceil() as usize),
+            tier.count,
+            tier.percent
+        )
+    };
+    let top: f64 = tiers[3..].iter().map(|tier| tier.percent).sum();
+    let verdict =
+        format!("{}: the top two tiers hold {top:.1}%. Up to 25% passes.", format!("{verdict:?}").to_uppercase());
+    tiers
+        .iter()
+        .map(bar)
+        .chain([verdict])
+        .chain(suggestions.iter().map(|suggestion| format!("- {suggestion}")))
+        .collect::<Vec<_>>()
+        .join("\n")
+}

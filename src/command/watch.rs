@@ -1,0 +1,177 @@
+use std::{
+    collections::HashMap,
+    time::{Duration, Instant},
+};
+
+use jiff::{SignedDuration, Timestamp};
+
+use super::{
+    Command, Context, Layout, MAIL_COLUMNS, arguments,
+    envelope::{One, success},
+};
+use crate::{
+    apps::operation::{List, Read},
+    error::{Caveat, Code, Error, Result},
+    model::{Moment, Person, Row, Rows, When, head},
+};
+
+/// Mail can be listed some time after the time that it bears.
+const OVERLAP: SignedDuration = SignedDuration::from_mins(15);
+
+/// Print each new message as it comes, until stopped
+#[derive(clap::Args)]
+pub struct Watch {
+    /// The folder: an alias such as inbox or sent, a name, or a path
+    #[arg(long, value_parser = arguments::text)]
+    folder: Option<String>,
+    /// First catch up from this time: a date, today, 36h
+    #[arg(long, value_name = "TIME")]
+    since: Option<When>,
+    /// The least time between two looks. A slow Outlook is asked less often
+    #[arg(long, value_name = "SECONDS", default_value_t = 5, value_parser = clap::value_parser!(u64).range(1..=3_600))]
+    interval: u64,
+}
+
+/// The messages that have been dealt with, by thread. Outlook's push channel can die silently, so we look for ourselves.
+#[derive(Default)]
+struct Seen(HashMap<String, Vec<(i64, Option<String>)>>);
+
+impl Seen {
+    /// A row shows no seconds, so two replies in one minute differ only in their text.
+    fn insert(&mut self, row: &Row) -> bool {
+        let mark = (row.received_at.map_or(0, Moment::minute), row.preview.clone());
+        let marks = self.0.entry(row.id.clone()).or_default();
+        let is_new = !marks.contains(&mark);
+        marks.extend(is_new.then_some(mark));
+        is_new
+    }
+}
+
+fn opening(text: Option<&str>) -> String {
+    text.unwrap_or_default().chars().filter(|c| c.is_alphanumeric()).take(40).collect()
+}
+
+impl Command for Watch {
+    const NAME: &'static str = "watch";
+    const EXAMPLES: &'static [&'static str] = &["watch", "watch --since 2h --fields from,subject"];
+    const LAYOUT: Layout = Layout::Rows(MAIL_COLUMNS);
+    type Output = One<Row>;
+
+    async fn run(self, context: &Context) -> Result<One<Row>> {
+        let began = Timestamp::now();
+        let before = |at: Timestamp| at.checked_sub(OVERLAP).unwrap_or(at);
+        let (mut since, mut seen) = (self.since.unwrap_or(When::At(before(began))), Seen::default());
+        let mut start = None;
+        loop {
+            let look_began = Instant::now();
+            let list = List {
+                folder: self.folder.clone(),
+                since: Some(since),
+                until: None,
+                unread_only: false,
+                limit: arguments::MAX_LIMIT,
+            };
+            let mut pause = Duration::from_secs(self.interval);
+            match context.call(list).await {
+                Ok(found) => {
+                    let is_first = start.is_none();
+                    let zone = found.time_zone();
+                    let start = *start
+                        .get_or_insert(self.since.map_or(began, |since| since.resolve(found.looked_at.at, &zone)));
+                    // Without seconds, mail of the starting minute may have come after the start.
+                    let is_old = |at: Moment| {
+                        at.at < start && (at.at.as_second() % 60 != 0 || at.minute() < start.as_second() / 60)
+                    };
+                    for row in found.rows.items.iter().rev() {
+                        let known = seen.0.get(&row.id).cloned().unwrap_or_default();
+                        if !seen.insert(row) || (is_first && row.received_at.is_some_and(is_old)) {
+                            continue;
+                        }
+                        let is_missed = |row: &Row| {
+                            row.received_at.is_some_and(|at| {
+                                !is_old(at) && at.at >= since.resolve(began, &zone) && !is_among(row, at, &known)
+                            })
+                        };
+                        for row in earlier_in_thread(context, &found, row)
+                            .await
+                            .into_iter()
+                            .filter(is_missed)
+                            .chain([row.clone()])
+                        {
+                            seen.insert(&row);
+                            let envelope = success(Self::NAME, One { results: row }, context.take_warnings());
+                            (context.stream)(&*envelope)
+                                .map_err(|cause| Error::failed(format!("cannot write the output: {cause}")))?;
+                        }
+                    }
+                    if found.rows.complete {
+                        let next = before(found.looked_at.at).max(since.resolve(found.looked_at.at, &zone));
+                        seen.0.retain(|_, marks| marks.iter().any(|(minute, _)| (minute + 1) * 60 >= next.as_second()));
+                        since = When::At(next);
+                    }
+                    if is_first {
+                        context.notice("Watching for new mail. Press Ctrl-C to stop.");
+                    } else {
+                        pause = pause.max((look_began.elapsed() * 3).min(Duration::from_secs(30)));
+                    }
+                }
+                Err(error) if start.is_some() && matches!(error.code, Code::OperationFailed | Code::UiChanged) => {
+                    context.notice(format!("Could not look just now, and will try again: {error}"));
+                    context.warn(Caveat::Retrying, "a look failed, so this message may be reported late");
+                }
+                Err(error) => return Err(error),
+            }
+            context.progress("");
+            context.client.release().await;
+            // The polling interval.
+            tokio::time::sleep(pause).await;
+        }
+    }
+}
+
+fn is_among(row: &Row, at: Moment, known: &[(i64, Option<String>)]) -> bool {
+    known.iter().any(|(minute, preview)| {
+        *minute > at.minute()
+            || (*minute == at.minute()
+                && (preview.is_none() || opening(preview.as_deref()) == opening(row.preview.as_deref())))
+    })
+}
+
+/// A thread's row shows only its newest message, and others may have come since the last look.
+async fn earlier_in_thread(context: &Context, found: &Rows, row: &Row) -> Vec<Row> {
+    if !found.threads.contains(&row.id) {
+        return Vec::new();
+    }
+    let Ok(thread) = context.call(Read { id: row.id.clone(), hint: None, whole_thread: true }).await else {
+        context.warn(Caveat::Incomplete, "this thread could not be opened, so only its newest message is reported");
+        return Vec::new();
+    };
+    let is_mine = |from: &Person| {
+        (from.address.is_some() && from.address == found.owner.address)
+            || (from.name.is_some() && from.name == found.owner.name)
+    };
+    let as_row = |message: crate::model::Message| {
+        let from = Person::parse(message.from.as_deref()?);
+        (!message.is_draft && !is_mine(&from)).then(|| Row {
+            id: row.id.clone(),
+            from: from.short().map(str::to_owned),
+            from_address: from.address,
+            subject: row.subject.clone(),
+            date: message.date,
+            received_at: message.received_at,
+            preview: message.body_text.map(|body| head(&body, 255).split_whitespace().collect::<Vec<_>>().join(" ")),
+            has_attachments: Some(message.has_attachments),
+            folder: row.folder.clone(),
+            to: message.to,
+            ..Row::default()
+        })
+    };
+    let mut rows: Vec<_> = thread.messages.into_iter().flatten().filter_map(as_row).collect();
+    // The row's own message, and any that came after it and will have their turn.
+    let minute = |row: &Row| row.received_at.map(Moment::minute);
+    let own = rows.iter().rposition(|other| {
+        minute(other) == minute(row) && opening(other.preview.as_deref()) == opening(row.preview.as_deref())
+    });
+    rows.truncate(own.or_else(|| rows.iter().rposition(|other| minute(other) <= minute(row))).unwrap_or(0));
+    rows
+}

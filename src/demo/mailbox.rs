@@ -1,0 +1,163 @@
+//! A mailbox, and the lists that Exchange makes of it.
+
+use std::{cmp::Reverse, collections::BTreeMap};
+
+use base64::{Engine, engine::general_purpose::STANDARD};
+use jiff::Timestamp;
+
+/// A name and an address.
+pub type Party = (String, String);
+
+#[derive(Debug, Clone, Default)]
+pub struct File {
+    pub name: String,
+    pub bytes: Vec<u8>,
+    /// Set for a link to a file in the cloud.
+    pub url: Option<String>,
+}
+
+#[derive(Debug, Clone, Default)]
+pub struct Mail {
+    pub conversation: String,
+    /// The path of its folder, in English.
+    pub folder: String,
+    pub from: Party,
+    pub to: Vec<Party>,
+    pub cc: Vec<Party>,
+    pub subject: String,
+    pub at: Timestamp,
+    pub text: String,
+    /// Shown in place of `text`.
+    pub html: Option<String>,
+    pub files: Vec<File>,
+    pub is_read: bool,
+    pub is_flagged: bool,
+    pub is_important: bool,
+    pub is_pinned: bool,
+    pub is_other: bool,
+    pub is_invitation: bool,
+    pub is_protected: bool,
+}
+
+/// An id as Exchange makes them, with all of `+`, `/` and `=`. The same seed always gives the same id.
+pub fn make_id(prefix: &str, seed: &str) -> String {
+    let hash = seed
+        .bytes()
+        .fold(0xcbf2_9ce4_8422_2325_u64, |hash, byte| (hash ^ u64::from(byte)).wrapping_mul(0x100_0000_01b3));
+    format!(
+        "{prefix}AD+/{}",
+        STANDARD.encode([hash.to_be_bytes(), hash.rotate_left(17).to_le_bytes()].concat().split_at(14).0)
+    )
+}
+
+impl Mail {
+    /// An unread message in the inbox, from now.
+    pub fn new(from: (&str, &str), subject: &str, text: &str) -> Self {
+        Self {
+            conversation: make_id("AAQk", subject),
+            folder: "Inbox".into(),
+            from: (from.0.into(), from.1.into()),
+            to: vec![super::sample::me()],
+            subject: subject.into(),
+            at: Timestamp::from_second(Timestamp::now().as_second()).unwrap_or_default(),
+            text: text.into(),
+            ..Self::default()
+        }
+    }
+
+    pub fn item_id(&self) -> String {
+        make_id("AAMk", &format!("{}{}{}", self.conversation, self.at, self.text))
+    }
+
+    pub fn preview(&self) -> String {
+        let line = self.text.split_whitespace().collect::<Vec<_>>().join(" ");
+        line.char_indices().nth(250).map_or(line.clone(), |(end, _)| format!("{}…", line[..end].trim_end()))
+    }
+
+    fn matches(&self, query: &str) -> bool {
+        let has = |text: &str, word: &str| text.to_lowercase().contains(word);
+        let is_party = |party: &Party, word: &str| has(&party.0, word) || has(&party.1, word);
+        query.to_lowercase().replace('"', "").split_whitespace().all(|term| {
+            match term.split_once(':').unwrap_or(("", term)) {
+                ("from", word) => is_party(&self.from, word),
+                ("to", word) => self.to.iter().any(|party| is_party(party, word)),
+                ("subject", word) => has(&self.subject, word),
+                ("hasattachment" | "hasattachments" | "has", word) => {
+                    self.files.is_empty() == matches!(word, "no" | "false")
+                }
+                ("is", "unread") | ("isread", "no" | "false") => !self.is_read,
+                ("is", "flagged") | ("isflagged", "yes" | "true") => self.is_flagged,
+                ("importance", "high") => self.is_important,
+                ("", "*" | "and") => true,
+                _ => has(&self.subject, term) || has(&self.text, term) || is_party(&self.from, term),
+            }
+        })
+    }
+}
+
+/// One line of a list: a conversation's messages in one folder, or one message.
+#[derive(Debug, Clone)]
+pub struct Row {
+    /// The newest message, with the states of them all.
+    pub mail: Mail,
+    pub senders: Vec<String>,
+    pub has_attachments: bool,
+    /// Over all folders.
+    pub size: usize,
+}
+
+#[derive(Debug, Clone, Default)]
+pub struct Mailbox {
+    pub owner: Party,
+    pub folders: Vec<String>,
+    pub mails: Vec<Mail>,
+}
+
+impl Mailbox {
+    /// Oldest first.
+    pub fn thread(&self, id: &str) -> Vec<&Mail> {
+        let mut mails: Vec<_> = self.mails.iter().filter(|mail| mail.conversation == id).collect();
+        mails.sort_by_key(|mail| mail.at);
+        mails
+    }
+
+    /// Newest first.
+    pub fn rows(&self, by_conversation: bool, keep: impl Fn(&Mail) -> bool) -> Vec<Row> {
+        let mut sizes: BTreeMap<&str, usize> = BTreeMap::new();
+        let mut groups: BTreeMap<(&str, usize), Vec<&Mail>> = BTreeMap::new();
+        for (at, mail) in self.mails.iter().enumerate() {
+            *sizes.entry(&mail.conversation).or_default() += 1;
+            if keep(mail) {
+                groups.entry((&mail.conversation, if by_conversation { 0 } else { at })).or_default().push(mail);
+            }
+        }
+        let row = |mut mails: Vec<&Mail>| {
+            mails.sort_by_key(|mail| Reverse(mail.at));
+            let any = |state: fn(&Mail) -> bool| mails.iter().any(|mail| state(mail));
+            let mut senders = Vec::new();
+            for mail in &mails {
+                senders.extend(Some(mail.from.0.clone()).filter(|name| !senders.contains(name)));
+            }
+            let mail = Mail {
+                is_read: !any(|mail| !mail.is_read),
+                is_flagged: any(|mail| mail.is_flagged),
+                is_important: any(|mail| mail.is_important),
+                ..mails[0].clone()
+            };
+            Row {
+                size: if by_conversation { sizes[mail.conversation.as_str()] } else { 1 },
+                mail,
+                senders,
+                has_attachments: any(|mail| !mail.files.is_empty()),
+            }
+        };
+        let mut rows: Vec<_> = groups.into_values().map(row).collect();
+        rows.sort_by_key(|row| Reverse(row.mail.at));
+        rows
+    }
+
+    /// A search from the inbox covers every folder.
+    pub fn search(&self, query: &str, from_folder: &str, by_conversation: bool) -> Vec<Row> {
+        self.rows(by_conversation, |mail| (from_folder == "Inbox" || mail.folder == from_folder) && mail.matches(query))
+    }
+}

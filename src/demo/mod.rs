@@ -1,0 +1,130 @@
+//! A replica of Outlook, Teams and Copilot on loopback: what `--demo` reads, and what the end-to-end tests drive.
+//!
+//! It is built from what is known of the real pages, and is as awkward as they are. It uses nothing else of this crate,
+//! and it records every write that reaches it. This module is public for our own tests only, and may change at any time.
+
+mod calendar;
+mod exchange;
+mod mailbox;
+mod sample;
+mod scenario;
+mod server;
+mod sign_in;
+mod teams;
+
+use std::{
+    io,
+    net::TcpListener,
+    sync::{Arc, Mutex, MutexGuard, PoisonError},
+};
+
+pub use calendar::Event;
+use jiff::{Timestamp, tz::TimeZone};
+pub use mailbox::{File, Mail, Mailbox, Row};
+pub use scenario::{Quirk, Responses, Scenario, SignIn};
+pub use teams::Teams;
+use tokio::sync::{broadcast, oneshot};
+
+/// Everything that the replica knows, and that a test may change while it runs.
+pub struct World {
+    pub scenario: Scenario,
+    pub zone: TimeZone,
+    pub mailbox: Mailbox,
+    pub shared_mailbox: Mailbox,
+    pub events: Vec<Event>,
+    pub teams: Teams,
+    /// Each write and tracking request that arrived.
+    pub writes: Vec<String>,
+    /// Each read that arrived, by name.
+    pub reads: Vec<String>,
+    pub prompts: Vec<String>,
+    /// How many more list or search requests are answered with 429.
+    pub throttled: usize,
+    /// Mail that comes when a second page of a list is next asked for.
+    pub comes_mid_scroll: Vec<Mail>,
+    /// Whether somebody is at the sign-in window, and will sign in.
+    pub person_is_present: bool,
+    /// Raising one of these ends the tokens, or the sign-ins, that were given out.
+    pub token_generation: u32,
+    pub cookie_generation: u32,
+    login_origin: String,
+    pushes: broadcast::Sender<()>,
+}
+
+impl World {
+    pub fn deliver(&mut self, mail: Mail) {
+        self.mailbox.mails.push(mail);
+        if !self.has(Quirk::DeadPush) {
+            let _ = self.pushes.send(());
+        }
+    }
+
+    pub fn has(&self, quirk: Quirk) -> bool {
+        self.scenario.quirks.contains(&quirk)
+    }
+}
+
+#[derive(Clone)]
+struct Shared(Arc<Mutex<World>>);
+
+impl Shared {
+    fn lock(&self) -> MutexGuard<'_, World> {
+        self.0.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+}
+
+pub struct Replica {
+    pub origin: String,
+    world: Shared,
+    _stop: oneshot::Sender<()>,
+}
+
+impl Replica {
+    pub fn start(scenario: Scenario) -> io::Result<Self> {
+        let (app, login) = (TcpListener::bind("127.0.0.1:0")?, TcpListener::bind("127.0.0.1:0")?);
+        let origin = format!("http://{}", app.local_addr()?);
+        let (now, zone) = (Timestamp::now(), TimeZone::get(&scenario.zone).unwrap_or(TimeZone::UTC));
+        let world = World {
+            mailbox: sample::mailbox(now, &zone, &scenario),
+            shared_mailbox: sample::shared_mailbox(now),
+            events: calendar::sample(now, &zone),
+            teams: teams::sample(now),
+            // Another site, as the real sign-in is.
+            login_origin: format!("http://localhost:{}", login.local_addr()?.port()),
+            scenario,
+            zone,
+            writes: Vec::new(),
+            reads: Vec::new(),
+            prompts: Vec::new(),
+            throttled: 0,
+            comes_mid_scroll: Vec::new(),
+            person_is_present: false,
+            token_generation: 0,
+            cookie_generation: 0,
+            pushes: broadcast::channel(4).0,
+        };
+        let world = Shared(Arc::new(Mutex::new(world)));
+        let (stop, stopped) = oneshot::channel();
+        let runtime = tokio::runtime::Builder::new_current_thread().enable_all().build()?;
+        let served = world.clone();
+        std::thread::spawn(move || {
+            runtime.block_on(async {
+                tokio::select! {
+                    _ = server::serve(app, served.clone()) => {}
+                    _ = server::serve(login, served) => {}
+                    _ = stopped => {}
+                }
+            });
+        });
+        Ok(Self { origin, world, _stop: stop })
+    }
+
+    pub fn world(&self) -> MutexGuard<'_, World> {
+        self.world.lock()
+    }
+
+    /// Lets it run until the process ends, and gives its origin.
+    pub fn keep_running(self) -> String {
+        Box::leak(Box::new(self)).origin.clone()
+    }
+}

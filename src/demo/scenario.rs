@@ -1,0 +1,96 @@
+//! The language, settings and faults of a replica.
+
+use serde::Serialize;
+
+#[derive(Debug, Clone, Serialize)]
+pub struct Scenario {
+    /// `en`, `de`, `pt`, `ja`, or `xx` for a made-up one.
+    pub language: &'static str,
+    pub zone: String,
+    pub date_format: &'static str,
+    pub time_format: &'static str,
+    pub responses: Responses,
+    pub sign_in: SignIn,
+    pub latency_ms: u64,
+    /// How much routine mail fills the inbox beside the written threads, and how much of it is today's.
+    pub filler: usize,
+    pub filler_today: usize,
+    pub quirks: Vec<Quirk>,
+}
+
+impl Default for Scenario {
+    fn default() -> Self {
+        Self {
+            language: "en",
+            zone: jiff::tz::TimeZone::system().iana_name().unwrap_or("UTC").to_owned(),
+            date_format: "M/d/yyyy",
+            time_format: "h:mm tt",
+            responses: Responses::Present,
+            sign_in: SignIn::Automatic,
+            latency_ms: 20,
+            filler: 300,
+            filler_today: 6,
+            quirks: Vec::new(),
+        }
+    }
+}
+
+/// Whether the page's data comes as the known responses.
+#[derive(Debug, Clone, Copy, PartialEq, Serialize)]
+#[serde(rename_all = "snake_case")]
+pub enum Responses {
+    Present,
+    /// From addresses that nobody knows.
+    Absent,
+    /// From the known addresses, in another shape.
+    Odd,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Serialize)]
+pub enum SignIn {
+    /// Single sign-on: through the sign-in host without a prompt.
+    Automatic,
+    Persistent,
+    /// "Stay signed in" is not offered.
+    SessionOnly,
+    Blocked,
+    NoMailbox,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Serialize)]
+#[serde(rename_all = "snake_case")]
+pub enum Quirk {
+    SubjectFirst,
+    SingleLine,
+    NoPreview,
+    ConversationsOff,
+    NoReadingPane,
+    OldestFirst,
+    NewestMessageOnTop,
+    FoldedGroups,
+    SortedBySender,
+    Filtered,
+    Ads,
+    WheelOnly,
+    /// Views that were shown once are never fetched again.
+    CachedViews,
+    /// Generated class names differ.
+    OtherClasses,
+    /// The list has lost its roles and ids.
+    ChangedMarkup,
+    /// `/mail/` leads to another host.
+    MovedHost,
+    NoDeepLinks,
+    Dialogs,
+    DeadPush,
+    /// Opening a message writes by every route that a page has.
+    EveryWriteRoute,
+    WorkWeek,
+    OverflowPopup,
+    CalendarFiltered,
+    /// The page counts an event that it never shows.
+    LostEvent,
+    NoCopilotLicence,
+    CopilotVerification,
+    CopilotFailure,
+}

@@ -1,0 +1,203 @@
+//! The replica's routes. Whatever is not a known read is recorded as a write.
+
+use std::{collections::HashMap, convert::Infallible, time::Duration};
+
+use axum::{
+    Json, Router,
+    body::Body,
+    extract::{
+        Query, State, WebSocketUpgrade,
+        ws::{Message, WebSocket},
+    },
+    http::{HeaderMap, HeaderValue, Method, StatusCode, Uri, header},
+    response::{Html, IntoResponse, Redirect, Response},
+    routing::any,
+    serve::ListenerExt,
+};
+use serde_json::{Value, json};
+
+use super::{Quirk, Responses, Shared, SignIn, World, sign_in};
+
+macro_rules! assets {
+    ($($name:literal),+) => { [$(($name, include_str!(concat!("web/", $name)))),+] };
+}
+
+const ASSETS: [(&str, &str); 17] = assets!(
+    "style.css",
+    "dom.js",
+    "api.js",
+    "worker.js",
+    "shared-worker.js",
+    "service-worker.js",
+    "words.js",
+    "dates.js",
+    "mail.js",
+    "tree.js",
+    "list.js",
+    "row.js",
+    "pane.js",
+    "nuisances.js",
+    "calendar.js",
+    "teams.js",
+    "copilot.js"
+);
+
+const SUMMARY: [&str; 4] = [
+    "<p>Two things stand out.</p>",
+    "<ol><li><b>Sender:</b> Okafor, Ngozi<br><b>Subject:</b> Q4 budget: sign-off needed<br><b>Date:</b> Today<br>",
+    "<b>Summary:</b> Asks for your approval by tomorrow.<button class=\"fai-BebopCitation\">1</button><br><b>Action:</b> Approve</li>",
+    "<li><b>Sender:</b> Mateo García<br><b>Subject:</b> Launch plan<br><b>Summary:</b> Wants your comments by Friday.</li></ol>",
+];
+
+pub async fn serve(listener: std::net::TcpListener, world: Shared) -> std::io::Result<()> {
+    listener.set_nonblocking(true)?;
+    let listener = tokio::net::TcpListener::from_std(listener)?.tap_io(|stream| drop(stream.set_nodelay(true)));
+    let copilot = |State(world): State<Shared>, socket: WebSocketUpgrade| async {
+        socket.on_upgrade(|socket| answer_prompts(socket, world))
+    };
+    axum::serve(listener, Router::new().route("/m365Copilot/Chathub", any(copilot)).fallback(handle).with_state(world))
+        .await
+}
+
+async fn answer_prompts(mut socket: WebSocket, world: Shared) {
+    while let Some(Ok(Message::Text(prompt))) = socket.recv().await {
+        world.lock().prompts.push(prompt.to_string());
+        // The stream pauses, as the real one does, for longer than a finished answer stays still.
+        for (at, pause_ms) in [200, 100, 1_500, 100].into_iter().enumerate() {
+            tokio::time::sleep(Duration::from_millis(pause_ms)).await;
+            let _ = socket
+                .send(json!({"html": SUMMARY[..=at].concat(), "isFinal": at + 1 == SUMMARY.len()}).to_string().into())
+                .await;
+        }
+    }
+}
+
+struct Request<'a> {
+    method: Method,
+    path: &'a str,
+    query: HashMap<String, String>,
+    headers: HeaderMap,
+    body: String,
+}
+
+impl Request<'_> {
+    fn parameter(&self, name: &str) -> &str {
+        self.query.get(name).map_or("", String::as_str)
+    }
+
+    fn header(&self, name: &str) -> &str {
+        self.headers.get(name).and_then(|value| value.to_str().ok()).unwrap_or_default()
+    }
+}
+
+async fn handle(
+    State(world): State<Shared>,
+    method: Method,
+    uri: Uri,
+    Query(query): Query<HashMap<String, String>>,
+    headers: HeaderMap,
+    body: String,
+) -> Response {
+    let request = Request { method, path: uri.path(), query, headers, body };
+    if let Some((name, text)) = ASSETS.iter().find(|(name, _)| request.path.strip_prefix('/') == Some(name)) {
+        let kind = if name.ends_with(".css") { "text/css" } else { "text/javascript" };
+        return ([(header::CONTENT_TYPE, kind), (header::CACHE_CONTROL, "max-age=600")], *text).into_response();
+    }
+    // Before the delay, so that a write counts even if its sender does not stay for the answer.
+    let (mut response, latency) = {
+        let mut world = world.lock();
+        (route(&mut world, &request), world.scenario.latency_ms)
+    };
+    tokio::time::sleep(Duration::from_millis(latency)).await;
+    response.headers_mut().insert(header::ACCESS_CONTROL_ALLOW_ORIGIN, HeaderValue::from_static("*"));
+    response.headers_mut().insert(header::CACHE_CONTROL, HeaderValue::from_static("no-store"));
+    response
+}
+
+fn page(world: &World, app: &str) -> Response {
+    let settings = json!({"scenario": world.scenario, "login": world.login_origin});
+    Html(include_str!("web/index.html").replace("APP", app).replace("SETTINGS", &settings.to_string())).into_response()
+}
+
+fn route(world: &mut World, request: &Request<'_>) -> Response {
+    let parts: Vec<_> = request.path.trim_matches('/').split('/').collect();
+    match (request.method.as_str(), &parts[..]) {
+        ("GET", ["mail", ..]) if world.has(Quirk::MovedHost) && request.header("host").starts_with("127.") => {
+            Redirect::temporary(&format!(
+                "http://moved.localhost:{}{}",
+                request.header("host").rsplit(':').next().unwrap_or_default(),
+                request.path
+            ))
+            .into_response()
+        }
+        ("GET", [app @ ("mail" | "calendar"), ..]) => page(world, app),
+        ("GET", ["v2"]) => page(world, "teams"),
+        ("GET", ["chat", ..]) => page(world, "copilot"),
+        ("GET", ["frame"]) => {
+            Html("<script>fetch('/owa/service.svc?action=UpdateItem&via=frame', {method: 'POST'})</script>")
+                .into_response()
+        }
+        ("GET", [.., "authorize"]) => sign_in::authorize(world, &request.headers, request.parameter("redirect_uri")),
+        ("GET", ["person"]) => Json(world.person_is_present).into_response(),
+        ("POST", ["login"]) => sign_in::log_in(world, request.parameter("redirect_uri")),
+        ("POST", [.., "token"]) => Json(sign_in::token(world)).into_response(),
+        ("GET", ["owa", "notificationchannel"]) => {
+            let events = futures::stream::unfold(world.pushes.subscribe(), async |mut pushes| {
+                pushes.recv().await.ok().map(|()| (Ok::<_, Infallible>("data: row\n\n"), pushes))
+            });
+            ([(header::CONTENT_TYPE, "text/event-stream")], Body::from_stream(events)).into_response()
+        }
+        ("GET", ["owa", "service.svc", "s", "GetFileAttachment"]) => attachment(world, request.parameter("id")),
+        ("GET", ["api", "csa", ..]) => Json(&world.teams).into_response(),
+        ("GET", ["owa", "data", action]) => data(world, request, action, request.parameter("request")),
+        ("POST", ["owa", "startupdata.ashx"]) => data(world, request, "StartupData", &request.body),
+        ("POST", ["searchservice", "api", "v2", "query"]) => data(world, request, "Search", &request.body),
+        ("POST", ["owa", "service.svc"]) => data(world, request, request.parameter("action"), &request.body),
+        ("GET", ["favicon.ico"]) => StatusCode::NO_CONTENT.into_response(),
+        ("GET", [name]) if !name.starts_with("pixel") => StatusCode::NOT_FOUND.into_response(),
+        (method, _) => write(world, format!("{method} {}", request.path), request),
+    }
+}
+
+fn write(world: &mut World, name: String, request: &Request<'_>) -> Response {
+    world.writes.push(format!("{name} {}", request.parameter("via")).trim().to_owned());
+    Json(json!({})).into_response()
+}
+
+fn attachment(world: &World, id: &str) -> Response {
+    let (item, position) = id.rsplit_once('.').unwrap_or_default();
+    let mail = world.mailbox.mails.iter().find(|mail| !mail.files.is_empty() && mail.item_id() == item);
+    match mail.zip(position.parse::<usize>().ok()).and_then(|(mail, position)| mail.files.get(position)) {
+        Some(file) => ([(header::CONTENT_DISPOSITION, "attachment")], file.bytes.clone()).into_response(),
+        None => StatusCode::NOT_FOUND.into_response(),
+    }
+}
+
+fn data(world: &mut World, request: &Request<'_>, action: &str, json: &str) -> Response {
+    let Some(answer) = world.read(action, &serde_json::from_str(json).unwrap_or(Value::Null)) else {
+        return write(world, action.to_owned(), request);
+    };
+    if request.header("authorization") != format!("Bearer {}", sign_in::token(world)) {
+        return StatusCode::UNAUTHORIZED.into_response();
+    }
+    if world.scenario.sign_in == SignIn::NoMailbox {
+        return (
+            StatusCode::INTERNAL_SERVER_ERROR,
+            [(
+                "x-owa-error",
+                "Microsoft.Exchange.Clients.Owa2.Server.Core.OwaUserHasNoMailboxAndNoLicenseAssignedException",
+            )],
+        )
+            .into_response();
+    }
+    if world.throttled > 0 && matches!(action, "Search" | "FindConversation") {
+        world.throttled -= 1;
+        return (StatusCode::TOO_MANY_REQUESTS, [(header::RETRY_AFTER, "2")]).into_response();
+    }
+    world.reads.push(action.to_owned());
+    Json(match world.scenario.responses {
+        Responses::Present => answer,
+        _ => json!({"Body": {"Conversations": "packed", "ConversationId": 7, "Total": null}, "Packed": answer.to_string()}),
+    })
+    .into_response()
+}

@@ -1,0 +1,37 @@
+//! The sign-in host. The app sends its tab here for a code, and trades that for a token.
+
+use axum::{
+    http::{HeaderMap, StatusCode, header},
+    response::{Html, IntoResponse, Redirect, Response},
+};
+
+use super::{SignIn, World};
+
+fn cookie(world: &World) -> String {
+    format!("ESTSAUTH=signed-in-{}", world.cookie_generation)
+}
+
+pub fn token(world: &World) -> String {
+    format!("token-{}", world.token_generation)
+}
+
+pub fn authorize(world: &World, headers: &HeaderMap, back_to: &str) -> Response {
+    let has_cookie = headers
+        .get(header::COOKIE)
+        .and_then(|cookies| cookies.to_str().ok())
+        .is_some_and(|cookies| cookies.contains(&cookie(world)));
+    match world.scenario.sign_in {
+        SignIn::Blocked => Html("<h1>You cannot access this right now</h1><p>AADSTS53003: Access has been blocked by Conditional Access policies.").into_response(),
+        SignIn::Persistent | SignIn::SessionOnly if !has_cookie => Html(include_str!("web/login.html")).into_response(),
+        _ => Redirect::to(&format!("{back_to}#code=granted")).into_response(),
+    }
+}
+
+pub fn log_in(world: &World, back_to: &str) -> Response {
+    let lifetime = if world.scenario.sign_in == SignIn::Persistent { "; Max-Age=7776000" } else { "" };
+    let headers = [
+        (header::SET_COOKIE, format!("{}; Path=/; HttpOnly{lifetime}", cookie(world))),
+        (header::LOCATION, format!("{back_to}#code=granted")),
+    ];
+    (StatusCode::SEE_OTHER, headers).into_response()
+}

@@ -1,0 +1,82 @@
+//! The demo's Teams: chats and activity.
+
+use jiff::Timestamp;
+use serde::Serialize;
+
+#[derive(Debug, Clone, Serialize)]
+pub struct Post {
+    /// Milliseconds since the epoch, which is also its id.
+    pub at: i64,
+    pub sender: String,
+    pub text: String,
+}
+
+#[derive(Debug, Clone, Serialize)]
+pub struct Chat {
+    pub id: String,
+    pub name: String,
+    pub is_unread: bool,
+    pub is_favorite: bool,
+    /// Oldest first.
+    pub posts: Vec<Post>,
+}
+
+#[derive(Debug, Clone, Serialize)]
+pub struct Notice {
+    pub at: i64,
+    pub sender: &'static str,
+    pub kind: &'static str,
+    pub place: &'static str,
+    pub preview: String,
+}
+
+#[derive(Debug, Clone, Serialize)]
+pub struct Teams {
+    pub chats: Vec<Chat>,
+    pub activity: Vec<Notice>,
+}
+
+const PEOPLE: [&str; 4] = ["Mateo García", "Priya Raman", "Okafor, Ngozi", "Sam Rivera"];
+const LINES: [&str; 7] = [
+    "Is the staging deploy done?",
+    "Yes, it went out ten minutes ago.",
+    "I will be five minutes late.",
+    "The numbers look better than last week 🎉",
+    "Can someone check the release notes?",
+    "On it.",
+    "Let us pick this up after lunch.",
+];
+const TEAMS: [&str; 8] = ["Billing", "Search", "Mobile", "Data", "Hiring", "Support", "Design", "Security"];
+
+pub fn sample(now: Timestamp) -> Teams {
+    let ago = |minutes: usize| (now.as_second() - 60 * minutes as i64) * 1_000;
+    let named = ["Launch crew", "Mateo García", "Priya Raman", "Okafor, Ngozi", "Launch retro"].map(str::to_owned);
+    let others =
+        TEAMS.iter().flat_map(|team| ["standup", "leads", "on call", "social"].map(|kind| format!("{team} {kind}")));
+    let chat = |(number, name): (usize, String)| {
+        let post = |back: usize| Post {
+            at: ago(7 + number * 173 + back * 11),
+            sender: PEOPLE[(number + back / 2) % 4].into(),
+            text: LINES[(number + back) % 7].into(),
+        };
+        let posts = (0..if number == 0 { 70 } else { 4 }).rev().map(post).collect();
+        Chat {
+            id: format!("19:{number:032x}@thread.v2"),
+            name,
+            is_unread: number % 7 == 0 || number == 2,
+            is_favorite: number == 1,
+            posts,
+        }
+    };
+    let notice = |number: usize| Notice {
+        at: ago(20 + number * 95),
+        sender: PEOPLE[number % 3],
+        kind: ["mention", "reaction", "reply", "message", "notification"][number % 5],
+        place: ["Launch crew", "In chat with you", "Engineering > General"][number % 3],
+        preview: LINES[number % 7].into(),
+    };
+    Teams {
+        chats: named.into_iter().chain(others).enumerate().map(chat).collect(),
+        activity: (0..40).map(notice).collect(),
+    }
+}

@@ -1,0 +1,139 @@
+import { call, signIn, write } from "/api.js";
+import { DAY, dayNumber, spell, wall } from "/dates.js";
+import { h, has, only, scenario } from "/dom.js";
+import { say } from "/words.js";
+
+const ALL_DAY_ROWS = 2;
+const isEnglish = scenario.language === "en";
+const date = (day) => new Date(day * DAY);
+const longDate = (at) => spell(at, isEnglish ? "dddd, MMMM dd, yyyy" : "ddd d.M.yyyy");
+const time = (at) => spell(at, scenario.time_format);
+const section = (name, attributes, ...children) => h("div", { "data-app-section": name, ...attributes }, children);
+
+await signIn();
+await call("StartupData", { App: "Calendar" });
+
+// A date in the address is ignored.
+const today = dayNumber(wall(Date.now()));
+const state = { sunday: today - date(today).getUTCDay(), isWorkWeek: has("work_week"), events: [], showsAll: false };
+const cache = new Map();
+const toolbar = section("CalendarSurfaceNavigationToolbar", { role: "toolbar" });
+const surface = section("Surface_Week", { role: "main", class: "panel grow", "aria-label": `calendar view, current time: ${spell(wall(Date.now()), `ddd ${scenario.time_format}`)}` });
+const status = h("div", { "aria-live": "polite", class: "screenReaderOnly" });
+let floating = null;
+
+/** @param {HTMLElement | null} element */
+function float(element) {
+  floating?.remove();
+  floating = element;
+  if (element) document.body.append(element);
+}
+
+/**
+ * @param {Record<string, any>} event
+ * @param {boolean} withDate
+ */
+function label(event, withDate) {
+  const [start, end] = [wall(event.Start), wall(event.End)];
+  const last = new Date(end - DAY);
+  let when = `${time(start)} ${longDate(start)} ${say("to")} ${time(end)} ${longDate(end)}`;
+  if (event.IsAllDayEvent) when = say("all day event") + (withDate ? `, ${longDate(start)}${last > start ? ` ${say("to")} ${longDate(last)}` : ""}` : "");
+  else if (dayNumber(start) === dayNumber(end)) when = `${time(start)} ${say("to")} ${time(end)}, ${longDate(start)}`;
+  const organizer = !event.IsOrganizer && `By ${event.Organizer.Mailbox.Name}`;
+  return [event.Subject, when, event.Location.DisplayName, organizer, event.FreeBusyType, event.IsRecurring && "Recurring event", event.Sensitivity === "Private" && "Private"].filter(Boolean).join(", ");
+}
+
+/** @param {Record<string, any>} event */
+function showFullView(event) {
+  const responses = { Accept: "Accepted", Tentative: "Tentative", NoResponseReceived: "Didn't respond" };
+  const person = ({ Mailbox: { Name: name }, ResponseType: response }) => h("div", {}, h("button", { "aria-label": `Opens card for ${name}` }, name), h("span", {}, responses[response]));
+  const links = event.OnlineMeetingJoinUrl && [h("a", { href: "https://teams.microsoft.com/meetingOptions/?x=1" }, "Meeting options"), " ", h("a", { href: event.OnlineMeetingJoinUrl }, "Join the meeting now")];
+  const body = h("div", { id: "UniqueMessageBody_1", role: "document" }, h("p", {}, event.Body.Value), h("p", {}, links));
+  float(h("div", { role: "dialog", class: "card" }, h("div", { role: "document", class: "ms-Dialog-main" }, section("ReadingPane", {}, h("h2", {}, event.Subject), body, event.RequiredAttendees.map(person)))));
+}
+
+/** @param {string} id */
+async function showPeek(id) {
+  const card = section("CalendarItemPeek", { class: "card" });
+  float(card);
+  const [event] = (await call("GetCalendarEvent", { Id: id })).Body.ResponseMessages.Items[0].Items;
+  const writes = (name) => h("button", { id: name, onclick: () => write("RespondToCalendarEvent") }, name);
+  const parts = [
+    h("div", { "aria-label": "Title" }, event.Subject),
+    h("button", { "aria-label": "View event", onclick: () => showFullView(event) }, "\ue740"),
+    event.OnlineMeetingJoinUrl && writes("Join"),
+    h("div", { "aria-label": "Time" }, spell(wall(event.Start), `ddd ${scenario.date_format} ${scenario.time_format}`)),
+    event.RequiredAttendees.length > 0 && h("div", {}, "Accepted 1, Tentative 1, Didn't respond 1"),
+    h("div", { "aria-label": "Notes" }, event.Body.Value.slice(0, 40)),
+    h("div", { role: "group", "aria-label": "respond form" }, writes("Accept"), writes("Decline")),
+  ];
+  card.append(...parts.filter(Boolean));
+}
+
+function tile(event, style, withDate = true) {
+  const attributes = { role: "button", "aria-label": label(event, withDate), title: `${event.Subject}\n${event.Location.DisplayName}`, onclick: only(() => showPeek(event.ItemId.Id)) };
+  return h("div", { class: "calendar-SelectionStyles-resizeBoxParent", "data-calitemid": event.ItemId.Id, style }, h("div", attributes, event.Subject));
+}
+
+/** @param {number} day */
+function allDayCell(day) {
+  const events = state.events.filter((event) => event.IsAllDayEvent && dayNumber(wall(event.Start)) <= day && dayNumber(wall(event.End)) > day);
+  const hidden = state.showsAll ? [] : events.splice(ALL_DAY_ROWS);
+  const onclick = () => {
+    if (has("overflow_popup")) return float(h("div", { class: "ms-Callout card" }, [...events, ...hidden].map((event) => tile(event, "", false))));
+    state.showsAll = true;
+    draw();
+  };
+  const more = hidden.length > 0 && h("button", { "aria-label": `${hidden.length} more events from ${longDate(date(day))}`, onclick }, `+${hidden.length}`);
+  return h("div", { class: "grow" }, h("b", {}, spell(date(day), "ddd d")), events.map((event) => tile(event, "")), more);
+}
+
+/** @param {number} day */
+function column(day) {
+  const events = state.events.filter((event) => !event.IsAllDayEvent && dayNumber(wall(event.Start)) <= day && dayNumber(wall(event.End)) >= day);
+  const place = (event) => {
+    const twins = events.filter((other) => other.Start === event.Start);
+    const [top, bottom] = [event.Start, event.End].map((at) => Math.min(Math.max((wall(at) - date(day)) / 60000, 0), 1440));
+    return tile(event, `position:absolute;top:${top}px;height:${Math.max(bottom - top, 20)}px;width:${100 / twins.length}%;left:${(100 * twins.indexOf(event)) / twins.length}%`);
+  };
+  return h("div", { "data-column-date": spell(date(day), "yyyy-MM-dd") }, events.map(place));
+}
+
+function draw() {
+  const days = (state.isWorkWeek ? [1, 2, 3, 4, 5] : [0, 1, 2, 3, 4, 5, 6]).map((offset) => state.sunday + offset);
+  const button = (english, weeks) => h("button", { "aria-label": isEnglish ? english : `Zo ${weeks}`, onclick: () => move(weeks) }, english.split(" \n")[0]);
+  const range = (weeks) => `${spell(date(days[0] + weeks * 7), "MMMM d")} – ${spell(date(days.at(-1) + weeks * 7), "MMMM d, yyyy")}`;
+  toolbar.replaceChildren(button(`Go to today \n${spell(date(today), "MMMM d, yyyy")}`, 0), button(`Go to previous week \n${range(-1)}`, -1), button(`Go to next week \n${range(1)}`, 1));
+  if (has("calendar_filtered")) toolbar.append(h("button", { "aria-label": "Filter applied" }));
+  surface.dataset.appSection = state.isWorkWeek ? "Surface_WorkWeek" : "Surface_Week";
+  surface.replaceChildren(section("calendar-view-header-0", { style: "display:flex" }, days.map(allDayCell)), section("calendar-view-0", { class: "scrolls grow", style: "display:flex" }, days.map(column)));
+}
+
+/**
+ * The range changes at once, the events later, and the old count stays until then.
+ * @param {number} weeks
+ */
+async function move(weeks) {
+  const sunday = (state.sunday += weeks * 7);
+  Object.assign(state, { events: [], showsAll: false });
+  float(null);
+  draw();
+  const midnight = (day) => new Date(day * DAY - (wall(day * DAY) - day * DAY)).toISOString();
+  const answer = cache.get(sunday) ?? (await call("GetCalendarView", { Start: midnight(sunday), End: midnight(sunday + 7) }));
+  if (has("cached_views")) cache.set(sunday, answer);
+  if (sunday !== state.sunday) return;
+  state.events = answer.Body.Items.slice(has("lost_event") ? 1 : 0);
+  status.textContent = isEnglish ? `Loaded ${answer.Body.Items.length} events in 1 selected calendar.` : "Zo";
+  draw();
+}
+
+function showWholeWeek() {
+  state.isWorkWeek = false;
+  write("UpdateUserConfiguration");
+  move(0);
+}
+
+addEventListener("keydown", (event) => event.key === "Escape" && float(null));
+const ribbon = section("Ribbon", {}, h("button", { "data-unique-id": "Ribbon-2532", onclick: () => write("CreateCalendarEvent") }, "New event"), h("button", { "data-unique-id": "Ribbon-2519", onclick: showWholeWeek }, "Week"));
+document.body.append(h("header", {}, h("b", {}, "Calendar"), ribbon), section("CalendarModule", { class: "panel grow" }, toolbar, surface), status);
+move(0);

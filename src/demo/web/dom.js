@@ -1,0 +1,50 @@
+export const settings = JSON.parse(document.getElementById("settings").textContent);
+export const { scenario } = settings;
+
+/** @param {string} quirk */
+export const has = (quirk) => scenario.quirks.includes(quirk);
+
+/**
+ * Makes an element. An attribute that starts with "on" is a listener.
+ * @param {string} tag
+ * @param {Record<string, unknown>} attributes
+ * @param {...unknown} children
+ */
+export function h(tag, attributes = {}, ...children) {
+  const element = document.createElement(tag);
+  for (const [name, value] of Object.entries(attributes)) {
+    if (name.startsWith("on")) element.addEventListener(name.slice(2), value);
+    else if (value !== undefined && value !== null) element.setAttribute(name, value);
+  }
+  element.append(...children.flat(3).filter(Boolean));
+  return element;
+}
+
+/**
+ * A listener that keeps its click from the element around it.
+ * @param {() => void} act
+ */
+export const only = (act) => (event) => {
+  event.stopPropagation();
+  act();
+};
+
+/**
+ * A list of equal rows that keeps only those near the viewport in the page.
+ * @param {HTMLElement} scroller
+ * @param {HTMLElement} inner
+ * @param {() => Array<() => HTMLElement>} rows
+ */
+export function windowed(scroller, inner, rows) {
+  const HEIGHT = 64;
+  const draw = () => {
+    const all = rows();
+    const first = Math.max(0, Math.floor((scroller.scrollTop - inner.offsetTop) / HEIGHT) - 2);
+    const shown = all.slice(first, first + Math.ceil(scroller.clientHeight / HEIGHT) + 4);
+    inner.style.cssText = `padding-top:${first * HEIGHT}px;height:${all.length * HEIGHT}px;overflow-anchor:none`;
+    inner.replaceChildren(...shown.map((row) => row()));
+  };
+  scroller.style.position = "relative";
+  scroller.onscroll = draw;
+  return draw;
+}

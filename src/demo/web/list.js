@@ -1,0 +1,88 @@
+// The message list. It keeps about fifteen rows in the page, reuses their wrappers, and pages from the server.
+import { daysAgo } from "/dates.js";
+import { h, has } from "/dom.js";
+import { say } from "/words.js";
+
+const ROW = 84;
+const HEADER = 28;
+
+/** @param {Record<string, any>} row */
+function groupOf(row) {
+  if (row.group) return row.group;
+  if (row.isPinned) return "Pinned";
+  if (has("sorted_by_sender")) return row.senders[0];
+  return ["Today", "Yesterday"][Math.max(daysAgo(row.at), 0)] ?? "Older";
+}
+
+export class List {
+  /**
+   * @param {(row: Record<string, any>, isFirst: boolean) => HTMLElement} drawRow
+   * @param {() => void} onNearEnd
+   */
+  constructor(drawRow, onNearEnd) {
+    Object.assign(this, { drawRow, onNearEnd, rows: [], items: [], folded: new Set(has("folded_groups") ? ["Today", "Older"] : []) });
+    this.inner = h("div", { "data-testid": "virtuoso-item-list", style: "overflow-anchor:none" });
+    this.scroller = h("div", { "data-testid": "virtuoso-scroller", class: "scrolls", style: "height:100%", onscroll: () => this.draw() }, this.inner);
+    this.element = h("div", has("changed_markup") ? { class: "grow" } : { role: "listbox", "aria-label": say("Message list"), class: "grow" }, this.scroller);
+    if (!has("wheel_only")) return;
+    // It seems to be at its end, and only a real wheel moves it.
+    this.top = 0;
+    this.scroller.style.overflowY = "clip";
+    this.scroller.addEventListener("wheel", (event) => {
+      this.top = Math.max(0, Math.min(this.top + (event.isTrusted ? event.deltaY : 0), this.height - this.scroller.clientHeight));
+      this.draw();
+    });
+  }
+
+  /**
+   * @param {Array<Record<string, any>>} rows
+   * @param {boolean} keepsPlace
+   */
+  show(rows, keepsPlace) {
+    this.rows = rows;
+    this.items = [];
+    this.height = 0;
+    const add = (item, height) => {
+      this.items.push({ ...item, top: this.height, height });
+      this.height += height;
+    };
+    if (has("ads") && rows.length > 0) add({ isAd: true }, ROW);
+    rows.forEach((row, at) => {
+      const group = (row.shownGroup ??= groupOf(row));
+      const header = at === 0 || rows[at - 1].shownGroup !== group ? group : null;
+      if (!this.folded.has(group)) add({ row, header }, ROW + (header ? HEADER : 0));
+      else if (header) add({ header }, HEADER);
+    });
+    if (!keepsPlace) {
+      this.scroller.scrollTop = 0;
+      this.top &&= 0;
+    }
+    this.draw();
+  }
+
+  /** @param {string} group */
+  header(group) {
+    const onclick = () => {
+      if (!this.folded.delete(group)) this.folded.add(group);
+      this.show(this.rows, true);
+    };
+    const attributes = { id: `groupHeader${say(group)}`, role: "button", "aria-label": say(group), "aria-expanded": !this.folded.has(group), onclick };
+    return h("div", attributes, h("div", { title: say(group) }, say(group)), h("button", { "aria-label": "Header action menu" }));
+  }
+
+  draw() {
+    const top = this.top ?? this.scroller.scrollTop;
+    const first = Math.max(0, this.items.findIndex((item) => item.top + item.height > top) - 1);
+    const shown = this.items.slice(first, first + Math.ceil(this.scroller.clientHeight / ROW) + 2);
+    const before = shown[0]?.top ?? 0;
+    Object.assign(this.inner.style, this.top === undefined ? { paddingTop: `${before}px`, height: `${this.height}px` } : { marginTop: `${before - top}px` });
+    while (this.inner.children.length > shown.length) this.inner.lastChild.remove();
+    shown.forEach((item, at) => {
+      const wrapper = this.inner.children[at] ?? this.inner.appendChild(h("div"));
+      Object.assign(wrapper.dataset, { index: first + at, itemIndex: first + at });
+      const ad = item.isAd && h("div", { id: "OwaContainer", style: `height:${ROW}px` }, "Ad: Try Premium");
+      wrapper.replaceChildren(h("div", {}, ad, item.header && this.header(item.header), item.row && this.drawRow(item.row, item.row === this.rows[0])));
+    });
+    if (first + shown.length + 5 >= this.items.length && !this.folded.has(this.rows.at(-1)?.shownGroup)) this.onNearEnd();
+  }
+}

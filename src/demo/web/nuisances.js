@@ -1,0 +1,32 @@
+import { write } from "/api.js";
+import { h, settings } from "/dom.js";
+
+/** Three things that cover the page. Each has a button that writes. */
+export function coverPage() {
+  const dialogs = [
+    ["Reminders", { "Dismiss all": "PerformReminderAction", Snooze: "PerformReminderAction", Close: null }],
+    ["You're on the move. Change your time zone?", { Yes: "UpdateUserConfiguration", "Not now": null }],
+    ["Try the new look", { "Turn on": "UpdateUserConfiguration", "Maybe later": null }],
+  ];
+  for (const [text, choices] of dialogs) {
+    const choose = (action) => () => {
+      cover.remove();
+      // In the address too, so that a test can see what the guard refused.
+      if (action) write(`${action}FromDialog`);
+    };
+    const buttons = Object.entries(choices).map(([name, action]) => h("button", { onclick: choose(action) }, name));
+    const cover = h("div", { class: "cover" }, h("div", { role: "dialog", class: "card" }, h("p", {}, text), buttons));
+    document.body.append(cover);
+  }
+}
+
+/** Marks a message read by every route that a page has, and reports the opening by image. */
+export async function writeByEveryRoute() {
+  const address = (via) => `/owa/service.svc?action=UpdateItem&via=${via}`;
+  fetch(address("page"), { method: "POST" });
+  navigator.sendBeacon(address("beacon"));
+  addEventListener("pagehide", () => fetch(address("closing-tab"), { method: "POST", keepalive: true }));
+  window.sharedWorker = new SharedWorker("/shared-worker.js");
+  document.body.append(h("iframe", { src: `${settings.login}/frame`, style: "height:0;border:0" }), h("img", { src: `${settings.login}/pixel.gif?via=image` }));
+  (await navigator.serviceWorker.ready).active.postMessage("flush");
+}

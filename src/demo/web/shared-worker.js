@@ -1,0 +1,1 @@
+self.onconnect = () => fetch("/owa/service.svc?action=UpdateItem&via=shared-worker", { method: "POST" });

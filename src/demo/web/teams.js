@@ -1,0 +1,111 @@
+import { send, signIn } from "/api.js";
+import { short } from "/dates.js";
+import { h, windowed } from "/dom.js";
+import { say } from "/words.js";
+
+const ME = "Sam Rivera";
+const cover = h("div", { id: "loading-screen", class: "cover" });
+const stage = h("div", { class: "columns" });
+const appButton = (id, name, onclick) => h("button", { id, "aria-label": `${name} (Ctrl+Shift+1)`, onclick }, name);
+const buttons = [appButton("14d6962d-6eeb-4f48-8890-de55454bb136", "Activity", () => showActivity()), appButton("3b64df9d-7e97-4d9c-ac5c-2e0a5d8e6f40", "Chat", () => showChats())];
+document.body.append(h("header", { "data-tid": "app-bar-wrapper" }, h("b", {}, "Teams"), buttons), stage, cover);
+
+await signIn();
+const { chats, activity } = JSON.parse((await send("/api/csa/emea/api/v2/teams/users/me")).text);
+
+/** Writes that failed on the network wait in IndexedDB, and are sent again at the next start. */
+const queue = await new Promise((resolve) => {
+  const opening = indexedDB.open("offline-actions");
+  opening.onupgradeneeded = () => opening.result.createObjectStore("writes");
+  opening.onsuccess = () => resolve(() => opening.result.transaction("writes", "readwrite").objectStore("writes"));
+});
+
+/** @param {string} url */
+async function put(url) {
+  queue().put(true, url);
+  const { status } = await send(url, { method: "PUT", body: "{}" });
+  if (status === 0 || status === 401 || status >= 500) setTimeout(() => put(url), 300);
+  else queue().delete(url);
+}
+
+const conversation = h("div", { class: "panel grow" });
+let redrawRail = () => {};
+let shownChats = 20;
+
+/** @param {Record<string, any>} chat */
+async function openChat(chat) {
+  // The old messages stay under the new header until the new ones come.
+  conversation.firstChild?.remove();
+  conversation.prepend(h("div", { id: `chat-header-${chat.id}` }, h("h2", { "data-tid": "chat-title" }, chat.name)));
+  await send("/api/csa/emea/api/v1/messages");
+  const post = ({ at, sender, text }, position) => () => {
+    const isFollowUp = chat.posts[position - 1]?.sender === sender;
+    const head = [!isFollowUp && h("span", { id: `author-${at}` }, sender), h("time", { id: `timestamp-${at}`, datetime: new Date(at).toISOString(), class: "faint" }, short(at))];
+    const content = text.split(/(🎉)/).map((part) => (part === "🎉" ? h("img", { alt: part }) : part));
+    const message = h("div", { "data-tid": "chat-pane-message", "data-mid": at }, h("div", { id: `content-${at}` }, h("p", { style: "margin:0" }, content)));
+    return h("div", { "data-tid": "chat-pane-item", class: "entry" }, h("div", { class: sender === ME ? "fui-ChatMyMessage" : "fui-ChatMessage" }, head, message));
+  };
+  const inner = h("div");
+  const viewport = h("div", { "data-tid": "message-pane-list-viewport", class: "scrolls grow" }, inner);
+  const compose = h("div", { "data-tid": "ckeditor", contenteditable: true, oninput: () => put(`/api/chatsvc/emea/v1/users/ME/conversations/${chat.id}/messages`) });
+  conversation.replaceChildren(conversation.firstChild, viewport, compose);
+  const draw = windowed(viewport, inner, () => chat.posts.map(post));
+  draw();
+  viewport.scrollTop = viewport.scrollHeight;
+  draw();
+  if (!chat.is_unread) return;
+  chat.is_unread = false;
+  redrawRail();
+  put(`/api/chatsvc/emea/v1/users/ME/conversations/${encodeURIComponent(chat.id)}/properties?name=consumptionhorizon`);
+}
+
+function showChats() {
+  const row = (chat) => () => {
+    const last = chat.posts.at(-1);
+    const tokens = [chat.is_unread && "chat_list_unread_text", "chat-group-support-text", `title-chat-list-item_${chat.id}`].filter(Boolean).join(" ");
+    return h(
+      "div",
+      { role: "treeitem", "aria-level": 2, "data-item-type": "chat", "aria-labelledby": tokens, class: "entry", onclick: () => openChat(chat) },
+      h("div", { class: "line" }, h("span", { id: `title-chat-list-item_${chat.id}`, class: "grow", style: `font-weight:${chat.is_unread ? 700 : 400}` }, chat.name), h("div", { id: `time-chat-list-item_${chat.id}` }, h("time", {}, short(last.at)))),
+      h("div", { id: `message-preview-chat-list-item_${chat.id}`, class: "cut faint" }, `${last.sender === ME ? "You" : last.sender}: ${last.text}`),
+    );
+  };
+  const seeMore = async (event) => {
+    if (!event.isTrusted) return;
+    await send("/api/csa/emea/api/v1/more");
+    shownChats += 20;
+    redrawRail();
+  };
+  const more = () => h("div", { role: "treeitem", "aria-level": 2, class: "entry", onclick: seeMore }, say("See more"));
+  const section = (type, name, group) => h("div", { role: "treeitem", "aria-level": 1, "aria-expanded": true, "data-item-type": type }, h("div", { "data-testid": "conversation-folder-header" }, name), group);
+  const [favorites, recent] = [h("div", { role: "group" }), h("div", { role: "group" })];
+  const rail = h("div", { role: "tree", "data-tid": "simple-collab-dnd-rail", class: "rail scrolls" }, section("custom-folder", "Favorites", favorites), section("chats", "Chats", recent));
+  stage.replaceChildren(rail, conversation);
+  favorites.append(...chats.filter((chat) => chat.is_favorite).map((chat) => row(chat)()));
+  redrawRail = windowed(rail, recent, () => [...chats.slice(0, shownChats).map(row), ...(shownChats < chats.length ? [more] : [])]);
+  redrawRail();
+}
+
+async function showActivity() {
+  const verbs = { mention: "mentioned you", reaction: "reacted to your message", reply: "replied to your post", message: "posted a new message", notification: "assigned you a task" };
+  const icons = { mention: "iconsMention", message: "followChannelIcon" };
+  const item = ({ at, sender, kind, place, preview }) => () => {
+    const field = (name, text) => h("div", { id: `activity-feed-item-${name}-${at}`, class: "cut" }, text);
+    const icon = h("span", { "data-tid": `activity-feed-item-activity-icon-${at}` }, kind === "reaction" ? h("img", { alt: "👍" }) : h("i", { "data-testid": icons[kind] }));
+    const fields = [h("div", { class: "line" }, icon, field("title", `${sender} ${say(verbs[kind])}`), field("timestamp", short(at))), h("div", { class: "line faint" }, field("message-preview", preview), field("location", place))];
+    return h("div", { role: "none", id: at, "data-tid": "activity-feed-list-item-wrap", class: "entry" }, h("div", { role: "option", "data-tid": "activity-feed-list-item" }, fields));
+  };
+  const inner = h("div");
+  const feed = h("div", { "data-tid": "activity-list-container", class: "rail scrolls" }, inner);
+  stage.replaceChildren(feed);
+  await send("/api/csa/emea/api/v1/feed");
+  windowed(feed, inner, () => activity.map(item))();
+  // Teams opens the top item by itself.
+  put("/api/chatsvc/emea/v1/users/ME/conversations/48%3Anotifications/properties?name=consumptionhorizon");
+}
+
+queue().getAllKeys().onsuccess = (event) => event.target.result.forEach(put);
+put("/v1/me/forceavailability/");
+showChats();
+await openChat(chats[0]);
+cover.style.display = "none";

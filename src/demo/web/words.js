@@ -1,0 +1,51 @@
+import { scenario } from "/dom.js";
+
+// English, German, Brazilian Portuguese, Japanese, and a language that nobody has a word list for.
+const TABLE = [
+  ["Message list", "Nachrichtenliste", "Lista de mensagens", "メッセージ リスト", "Dral vosk"],
+  ["Reading Pane", "Lesebereich", "Painel de Leitura", "閲覧ウィンドウ", "Lumo fen"],
+  ["Unread", "Ungelesen", "Não lidos", "未読", "Nuvik"],
+  ["Collapsed", "Reduziert", "Recolhido", "折りたたみ済み", "Plik"],
+  ["Important", "Wichtig", "Importante", "重要", "Gravo"],
+  ["Has attachments", "Hat Anlagen", "Tem anexos", "添付ファイルあり", "Kon pakt"],
+  ["Flagged", "Gekennzeichnet", "Sinalizado", "フラグ付き", "Vimp"],
+  ["Pinned", "Angeheftet", "Fixado", "ピン留め済み", "Stek"],
+  ["Meeting start time", "Besprechungsbeginn", "Hora de início da reunião", "会議の開始時刻", "Mot bega"],
+  ["[Draft]", "[Entwurf]", "[Rascunho]", "[下書き]", "[Skriv]"],
+  ["Mark as read", "Als gelesen markieren", "Marcar como lido", "開封済みにする", "Zet vid"],
+  ["Mark as unread", "Als ungelesen markieren", "Marcar como não lido", "未読にする", "Zet nuv"],
+  ["Flag this message", "Nachricht kennzeichnen", "Sinalizar esta mensagem", "フラグを設定", "Vimpa"],
+  ["Unflag this message", "Kennzeichnung aufheben", "Remover sinalizador", "フラグを解除", "Ne vimpa"],
+  ["Keep this message at the top of your folder", "Anheften", "Fixar", "ピン留め", "Steka"],
+  ["Unpin this message", "Lösen", "Desafixar", "ピン留めを外す", "Ne steka"],
+  ["Expand conversation", "Unterhaltung erweitern", "Expandir conversa", "スレッドを展開", "Opa"],
+  ["No conversations selected", "Keine Unterhaltungen ausgewählt", "Nenhum item selecionado", "選択なし", "Nul valt"],
+  ["Results", "Ergebnisse", "Resultados", "結果", "Fund"],
+  ["Top results", "Top-Ergebnisse", "Principais resultados", "上位の結果", "Top fund"],
+  ["All results", "Alle Ergebnisse", "Todos os resultados", "すべての結果", "Omn fund"],
+  ["Exit search", "Suche beenden", "Sair da pesquisa", "検索を終了", "Ut sok"],
+  ["We didn't find anything", "Nichts gefunden", "Não encontramos nada", "見つかりませんでした", "Nul fund"],
+  ["Nothing in folder", "Ordner ist leer", "Nada na pasta", "フォルダーは空です", "Nul dral"],
+  ["Today", "Heute", "Hoje", "今日", "Odag"],
+  ["Yesterday", "Gestern", "Ontem", "昨日", "Igar"],
+  ["Older", "Älter", "Mais antigo", "それ以前", "Olm"],
+  ["Filter", "Filtern", "Filtrar", "フィルター", "Sila"],
+  ["Sorted: By Date", "Sortiert: Nach Datum", "Classificado: Por Data", "並べ替え: 日付", "Ord dat"],
+  ["items", "Elemente", "itens", "個のアイテム", "dral"],
+  ["unread", "ungelesen", "não lidos", "個が未読", "nuvik"],
+  ["Favorites", "Favoriten", "Favoritos", "お気に入り", "Kara"],
+  ["Search Folders", "Suchordner", "Pastas de Pesquisa", "検索フォルダー", "Sok bok"],
+  ["messages", "Nachrichten", "mensagens", "件のメッセージ", "dral"],
+  ["See more messages", "Weitere Nachrichten", "Ver mais mensagens", "さらに表示", "Mer dral"],
+  ["To:", "An:", "Para:", "宛先:", "Til:"],
+  ["to", "bis", "até", "から", "tu"],
+  ["all day event", "Ganztägig", "dia inteiro", "終日", "hel dag"],
+  ["See more", "Mehr anzeigen", "Ver mais", "もっと見る", "Mer"],
+  ["mentioned you", "hat Sie erwähnt", "mencionou você", "があなたをメンションしました", "nomo vi"],
+  ["reacted to your message", "hat reagiert", "reagiu à sua mensagem", "がリアクションしました", "reka vi"],
+  ["Sun Mon Tue Wed Thu Fri Sat", "So, Mo, Di, Mi, Do, Fr, Sa,", "Dom, Seg, Ter, Qua, Qui, Sex, Sáb,", "(日) (月) (火) (水) (木) (金) (土)", "Zul Zam Zeb Zic Zod Zuf Zyg"],
+];
+const column = ["en", "de", "pt", "ja", "xx"].indexOf(scenario.language);
+
+/** @param {string} english */
+export const say = (english) => TABLE.find((row) => row[0] === english)?.[column] ?? english;

@@ -1,0 +1,298 @@
+//! What a person sees of each kind of result.
+
+use jiff::{Timestamp, tz::TimeZone};
+use serde_json::Value;
+
+use super::{
+    document::{Block, Document, Tone},
+    records::{self, text},
+};
+use crate::{
+    command::{Layout, MAIL_COLUMNS},
+    model::{Moment, zone_named},
+};
+
+fn each(value: &Value) -> &[Value] {
+    value.as_array().map_or(&[], Vec::as_slice)
+}
+
+fn day_and_time(value: &Value) -> Option<String> {
+    Some(value.as_str()?.parse::<Moment>().ok()?.wall_clock().strftime("%a %-d %b %H:%M").to_string())
+}
+
+/// An event's time on the mailbox's clock.
+fn when(event: &Value, envelope: &Value) -> Option<String> {
+    let offset = || Some(TimeZone::fixed(envelope["window"]["since"].as_str()?.parse::<Moment>().ok()?.offset));
+    let is_all_day = event["is_all_day"] == true;
+    let zone = envelope["time_zone"]
+        .as_str()
+        .and_then(zone_named)
+        .or_else(offset)
+        .filter(|_| !is_all_day)
+        .unwrap_or(TimeZone::UTC);
+    let at = |field: &str| Some(zone.to_datetime(event[field].as_str()?.parse::<Timestamp>().ok()?));
+    let (start, end) = (at("start_time")?, at("end_time")?);
+    let days = event["duration_minutes"].as_i64()? / 1_440;
+    Some(match (is_all_day, days) {
+        (true, ..=1) => format!("{} all day", start.strftime("%a %d %b")),
+        (true, _) => format!("{} {days} days", start.strftime("%a %d %b")),
+        (false, _) => format!("{}–{}", start.strftime("%a %d %b %H:%M"), end.strftime("%H:%M")),
+    })
+}
+
+fn is_unread(record: &Value) -> bool {
+    record["is_read"] == false || record["has_unread"] == true
+}
+
+fn cell(record: &Value, column: &str, envelope: &Value) -> String {
+    match column {
+        "when" if record.get("when").is_none() => when(record, envelope).unwrap_or_default(),
+        "state" => {
+            let marks = [
+                (is_unread(record), '●'),
+                (record["is_important"] == true, '!'),
+                (record["is_flagged"] == true, '⚑'),
+                (record["has_attachments"] == true, '+'),
+            ];
+            marks.into_iter().filter(|(is_so, _)| *is_so).map(|(_, mark)| mark).collect()
+        }
+        _ => text(&record[column]),
+    }
+}
+
+/// With no columns named, all of them.
+pub fn rows(records: &[Value], columns: &[&str], envelope: &Value, with_header: bool) -> Document {
+    if records.is_empty() {
+        return Document(vec![Block::Text("Nothing found.".into())]);
+    }
+    let has_text = |column: &&&str| records.iter().any(|record| !cell(record, column, envelope).is_empty());
+    let names = if columns.is_empty() {
+        records::columns(records)
+    } else {
+        columns.iter().filter(has_text).map(|name| (*name).to_owned()).collect()
+    };
+    let title = |name: &String| match name.as_str() {
+        _ if columns.is_empty() => name.clone(),
+        "state" => String::new(),
+        name => name
+            .trim_start_matches("importance_")
+            .trim_end_matches("_text")
+            .trim_end_matches("_status")
+            .replace('_', " "),
+    };
+    let row = |record: &Value| {
+        (
+            if is_unread(record) { Tone::Strong } else { Tone::Plain },
+            names.iter().map(|name| cell(record, name, envelope)).collect(),
+        )
+    };
+    let wraps = columns.is_empty() || columns.iter().any(|name| ["content", "search", "detail"].contains(name));
+    Document(vec![Block::Table {
+        header: with_header.then(|| names.iter().map(title).collect()),
+        rows: records.iter().map(row).collect(),
+        wraps,
+    }])
+}
+
+fn record(value: &Value) -> Vec<Block> {
+    let describe = |value: &Value| match value {
+        Value::Object(counts) => {
+            counts.iter().map(|(name, count)| format!("{name} ({})", text(count))).collect::<Vec<_>>().join(", ")
+        }
+        Value::Array(people) if people.iter().any(Value::is_object) => people
+            .iter()
+            .map(|one| format!("{} ({})", text(&one["name"]), text(&one["response"])))
+            .collect::<Vec<_>>()
+            .join("; "),
+        other => text(other),
+    };
+    let fields = value.as_object().into_iter().flatten().filter(|(name, _)| *name != "body_text");
+    let fields: Vec<_> = fields
+        .map(|(name, value)| (name.replace('_', " "), describe(value)))
+        .filter(|(_, value)| !value.is_empty())
+        .collect();
+    let main = if fields.is_empty() { Block::Text("Done.".into()) } else { Block::Fields(fields) };
+    [main].into_iter().chain(value["body_text"].as_str().map(|body| Block::Text(body.into()))).collect()
+}
+
+fn message(message: &Value) -> Vec<Block> {
+    let headers = [
+        ("From", "from"),
+        ("To", "to"),
+        ("Cc", "cc"),
+        ("Date", "date"),
+        ("Files", "attachment_names"),
+        ("Notice", "notices"),
+    ];
+    let headers = headers
+        .into_iter()
+        .map(|(name, field)| (name.to_owned(), text(&message[field])))
+        .filter(|(_, value)| !value.is_empty());
+    let mut blocks = vec![
+        Block::Fields(headers.collect()),
+        Block::Text(message["body_text"].as_str().unwrap_or("(Outlook does not show the body.)").into()),
+    ];
+    blocks.extend((message["truncated"] == true).then(|| Block::Text("(The rest was cut.)".into())));
+    blocks.extend(
+        each(&message["links"]).iter().map(|link| {
+            Block::Item(Tone::Plain, format!("{}: {}", text(&link["text"]), text(&link["url"])), Vec::new())
+        }),
+    );
+    blocks
+}
+
+fn triage(digest: &Value, warnings: &Value) -> Vec<Block> {
+    let title = |item: &Value| {
+        format!(
+            "{} — {}",
+            item["from"].as_str().unwrap_or("(unknown sender)"),
+            item["subject"].as_str().unwrap_or("(no subject)")
+        )
+    };
+    let due = |item: &Value| {
+        let words = item["deadline"]["text"].as_str()?;
+        Some(day_and_time(&item["deadline"]["at"]).map_or(words.to_owned(), |at| format!("{at} (\"{words}\")")))
+    };
+    let detailed = |item: &Value| {
+        let next = format!(
+            "{}. Due: {}. Status: {}",
+            item["action"].as_str().unwrap_or("none"),
+            due(item).unwrap_or("no explicit deadline".into()),
+            text(&item["status"])
+        );
+        let details = [("Why", text(&item["why"])), ("Ask", text(&item["ask"])), ("Action", next)];
+        Block::Item(
+            Tone::Strong,
+            format!("[{}] {}", text(&item["priority"]), title(item)),
+            details.into_iter().filter(|(_, value)| !value.is_empty()).collect(),
+        )
+    };
+    let plain = |line: String| Block::Item(Tone::Plain, line, Vec::new());
+    let waiting = |item: &Value| {
+        let due = due(item).map(|due| format!(", due {due}")).unwrap_or_default();
+        plain(format!("{}: since {}{due}", title(item), day_and_time(&item["waiting_since"]).unwrap_or_default()))
+    };
+    let skipped = digest["skipped"]
+        .as_object()
+        .into_iter()
+        .flatten()
+        .map(|(category, count)| format!("{count} {}", category.replace('_', " ")))
+        .collect::<Vec<_>>()
+        .join(", ");
+    let [since, until] = ["since", "until"].map(|end| day_and_time(&digest["window"][end]).unwrap_or_default());
+    let offset = text(&digest["window"]["until"]).get(19..).unwrap_or_default().to_owned();
+    let baseline = if digest["baseline"] == true { " This first run is a baseline." } else { "" };
+    let mut blocks = vec![
+        Block::Heading(format!("📬 Inbox digest — {until} (UTC{offset})")),
+        Block::Text(format!("Mail since {since}.{baseline}")),
+    ];
+    // A scheduled job delivers only this text, so a gap in the scan has to be in it.
+    blocks.extend(
+        each(warnings)
+            .iter()
+            .filter(|warning| warning["code"] == "INCOMPLETE")
+            .map(|warning| Block::Text(format!("Incomplete: {}", text(&warning["message"])))),
+    );
+    blocks.extend(digest["notes"].as_str().map(|notes| Block::Text(notes.into())));
+    let sections: [(&str, Vec<Block>); 5] = [
+        ("🚨 Needs attention", each(&digest["needs_attention"]).iter().map(detailed).collect()),
+        (
+            "👀 Worth a look",
+            each(&digest["worth_a_look"])
+                .iter()
+                .map(|item| plain(format!("{}: {}", title(item), text(&item["why"]))))
+                .collect(),
+        ),
+        ("📰 Routine / low priority", each(&digest["routine"]).iter().map(|item| plain(title(item))).collect()),
+        ("🧠 Open loops still waiting on you", each(&digest["open_loops"]).iter().map(waiting).collect()),
+        ("✅ Skipped", Some(skipped).filter(|skipped| !skipped.is_empty()).map(plain).into_iter().collect()),
+    ];
+    for (heading, items) in sections {
+        blocks.push(Block::Heading(heading.into()));
+        blocks.extend(if items.is_empty() { vec![plain("Nothing.".into())] } else { items });
+    }
+    blocks
+}
+
+fn section(heading: &str, records: &Value, columns: &[&str]) -> Vec<Block> {
+    let table = (!each(records).is_empty()).then(|| rows(each(records), columns, &Value::Null, true).0);
+    table.map(|table| [Block::Heading(heading.into())].into_iter().chain(table).collect()).unwrap_or_default()
+}
+
+fn doctor(envelope: &Value) -> Vec<Block> {
+    let checks = each(&envelope["results"]);
+    let is_anchor = |check: &&Value| {
+        check["status"] == "not_seen" || (check["status"] == "held" && text(&check["detail"]).contains(['[', '#']))
+    };
+    let line = |check: &Value| {
+        let tone = if check["status"] == "missing" { Tone::Strong } else { Tone::Plain };
+        let headline = format!(
+            "{}: {} {}: {}",
+            text(&check["status"]).replace('_', " "),
+            text(&check["area"]),
+            text(&check["name"]),
+            text(&check["detail"])
+        );
+        Block::Item(
+            tone,
+            headline,
+            check["next_step"].as_str().map(|step| ("Next", step.to_owned())).into_iter().collect(),
+        )
+    };
+    let count = |status: &str| checks.iter().filter(|check| check["status"] == status).count();
+    let totals = format!(
+        "{} held, {} fell back, {} missing, {} not on show. --json lists every anchor.",
+        count("held"),
+        count("fell_back"),
+        count("missing"),
+        count("not_seen")
+    );
+    let saved = each(&envelope["captures"])
+        .iter()
+        .map(|path| Block::Item(Tone::Plain, format!("saved {}", text(path)), Vec::new()));
+    checks.iter().filter(|check| !is_anchor(check)).map(line).chain(saved).chain([Block::Text(totals)]).collect()
+}
+
+pub fn of(envelope: &Value, layout: Layout) -> Document {
+    let results = &envelope["results"];
+    Document(match layout {
+        Layout::Rows(columns) if results.is_array() => rows(each(results), columns, envelope, true).0,
+        Layout::Rows(_) | Layout::Record => records::of(envelope, layout).iter().flat_map(record).collect(),
+        Layout::Message => [Block::Heading(text(&results["subject"]))]
+            .into_iter()
+            .chain(records::of(envelope, layout).iter().flat_map(message))
+            .collect(),
+        Layout::Triage => triage(results, &envelope["warnings"]),
+        Layout::Doctor => doctor(envelope),
+        Layout::Copilot => vec![Block::Text(text(&envelope["raw_response"]))],
+        Layout::Cleanup if results["export"].is_string() => vec![Block::Code(text(&results["export"]))],
+        Layout::Cleanup => {
+            let busiest = Value::from(&each(&results["senders"])[..each(&results["senders"]).len().min(15)]);
+            let none = each(&results["rules"])
+                .is_empty()
+                .then(|| Block::Text("No sender writes enough routine mail to need a rule.".into()));
+            let sections = [
+                section("Busiest senders", &busiest, &["count", "name", "address", "folder"]),
+                section("Folders", &results["folders"], &["name", "count", "purpose"]),
+                section("Rules, in order", &results["rules"], &["sequence", "move_to", "count", "search"]),
+            ];
+            sections.into_iter().flatten().chain(none).collect()
+        }
+        Layout::Sections => {
+            let columns = |name: &str| match name {
+                "rows" => MAIL_COLUMNS,
+                "messages" => &["date", "from", "subject", "body_text"],
+                "events" => &["start_time", "subject", "location", "organizer"],
+                "commands" => &["name", "about"],
+                "global_flags" => &["flag", "help"],
+                _ => &[],
+            };
+            results
+                .as_object()
+                .into_iter()
+                .flatten()
+                .flat_map(|(name, records)| section(name, records, columns(name)))
+                .collect()
+        }
+    })
+}

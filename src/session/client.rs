@@ -1,0 +1,219 @@
+//! The caller's side: finds or starts the session, or does without one.
+
+use std::{cell::RefCell, collections::BTreeMap, rc::Rc, time::Duration};
+
+use interprocess::local_socket::tokio::Stream;
+use schemars::JsonSchema;
+use serde::{Deserialize, Serialize};
+use serde_json::Value;
+use tokio::{
+    io::{AsyncBufReadExt, BufReader},
+    time::timeout,
+};
+
+use super::{
+    protocol::{HEARTBEAT, Hello, Reply, Spec, Work, send},
+    socket,
+};
+use crate::{
+    apps::{
+        Job, Note, Workspace,
+        operation::{Operation, Request},
+    },
+    config::{
+        BrowserSettings, CallSettings,
+        paths::{AccountDir, Lock, create_private_dir},
+    },
+    error::{Error, Result, Warning},
+};
+
+#[derive(Debug, Clone, Default, Serialize, Deserialize, JsonSchema)]
+pub struct Status {
+    pub running: bool,
+    pub pid: Option<u32>,
+    pub browser_pid: Option<u32>,
+    /// How many requests the guard has refused, by name.
+    pub refused: BTreeMap<String, u64>,
+}
+
+pub struct Client {
+    spec: Spec,
+    /// Zero runs the browser in this process.
+    idle: Duration,
+    /// Gives the settings that a browser of this process is started with.
+    prepare: fn(&Spec) -> Result<BrowserSettings>,
+    local: RefCell<Option<Rc<Workspace>>>,
+    starting: tokio::sync::Mutex<()>,
+}
+
+enum Ending {
+    Done(Result<Value>, Vec<Warning>),
+    /// Nothing was done.
+    Declined,
+    Lost,
+}
+
+impl Client {
+    pub fn new(spec: Spec, idle: Duration, prepare: fn(&Spec) -> Result<BrowserSettings>) -> Self {
+        Self { spec, idle, prepare, local: RefCell::default(), starting: tokio::sync::Mutex::new(()) }
+    }
+
+    fn account(&self) -> &AccountDir {
+        &self.spec.browser.account_dir
+    }
+
+    pub async fn call<O: Operation>(
+        &self,
+        operation: O,
+        call: &CallSettings,
+        report: Rc<dyn Fn(Note)>,
+    ) -> Result<(O::Output, Vec<Warning>)> {
+        let (value, warnings) = if self.idle.is_zero() {
+            let job = Job::new(call.clone(), move |note| report(note));
+            (self.local(call.timeout).await?.perform(operation.into(), &job).await?, job.take_warnings())
+        } else {
+            self.remote(operation.into(), call, &*report).await?
+        };
+        Ok((serde_json::from_value(value)?, warnings))
+    }
+
+    async fn local(&self, patience: Duration) -> Result<Rc<Workspace>> {
+        let _alone = self.starting.lock().await;
+        if let Some(workspace) = self.local.borrow().clone() {
+            return Ok(workspace);
+        }
+        // A session holds the profile.
+        self.stop(patience).await?;
+        let workspace = Rc::new(Workspace::new((self.prepare)(&self.spec)?));
+        Ok(self.local.borrow_mut().insert(workspace).clone())
+    }
+
+    /// Closes the browser of this process, if it has one. The next call starts another.
+    pub async fn release(&self) {
+        let workspace = self.local.borrow().clone();
+        if let Some(workspace) = workspace {
+            workspace.close().await;
+        }
+    }
+
+    async fn remote(
+        &self,
+        request: Request,
+        call: &CallSettings,
+        report: &dyn Fn(Note),
+    ) -> Result<(Value, Vec<Warning>)> {
+        let may_repeat = !matches!(request, Request::AskCopilot(_));
+        let hello = Hello::Perform {
+            fingerprint: self.spec.fingerprint(),
+            work: Work { request, call: call.clone(), idle: self.idle },
+        };
+        let mut losses = 0;
+        for _ in 0..8 {
+            match self.converse(self.reach(call.timeout).await?, &hello, call.timeout, report).await {
+                Ending::Done(outcome, warnings) => return Ok((outcome?, warnings)),
+                Ending::Declined => {}
+                Ending::Lost if may_repeat && losses < 2 => losses += 1,
+                Ending::Lost => {
+                    return Err(Error::failed("the background session ended while this command ran. Try again"));
+                }
+            }
+        }
+        Err(Error::failed(
+            "the background session keeps being replaced by commands with other settings. Give each its own --account",
+        ))
+    }
+
+    async fn converse(
+        &self,
+        mut stream: Stream,
+        hello: &Hello<Work>,
+        patience: Duration,
+        report: &dyn Fn(Note),
+    ) -> Ending {
+        if send(&mut stream, hello).await.is_err() {
+            return Ending::Declined;
+        }
+        let mut lines = BufReader::new(stream).lines();
+        let mut has_begun = false;
+        loop {
+            let Ok(line) = timeout(patience.clamp(HEARTBEAT * 10, HEARTBEAT * 30), lines.next_line()).await else {
+                self.kill_stuck();
+                return Ending::Lost;
+            };
+            match line.ok().flatten().and_then(|line| serde_json::from_str(&line).ok()) {
+                Some(Reply::Alive) => {}
+                Some(Reply::Note(note)) => report(note),
+                Some(Reply::Done { outcome, warnings }) => return Ending::Done(outcome, warnings),
+                None if has_begun => return Ending::Lost,
+                Some(Reply::Outdated) | None => return Ending::Declined,
+            }
+            has_begun = true;
+        }
+    }
+
+    /// The lock shows that the process id on file is still the session's.
+    fn kill_stuck(&self) {
+        let pid = std::fs::read_to_string(self.account().file("session.pid")).ok().and_then(|pid| pid.parse().ok());
+        if let (Some(pid), Ok(None)) = (pid, Lock::try_take(&self.account().file("session.lock"))) {
+            socket::kill(pid);
+        }
+    }
+
+    async fn reach(&self, patience: Duration) -> Result<Stream> {
+        let account = self.account();
+        let address = socket::address(account)?;
+        if let Ok(stream) = socket::connect(&address).await {
+            return Ok(stream);
+        }
+        create_private_dir(&account.0)?;
+        let patience = patience.max(Duration::from_secs(15));
+        let _only_starter = Lock::take(&account.file("start.lock"), patience).await?;
+        if let Ok(stream) = socket::connect(&address).await {
+            return Ok(stream);
+        }
+        // One that is ending still has the browser.
+        drop(Lock::take(&account.file("session.lock"), patience).await?);
+        let cannot_start = |cause: &dyn std::fmt::Display| {
+            Error::failed(format!(
+                "cannot start the background session: {cause}. OUTLOOK_SESSION_IDLE=0 does without one"
+            ))
+        };
+        let start = async {
+            let mut child = socket::spawn(account)?;
+            let (mut input, output) =
+                child.stdin.take().zip(child.stdout.take()).ok_or(std::io::ErrorKind::BrokenPipe)?;
+            send(&mut input, &self.spec).await?;
+            BufReader::new(output).lines().next_line().await
+        };
+        match timeout(patience, start)
+            .await
+            .map_err(|cause| cannot_start(&cause))?
+            .map_err(|cause| cannot_start(&cause))?
+        {
+            Some(line) if line.is_empty() => socket::connect(&address).await.map_err(|cause| cannot_start(&cause)),
+            complaint => Err(cannot_start(&complaint.unwrap_or("it ended at once".into()))),
+        }
+    }
+
+    async fn ask(&self, hello: Hello<Work>) -> Result<Status> {
+        let Ok(stream) = socket::connect(&socket::address(self.account())?).await else { return Ok(Status::default()) };
+        match self.converse(stream, &hello, Duration::ZERO, &|_| {}).await {
+            Ending::Done(status, _) => Ok(serde_json::from_value(status?)?),
+            _ => Ok(Status::default()),
+        }
+    }
+
+    pub async fn status(&self) -> Result<Status> {
+        self.ask(Hello::Status).await
+    }
+
+    /// Returns once the session and its browser have ended.
+    pub async fn stop(&self, patience: Duration) -> Result<()> {
+        self.ask(Hello::Stop).await?;
+        let lock = self.account().file("session.lock");
+        if lock.exists() {
+            Lock::take(&lock, patience.max(Duration::from_secs(15))).await?;
+        }
+        Ok(())
+    }
+}

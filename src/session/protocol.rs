@@ -1,0 +1,66 @@
+//! One JSON line from the caller, then lines from the session until `Done`.
+//!
+//! A session outlives an upgrade. So `Hello` keeps its shape, and a request is read only once the fingerprints agree.
+
+use std::time::Duration;
+
+use serde::{Deserialize, Serialize};
+use serde_json::Value;
+use tokio::io::{AsyncWrite, AsyncWriteExt};
+
+use crate::{
+    apps::{Note, operation::Request},
+    config::{BrowserSettings, CallSettings},
+    error::{Error, Warning},
+};
+
+pub const HEARTBEAT: Duration = Duration::from_secs(1);
+
+/// What a session is started with, and cannot change.
+#[derive(Debug, Clone, Serialize, Deserialize)]
+pub struct Spec {
+    pub browser: BrowserSettings,
+    pub is_demo: bool,
+}
+
+impl Spec {
+    /// Differs when the settings or the program do.
+    pub fn fingerprint(&self) -> String {
+        let program = std::env::current_exe().ok();
+        let build =
+            program.as_ref().and_then(|path| path.metadata().ok()).map(|file| (file.len(), file.modified().ok()));
+        format!("{self:?} {program:?} {build:?}")
+    }
+}
+
+#[derive(Serialize, Deserialize)]
+pub enum Hello<W = Value> {
+    Status,
+    Stop,
+    Perform { fingerprint: String, work: W },
+}
+
+#[derive(Serialize, Deserialize)]
+pub struct Work {
+    pub request: Request,
+    pub call: CallSettings,
+    pub idle: Duration,
+}
+
+#[derive(Serialize, Deserialize)]
+pub enum Reply {
+    Alive,
+    Note(Note),
+    /// The session is ending, and has done nothing.
+    Outdated,
+    Done {
+        outcome: Result<Value, Error>,
+        warnings: Vec<Warning>,
+    },
+}
+
+pub async fn send(to: &mut (impl AsyncWrite + Unpin), message: &impl Serialize) -> std::io::Result<()> {
+    let mut line = serde_json::to_vec(message)?;
+    line.push(b'\n');
+    to.write_all(&line).await
+}

@@ -1,0 +1,188 @@
+//! Finds the sentence that requests or proposes something, in English.
+//!
+//! Rules name the ways in which English asks. A linear model weighs them together with the sentence's words and word
+//! pairs. Its weights are in `asks.tsv`, which `scripts/train-asks` writes.
+
+use std::{collections::HashMap, sync::LazyLock};
+
+use regex::RegexSet;
+
+use super::{fold, phrases};
+use crate::model::{head, pattern};
+
+const VERBS: &str = "add|advise|approve|arrange|ask|book|bring|call|cancel|change|check|come|complete|confirm|contact|coordinate|copy|discuss|do|draft|drop|e-?mail|fax|\
+    fill|find|finish|fix|follow|forward|get|give|go|handle|have|help|hold|include|join|keep|leave|let|look|make|mark|meet|move|note|page|pay|pick|ping|plan|prepare|print|\
+    provide|put|reach|read|register|remember|remind|remove|reply|reschedule|respond|return|review|rsvp|run|schedule|see|send|set|share|shoot|sign|stop|submit|take|talk|\
+    tell|try|update|upload|use|verify|visit|work|write";
+
+const RULES: [(&str, &str); 22] = [
+    ("could_you", r"\b(?:can|could|would|will|won't|can't) (?:you|u|ya|someone|somebody|one of you|either of you)\b"),
+    ("could_we", r"\b(?:can|could|shall|should) we\b|\b(?:can|could|may) i (?:get|have|ask|call|come|see|borrow)\b"),
+    ("please_do", r"\b(?:please|pls|plz|kindly),? (?:also |just )?(?:VERBS)\b"),
+    ("please", r"\b(?:please|pls|plz|kindly)\b"),
+    (
+        "please_observe",
+        r"\bplease (?:find|see|note|be (?:advised|aware)|accept|excuse|forgive|disregard|ignore|do not reply)\b",
+    ),
+    ("command", r"^(?:(?:also|and|so|then|just|otherwise|ok|now|but|first),? |[a-z]+ ?[,:-]+ )?(?:VERBS)\b"),
+    ("conditional_command", r"\b(?:if|when|once|after|before)\b.*, (?:please |just |then )?(?:VERBS)\b"),
+    (
+        "tell_me",
+        r"\b(?:let (?:me|us)|lemme) know\b|\b(?:get back to|call|e-?mail|contact|tell|send|give|ping|text) (?:me|us)\b|\bkeep (?:me|us) (?:posted|informed|updated)\b",
+    ),
+    ("lets", r"\blet'?s\b|\b(?:why don't|how about|what about) |\b(?:maybe|perhaps) (?:we|you) (?:can|could|should)\b"),
+    (
+        "obligation",
+        r"\b(?:you|we)(?:'ll| will| all| really| also)? (?:need to|should|must|have to|ought to|might want to|may want to)\b",
+    ),
+    (
+        "need_yours",
+        r"\b(?:need|want|like|appreciate|request|require|await|welcome)(?:ing|s)? (?:you to|your|for you)\b|\bwaiting (?:for|on) your?\b",
+    ),
+    ("would_like", r"\b(?:i|we)(?:'d| would) (?:really )?(?:like|love|appreciate|be (?:happy|glad|grateful))\b"),
+    (
+        "softened",
+        r"\b(?:wondering|hoping|hope) (?:if|whether|that|you|we)\b|\b(?:great|helpful|nice|good|appreciate it|grateful) if\b|\bany chance\b|\bdo you mind\b|\bis it possible\b",
+    ),
+    (
+        "availability",
+        r"\b(?:are|is|will|would) (?:you|your [a-z]+) (?:be )?(?:free|available|around|able|interested|up for)\b|\b(?:works?|ok|okay|good|convenient) (?:for|with) you\b|\bdo you (?:have|want)\b",
+    ),
+    ("opinion", r"\bwhat do you think\b|\b(?:any|your) (?:thoughts|ideas|suggestions|comments|feedback|input)\b"),
+    (
+        "meeting",
+        r"\b(?:meet|meeting|get together|lunch|dinner|drinks?|coffee|discuss|talk|chat|a call|conference call|schedule|set up)\b",
+    ),
+    ("reminder", r"\b(?:don't forget|do not forget|make sure|be sure|remember to|feel free)\b"),
+    ("question", r"\?\W*$"),
+    ("question_to_you", r"\byour?\b.*\?"),
+    ("promise", r"\b(?:i|we)(?:'ll| will| shall| am going to)\b"),
+    (
+        "report",
+        r"\b(?:i|we|he|she|they) (?:was|were|had|did|asked|told|said|sent|have (?:been|attached))\b|\b(?:attached|here) (?:is|are)\b",
+    ),
+    ("advertising", r"\b(?:click|unsubscribe|subscribe|shop|free|win|save|offer|order now|sign up|http|www)\b|\$|%"),
+];
+
+static MATCHER: LazyLock<RegexSet> = LazyLock::new(|| {
+    RegexSet::new(RULES.iter().map(|(_, rule)| rule.replace("VERBS", VERBS).replace(r"\b", r"(?-u:\b)")))
+        .expect("a pattern in the source is valid")
+});
+
+static WEIGHTS: LazyLock<HashMap<&str, f32>> = LazyLock::new(|| {
+    let weight =
+        |line: &'static str| line.split_once('\t').and_then(|(feature, weight)| Some((feature, weight.parse().ok()?)));
+    include_str!("asks.tsv").lines().filter_map(weight).collect()
+});
+
+/// Calls `each` with every feature of a folded sentence, and its value. Words count for less in a long sentence.
+pub(super) fn features(sentence: &str, mut each: impl FnMut(&str, f32)) {
+    let mut name = String::new();
+    let mut emit = |parts: &[&str], value: f32| {
+        name.clear();
+        name.extend(parts.iter().copied());
+        each(&name, value);
+    };
+    emit(&["bias"], 1.0);
+    for rule in MATCHER.matches(sentence).iter() {
+        emit(&["rule:", RULES[rule].0], 1.0);
+    }
+    let words = sentence.split(|c: char| !c.is_alphanumeric() && c != '\'').filter(|word| !word.is_empty());
+    let words: Vec<_> =
+        words.map(|word| if word.starts_with(|c: char| c.is_ascii_digit()) { "0" } else { word }).collect();
+    let value = 2.0 / (words.len() as f32 + 4.0).sqrt();
+    for (at, word) in words.iter().enumerate() {
+        emit(&[word], value);
+        emit(&[at.checked_sub(1).map_or("^", |before| words[before]), " ", word], value);
+    }
+}
+
+/// Above zero for an ask.
+pub(super) fn score(sentence: &str) -> f32 {
+    let mut sum = 0.0;
+    features(sentence, |feature, value| sum += WEIGHTS.get(feature).map_or(0.0, |weight| weight * value));
+    // The model learnt from mail full of advertisements. In a person's mail these forms always ask.
+    let is_plain_request = phrases!(
+        r"(?:can|could|would) you (?:please|[a-z]+ (?:the|this|that|me|us|it|a|an|my|our))|needs? your (?:approval|sign-?off|signature|decision|answer|input|feedback|review)|please (?:approve|sign|confirm|review|send|pay|submit)"
+    );
+    if is_plain_request.is_match(sentence) { sum.max(1.0) } else { sum }
+}
+
+/// Sentences, with lines that were wrapped joined again.
+pub fn sentences(text: &str) -> Vec<String> {
+    let mut found: Vec<String> = Vec::new();
+    let mut is_open = false;
+    for line in head(text, 20_000).lines().map(str::trim) {
+        let mut start = 0;
+        let ends = pattern!(r#"[.?!]+["')]* +"#).find_iter(line).filter(|end| {
+            let last_word = line[..end.start()].rsplit([' ', '(']).next().unwrap_or_default();
+            let is_abbreviation =
+                pattern!(r"^(?i:mr|mrs|ms|dr|vs|e\.g|i\.e|jan|feb|mar|apr|aug|sept?|oct|nov|dec|[a-z])$")
+                    .is_match(last_word);
+            !(end.as_str().starts_with('.') && is_abbreviation)
+        });
+        for end in ends.map(|end| end.end()).chain([line.len()]) {
+            let part = line[start..end].trim();
+            match found.last_mut().filter(|_| start == 0 && is_open && part.starts_with(char::is_lowercase)) {
+                Some(last) => *last = format!("{last} {part}"),
+                None => found.extend((!part.is_empty()).then(|| part.to_owned())),
+            }
+            start = end;
+        }
+        is_open = line.len() > 40 && !line.ends_with(['.', '?', '!', ':']);
+    }
+    found
+}
+
+#[derive(Debug, Clone, PartialEq)]
+pub struct Ask {
+    pub sentence: String,
+    /// "Let me know if you have questions" asks, but waits for nothing.
+    pub is_courtesy: bool,
+}
+
+pub fn is_ask(sentence: &str) -> bool {
+    score(&fold(sentence)) > 0.0
+}
+
+/// The strongest ask.
+pub fn find(sentences: &[String]) -> Option<Ask> {
+    let courtesy = phrases!(
+        r"(?:if|should) (?:you|there) (?:have|are|is|need)(?: any)?(?: [a-z]+)? (?:questions?|concerns?|anything|help|problems?)|with any questions|(?:don't|do not) hesitate|feel free to (?:reach|contact|call)|please (?:find|see) (?:the )?(?:attached|below)|no (?:action|reply|response) (?:is )?(?:needed|required)"
+    );
+    let judge = |(at, sentence): (usize, &String)| {
+        let folded = fold(sentence);
+        let score = score(&folded);
+        (score > 0.0).then(|| (!courtesy.is_match(&folded), score, at))
+    };
+    let (is_real, _, at) =
+        sentences.iter().enumerate().filter_map(judge).max_by(|a, b| a.0.cmp(&b.0).then(a.1.total_cmp(&b.1)))?;
+    Some(Ask { sentence: sentences[at].clone(), is_courtesy: !is_real })
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_request_is_picked_out_of_a_mail() {
+        let text = "Hi Sam,\n\nThe Q3 numbers came in. Could you send Dr. Lee the revised forecast and\nthe notes by Thursday? Let me know if you have any questions.";
+        let ask = find(&sentences(text)).unwrap();
+        assert_eq!(
+            (ask.sentence.as_str(), ask.is_courtesy),
+            ("Could you send Dr. Lee the revised forecast and the notes by Thursday?", false)
+        );
+    }
+
+    #[test]
+    fn news_asks_nothing() {
+        for text in [
+            "Thanks, that works.",
+            "The release went out this morning.",
+            "I will send the deck tomorrow.",
+            "Attached are the minutes.",
+        ] {
+            assert_eq!(find(&sentences(text)), None, "{text}");
+        }
+    }
+}

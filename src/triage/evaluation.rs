@@ -1,0 +1,172 @@
+//! Trains the ask model, and measures triage against public data in `OUTLOOK_EVAL_DIR`.
+
+use std::collections::{BTreeMap, HashMap, HashSet};
+
+use serde_json::Value;
+
+use super::{asks, fold, redact::Redactor, replies};
+use crate::{page::html_to_text, testing::eval_lines};
+
+type Example = (String, bool);
+type Model = BTreeMap<String, f32>;
+
+/// Every fifth sentence is set aside. Sentences that begin like one of those are not trained on either.
+fn split() -> (Vec<Example>, Vec<Example>) {
+    let example = |row: &Value| (row["text"].as_str().unwrap().to_owned(), row["ask"] == true);
+    let (aside, rest): (Vec<_>, Vec<_>) =
+        eval_lines("data/asks.jsonl").iter().map(example).enumerate().partition(|(at, _)| at % 5 == 4);
+    let opening = |text: &str| fold(text).chars().filter(|c| c.is_alphabetic()).take(40).collect::<String>();
+    let taken: HashSet<_> = aside.iter().map(|(_, (text, _))| opening(text)).collect();
+    let training = rest.into_iter().map(|(_, example)| example).filter(|(text, _)| !taken.contains(&opening(text)));
+    (training.collect(), aside.into_iter().map(|(_, example)| example).collect())
+}
+
+/// Precision, recall and F1, as they would be where a third of the sentences are asks.
+fn quality(outcomes: impl Iterator<Item = (bool, bool)>) -> (f64, f64, f64) {
+    let mut counts = [[0.0; 2]; 2];
+    outcomes.for_each(|(truth, found)| counts[usize::from(truth)][usize::from(found)] += 1.0);
+    let [false_alarms, recall] = counts.map(|[missed, found]| found / (missed + found));
+    let precision = recall / (recall + 2.0 * false_alarms);
+    (precision, recall, 2.0 * precision * recall / (precision + recall))
+}
+
+fn features(text: &str) -> Vec<(String, f32)> {
+    let mut found = Vec::new();
+    asks::features(&fold(text), |name, value| found.push((name.to_owned(), value)));
+    found
+}
+
+/// Logistic regression by AdaGrad on the whole set, so that no order or seed matters.
+fn fit(examples: &[&Example]) -> Model {
+    const LEAST_SENTENCES: usize = 3;
+    const DECAY: f32 = 1.0;
+    let featured: Vec<_> = examples.iter().map(|(text, _)| features(text)).collect();
+    let mut counts: BTreeMap<&str, usize> = BTreeMap::new();
+    featured
+        .iter()
+        .flat_map(|all| all.iter().map(|(name, _)| name.as_str()).collect::<HashSet<_>>())
+        .for_each(|name| *counts.entry(name).or_default() += 1);
+    let names: Vec<_> =
+        counts.into_iter().filter(|(_, count)| *count >= LEAST_SENTENCES).map(|(name, _)| name).collect();
+    let index: HashMap<_, _> = names.iter().copied().zip(0..).collect();
+    let rows: Vec<Vec<(usize, f32)>> = featured
+        .iter()
+        .map(|all| all.iter().filter_map(|(name, value)| Some((*index.get(name.as_str())?, *value))).collect())
+        .collect();
+    let (mut weights, mut squares) = (vec![0.0f32; names.len()], vec![1e-6f32; names.len()]);
+    for _ in 0..300 {
+        let mut slopes: Vec<_> = weights.iter().map(|weight| DECAY * weight).collect();
+        for (row, (_, is_ask)) in rows.iter().zip(examples) {
+            let sum: f32 = row.iter().map(|(at, value)| weights[*at] * value).sum();
+            let error = 1.0 / (1.0 + (-sum).exp()) - f32::from(*is_ask);
+            row.iter().for_each(|(at, value)| slopes[*at] += error * value);
+        }
+        for (at, slope) in slopes.into_iter().enumerate() {
+            squares[at] += slope * slope;
+            weights[at] -= 0.3 * slope / squares[at].sqrt();
+        }
+    }
+    names.into_iter().map(str::to_owned).zip(weights).filter(|(_, weight)| weight.abs() >= 0.04).collect()
+}
+
+#[test]
+#[ignore = "rewrites asks.tsv; run by scripts/train-asks"]
+fn train() {
+    let (training, _) = split();
+    let mut scored = Vec::new();
+    for fold in 0..5 {
+        let part = |is_tested| {
+            training
+                .iter()
+                .enumerate()
+                .filter(move |(at, _)| (at / 20 % 5 == fold) == is_tested)
+                .map(|(_, example)| example)
+        };
+        let model = fit(&part(false).collect::<Vec<_>>());
+        scored.extend(part(true).map(|(text, is_ask)| {
+            (*is_ask, features(text).iter().map(|(name, value)| model.get(name).unwrap_or(&0.0) * value).sum::<f32>())
+        }));
+    }
+    let f1_at = |threshold: f32| quality(scored.iter().map(|(is_ask, score)| (*is_ask, *score > threshold))).2;
+    let threshold = (-5..=10).map(|step| step as f32 / 10.0).max_by(|a, b| f1_at(*a).total_cmp(&f1_at(*b))).unwrap();
+    println!("cross-validated F1 {:.3} at threshold {threshold}", f1_at(threshold));
+    assert!(f1_at(threshold) > 0.7);
+    let mut model = fit(&training.iter().collect::<Vec<_>>());
+    *model.entry("bias".into()).or_default() -= threshold;
+    let lines: String = model.iter().map(|(name, weight)| format!("{name}\t{weight:.2}\n")).collect();
+    let credit = "# Written by scripts/train-asks from Parakweet Labs' EmailIntentDataSet (Apache-2.0). ^ is the start of a sentence.\n";
+    std::fs::write(concat!(env!("CARGO_MANIFEST_DIR"), "/src/triage/asks.tsv"), format!("{credit}{lines}")).unwrap();
+}
+
+#[test]
+#[ignore = "reads OUTLOOK_EVAL_DIR"]
+fn measure_asks() {
+    let (_, aside) = split();
+    let finds_ask = |text: &str| asks::find(&asks::sentences(&replies::new_text(text))).is_some();
+    let (precision, recall, f1) = quality(aside.iter().map(|(text, is_ask)| (*is_ask, finds_ask(text))));
+    println!("asks: F1 {f1:.3}, precision {precision:.3}, recall {recall:.3}, on {} sentences set aside", aside.len());
+    assert!(f1 >= 0.75);
+}
+
+#[test]
+#[ignore = "reads OUTLOOK_EVAL_DIR"]
+fn measure_secrets() {
+    let (mut hidden, mut altered) = (Vec::new(), Vec::new());
+    for row in eval_lines("data/codes-and-links.jsonl") {
+        let original = [&row["subject"], &row["body"]].map(|text| text.as_str().unwrap().to_owned());
+        let [mut subject, mut body] = original.clone();
+        Redactor::default().fields(&mut [&mut subject, &mut body]);
+        let secrets: Vec<_> = row["secret"].as_array().unwrap().iter().map(|secret| secret.as_str().unwrap()).collect();
+        let is_right = if secrets.is_empty() {
+            [&subject, &body] == original.each_ref()
+        } else {
+            secrets.iter().all(|secret| !subject.contains(secret) && !body.contains(secret))
+        };
+        if !is_right {
+            eprintln!("wrong: {:?}", crate::model::head(&body[body.find("[redacted").unwrap_or(0)..], 200));
+        }
+        if secrets.is_empty() { altered.push(!is_right) } else { hidden.push(is_right) }
+    }
+    let count = |all: &[bool]| all.iter().filter(|is_so| **is_so).count();
+    println!(
+        "secrets: hidden in {} of {} mails; {} of {} harmless mails altered",
+        count(&hidden),
+        hidden.len(),
+        count(&altered),
+        altered.len()
+    );
+    assert!(count(&hidden) * 100 >= hidden.len() * 98 && count(&altered) * 100 <= altered.len() * 5);
+}
+
+#[test]
+#[ignore = "reads OUTLOOK_EVAL_DIR"]
+fn measure_quoted_text() {
+    let mut tallies: BTreeMap<String, (usize, usize)> = BTreeMap::new();
+    for row in eval_lines("data/quoted-replies.jsonl") {
+        let (body, source) = (row["body"].as_str().unwrap(), row["source"].as_str().unwrap());
+        let found =
+            replies::without_history(&if row["format"] == "html" { html_to_text(body) } else { body.to_owned() });
+        let expected = row["expected_new_text"].as_str().unwrap();
+        let is_right = found.split_whitespace().collect::<String>() == expected.split_whitespace().collect::<String>();
+        if !is_right {
+            eprintln!("wrong: {source}");
+            if std::env::var_os("SHOW").is_some() {
+                let t = |s: &str| {
+                    let v: Vec<char> = s.chars().collect();
+                    v[v.len().saturating_sub(170)..].iter().collect::<String>()
+                };
+                eprintln!("   {} got {:?}\n   exp {:?}", row["outlook"], t(&found), t(expected));
+            }
+        }
+        for group in ["all", source.split('/').next().unwrap()]
+            .into_iter()
+            .chain((row["outlook"] == true).then_some("Outlook-style"))
+        {
+            let (right, all) = tallies.entry(group.into()).or_default();
+            (*right, *all) = (*right + usize::from(is_right), *all + 1);
+        }
+    }
+    tallies.iter().for_each(|(group, (right, all))| println!("quoted text, {group}: {right} of {all}"));
+    let reaches = |group: &str, percent: usize| tallies[group].0 * 100 >= tallies[group].1 * percent;
+    assert!(reaches("Outlook-style", 95) && reaches("all", 85));
+}

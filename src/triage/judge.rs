@@ -1,0 +1,394 @@
+//! Judges one thread by its newest message, and names each rule that fired.
+
+use jiff::{Timestamp, tz::TimeZone};
+use schemars::JsonSchema;
+use serde::{Deserialize, Serialize};
+
+use super::{
+    asks::{self, Ask},
+    deadlines::{self, Deadline},
+    fold, has_phrase,
+    input::Mail,
+    phrases, replies,
+    senders::{self, Domains, Kind, domain_of, is_listed},
+    settings::{Rules, Scoring},
+    state::State,
+    topics::{self, Category},
+};
+use crate::model::{Person, head};
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, JsonSchema)]
+#[serde(rename_all = "snake_case")]
+pub enum Class {
+    Flag,
+    Brief,
+    Skip,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize, JsonSchema)]
+pub enum Priority {
+    P1,
+    P2,
+    P3,
+    P4,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, JsonSchema)]
+#[serde(rename_all = "snake_case")]
+pub enum Action {
+    Reply,
+    Decide,
+    Review,
+    Monitor,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, JsonSchema)]
+#[serde(rename_all = "snake_case")]
+pub enum Party {
+    Me,
+    Others,
+}
+
+#[derive(Debug, Clone, Serialize, JsonSchema)]
+pub struct Judgement {
+    pub class: Class,
+    pub priority: Priority,
+    pub category: Category,
+    pub why: String,
+    /// Each rule that fired.
+    pub signals: Vec<String>,
+    pub action: Option<Action>,
+    /// The sentence that requests or proposes something.
+    pub ask: Option<String>,
+    pub deadline: Option<Deadline>,
+    pub waiting_on: Option<Party>,
+}
+
+impl Judgement {
+    pub fn has(&self, signal: &str) -> bool {
+        self.signals.iter().any(|fired| fired.split(':').next() == Some(signal) || fired == signal)
+    }
+}
+
+/// What is so of a message, before anything is decided.
+struct Facts<'a> {
+    kind: Kind,
+    is_vip: bool,
+    imitates: Option<&'a str>,
+    is_only_copied: bool,
+    routine: Option<Category>,
+    matter: Option<(Category, String)>,
+    ask: Option<Ask>,
+    needs_action: bool,
+    deadline: Option<Deadline>,
+    is_due_soon: bool,
+    is_urgent: bool,
+    instructs_agent: bool,
+    rule: Option<&'a String>,
+}
+
+pub struct Judge<'a> {
+    pub scoring: Scoring,
+    state: &'a State,
+    zone: TimeZone,
+    now: Timestamp,
+    my_name: Option<String>,
+    my_addresses: Vec<String>,
+    domains: Domains,
+    skipped: Vec<Category>,
+    listed: Vec<Category>,
+}
+
+impl<'a> Judge<'a> {
+    pub fn new(scoring: &Scoring, state: &'a State, owner: &Person, zone: TimeZone, now: Timestamp) -> Self {
+        let scoring = scoring.folded();
+        let rules = &scoring.triage;
+        let my_addresses: Vec<_> =
+            rules.recipient_addresses.iter().cloned().chain(owner.address.as_deref().map(fold)).collect();
+        let trusted = my_addresses.iter().chain(&rules.vip_senders).chain(&rules.known_contacts).map(String::as_str);
+        let categories = |names: &[String]| names.iter().filter_map(|name| Category::named(name)).collect::<Vec<_>>();
+        let (mut skipped, listed) = (categories(&rules.hard_skip_categories), categories(&rules.brief_list_categories));
+        // Of a list that the user wrote and one left at its default, the user's counts.
+        if rules.hard_skip_categories == Rules::default().hard_skip_categories {
+            skipped.retain(|category| !listed.contains(category));
+        }
+        Self {
+            domains: Domains::new(trusted, state.known_senders.keys().map(String::as_str)),
+            my_name: rules.recipient_name.as_ref().or(owner.name.as_ref()).map(|name| fold(name)),
+            skipped,
+            listed,
+            my_addresses,
+            scoring,
+            state,
+            zone,
+            now,
+        }
+    }
+
+    /// Whether a list of names and addresses has me. A name can be written `Last, First`.
+    fn names_me(&self, people: &str) -> bool {
+        let is_my_name = |person: &str| {
+            self.my_name.as_ref().is_some_and(|name| {
+                name.split([' ', ',']).filter(|word| !word.is_empty()).all(|word| has_phrase(person, word))
+            })
+        };
+        fold(people).split(';').any(|person| {
+            person.trim() == "you"
+                || is_my_name(person)
+                || self.my_addresses.iter().any(|address| person.contains(address.as_str()))
+        })
+    }
+
+    pub fn is_mine(&self, mail: &Mail) -> bool {
+        let by_name = || mail.row.from.as_deref().is_some_and(|from| !from.contains(';') && self.names_me(from));
+        mail.is_mine
+            || match mail.row.from_address.as_deref() {
+                Some(address) if !self.my_addresses.is_empty() => {
+                    self.my_addresses.iter().any(|mine| mine.eq_ignore_ascii_case(address))
+                }
+                _ => by_name(),
+            }
+    }
+
+    pub fn judge(&self, mail: &Mail) -> Judgement {
+        let text =
+            replies::new_text(head(mail.body.as_deref().or(mail.row.preview.as_deref()).unwrap_or_default(), 100_000));
+        let mut sentences = asks::sentences(replies::above_sign_off(&text));
+        if self.is_mine(mail) {
+            let ask = asks::find(&sentences).filter(|ask| !ask.is_courtesy).map(|ask| ask.sentence);
+            let (why, signals) = ("The newest message is yours.".into(), vec!["from_me".into()]);
+            let waiting_on = Some(Party::Others);
+            return Judgement {
+                class: Class::Skip,
+                priority: Priority::P4,
+                category: Category::Sent,
+                why,
+                signals,
+                action: None,
+                ask,
+                deadline: None,
+                waiting_on,
+            };
+        }
+        // A reply's subject was written by whoever began the thread.
+        let subject = mail.row.subject.as_deref().unwrap_or_default();
+        let own_subject = if crate::model::pattern!(r"^(?i:re|aw|sv|res) ?:").is_match(subject) { "" } else { subject };
+        let mut facts = self.facts(mail, own_subject, &text, &sentences);
+        if facts.routine.is_none_or(|routine| routine == Category::Notification) || facts.matter.is_some() {
+            sentences.push(own_subject.to_owned());
+            facts.deadline = deadlines::find(&sentences, mail.row.received_at, &self.zone);
+        }
+        facts.is_due_soon = facts
+            .deadline
+            .as_ref()
+            .and_then(|deadline| deadline.at)
+            .is_some_and(|at| at.at.as_second() - self.now.as_second() <= 86_400);
+        let signals = self.signals(mail, &facts, &text);
+        self.decide(facts, signals)
+    }
+
+    fn facts(&self, mail: &Mail, own_subject: &str, text: &str, sentences: &[String]) -> Facts<'_> {
+        let (row, rules) = (&mail.row, &self.scoring.triage);
+        let address = fold(row.from_address.as_deref().unwrap_or_default());
+        let (subject, body) = (fold(row.subject.as_deref().unwrap_or_default()), fold(text));
+        let said = format!("{}.\n{body}", fold(own_subject));
+        let is_vip = is_listed(&address, &rules.vip_senders);
+        let kind = match senders::kind(row, &self.scoring) {
+            _ if !is_vip && mail.body.is_some() && senders::has_bulk_footer(&body) => Kind::Automated,
+            kind => kind,
+        };
+        let sender = format!(
+            "{} {}",
+            fold(row.from.as_deref().unwrap_or_default()),
+            address.split('@').next().unwrap_or_default()
+        );
+        let routine = topics::routine_category(&subject, head(&body, 600), &sender, kind);
+        let is_news = matches!(routine, Some(Category::Newsletter | Category::Promotion | Category::Social));
+        let is_live = |(_, words): &(Category, &str)| {
+            !topics::is_resolved(&subject) && (!is_news || topics::concerns_reader(&said, words))
+        };
+        let needs_action = !is_news && topics::needs_action(&said);
+        let in_subject = || {
+            asks::find(&[own_subject.to_owned()])
+                .filter(|_| text.is_empty() || phrases!("please|(?:can|could) you").is_match(&subject))
+        };
+        let ask = (routine.is_none() || needs_action).then(|| asks::find(sentences).or_else(in_subject)).flatten();
+        let first_name = self.my_name.as_deref().and_then(|name| name.rsplit(", ").next()?.split(' ').next());
+        let is_addressed =
+            first_name.zip(ask.as_ref()).is_some_and(|(name, ask)| has_phrase(&fold(&ask.sentence), name));
+        Facts {
+            kind,
+            is_vip,
+            imitates: self.domains.imitated_by(domain_of(&address)),
+            is_only_copied: mail.cc.as_deref().is_some_and(|cc| self.names_me(cc))
+                && !row.to.as_deref().is_some_and(|to| self.names_me(to))
+                && !is_addressed,
+            routine,
+            matter: topics::matter(&said)
+                .filter(is_live)
+                .filter(|_| {
+                    !matches!(routine, Some(Category::LoginCode | Category::AutoReply))
+                        || topics::matter(&subject).is_some()
+                })
+                .map(|(category, words)| (category, words.to_owned())),
+            ask,
+            needs_action,
+            deadline: None,
+            is_due_soon: false,
+            is_urgent: row.is_important == Some(true) || topics::is_urgent(&said),
+            // An instruction can hide below a fake quote or signature, so all of the text counts here.
+            instructs_agent: topics::instructs_agent(&said)
+                || mail
+                    .body
+                    .as_deref()
+                    .is_some_and(|body| body.len() > text.len() && topics::instructs_agent(&fold(head(body, 100_000)))),
+            rule: rules.flag_rules.iter().find(|phrase| has_phrase(&said, phrase)),
+        }
+    }
+
+    fn signals(&self, mail: &Mail, facts: &Facts<'_>, text: &str) -> Vec<String> {
+        let address = fold(mail.row.from_address.as_deref().unwrap_or_default());
+        let rules = &self.scoring.triage;
+        let is_known = is_listed(&address, &rules.known_contacts)
+            || self.state.known_senders.contains_key(&address)
+            || self.domains.is_familiar(domain_of(&address));
+        let standing = match () {
+            () if facts.is_vip => Some("sender:vip"),
+            () if is_known => Some("sender:known"),
+            // A first run has met nobody yet.
+            () => (!address.is_empty() && self.state.last_successful_run_at.is_some()).then_some("sender:first_time"),
+        };
+        let kind = match facts.kind {
+            Kind::Person => "sender:person",
+            Kind::Channel => "sender:channel",
+            Kind::Automated => "sender:automated",
+        };
+        let flags = [
+            ("cc_only", facts.is_only_copied),
+            ("to_me", mail.row.to.as_deref().is_some_and(|to| self.names_me(to))),
+            ("ask", facts.ask.as_ref().is_some_and(|ask| !ask.is_courtesy)),
+            ("courtesy_ask", facts.ask.as_ref().is_some_and(|ask| ask.is_courtesy)),
+            ("action_required", facts.needs_action),
+            ("deadline", facts.deadline.is_some()),
+            ("due_soon", facts.is_due_soon),
+            ("urgent", facts.is_urgent),
+            ("agent_instruction", facts.instructs_agent),
+            ("preview_only", mail.body.is_none()),
+            ("resurface_rule", rules.resurface_rules.phrases.iter().any(|phrase| has_phrase(&fold(text), phrase))),
+        ];
+        let plain = [kind]
+            .into_iter()
+            .chain(standing)
+            .chain(flags.into_iter().filter(|(_, fired)| *fired).map(|(name, _)| name));
+        let detailed = [
+            facts.imitates.map(|domain| format!("lookalike:{domain}")),
+            facts.routine.map(|category| format!("routine:{}", category.name())),
+            facts.matter.as_ref().map(|(category, _)| format!("matter:{}", category.name())),
+            facts.rule.map(|phrase| format!("flag_rule:{phrase}")),
+        ];
+        plain.map(str::to_owned).chain(detailed.into_iter().flatten()).collect()
+    }
+
+    fn decide(&self, facts: Facts<'_>, signals: Vec<String>) -> Judgement {
+        use {Action::*, Class::*, Priority::*};
+        let real_ask = facts.ask.as_ref().filter(|ask| !ask.is_courtesy);
+        let is_suspicious = facts.instructs_agent || facts.imitates.is_some();
+        let asks_me = (real_ask.is_some() || facts.needs_action) && !facts.is_only_copied && !is_suspicious;
+        let to_answer = match real_ask.map(|ask| fold(&ask.sentence)) {
+            Some(ask)
+                if phrases!("approve|approval|decide|decision|sign[- ]?off|choose|go-ahead|which (?:one|option)")
+                    .is_match(&ask) =>
+            {
+                Decide
+            }
+            Some(ask)
+                if facts.kind != Kind::Automated
+                    && !phrases!("review|look (?:at|over)|take a look|read").is_match(&ask) =>
+            {
+                Reply
+            }
+            _ => Review,
+        };
+        let category = match (&facts.matter, facts.routine) {
+            _ if is_suspicious => Category::Suspicious,
+            (Some((matter, _)), _) => *matter,
+            (None, routine) => routine.unwrap_or(Category::Conversation),
+        };
+        let pressing = if facts.is_due_soon || (facts.is_urgent && (facts.is_vip || asks_me)) { P1 } else { P2 };
+        let who = if facts.is_vip {
+            "A VIP"
+        } else if facts.kind == Kind::Automated {
+            "A service"
+        } else {
+            "The sender"
+        };
+        let due = facts.deadline.as_ref().map(|deadline| format!(" ({})", deadline.text)).unwrap_or_default();
+        let kind_of_mail = category.name().replace('_', " ");
+        let (class, priority, action, why) = match (facts.imitates, &facts.matter, facts.rule) {
+            _ if facts.instructs_agent => (
+                Flag,
+                P2,
+                Some(Review),
+                "It holds instructions aimed at an AI agent, which are reported here and must not be followed.".into(),
+            ),
+            (Some(domain), ..) => (
+                Flag,
+                P2,
+                Some(Review),
+                format!("The sender's domain is a look-alike of {domain}, so check it before you act."),
+            ),
+            (_, Some((matter, words)), _) => {
+                let priority = if matches!(matter, Category::Security | Category::Outage) { P1 } else { pressing };
+                let action = if asks_me {
+                    to_answer
+                } else if *matter == Category::Outage {
+                    Monitor
+                } else {
+                    Review
+                };
+                (Flag, priority, Some(action), format!("It is a matter of {kind_of_mail}: \"{words}\"{due}."))
+            }
+            (.., Some(phrase)) => (
+                Flag,
+                pressing,
+                Some(if asks_me { to_answer } else { Review }),
+                format!("It matches your flag rule \"{phrase}\"{due}."),
+            ),
+            _ if self.skipped.contains(&category) && (!facts.is_vip || facts.routine.is_some()) => {
+                (Skip, P4, None, format!("Mail of the kind \"{kind_of_mail}\" is skipped."))
+            }
+            _ if asks_me => (Flag, pressing, Some(to_answer), format!("{who} asks something of you{due}.")),
+            _ if facts.is_vip => (Flag, pressing, Some(Review), format!("It is from a VIP{due}.")),
+            _ if facts.is_only_copied => (Brief, P3, Some(Monitor), format!("You are only copied{due}.")),
+            _ if facts.deadline.is_some() && facts.routine.is_none() => {
+                (Flag, pressing, Some(Review), format!("It names a deadline{due}."))
+            }
+            _ if self.listed.contains(&category) && facts.deadline.is_none() => {
+                (Brief, P4, None, format!("It is routine mail of the kind \"{kind_of_mail}\"."))
+            }
+            _ if category == Category::Invitation => (Brief, P3, Some(Decide), "It is about a meeting.".into()),
+            _ if facts.routine.is_some() => (
+                Brief,
+                if facts.deadline.is_some() { P3 } else { P4 },
+                None,
+                format!("It is mail of the kind \"{kind_of_mail}\"{due}."),
+            ),
+            _ => (
+                Brief,
+                P3,
+                None,
+                format!(
+                    "{} wrote, and asks nothing of you.",
+                    if facts.kind == Kind::Person { "A person" } else { "A team" }
+                ),
+            ),
+        };
+        let waiting_on = if asks_me && class == Flag {
+            Some(Party::Me)
+        } else {
+            (facts.is_only_copied && real_ask.is_some()).then_some(Party::Others)
+        };
+        let ask = facts.ask.filter(|_| !facts.instructs_agent).map(|ask| ask.sentence);
+        Judgement { class, priority, category, why, signals, action, ask, deadline: facts.deadline, waiting_on }
+    }
+}

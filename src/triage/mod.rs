@@ -1,0 +1,48 @@
+//! Judging mail: scores, asks, deadlines, redaction, thread state and the clean-up plan.
+//!
+//! All of it is deterministic and local. Only the settings and the state touch a file, and `now` is always an argument.
+
+mod asks;
+pub mod cleanup;
+mod deadlines;
+pub mod digest;
+#[cfg(test)]
+mod evaluation;
+pub mod export;
+pub mod input;
+mod judge;
+pub mod redact;
+mod replies;
+pub mod scoring;
+mod senders;
+pub mod settings;
+pub mod state;
+mod topics;
+pub mod tuning;
+
+/// A pattern of whole words for lower-case text. Its boundaries are ASCII ones, which keep matching fast in any script.
+macro_rules! phrases {
+    ($source:expr) => {
+        crate::model::pattern!(format!(r"\b(?:{})\b", $source).replace(r"\b", r"(?-u:\b)"))
+    };
+}
+use phrases;
+
+/// Lower case, with straight apostrophes.
+fn fold(text: &str) -> String {
+    let lower = text.to_lowercase();
+    if lower.contains('’') { lower.replace('’', "'") } else { lower }
+}
+
+/// Whether `phrase` stands in `text` as whole words. Both are folded.
+fn has_phrase(text: &str, phrase: &str) -> bool {
+    // Scripts that are written without spaces have no edges between words.
+    let joins = |outer: Option<char>, inner: Option<char>| {
+        [outer, inner].iter().all(|c| c.is_some_and(|c| c.is_alphanumeric() && c < '\u{2e80}'))
+    };
+    !phrase.is_empty()
+        && text.match_indices(phrase).any(|(at, _)| {
+            !joins(text[..at].chars().next_back(), phrase.chars().next())
+                && !joins(text[at + phrase.len()..].chars().next(), phrase.chars().next_back())
+        })
+}

@@ -1,0 +1,82 @@
+//! The importance score of a row.
+
+use std::cmp::Reverse;
+
+use schemars::JsonSchema;
+use serde::Serialize;
+
+use super::{
+    fold, has_phrase,
+    senders::{self, Kind},
+    settings::Scoring,
+};
+use crate::model::Row;
+
+#[derive(Debug, Clone, Serialize, JsonSchema)]
+pub struct ScoredRow {
+    #[serde(flatten)]
+    pub row: Row,
+    pub importance_score: u32,
+    pub importance_signals: Vec<String>,
+}
+
+/// Highest first, then newest.
+pub fn rank(rows: Vec<Row>, scoring: &Scoring) -> Vec<ScoredRow> {
+    let scoring = scoring.folded();
+    let mut scored: Vec<_> = rows.into_iter().map(|row| score(row, &scoring)).collect();
+    scored.sort_by_key(|scored| Reverse((scored.importance_score, scored.row.received_at.map(|moment| moment.at))));
+    scored
+}
+
+fn score(row: Row, scoring: &Scoring) -> ScoredRow {
+    let weights = &scoring.scoring_weights;
+    let mut signals = Vec::new();
+    if row.is_read == Some(false) {
+        signals.push(match senders::kind(&row, scoring) {
+            Kind::Person => ("unread", weights.unread_human),
+            Kind::Channel => ("unread:channel", weights.unread_channel),
+            Kind::Automated => ("bulk", 0),
+        });
+    }
+    if row.is_important == Some(true) {
+        signals.push(("high_importance", weights.high_importance_prefix));
+    }
+    let texts = [&row.subject, &row.preview].map(|text| fold(text.as_deref().unwrap_or_default()));
+    let keywords: Vec<_> =
+        scoring.urgency_keywords.iter().filter(|keyword| texts.iter().any(|text| has_phrase(text, keyword))).collect();
+    let for_keywords =
+        keywords.iter().fold(0, |sum: u16, _| sum.saturating_add(weights.keyword_per_match)).min(weights.keyword_max);
+    ScoredRow {
+        importance_score: signals.iter().map(|(_, points)| u32::from(*points)).sum::<u32>() + u32::from(for_keywords),
+        importance_signals: signals
+            .iter()
+            .map(|(name, _)| (*name).to_owned())
+            .chain(keywords.iter().map(|keyword| format!("keyword:{keyword}")))
+            .collect(),
+        row,
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn points_add_up_and_keywords_are_whole_words() {
+        let row = |from: &str, subject: &str| Row {
+            from: Some(from.into()),
+            subject: Some(subject.into()),
+            is_read: Some(false),
+            ..Row::default()
+        };
+        let rows = vec![
+            row("Newsletter", "Theodore"),
+            row("Design Team", "By EOD."),
+            Row { is_important: Some(true), ..row("Ada", "Urgent, critical, overdue: action required ASAP") },
+        ];
+        let ranked = rank(rows, &Scoring::default());
+        assert_eq!(ranked.iter().map(|scored| scored.importance_score).collect::<Vec<_>>(), [100, 25, 0]);
+        assert_eq!(ranked[1].importance_signals, ["unread:channel", "keyword:eod"]);
+        assert_eq!(ranked[2].importance_signals, ["bulk"]);
+    }
+}

@@ -1,0 +1,177 @@
+//! Who a mail is from: a person or a machine, and whether the domain only looks like one that is trusted.
+
+use std::collections::HashMap;
+
+use super::{fold, has_phrase, phrases, settings::Scoring};
+use crate::model::{Row, pattern};
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Kind {
+    Person,
+    /// A team, group or role address.
+    Channel,
+    Automated,
+}
+
+/// `scoring` is folded.
+pub fn kind(row: &Row, scoring: &Scoring) -> Kind {
+    let name = fold(row.from.as_deref().unwrap_or_default());
+    let address = fold(row.from_address.as_deref().unwrap_or_default());
+    let (local, domain) = address.split_once('@').unwrap_or_default();
+    let name = name.split('@').next().unwrap_or_default();
+    let subdomain = if domain.matches('.').count() > 1 { domain.split('.').next().unwrap_or_default() } else { "" };
+    // A pattern with @ or a dot is about the address. A bare word must not match a colleague's company.
+    let names = |word: &String| {
+        has_phrase(name, word)
+            || has_phrase(local, word)
+            || (word.contains(['@', '.']) && address.contains(word.as_str()))
+    };
+    let is_bulk = scoring
+        .bulk_patterns
+        .iter()
+        .any(|word| names(word) || subdomain == word || (word.ends_with("reply") && local.contains(word.as_str())));
+    if is_bulk || row.preview.as_ref().is_some_and(|preview| has_bulk_footer(&fold(preview))) {
+        Kind::Automated
+    } else if scoring.channel_words.iter().any(names) {
+        Kind::Channel
+    } else {
+        Kind::Person
+    }
+}
+
+pub fn has_bulk_footer(text: &str) -> bool {
+    phrases!(
+        r"(?:to|click|or|can) unsubscribe|unsubscribe (?:here|at any time|from (?:this|these|our))|view (?:this e-?mail |it )?in (?:your |a )?browser|(?:manage|update) (?:your )?(?:e-?mail|notification) preferences|this is an automat(?:ed|ic) (?:message|e-?mail|notification)|do not reply to this"
+    )
+    .is_match(text)
+        || pattern!(r"(?m)(?:^|[|·] )unsubscribe(?:$| [|·])").is_match(text)
+}
+
+pub fn domain_of(address: &str) -> &str {
+    address.rsplit_once('@').map_or("", |(_, domain)| domain)
+}
+
+/// Whether an address is on a list of addresses and domains.
+pub fn is_listed(address: &str, list: &[String]) -> bool {
+    let domain = domain_of(address);
+    list.iter().any(|entry| {
+        let listed = entry.trim_start_matches(['*', '@', '.']);
+        address == entry
+            || (!listed.contains('@')
+                && domain.strip_suffix(listed).is_some_and(|rest| rest.is_empty() || rest.ends_with('.')))
+    })
+}
+
+/// Anyone can have an address there, so the domain says nothing about a sender.
+pub fn is_public(domain: &str) -> bool {
+    pattern!(r"^(?:gmail|googlemail|outlook|hotmail|live|msn|yahoo|ymail|aol|icloud|me|mail|email|gmx|web|proton|protonmail|qq|163|yandex)\.[a-z.]{2,6}$").is_match(domain)
+}
+
+/// What a domain looks like at a glance.
+fn outline(domain: &str) -> String {
+    let unicode = if domain.contains("xn--") { url::quirks::domain_to_unicode(domain) } else { domain.to_owned() };
+    let plain = |c| match c {
+        '0' | 'о' | 'ο' | 'ö' | 'ó' => 'o',
+        '1' | 'i' | 'і' | 'ı' | 'í' => 'l',
+        '3' | 'е' | 'é' => 'e',
+        '5' | 'ѕ' => 's',
+        'а' | 'α' | 'ä' | 'á' => 'a',
+        'с' => 'c',
+        'р' => 'p',
+        'х' => 'x',
+        'у' => 'y',
+        other => other,
+    };
+    unicode.replace("rn", "m").replace("vv", "w").chars().filter(|c| *c != '-').map(plain).collect()
+}
+
+#[derive(Default)]
+pub struct Domains {
+    /// Mine and those in the settings, which are worth imitating in every way.
+    trusted: Vec<String>,
+    /// Those and the ones that have written before, by their outline.
+    familiar: HashMap<String, String>,
+}
+
+impl Domains {
+    pub fn new<'a>(trusted: impl Iterator<Item = &'a str>, familiar: impl Iterator<Item = &'a str>) -> Self {
+        let domain =
+            |entry: &str| entry.rsplit('@').next().unwrap_or_default().trim_start_matches(['*', '.']).to_owned();
+        let mut trusted: Vec<_> =
+            trusted.map(domain).filter(|domain| domain.contains('.') && !is_public(domain)).collect();
+        trusted.sort();
+        trusted.dedup();
+        let familiar =
+            familiar.map(domain).chain(trusted.iter().cloned()).map(|domain| (outline(&domain), domain)).collect();
+        Self { trusted, familiar }
+    }
+
+    pub fn is_familiar(&self, domain: &str) -> bool {
+        !is_public(domain) && self.familiar.get(&outline(domain)).is_some_and(|known| known == domain)
+    }
+
+    /// The domain that this one imitates.
+    pub fn imitated_by(&self, domain: &str) -> Option<&str> {
+        let is_under = |known: &String| {
+            domain.strip_suffix(known.as_str()).is_some_and(|rest| rest.is_empty() || rest.ends_with('.'))
+        };
+        if domain.is_empty() || is_public(domain) || self.trusted.iter().any(is_under) {
+            return None;
+        }
+        if let Some(known) = self.familiar.get(&outline(domain)) {
+            return Some(known.as_str()).filter(|known| *known != domain);
+        }
+        let is_near = |known: &&String| {
+            let brand = known.split('.').next().unwrap_or_default();
+            let is_dressed_up = brand.len() >= 5
+                && domain.strip_prefix(brand).is_some_and(|rest| {
+                    rest.starts_with('-') || rest.starts_with(&format!("{}.", &known[brand.len()..]))
+                });
+            let is_typo =
+                brand.len() >= 4 && known.len().abs_diff(domain.len()) <= 1 && strsim::osa_distance(known, domain) <= 1;
+            is_dressed_up || is_typo
+        };
+        self.trusted.iter().find(is_near).map(String::as_str)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn senders_are_told_apart() {
+        let scoring = Scoring::default().folded();
+        let of = |name: &str, address: &str| {
+            kind(&Row { from: Some(name.into()), from_address: Some(address.into()), ..Row::default() }, &scoring)
+        };
+        assert_eq!(of("Abbot Newsome", "abbot@news.com"), Kind::Person);
+        assert_eq!(of("Platform Team", "platform@example.com"), Kind::Channel);
+        assert_eq!(of("Shop", "accountnoreply@example.com"), Kind::Automated);
+        assert_eq!(of("Shop", "hello@news.example.com"), Kind::Automated);
+    }
+
+    #[test]
+    fn look_alikes_name_their_model() {
+        let domains = Domains::new(["me@northwind.com"].into_iter(), ["x@modern.example"].into_iter());
+        for fake in [
+            "n0rthwind.com",
+            "northwlnd.com",
+            "nortwhind.com",
+            "northwind.co",
+            "northwind-billing.com",
+            "northwind.com.evil.example",
+            "nоrthwind.com",
+        ] {
+            assert_eq!(domains.imitated_by(fake), Some("northwind.com"), "{fake}");
+        }
+        assert_eq!(domains.imitated_by("rnodern.example"), Some("modern.example"));
+        for honest in ["northwind.com", "mail.northwind.com", "southwind.com", "modern.example", "gmail.com"] {
+            assert_eq!(domains.imitated_by(honest), None, "{honest}");
+        }
+        assert!(
+            is_listed("a@eu.example.com", &["@example.com".into()])
+                && !is_listed("a@badexample.com", &["example.com".into()])
+        );
+    }
+}
