@@ -89,6 +89,7 @@ impl Driver {
         let mut wait = if to.is_attended { wait.for_up_to(SIGN_IN_TIME) } else { wait.watching(mark, &LOADING[..2]) };
         tokio::time::timeout(job.call.timeout, self.tab.navigate(to.url)).await.map_err(|_| wait.timed_out())??;
         let (mut still, mut at_gate, mut answers) = (Steady::new(), Steady::new(), Steady::new());
+        let mut has_focus = false;
         loop {
             let page = wait.next().await.map_err(|error| {
                 if error.code == Code::SessionInvalid && !browser.profile.borrow().has_signed_in() {
@@ -114,7 +115,13 @@ impl Driver {
             {
                 wait.progressed();
             }
-            if has_arrived(&page, still_ms)? {
+            let is_there = has_arrived(&page, still_ms)?;
+            let has_started = browser.traffic.latest(mark, Topic::Startup).is_some_and(|startup| startup.succeeded());
+            if !has_focus && (is_there || has_started || (still_ms > 500 && !to.is_attended)) {
+                has_focus = true;
+                self.tab.feign_focus();
+            }
+            if is_there {
                 if !obstacles::shows_expiry(&page) {
                     self.origin.replace(Some(origin_of(&page.url)));
                     self.ears.is_loading.set(false);

@@ -92,7 +92,10 @@ impl Connection {
         match event.method.as_str() {
             "Target.attachedToTarget" => self.live_sessions.borrow_mut().extend(text(&event.params["sessionId"])),
             "Target.detachedFromTarget" => self.end_session(event.params["sessionId"].as_str()),
-            "Inspector.targetCrashed" => self.end_session(event.session.as_deref()),
+            "Inspector.targetCrashed" => {
+                tracing::debug!("a tab crashed");
+                self.end_session(event.session.as_deref());
+            }
             _ => {}
         }
         let _ = events.send(event);

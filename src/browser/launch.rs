@@ -32,6 +32,9 @@ pub fn flags(profile: &Path, headed: bool, loopback: bool) -> Vec<String> {
         "--disable-back-forward-cache",
         "--disable-smooth-scrolling",
         "--mute-audio",
+        // A crash dump would hold mail, outside the profile.
+        "--disable-crash-reporter",
+        "--disable-breakpad",
     ];
     if !headed {
         flags.extend(["--headless=new", "--window-size=1440,1400", "--screen-info={1440x1400}"]);

@@ -95,7 +95,7 @@ impl Tab {
         let tab = Self { connection, target, session };
         tab.post(inspector::EnableParams {});
         tab.post(page::EnableParams::default());
-        tab.post(SetFocusEmulationEnabledParams::new(true));
+
         Ok(tab)
     }
 
@@ -123,7 +123,14 @@ impl Tab {
         self.send(ClearDataForOriginParams::new(origin, "indexeddb")).await.map(drop)
     }
 
+    /// Outlook renders an empty list in a tab without the focus. Call this only once the page has stopped moving between
+    /// sites: Chromium's renderer often crashes when the two coincide.
+    pub fn feign_focus(&self) {
+        self.post(SetFocusEmulationEnabledParams::new(true));
+    }
+
     pub async fn navigate(&self, url: &str) -> Result<()> {
+        self.post(SetFocusEmulationEnabledParams::new(false));
         let answer = self.send(page::NavigateParams::new(url)).await?;
         match answer["errorText"].as_str() {
             // The page moved on by itself, or has a status that the caller reads from the traffic.

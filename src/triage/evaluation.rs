@@ -150,13 +150,6 @@ fn measure_quoted_text() {
         let is_right = found.split_whitespace().collect::<String>() == expected.split_whitespace().collect::<String>();
         if !is_right {
             eprintln!("wrong: {source}");
-            if std::env::var_os("SHOW").is_some() {
-                let t = |s: &str| {
-                    let v: Vec<char> = s.chars().collect();
-                    v[v.len().saturating_sub(170)..].iter().collect::<String>()
-                };
-                eprintln!("   {} got {:?}\n   exp {:?}", row["outlook"], t(&found), t(expected));
-            }
         }
         for group in ["all", source.split('/').next().unwrap()]
             .into_iter()

@@ -19,7 +19,7 @@ fn code_words() -> &'static Regex {
 /// The text without the phrases in which those words mean something harmless.
 fn without_harmless_words(text: &str) -> std::borrow::Cow<'_, str> {
     let harmless = pattern!(
-        r"(?i)(?:zip|postal|post|area|country|error|status|exit|promo|promotion|discount|coupon|voucher|dress|source|cost|project|billing|product|tax|bar|qr|en|de|uni|the new|our|vs) ?code[sd]?|code[- ]?(?:review|freeze|base|name|change|coverage|of conduct|quality|path|owner|complete)[a-z]*|c[oó]digo postal|code postal|verified|password (?:policy|manager)"
+        r"(?i)(?-u:\b)(?:zip|postal|post|area|country|error|status|exit|promo|promotion|discount|coupon|voucher|dress|source|cost|project|billing|product|tax|bar|qr|en|de|uni|our|vs) ?code[sd]?|code[- ]?(?:review|freeze|base|name|change|coverage|of conduct|quality|path|owner|complete)[a-z]*|c[oó]digo postal|code postal|verified|password (?:policy|manager)"
     );
     harmless.replace_all(text, |found: &Captures| " ".repeat(found[0].len()))
 }
@@ -48,6 +48,8 @@ fn find_codes(text: &str, is_announced: bool, codes: &mut Vec<String>) {
     if !text.contains(char::is_numeric) && !text.contains('-') {
         return;
     }
+    // Google's own form needs no word.
+    codes.extend(pattern!(r"(?-u:\b)G-[0-9]{6}(?-u:\b)").find_iter(text).map(|code| code.as_str().to_owned()));
     let plain = without_harmless_words(text);
     if !is_announced && !code_words().is_match(&plain) && !plain.contains(" is your ") && !plain.contains(" to ") {
         return;

@@ -3,7 +3,7 @@
 use crate::model::pattern;
 
 const FROM: &str = "from|von|de|van|da|fra|från|frá|od|lähettäjä|от|від|发件人|差出人|보낸 사람";
-const OTHER_HEADERS: &str = "sent|date|to|cc|subject|reply-to|gesendet|datum|an|betreff|envoyé|à|objet|enviado|enviada|enviado el|enviada em|fecha|data|para|asunto|assunto|\
+const OTHER_HEADERS: &str = "sent|date|message du|to|cc|subject|reply-to|gesendet|datum|an|betreff|envoyé|à|objet|enviado|enviada|enviado el|enviada em|fecha|data|para|asunto|assunto|\
     verzonden|aan|onderwerp|inviato|a|oggetto|sendt|dato|til|emne|skickat|till|ämne|wysłano|do|temat|отправлено|дата|кому|тема|发送时间|收件人|主题|送信日時|宛先|件名";
 const WROTE: &str = "wrote|writes|sent|a écrit|schrieb|escribió|escreveu|ha scritto|schreef|geschreven|verzond|skrev|napisał|napisał\\(a\\)|pisze|kirjoitti|\
     написал|написал\\(а\\)|написала|пишет|пише|написав|đã viết|写道|작성|yazdı|napsal";
@@ -25,7 +25,7 @@ fn starts_header(lines: &[&str]) -> bool {
     let from = pattern!(format!(r"(?i)^\*?(?:{FROM}) ?\*? ?[:：]"));
     let other = pattern!(format!(r"(?i)^\*?(?:{OTHER_HEADERS}) ?\*? ?[:：]"));
     let divider = pattern!(
-        r"(?i)^[-_= ]{2,}(?:original|reply|forwarded|ursprüngliche|antwort|weitergeleitete|oprindelig|opprinnelig|ursprungligt|oorspronkelijk|message|mensaje|mensagem|messaggio|wiadomość|исходное|пересылаемое|原始邮件)[\p{L}' ]*[-_= ]{2,}$|^begin forwarded message:"
+        r"(?i)^\*?[-_= ]{2,}(?:original|reply|forwarded|ursprüngliche|antwort|weitergeleitete|oprindelig|opprinnelig|ursprungligt|oorspronkelijk|message|mensaje|mensagem|messaggio|wiadomość|исходное|пересылаемое|原始邮件)[\p{L}' ]*[-_= ]{2,}\*?$|^begin forwarded message:"
     );
     let first = bare(lines[0]);
     if !first.contains([':', '：', '-', '_', '=']) {
@@ -40,17 +40,18 @@ fn starts_header(lines: &[&str]) -> bool {
 /// How many lines an attribution such as `On Monday, Ada wrote:` takes. Mail programs wrap it.
 fn attribution_length(lines: &[&str]) -> Option<usize> {
     let opening = pattern!(
-        r"(?i)^-*\s*(?:on|le|am|el|il|em|op|den|dnia|w dniu|på|vào|at|in data|dne|在|(?:mon|tue|wed|thu|fri|sat|sun|man|tir|ons|tor|fre|lør|søn|ma|ti|ke|to|pe|la|su|пн|вт|ср|чт|пт|сб|вс)[a-zà-я]*[.,]*)[ ,]|^-*\s*[0-9]{1,4}[-/. 年]"
+        r"(?i)^-*\s*(?:on|le|am|el|il|em|op|den|dnia|w dniu|på|vào|at|in data|dne|在|(?:mon|tue|wed|thu|fri|sat|sun|man|tir|ons|tor|fre|lør|søn|ma|ti|ke|to|pe|la|su|пн|вт|ср|чт|пт|сб|вс)[a-zà-я]*[.,]*)[ ,]|^-*\s*[0-9]{1,4}[-/.: 年]"
     );
     let verb = pattern!(format!(r"(?i)(?:^|[\s>,)])(?:{WROTE})(?:\s*[:：-]|\s*$|\s.{{0,120}}[:：]\s*$)"));
     let has_address = |text: &str| text.contains('@');
     let has_date =
         |text: &str| pattern!(r"[0-9]{1,2}:[0-9]{2}|(?:19|20)[0-9]{2}|[0-9]{1,2}/[0-9]{1,2}/[0-9]{2}").is_match(text);
     let first = bare(lines[0]);
-    let is_opened = opening.is_match(first);
+    let is_opened =
+        opening.is_match(first) || (has_address(first) && pattern!(format!("> (?:{WROTE}) ")).is_match(first));
     let mut joined = String::new();
-    for (length, line) in (1..).zip(lines.iter().take(if is_opened { 4 } else { 1 })) {
-        if bare(line).is_empty()
+    for (length, line) in (1..).zip(lines.iter().take(if is_opened { 5 } else { 1 })) {
+        if (bare(line).is_empty() && !lines.get(length).is_some_and(|next| next.trim() == "<"))
             || joined.len() + line.len() > 500
             || (length > 1 && opening.is_match(bare(line)) && has_date(line))
         {
@@ -70,18 +71,22 @@ fn attribution_length(lines: &[&str]) -> Option<usize> {
             && has_address(&joined)
             && (ends_open || (joined.ends_with('>') && is_followed_by_quote()));
         if is_said || is_dated_address {
-            return Some(length);
+            // Text before a late "On" is an answer that shares the line.
+            return Some(length)
+                .filter(|_| is_opened || inline_history().find(first).is_none_or(|found| found.start() == 0));
         }
     }
     None
 }
 
+/// The line that a mail program signs with, or the dashes that begin a signature.
 fn is_signature(line: &str) -> bool {
-    pattern!(
-        r"(?i)^(?:-- ?|(?:sent (?:from|via|with|using)|get outlook for|télécharger outlook pour|obtenir outlook pour|envoyé (?:de|depuis)|enviado (?:desde|do|de)|inviato da|verzonden (?:met|vanaf)|verstuurd vanaf|sendt fra|skickat från)(?: [^\s,]+){1,7}|von meinem .{1,40} gesendet)$"
-    )
-    .is_match(line)
-        && (line.starts_with('-') || pattern!(r"(?i)phone|ipad|android|blackberry|mobile|outlook|mail|galaxy|samsung|device|sparrow|tablet|windows").is_match(line))
+    let shape = pattern!(
+        r"(?i)^(?:(?:sent (?:from|via|with|using)|get outlook for|(?:télécharger|obtenir) outlook pour|envoyé (?:de|depuis|à partir de)|enviado (?:desde|do|de)|inviato da|gesendet (?:von|mit)|verzonden (?:met|vanaf)|verstuurd vanaf|sendt fra|skickat från)(?: [^\s,]+){1,7}|von meinem .{1,40} gesendet)$"
+    );
+    let product =
+        pattern!(r"(?i:phone|ipad|android|blackberry|mobile|outlook|mail|device|tablet|<http)|my [A-Z][a-z]+ [A-Z0-9]");
+    line == "--" || (shape.is_match(line) && product.is_match(line))
 }
 
 /// What the sender wrote this time.
@@ -96,11 +101,19 @@ pub fn without_history(body: &str) -> String {
             kept.push("");
         } else if is_quoted(line) {
             // A lone > in the middle of a paragraph is an arrow or a wrapped address.
+            let is_text = |near: &&str| !near.trim().is_empty() && !is_quoted(near);
             let is_stray = at > 0
-                && [lines[at - 1], rest.get(1).unwrap_or(&"")]
-                    .iter()
-                    .all(|near| !near.trim().is_empty() && !is_quoted(near));
-            kept.extend((is_stray && kept.last().is_some_and(|last| *last == lines[at - 1])).then_some(*line));
+                && kept.last() == Some(&lines[at - 1])
+                && is_text(&lines[at - 1])
+                && rest.get(1).is_some_and(is_text);
+            kept.extend(is_stray.then_some(*line));
+        } else if at > 0
+            && is_quoted(lines[at - 1])
+            && kept.last() != Some(&lines[at - 1])
+            && lines[at - 1].len() > 60
+            && rest.get(1).is_some_and(|next| is_quoted(next))
+        {
+            // The wrapped end of a quoted line.
         } else if starts_header(rest) || is_signature(line.trim()) {
             break;
         } else if let Some(length) = attribution_length(rest) {
@@ -118,11 +131,16 @@ pub fn without_history(body: &str) -> String {
         kept.pop();
     }
     let text = kept.join("\n");
-    // A preview has it all on one line, and so have some mail programs.
-    let inline = pattern!(
-        r"(?:_{8,} ?)?From: [^\n]{1,200}? (?:Sent|Date): |-{3,} ?Original Message|(?-u:\b)On [^\n]{0,30}[0-9]{4}[^\n]{0,120} wrote:|Sent from my (?:iPhone|iPad) [^a-z]|Get Outlook for (?:iOS|Android)"
-    );
-    inline.find(&text).map_or(&text[..], |found| &text[..found.start()]).trim().to_owned()
+    let text =
+        inline_history().find(&text).map_or(&text[..], |found| text[..found.start()].trim_end_matches(['-', '_', ' ']));
+    text.trim().trim_end_matches(['_', 'ᐧ']).trim_end().to_owned()
+}
+
+/// A preview has it all on one line, and so have some mail programs.
+fn inline_history() -> &'static regex::Regex {
+    pattern!(
+        r"From: [^\n]{1,200}? (?:Sent|Date): |-{3,} ?Original Message|(?-u:\b)On [^\n]{0,30}[0-9]{4}[^\n]{0,120} wrote:|Sent from my (?:iPhone|iPad) [^a-z]|Get Outlook for (?:iOS|Android)"
+    )
 }
 
 /// The new text, also without what a gateway or a legal department added.

@@ -1,0 +1,190 @@
+//! A bare CDP script with no guard and no checks: the control for the guard's test, and the benchmark's floor.
+
+use std::process::{Child, Stdio};
+
+use async_tungstenite::{WebSocketStream, tokio::ConnectStream};
+use futures::StreamExt;
+use serde_json::{Value, json};
+
+use crate::support::{Fixture, eventually, processes_naming, signal};
+
+const ROWS: &str = "[...document.querySelectorAll('[data-convid]')]";
+
+pub struct Bare {
+    child: Child,
+    profile: std::path::PathBuf,
+    socket: WebSocketStream<ConnectStream>,
+    target: Value,
+    session: Value,
+    next_id: u64,
+}
+
+impl Bare {
+    pub async fn start(fixture: &Fixture, path: &str) -> Self {
+        let names = ["google-chrome", "google-chrome-stable", "chromium", "chromium-browser"].map(String::from);
+        let program = std::env::var("OUTLOOK_BROWSER_PATH")
+            .into_iter()
+            .chain(names)
+            .find_map(|name| which::which(name).ok())
+            .unwrap();
+        let profile = fixture.path("bare-profile");
+        let port_file = profile.join("DevToolsActivePort");
+        let _ = std::fs::remove_file(&port_file);
+        let flags = "--headless=new --no-sandbox --no-startup-window --no-first-run --disable-dev-shm-usage --disable-background-networking --disable-component-update \
+            --no-proxy-server --window-size=1440,1400 --screen-info={1440x1400} --remote-debugging-port=0";
+        let mut command = fixture.program(program);
+        command
+            .args(flags.split_whitespace())
+            .arg("--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.*, EXCLUDE localhost")
+            .arg(format!("--user-data-dir={}", profile.display()));
+        let child = command.stderr(Stdio::null()).spawn().unwrap();
+        let address = || {
+            std::fs::read_to_string(&port_file)
+                .ok()?
+                .split_once('\n')
+                .map(|(port, path)| format!("ws://127.0.0.1:{port}{path}"))
+        };
+        eventually("the debugging port", || address().is_some());
+        let (socket, _) = async_tungstenite::tokio::connect_async(address().unwrap()).await.unwrap();
+        let mut bare = Self { child, profile, socket, target: Value::Null, session: Value::Null, next_id: 0 };
+        bare.target = bare
+            .send("Target.createTarget", json!({"url": format!("{}{path}", fixture.replica.origin)}))
+            .await["targetId"]
+            .take();
+        bare.session =
+            bare.send("Target.attachToTarget", json!({"targetId": bare.target, "flatten": true})).await["sessionId"]
+                .take();
+        bare.until("document.querySelector('[data-convid], [data-calitemid]')").await;
+        bare
+    }
+
+    async fn send(&mut self, method: &str, params: Value) -> Value {
+        self.next_id += 1;
+        let mut message = json!({"id": self.next_id, "method": method, "params": params});
+        if !method.starts_with("Target.") && !method.starts_with("Browser.") {
+            message["sessionId"] = self.session.clone();
+        }
+        self.socket.send(message.to_string().into()).await.unwrap();
+        while let Some(Ok(answer)) = self.socket.next().await {
+            let mut answer: Value = serde_json::from_str(answer.to_text().unwrap()).unwrap_or_default();
+            if answer["id"] == self.next_id {
+                return answer["result"].take();
+            }
+        }
+        Value::Null
+    }
+
+    async fn run(&mut self, script: &str) -> Value {
+        self.send("Runtime.evaluate", json!({"expression": script, "awaitPromise": true, "returnByValue": true})).await
+            ["result"]["value"]
+            .take()
+    }
+
+    /// Woken by the DOM, and asked again if the page navigates.
+    async fn until(&mut self, condition: &str) {
+        let script = format!(
+            "new Promise((done) => {{ const look = () => ({condition}) && (watcher.disconnect(), done(true)); const watcher = new MutationObserver(look);
+             watcher.observe(document, {{subtree: true, childList: true, characterData: true}}); look(); setTimeout(done, 500); }})"
+        );
+        for _ in 0..200 {
+            if self.run(&script).await == true {
+                return;
+            }
+        }
+        panic!("waited in vain for {condition}");
+    }
+
+    async fn click(&mut self, element: &str) {
+        let point = self
+            .run(&format!("(({{x, y, height}}) => [x + 10, y + height / 2])({element}.getBoundingClientRect())"))
+            .await;
+        for kind in ["mousePressed", "mouseReleased"] {
+            self.send(
+                "Input.dispatchMouseEvent",
+                json!({"type": kind, "x": point[0], "y": point[1], "button": "left", "clickCount": 1}),
+            )
+            .await;
+        }
+    }
+
+    /// Does `act`, and waits until the list shows other rows.
+    async fn change_list(&mut self, act: impl AsyncFnOnce(&mut Self)) {
+        let shown = format!("{ROWS}.map((row) => row.dataset.convid).join()");
+        self.run(&format!("window.before = {shown}")).await;
+        act(self).await;
+        self.until(&format!("{shown} !== window.before")).await;
+    }
+
+    /// Scrolls until this many rows have been in the DOM.
+    async fn scroll_through(&mut self, rows: usize) {
+        while self
+            .run(&format!("{ROWS}.at(-1).closest('[data-index]').dataset.index"))
+            .await
+            .as_str()
+            .unwrap()
+            .parse::<usize>()
+            .unwrap()
+            + 1
+            < rows
+        {
+            self.change_list(async |this| drop(this.run(&format!("{ROWS}.at(-1).scrollIntoView()")).await)).await;
+        }
+    }
+
+    pub async fn search(&mut self, query: &str, rows: usize) {
+        self.change_list(async |this| {
+            this.run("topSearchInput.focus(), topSearchInput.select()").await;
+            this.send("Input.insertText", json!({"text": query})).await;
+            this.send("Input.dispatchKeyEvent", json!({"type": "keyDown", "key": "Enter"})).await;
+        })
+        .await;
+        self.scroll_through(rows).await;
+    }
+
+    pub async fn open_row(&mut self, row: usize) {
+        let id = self.run(&format!("{ROWS}[{row}].dataset.convid.slice(-11)")).await;
+        self.click(&format!("{ROWS}[{row}].querySelector('.TtcXM')")).await;
+        self.until(&format!("document.getElementById('CONV_' + {id} + '_SUBJECT')")).await;
+    }
+
+    /// Has both tabs of the inbox fetched. Today's mail fits the first screen of each.
+    pub async fn both_tabs(&mut self) {
+        for _ in 0..2 {
+            self.change_list(async |this| {
+                this.click("document.querySelector('[role=tab][aria-selected=false]')").await
+            })
+            .await;
+        }
+    }
+
+    pub async fn leave_search(&mut self) {
+        self.change_list(async |this| this.click("document.querySelector('[data-folder-name=inbox] span')").await)
+            .await;
+    }
+
+    /// 1 is the previous week and 2 the next.
+    pub async fn page_week(&mut self, button: usize) {
+        self.click(&format!("document.querySelectorAll('[role=toolbar] button')[{button}]")).await;
+        self.until("document.querySelector('[data-calitemid]')").await;
+        if self.run("Boolean(document.querySelector('[aria-label*=\"more events\"]'))").await == true {
+            self.click("document.querySelector('[aria-label*=\"more events\"]')").await;
+        }
+    }
+
+    pub async fn close_tab(&mut self) {
+        self.send("Target.closeTarget", json!({"targetId": self.target})).await;
+    }
+
+    /// Lets the browser save its profile.
+    pub async fn close(mut self) {
+        self.send("Browser.close", json!({})).await;
+        self.child.wait().unwrap();
+    }
+}
+
+impl Drop for Bare {
+    fn drop(&mut self) {
+        processes_naming(&self.profile).into_iter().for_each(|pid| signal(pid, rustix::process::Signal::KILL));
+        let _ = self.child.wait();
+    }
+}

@@ -1,0 +1,155 @@
+use jiff::{Timestamp, ToSpan, tz::TimeZone};
+use outlook_web::demo::{Event, Quirk, Responses, Scenario};
+use serde_json::{Value, json};
+
+use crate::support::*;
+
+fn expected(fixture: &Fixture, window: &Value) -> Vec<Value> {
+    let world = fixture.world();
+    let [since, until] = ["since", "until"].map(|end| window[end].as_str().unwrap().parse::<Timestamp>().unwrap());
+    let mut events: Vec<_> = world.events.iter().filter(|event| event.start < until && event.end > since).collect();
+    events.sort_by_key(|event| {
+        (
+            world.zone.to_datetime(event.start).date(),
+            !event.is_all_day,
+            event.start,
+            event.end,
+            event.subject.clone(),
+            event.id(),
+        )
+    });
+    let json = |event: &Event| {
+        let utc = |at: Timestamp| {
+            format!(
+                "{:.3}",
+                if event.is_all_day { TimeZone::UTC.to_timestamp(world.zone.to_datetime(at)).unwrap() } else { at }
+            )
+        };
+        json!({
+            "subject": event.subject, "organizer": event.organizer, "start_time": utc(event.start), "end_time": utc(event.end), "location": event.location,
+            "is_all_day": event.is_all_day, "is_recurring": event.is_recurring, "is_private": event.is_private, "show_as": event.show_as.to_lowercase(),
+            "is_cancelled": event.subject.starts_with("Canceled"), "is_online_meeting": event.location == Some("Microsoft Teams Meeting"),
+        })
+    };
+    events.into_iter().map(json).collect()
+}
+
+#[track_caller]
+fn check(fixture: &Fixture, arguments: &[&str]) -> Value {
+    let mut found = fixture.ok(arguments);
+    assert_eq!((&found["complete"], &found["warnings"]), (&json!(true), &json!([])));
+    assert_rows(&found["results"], &expected(fixture, &found["window"]));
+    found["results"].take()
+}
+
+#[test]
+fn events_equal_the_calendar_in_every_layout() {
+    for quirks in [&[][..], &[Quirk::WorkWeek, Quirk::OverflowPopup, Quirk::CachedViews]] {
+        let fixture = Fixture::new(scenario(quirks));
+        let events = check(&fixture, &["calendar", "--days", "14"]);
+        let unanswered = each(&events).iter().find(|event| event["subject"] == "Quarterly planning, part 1").unwrap();
+        assert_eq!((&unanswered["response_status"], &unanswered["duration_minutes"]), (&json!("none"), &json!(90)));
+        check(&fixture, &["calendar", "--since", "now - 20d", "--until", "yesterday"]);
+        for subject in ["Moved", "Moved again"] {
+            fixture.world().events[1].subject = subject.into();
+            assert!(column(&check(&fixture, &["calendar", "--days", "1"]), "subject").contains(&subject));
+        }
+    }
+}
+
+#[test]
+fn times_are_true_across_daylight_saving_without_the_responses() {
+    let fixture =
+        Fixture::new(Scenario { zone: "America/New_York".into(), responses: Responses::Absent, ..scenario(&[]) })
+            .with("OUTLOOK_TIME_ZONE", "America/New_York");
+    let change = fixture.world().zone.following(Timestamp::now()).next().unwrap().timestamp();
+    let event = |hours: i64| Event {
+        subject: format!("At {hours}"),
+        start: change + hours.hours(),
+        end: change + (hours + 1).hours(),
+        show_as: "Busy",
+        ..Event::default()
+    };
+    fixture.world().events = vec![event(-20), event(8)];
+    let [since, until] = [-48, 48].map(|hours| (change + hours.hours()).to_string());
+    assert_eq!(each(&check(&fixture, &["calendar", "--since", &since, "--until", &until])).len(), 2);
+    assert_eq!(fixture.results(&["calendar", "--since", &until]), json!([]));
+}
+
+#[test]
+fn without_its_zone_the_page_clock_gives_the_offset() {
+    let fixture = Fixture::new(Scenario { responses: Responses::Odd, ..scenario(&[Quirk::OverflowPopup]) });
+    let found = fixture.ok(&["calendar"]);
+    assert_rows(&found["results"], &expected(&fixture, &found["window"]));
+    assert_eq!(warning_codes(&found), ["TIME_ZONE_ASSUMED"]);
+}
+
+#[test]
+fn another_language_uses_the_responses_or_fails_loudly() {
+    let german =
+        |responses| Fixture::new(Scenario { language: "de", time_format: "HH:mm", responses, ..scenario(&[]) });
+    check(&german(Responses::Present), &["calendar", "--days", "14"]);
+    german(Responses::Absent).fails(&["calendar"], "UI_CHANGED", "language");
+}
+
+#[test]
+fn a_short_or_filtered_calendar_says_so() {
+    for (quirk, code) in [(Quirk::LostEvent, "INCOMPLETE"), (Quirk::CalendarFiltered, "FILTERED")] {
+        let found = Fixture::new(scenario(&[quirk])).ok(&["calendar", "--days", "1"]);
+        assert_eq!((warning_codes(&found), &found["complete"]), (vec![code], &json!(false)));
+    }
+}
+
+#[test]
+fn an_event_is_found_in_any_week_by_its_id() {
+    let fixture = Fixture::usual();
+    let found = fixture.ok(&["calendar-search", "subject:planning ngozi"]);
+    assert_eq!(column(&found["results"], "subject"), ["Quarterly planning, part 1", "Annual planning"]);
+    assert!(found["window"]["until"].is_string());
+    assert_eq!(
+        column(&fixture.results(&["calendar-search", "planning before:now+10d after:today"]), "subject"),
+        ["Quarterly planning, part 1"]
+    );
+
+    let full = fixture.results(&["calendar-read", column(&found["results"], "id")[1], "--full"]);
+    assert!(
+        full["meeting_link"].as_str().unwrap().contains("/meetup-join/")
+            && full["body_text"].as_str().unwrap().contains("who does what next")
+    );
+    assert_eq!(full["attendee_summary"], "Accepted 1, Tentative 1, Didn't respond 1");
+    assert_eq!(column(&full["attendees"], "response"), ["accepted", "tentative", "none"]);
+
+    // outlook-web-skill cut the subject at its comma, and called the wall clock UTC.
+    let wall = {
+        let world = fixture.world();
+        world.zone.to_datetime(world.events[0].start)
+    };
+    let legacy = json!({"subject": "Quarterly planning", "start_time": format!("{wall}.000Z")}).to_string();
+    assert_eq!(fixture.results(&["calendar-read", &legacy])["id"], found["results"][0]["id"]);
+
+    for event in each(&fixture.results(&["calendar", "--days", "3"]))
+        .iter()
+        .filter(|event| event["subject"] == "Interview" || event["subject"] == "Code freeze")
+    {
+        let read = fixture.results(&["calendar-read", event["id"].as_str().unwrap()]);
+        assert_eq!(
+            (&read["id"], &read["location"], &read["attendees"]),
+            (&event["id"], &event["location"], &json!([]))
+        );
+    }
+    fixture.fails(&["calendar-read", &legacy.replace("Quarterly", "Monthly")], "EVENT_NOT_FOUND", "outlook calendar");
+    assert!(!fixture.status()["refused"].to_string().contains("CalendarEvent"));
+}
+
+#[test]
+fn the_full_view_is_read_without_the_responses() {
+    let fixture = Fixture::new(Scenario { responses: Responses::Absent, ..scenario(&[]) });
+    let today = fixture.ok(&["calendar", "--days", "1"]);
+    let review = each(&today["results"]).iter().find(|event| event["subject"] == "Design review").unwrap();
+    let full = fixture.ok(&["calendar-read", review["id"].as_str().unwrap(), "--full"])["results"].take();
+    assert!(full["meeting_link"].as_str().unwrap().contains("/meetup-join/"));
+    assert_eq!(
+        (column(&full["attendees"], "name")[2], column(&full["attendees"], "response")),
+        ("Okafor, Ngozi", vec!["accepted", "tentative", "none"])
+    );
+}

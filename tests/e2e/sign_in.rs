@@ -1,0 +1,120 @@
+use std::{
+    io::{BufRead, BufReader},
+    process::{Child, Command, Stdio},
+};
+
+use outlook_web::demo::{Quirk, Scenario, SignIn};
+use rustix::process::Signal;
+
+use crate::support::*;
+
+struct Display(Child, String);
+
+impl Display {
+    fn start() -> Self {
+        let mut server = Command::new("Xvfb")
+            .args(["-displayfd", "1", "-nolisten", "tcp", "-screen", "0", "1440x1400x24"])
+            .stdout(Stdio::piped())
+            .stderr(Stdio::null())
+            .spawn()
+            .unwrap();
+        let number = BufReader::new(server.stdout.take().unwrap()).lines().next().unwrap().unwrap();
+        Self(server, format!(":{number}"))
+    }
+}
+
+impl Drop for Display {
+    fn drop(&mut self) {
+        signal(self.0.id().into(), Signal::TERM);
+        let _ = self.0.wait();
+    }
+}
+
+fn signed_out(sign_in: SignIn) -> Fixture {
+    Fixture::new(Scenario { sign_in, ..scenario(&[]) })
+}
+
+fn sign_in(fixture: &Fixture) {
+    let display = Display::start();
+    fixture.world().person_is_present = true;
+    let signed_in = envelope(&fixture.command(&["auth"]).env("DISPLAY", &display.1).output().unwrap());
+    assert_eq!(signed_in["account"], "sam@northwind.example", "{signed_in}");
+}
+
+#[test]
+fn a_sign_in_at_a_window_serves_headless_commands_until_logout() {
+    let fixture = signed_out(SignIn::Persistent).with("OUTLOOK_SESSION_IDLE", "0");
+    fixture.fails(&["search", "budget"], "AUTH_REQUIRED", "outlook auth");
+    assert_eq!(fixture.browsers(), [0; 0]);
+    fixture.fails(&["auth"], "OPERATION_FAILED", "no display");
+    sign_in(&fixture);
+    assert_rows(&fixture.results(&["search", "budget"]), &fixture.expected_search("budget"));
+    assert_eq!(fixture.ok(&["auth"])["account"], "sam@northwind.example");
+
+    fixture.world().cookie_generation += 1;
+    fixture.fails(&["auth", "--check"], "SESSION_INVALID", "outlook auth");
+    fixture.results(&["logout"]);
+    assert!(!fixture.path("accounts/default/profile").exists());
+    fixture.fails(&["digest"], "AUTH_REQUIRED", "outlook auth");
+}
+
+#[test]
+fn session_cookies_last_as_long_as_the_session_and_one_account() {
+    let fixture = signed_out(SignIn::SessionOnly);
+    sign_in(&fixture);
+    assert_rows(&fixture.results(&["search", "budget"]), &fixture.expected_search("budget"));
+    fixture.fails(&["search", "budget", "--account", "other"], "AUTH_REQUIRED", "outlook auth");
+    fixture.results(&["session", "stop"]);
+    fixture.fails(&["search", "budget"], "SESSION_INVALID", "outlook auth");
+}
+
+#[test]
+fn an_expiry_gets_one_silent_reload() {
+    let fixture = Fixture::usual();
+    fixture.results(&["digest"]);
+    fixture.world().token_generation += 1;
+    assert_rows(&fixture.results(&["search", "budget"]), &fixture.expected_search("budget"));
+    fixture.world().token_generation += 1;
+    fixture.world().scenario.sign_in = SignIn::Persistent;
+    fixture.fails(&["digest"], "SESSION_INVALID", "outlook auth");
+}
+
+#[test]
+fn a_closed_window_ends_the_sign_in() {
+    let (fixture, display) = (signed_out(SignIn::Persistent).with("OUTLOOK_SESSION_IDLE", "0"), Display::start());
+    let mut auth = fixture
+        .command(&["auth"])
+        .env("DISPLAY", &display.1)
+        .stdout(Stdio::piped())
+        .stderr(Stdio::piped())
+        .spawn()
+        .unwrap();
+    assert!(
+        BufReader::new(auth.stderr.take().unwrap()).lines().next().unwrap().unwrap().starts_with("Sign in to Outlook")
+    );
+    fixture.browsers().into_iter().for_each(|pid| signal(pid, Signal::KILL));
+    let failed = envelope(&auth.wait_with_output().unwrap());
+    assert!(failed["error"]["message"].as_str().unwrap().contains("window was closed"), "{failed}");
+}
+
+#[test]
+fn a_move_to_another_host_is_followed() {
+    let fixture = Fixture::new(scenario(&[Quirk::MovedHost]));
+    assert_digest(&fixture.results(&["digest"]), &fixture.expected_today());
+    assert_eq!(fixture.results(&["read", &fixture.id_of("API freeze")])["subject"], "Alpha: API freeze");
+}
+
+#[test]
+fn refusals_are_explained() {
+    signed_out(SignIn::Blocked).fails(&["auth", "--check"], "BLOCKED_BY_POLICY", "AADSTS53003");
+    signed_out(SignIn::NoMailbox).fails(&["digest"], "OPERATION_FAILED", "no mailbox");
+}
+
+#[test]
+fn logout_keeps_a_profile_that_we_did_not_make() {
+    let fixture = Fixture::usual().with("OUTLOOK_BROWSER_PROFILE", "~/mine");
+    std::fs::create_dir(fixture.path("mine")).unwrap();
+    fixture.write("mine/notes.txt", "mine");
+    assert_eq!(warning_codes(&fixture.ok(&["logout"])), ["SETTING"]);
+    assert!(fixture.path("mine/notes.txt").exists());
+}

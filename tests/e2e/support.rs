@@ -1,0 +1,246 @@
+use std::{
+    path::{Path, PathBuf},
+    process::{Command, Output},
+    sync::MutexGuard,
+    time::{Duration, Instant},
+};
+
+use jiff::Timestamp;
+use outlook_web::demo::{Mail, Quirk, Replica, Row, Scenario, World};
+use serde_json::{Value, json};
+use tempfile::TempDir;
+
+pub const BINARY: &str = env!("CARGO_BIN_EXE_outlook");
+
+/// A zone in which it is now about `hour`, so that no test meets midnight.
+pub fn zone_where_it_is(hour: i64) -> String {
+    let ahead = (hour - Timestamp::now().as_second() / 3_600 % 24 + 11).rem_euclid(24) - 11;
+    format!("Etc/GMT{:+}", -ahead)
+}
+
+pub fn scenario(quirks: &[Quirk]) -> Scenario {
+    Scenario { zone: zone_where_it_is(15), quirks: quirks.into(), filler: 60, ..Scenario::default() }
+}
+
+pub struct Fixture {
+    pub replica: Replica,
+    pub home: TempDir,
+    pub env: Vec<(String, String)>,
+}
+
+impl Fixture {
+    pub fn new(scenario: Scenario) -> Self {
+        let replica = Replica::start(scenario).unwrap();
+        let env = [("OUTLOOK_BASE_URL", "/mail/"), ("TEAMS_BASE_URL", "/v2/"), ("COPILOT_BASE_URL", "/chat")];
+        let env = env.map(|(name, path)| (name.to_owned(), format!("{}{path}", replica.origin))).into();
+        // The machine is on another day than the mailbox.
+        Self { replica, home: TempDir::new().unwrap(), env }.with("TZ", &zone_where_it_is(2))
+    }
+
+    pub fn usual() -> Self {
+        Self::new(scenario(&[]))
+    }
+
+    pub fn with(mut self, name: &str, value: &str) -> Self {
+        self.env.push((name.into(), value.into()));
+        self
+    }
+
+    pub fn world(&self) -> MutexGuard<'_, World> {
+        self.replica.world()
+    }
+
+    pub fn path(&self, name: &str) -> PathBuf {
+        self.home.path().join(name)
+    }
+
+    pub fn write(&self, name: &str, bytes: impl AsRef<[u8]>) -> String {
+        std::fs::write(self.path(name), bytes).unwrap();
+        self.path(name).display().to_string()
+    }
+
+    pub fn program(&self, program: impl AsRef<std::ffi::OsStr>) -> Command {
+        let mut command = Command::new(program);
+        let inherited = std::env::vars().filter(|(name, _)| ["PATH", "OUTLOOK_BROWSER_PATH"].contains(&name.as_str()));
+        command.env_clear().envs(inherited).env("HOME", self.home.path()).env("OUTLOOK_HOME", self.home.path());
+        command.envs(self.env.clone()).current_dir(self.home.path());
+        command
+    }
+
+    pub fn command(&self, arguments: &[&str]) -> Command {
+        let mut command = self.program(BINARY);
+        command.args(arguments);
+        command
+    }
+
+    pub fn text(&self, arguments: &[&str]) -> String {
+        let output = self.command(arguments).output().unwrap();
+        assert!(output.status.success(), "{arguments:?}: {output:?}");
+        String::from_utf8(output.stdout).unwrap()
+    }
+
+    pub fn ok(&self, arguments: &[&str]) -> Value {
+        let envelope = envelope(&self.command(arguments).output().unwrap());
+        assert_eq!(envelope["status"], "ok", "{arguments:?}: {envelope}");
+        envelope
+    }
+
+    /// The results of a command that has nothing to warn of.
+    pub fn results(&self, arguments: &[&str]) -> Value {
+        let mut envelope = self.ok(arguments);
+        assert_eq!(envelope["warnings"], json!([]), "{arguments:?}");
+        envelope["results"].take()
+    }
+
+    pub fn fails(&self, arguments: &[&str], code: &str, words: &str) {
+        let envelope = envelope(&self.command(arguments).output().unwrap());
+        assert_eq!(envelope["error"]["code"], code, "{arguments:?}: {envelope}");
+        assert!(envelope["error"]["message"].as_str().unwrap().contains(words), "{envelope}");
+    }
+
+    pub fn status(&self) -> Value {
+        self.results(&["session", "status"])
+    }
+
+    pub fn id_of(&self, subject: &str) -> String {
+        self.world().mailbox.mails.iter().find(|mail| mail.subject.contains(subject)).unwrap().conversation.clone()
+    }
+
+    pub fn deliver(&self, subject: &str, text: &str) -> String {
+        let mail = Mail::new(("Robin Lee", "robin@customer.example"), subject, text);
+        self.world().deliver(mail.clone());
+        mail.conversation
+    }
+
+    fn as_json(&self, rows: Vec<Row>) -> Vec<Value> {
+        let world = self.world();
+        let json = |Row { mail, senders, has_attachments, .. }| {
+            json!({
+                "id": mail.conversation, "from": senders.join("; "), "from_address": mail.from.1, "subject": mail.subject,
+                "received_at": mail.at.display_with_offset(world.zone.to_offset(mail.at)).to_string(),
+                "preview": (!world.has(Quirk::NoPreview)).then(|| mail.preview()), "is_read": mail.is_read, "is_flagged": mail.is_flagged,
+                "is_important": mail.is_important, "is_pinned": mail.is_pinned, "has_attachments": has_attachments, "folder": world.folder_name(&mail.folder), "to": null,
+            })
+        };
+        rows.into_iter().map(json).collect()
+    }
+
+    fn by_conversation(&self) -> bool {
+        !self.world().has(Quirk::ConversationsOff)
+    }
+
+    pub fn expected_list(&self, keep: impl Fn(&Mail) -> bool) -> Vec<Value> {
+        let by_conversation = self.by_conversation();
+        let rows = self.world().mailbox.rows(by_conversation, keep);
+        self.as_json(rows)
+    }
+
+    pub fn expected_inbox(&self) -> Vec<Value> {
+        self.expected_list(|mail| mail.folder == "Inbox")
+    }
+
+    pub fn expected_today(&self) -> Vec<Value> {
+        let today = self.world().zone.to_datetime(Timestamp::now()).date().to_string();
+        self.expected_inbox()
+            .into_iter()
+            .filter(|row| row["received_at"].as_str().unwrap().starts_with(&today))
+            .collect()
+    }
+
+    pub fn expected_search(&self, query: &str) -> Vec<Value> {
+        let by_conversation = self.by_conversation();
+        let rows = self.world().mailbox.search(query, "Inbox", by_conversation);
+        self.as_json(rows)
+    }
+
+    /// The browsers and helpers that use this fixture's profiles.
+    pub fn browsers(&self) -> Vec<u64> {
+        processes_naming(self.home.path())
+    }
+}
+
+impl Drop for Fixture {
+    fn drop(&mut self) {
+        for (folder, flags) in [("accounts", &[][..]), ("demo", &["--demo"][..])] {
+            for account in std::fs::read_dir(self.path(folder)).into_iter().flatten().flatten() {
+                let mut stop = self.command(&["session", "stop", "--env-file", "/dev/null", "--account"]);
+                stop.arg(account.file_name()).args(flags).output().unwrap();
+            }
+        }
+        if !std::thread::panicking() {
+            eventually("the browser to end", || self.browsers().is_empty());
+            assert_eq!(self.world().writes, [""; 0]);
+        }
+    }
+}
+
+pub fn envelope(output: &Output) -> Value {
+    let text = String::from_utf8_lossy(&output.stdout);
+    assert_eq!(text.lines().count(), 1, "{output:?}");
+    let envelope: Value = serde_json::from_str(&text).unwrap();
+    assert_eq!(output.status.code(), Some(i32::from(envelope["status"] != "ok")), "{output:?}");
+    envelope
+}
+
+pub fn each(value: &Value) -> &[Value] {
+    value.as_array().unwrap()
+}
+
+pub fn column<'a>(rows: &'a Value, field: &str) -> Vec<&'a str> {
+    each(rows).iter().map(|row| row[field].as_str().unwrap()).collect()
+}
+
+pub fn warning_codes(envelope: &Value) -> Vec<&str> {
+    column(&envelope["warnings"], "code")
+}
+
+/// Every expected field of every row, in order.
+#[track_caller]
+pub fn assert_rows(found: &Value, expected: &[Value]) {
+    assert_eq!(column(found, "subject"), column(&expected.into(), "subject"));
+    for (found, expected) in each(found).iter().zip(expected) {
+        for (field, value) in expected.as_object().unwrap() {
+            assert_eq!(&found[field], value, "{field} of {found}");
+        }
+    }
+}
+
+/// A digest is ranked and redacted, so it is compared by time and without the code.
+#[track_caller]
+pub fn assert_digest(found: &Value, expected: &[Value]) {
+    let scores: Vec<_> =
+        each(found).iter().map(|row| (row["importance_score"].as_u64(), row["received_at"].as_str())).collect();
+    assert!(scores.is_sorted_by(|a, b| a >= b), "{scores:?}");
+    let mut rows = each(found).to_vec();
+    rows.sort_by_key(|row| std::cmp::Reverse(row["received_at"].to_string()));
+    let expected: Vec<Value> =
+        serde_json::from_str(&json!(expected).to_string().replace("482913", "[redacted]")).unwrap();
+    assert_rows(&rows.into(), &expected);
+}
+
+#[track_caller]
+pub fn eventually(what: &str, mut is_so: impl FnMut() -> bool) {
+    let deadline = Instant::now() + Duration::from_secs(60);
+    while !is_so() {
+        assert!(Instant::now() < deadline, "waited in vain for {what}");
+        std::thread::sleep(Duration::from_millis(20));
+    }
+}
+
+pub fn processes_naming(path: &Path) -> Vec<u64> {
+    let names_it = |pid: &u64| {
+        std::fs::read(format!("/proc/{pid}/cmdline"))
+            .is_ok_and(|line| String::from_utf8_lossy(&line).contains(&format!("--user-data-dir={}", path.display())))
+    };
+    std::fs::read_dir("/proc")
+        .into_iter()
+        .flatten()
+        .flatten()
+        .filter_map(|entry| entry.file_name().to_str()?.parse().ok())
+        .filter(names_it)
+        .collect()
+}
+
+pub fn signal(pid: u64, signal: rustix::process::Signal) {
+    let _ = rustix::process::kill_process(rustix::process::Pid::from_raw(pid as i32).unwrap(), signal);
+}

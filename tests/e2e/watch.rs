@@ -1,0 +1,51 @@
+use std::{
+    io::{BufRead, BufReader},
+    process::Stdio,
+    sync::mpsc,
+    time::Duration,
+};
+
+use outlook_web::demo::{Mail, Quirk};
+use rustix::process::Signal;
+use serde_json::Value;
+
+use crate::support::*;
+
+#[test]
+fn each_new_message_is_reported_once_through_every_fault() {
+    let fixture = Fixture::new(scenario(&[Quirk::DeadPush]));
+    let newest = fixture.expected_inbox().remove(0);
+    let mut watch = fixture
+        .command(&["watch", "--interval", "1", "--since", newest["received_at"].as_str().unwrap()])
+        .stdout(Stdio::piped())
+        .stderr(Stdio::null())
+        .spawn()
+        .unwrap();
+    let (sender, lines) = mpsc::channel();
+    let output = BufReader::new(watch.stdout.take().unwrap());
+    std::thread::spawn(move || {
+        output.lines().try_for_each(|line| sender.send(serde_json::from_str::<Value>(&line.unwrap()).unwrap()))
+    });
+    let next = || lines.recv_timeout(Duration::from_secs(60)).unwrap()["results"]["preview"].take();
+    assert_eq!(next(), newest["preview"]);
+
+    fixture.deliver("First", "A new thread");
+    assert_eq!(next(), "A new thread");
+    assert_rows(&fixture.results(&["search", "budget"]), &fixture.expected_search("budget"));
+
+    let reply = |text, seconds| {
+        let mail = Mail::new(("Priya Raman", "priya@northwind.example"), "Launch plan", text);
+        Mail { at: mail.at + jiff::SignedDuration::from_secs(seconds), ..mail }
+    };
+    fixture.world().mailbox.mails.extend([reply("One reply", 0), reply("And another", 1)]);
+    assert_eq!([next(), next()], ["One reply", "And another"]);
+
+    for process in ["browser_pid", "pid"] {
+        signal(fixture.status()[process].as_u64().unwrap(), Signal::KILL);
+        fixture.deliver(process, process);
+        assert_eq!(next(), process);
+    }
+    signal(watch.id().into(), Signal::INT);
+    assert!(watch.wait().unwrap().success());
+    assert_eq!(lines.recv().ok(), None);
+}
