@@ -209,7 +209,12 @@ impl Workspace {
             let signed_in = Mail::new(window.clone()).await_sign_in(job).await;
             let cookies = window.browser.cookies().await;
             window.browser.close().await;
-            signed_in?;
+            signed_in.map_err(|error| match error.remedy {
+                Some(Remedy::Restart) => {
+                    Error::failed("the window was closed before the sign-in was done. Run `outlook auth` again")
+                }
+                _ => error,
+            })?;
             self.desk(job).await?.browser.adopt(cookies?).await?;
         }
         check().await.map_err(|error| match error.code {

@@ -148,7 +148,7 @@ pub fn time_of_day(text: &str) -> Option<Time> {
 /// The short date that `text` begins with, as in a row's label after the subject.
 pub fn leading_short_date(text: &str) -> Option<&str> {
     let shape = pattern!(
-        r"(?xi)^(?:\p{L}{1,4}[.,]{0,2}\ )?(?:
+        r"(?xi)^(?:\(?\p{L}{1,4}[.,)]{0,2}\ )?(?:
             (?:午[前後]|[上下]午|오[전후])?\ ?[0-9]{1,2}:[0-9]{2}(?:\ ?[ap]\.?\ ?m\b\.?)?
             | [0-9]{1,4}[-/.][0-9]{1,2}(?:[-/.][0-9]{1,4}|\.)?
             | [0-9]{1,2}[-\ ]\p{L}{3,4}\.?(?:-[0-9]{2}|\ [0-9]{4})?
@@ -160,7 +160,13 @@ pub fn leading_short_date(text: &str) -> Option<&str> {
 /// The time of day in lower-case `text`, and the text without it.
 fn split_time(text: &str) -> (Option<Time>, String) {
     let with_colon = pattern!(r"([0-9]{1,2}):([0-9]{2})(?::[0-9]{2})?").captures(text);
-    let Some(found) = with_colon.or_else(|| pattern!(r"(?:^| )([0-9]{1,2})\.([0-9]{2})$").captures(text)) else {
+    // After a weekday alone, `09.12` is a date.
+    let with_dot = || {
+        pattern!(r"(?:^| )([0-9]{1,2})\.([0-9]{2})$").captures(text).filter(|found| {
+            found[0].len() == text.len() || text[..found.get_match().start()].contains(|c: char| c.is_ascii_digit())
+        })
+    };
+    let Some(found) = with_colon.or_else(with_dot) else {
         return (None, text.to_owned());
     };
     let span = found.get_match().range();
@@ -298,6 +304,7 @@ mod tests {
         assert_eq!(days("4:42 PM"), [date(2027, 1, 2)]);
         assert_eq!(days("Thu 23:44"), [date(2026, 12, 31)]);
         assert_eq!(days("Fri 12/25"), [date(2026, 12, 25)]);
+        assert_eq!(days("Mi, 09.12"), [date(2026, 12, 9)]);
         assert_eq!(days("Mon 7 Sep"), [date(2026, 9, 7)]);
         assert_eq!(leading_short_date("Qua, 05/08 Olá"), Some("Qua, 05/08"));
         assert_eq!(leading_short_date("1:02 PM Amazing"), Some("1:02 PM"));

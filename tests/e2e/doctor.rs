@@ -22,9 +22,9 @@ fn captures_keep_their_structure_and_nothing_personal() {
             mail.html = Some("<marzipan class=Marzipan data-tid=Marzipan><a href='https://wombat.example/?t=73914628' title=Marzipan>Marzipan</a></marzipan>".into());
             mail.files = vec![File { name: "Narwhal.pdf".into(), bytes: vec![1], url: None }];
         }
-        world.events.iter_mut().for_each(|event| {
+        world.events.iter_mut().enumerate().for_each(|(number, event)| {
             (event.subject, event.location, event.organizer) =
-                ("Xylophone".into(), Some("Kumquat"), Some("Zebulon Quixote"))
+                (format!("Xylophone {number}"), Some("Kumquat"), Some("Zebulon Quixote"))
         });
         for (number, chat) in world.teams.chats.iter_mut().enumerate() {
             chat.name = format!("Narwhal {number}");

@@ -20,9 +20,7 @@ fn assert_never_wrong(found: &Value, expected: &[Value], may_be_null: &[&str]) {
                 ("received_at", Value::String(at)) => {
                     assert_eq!(*at, format!("{}00{}", &value.as_str().unwrap()[..17], &value.as_str().unwrap()[19..]))
                 }
-                ("preview", Value::String(preview)) if row["is_pinned"] == true => {
-                    assert!(preview.starts_with(value.as_str().unwrap()))
-                }
+
                 (_, found) => assert_eq!(found, value, "{field} of {row}"),
             }
         }

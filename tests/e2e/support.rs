@@ -99,7 +99,7 @@ impl Fixture {
     }
 
     pub fn status(&self) -> Value {
-        self.results(&["session", "status"])
+        self.ok(&["session", "status"])["results"].take()
     }
 
     pub fn id_of(&self, subject: &str) -> String {

@@ -185,14 +185,7 @@ impl Mail {
         let driver = Driver::reuse(&mut self.list_tab, &self.desk, &self.ears).await?;
         let url = self.desk.sites.mail(None, &[]);
         let to = Destination { is_attended: true, ..Destination::new(&url, "the sign-in") };
-        driver.arrive(job, to, |page, still_ms| Ok(shows_mailbox(page, still_ms))).await.map_err(|error| {
-            match error.remedy {
-                Some(Remedy::Restart) => {
-                    Error::failed("the window was closed before the sign-in was done. Run `outlook auth` again")
-                }
-                _ => error,
-            }
-        })
+        driver.arrive(job, to, |page, still_ms| Ok(shows_mailbox(page, still_ms))).await
     }
 
     /// The tab that holds the list, in whatever state it is.

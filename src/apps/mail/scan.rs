@@ -96,6 +96,12 @@ impl Mail {
         (more || is_read_out).then_some(more)
     }
 
+    /// Whether mail has come since the list was first fetched. With push dead, the page never shows it.
+    fn has_grown(&self, topics: &[Topic]) -> bool {
+        let totals: Vec<_> = self.ears.batches(self.view_mark, topics).iter().filter_map(|batch| batch.total).collect();
+        totals.first() < totals.last()
+    }
+
     /// Reads the list that is showing, until `is_enough` or to its true end.
     pub(super) async fn scan(&mut self, job: &Job, driver: &Driver, is_enough: impl Fn(&Scan) -> bool) -> Result<Scan> {
         let topics: &[Topic] = if self.is_searching { &[Topic::Search] } else { &[Topic::List, Topic::Startup] };
@@ -154,7 +160,7 @@ impl Mail {
             }
             let expects_more = view.is_busy
                 || self.has_more(&scan, topics) == Some(true)
-                || size.is_some_and(|size| size > scan.rows.len());
+                || size.is_some_and(|size| size > scan.rows.len() && !scan.has_shifted);
             match last {
                 Some(last) if whole > 0 && whole == new.len() => driver.scroll(last, Goal::Past).await?,
                 Some(last) if whole == new.len() && still_ms > NUDGE_MS * (1 + nudges * 2) => {
@@ -165,7 +171,7 @@ impl Mail {
                     }
                     driver.wheel(last, if joined.is_some() { Goal::Past } else { Goal::Back }).await?;
                 }
-                _ if still_ms > STUCK_MS && (joined.is_none() || view.rows.is_empty()) => {
+                _ if still_ms > STUCK_MS && (joined.is_none() || view.rows.is_empty() || self.has_grown(topics)) => {
                     return Err(stale("the list changed while it was being read"));
                 }
                 _ if still_ms > STUCK_MS => {

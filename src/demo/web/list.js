@@ -23,7 +23,7 @@ export class List {
     Object.assign(this, { drawRow, onNearEnd, rows: [], items: [], folded: new Set(has("folded_groups") ? ["Today", "Older"] : []) });
     this.inner = h("div", { "data-testid": "virtuoso-item-list", style: "overflow-anchor:none" });
     this.scroller = h("div", { "data-testid": "virtuoso-scroller", class: "scrolls", style: "height:100%", onscroll: () => this.draw() }, this.inner);
-    this.element = h("div", has("changed_markup") ? { class: "grow" } : { role: "listbox", "aria-label": say("Message list"), class: "grow" }, this.scroller);
+    this.element = h("div", has("changed_markup") ? { class: "grow" } : { role: "listbox", "aria-label": `${say("Message list")} ${say("No conversations selected")}`, class: "grow" }, this.scroller);
     if (!has("wheel_only")) return;
     // It seems to be at its end, and only a real wheel moves it.
     this.top = 0;

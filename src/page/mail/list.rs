@@ -85,6 +85,8 @@ impl ListView {
         let rows = list.find_all(&anchors::ROW);
         let (mut index, mut header, mut hole) = (None::<usize>, None, false);
         let mut item_is_blank = false;
+        // A draft's mark can stand before its sender, so one row that has the sender first settles it.
+        let is_subject_first = rows.iter().take(4).filter_map(|row| ShownRow::is_subject_first(*row)).min();
         for node in list.descendants() {
             if node.is(&anchors::VIRTUAL_ITEM) && !node.parent().is_some_and(|parent| parent.is_within(&anchors::ROW)) {
                 let next = node.number("data-item-index").or(node.number("data-index"));
@@ -103,7 +105,12 @@ impl ListView {
                 item_is_blank = false;
             } else if node.attr("data-convid").is_some_and(|id| !id.is_empty()) && rows.contains(&node) {
                 self.size = self.size.or(node.number("aria-setsize").filter(|size| *size > 0));
-                self.rows.push(ShownRow { index, header: header.take(), follows_hole: hole, ..ShownRow::read(node) });
+                self.rows.push(ShownRow {
+                    index,
+                    header: header.take(),
+                    follows_hole: hole,
+                    ..ShownRow::read(node, is_subject_first)
+                });
                 (hole, item_is_blank) = (false, false);
             }
         }

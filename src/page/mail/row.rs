@@ -108,7 +108,12 @@ fn label_of(row: Node<'_>, draft_mark: Option<&Piece<'_>>) -> String {
             label.truncate(start);
         }
     }
-    label.trim_end().to_owned()
+    // In any language, the list's own name ends in the same words.
+    let list_name =
+        row.lineage().find(|node| node.attr("role") == Some("listbox")).and_then(Node::label).unwrap_or_default();
+    let is_focused = row.number("aria-setsize").is_some_and(|size| size > 0) || row.attr("tabindex") == Some("0");
+    let mut endings = list_name.match_indices(' ').map(|(at, _)| &list_name[at..]).filter(|_| is_focused);
+    endings.find_map(|ending| label.strip_suffix(ending)).unwrap_or(&label).trim_end().to_owned()
 }
 
 /// The sender and the subject, which the label has side by side in either order.
@@ -116,15 +121,18 @@ fn take_names<'a>(
     pieces: &mut Vec<Piece<'a>>,
     label: &str,
     stamp: Option<&Piece<'a>>,
+    is_subject_first: Option<bool>,
 ) -> (Option<Piece<'a>>, Option<Piece<'a>>) {
     let is_styled_subject = |piece: &Piece<'_>| piece.is_in(&anchors::ROW_SUBJECT);
     let precedes_stamp = |piece: &Piece<'a>| {
         stamp.and_then(|stamp| stamp.node.previous()).is_some_and(|before| before.contains(piece.node))
     };
     let Some(sender) = take(pieces, |piece| !piece.addresses().is_empty() && !is_styled_subject(piece)) else {
-        let subject = take(pieces, is_styled_subject).or_else(|| take(pieces, precedes_stamp));
-        let sender = take(pieces, |piece| !piece.is_in(&anchors::ROW_PREVIEW));
-        return (sender, subject.or_else(|| take(pieces, |piece| !piece.is_in(&anchors::ROW_PREVIEW))));
+        // A thread's senders have no tooltip. The other rows tell the layout, and failing that their separator does.
+        let lists_names = |at: usize| pieces.get(at).is_some_and(|piece| piece.text.contains("; "));
+        let place = usize::from(!is_subject_first.unwrap_or(lists_names(1) && !lists_names(0)));
+        let subject = take(pieces, is_styled_subject).or_else(|| (place < pieces.len()).then(|| pieces.remove(place)));
+        return (take(pieces, |piece| !piece.is_in(&anchors::ROW_PREVIEW)), subject);
     };
     let date = stamp.map(|stamp| format!(" {}", stamp.text)).unwrap_or_default();
     let follows =
@@ -138,7 +146,7 @@ fn take_names<'a>(
 }
 
 impl ShownRow {
-    pub(super) fn read(row: Node<'_>) -> Self {
+    pub(super) fn read(row: Node<'_>, is_subject_first: Option<bool>) -> Self {
         let mut pieces = Vec::new();
         gather(row, &mut pieces);
         let is_stamp = |piece: &Piece<'_>| piece.node.title().is_some_and(|title| dates::looks_like_stamp(&title));
@@ -154,7 +162,7 @@ impl ShownRow {
             !pattern!(r"^(?:\([0-9]+\)|\+[0-9]+)$").is_match(&piece.text) || piece.is_in(&anchors::ROW_SUBJECT)
         });
         let label = label_of(row, draft_mark.as_ref());
-        let (sender, subject) = take_names(&mut pieces, &label, stamp.as_ref());
+        let (sender, subject) = take_names(&mut pieces, &label, stamp.as_ref(), is_subject_first);
 
         let text = |piece: &Option<Piece<'_>>| piece.as_ref().map(|piece| piece.text.clone());
         let names: Vec<_> = [text(&sender), text(&subject)].into_iter().flatten().collect();
@@ -232,6 +240,14 @@ impl ShownRow {
             date,
             ..Self::default()
         }
+    }
+
+    /// Whether the subject comes before the sender, if this row can tell.
+    pub(super) fn is_subject_first(row: Node<'_>) -> Option<bool> {
+        let mut pieces = Vec::new();
+        gather(row, &mut pieces);
+        pieces.retain(|piece| !words::DRAFT_MARK.is(&piece.text));
+        pieces.iter().take(2).position(|piece| !piece.addresses().is_empty()).map(|place| place == 1)
     }
 
     /// What tells it from other rows. Ids repeat when conversation view is off.
