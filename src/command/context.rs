@@ -12,6 +12,7 @@ use crate::{
 };
 
 type Stream = Box<dyn Fn(&dyn Envelope) -> std::io::Result<()>>;
+type Commit = Box<dyn FnOnce() -> Result<()>>;
 
 pub struct Context {
     pub settings: Settings,
@@ -22,7 +23,7 @@ pub struct Context {
     /// Set when the results are to be redacted on their way out.
     pub redactor: Option<Redactor>,
     warnings: RefCell<Vec<Warning>>,
-    on_delivery: RefCell<Option<Box<dyn FnOnce() -> Result<()>>>>,
+    on_delivery: RefCell<Option<Commit>>,
 }
 
 impl Context {

@@ -51,7 +51,7 @@ fn attribution_length(lines: &[&str]) -> Option<usize> {
         opening.is_match(first) || (has_address(first) && pattern!(format!("> (?:{WROTE}) ")).is_match(first));
     let mut joined = String::new();
     for (length, line) in (1..).zip(lines.iter().take(if is_opened { 5 } else { 1 })) {
-        if (bare(line).is_empty() && !lines.get(length).is_some_and(|next| next.trim() == "<"))
+        if (bare(line).is_empty() && lines.get(length).is_none_or(|next| next.trim() != "<"))
             || joined.len() + line.len() > 500
             || (length > 1 && opening.is_match(bare(line)) && has_date(line))
         {
@@ -163,8 +163,7 @@ pub fn above_sign_off(text: &str) -> &str {
     );
     let is_block = |rest: &str| {
         rest.lines()
-            .filter(|line| !line.trim().is_empty())
-            .next()
+            .find(|line| !line.trim().is_empty())
             .is_some_and(|name| name.split_whitespace().count() <= 4 && !name.contains('?'))
     };
     let found = sign_off

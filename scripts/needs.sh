@@ -1,0 +1,30 @@
+# shellcheck shell=bash
+# Sourced by the other scripts: installs what this machine lacks, and says so.
+
+as_root() {
+  if [ "$(id -u)" -eq 0 ]; then "$@"; else sudo "$@"; fi
+}
+
+# need COMMAND [PACKAGE]
+need() {
+  command -v "$1" >/dev/null && return
+  local package=${2:-$1}
+  if ! command -v apt-get >/dev/null; then
+    echo "$1 is missing. Install it, and run this again." >&2
+    return 1
+  fi
+  echo "$1 is missing, so the package $package is being installed with apt-get." >&2
+  as_root apt-get update -qq >&2
+  as_root env DEBIAN_FRONTEND=noninteractive apt-get install -y -qq --no-install-recommends "$package" >/dev/null
+}
+
+need_browser() {
+  [ -n "${OUTLOOK_BROWSER_PATH:-}" ] && return
+  local browser
+  for browser in google-chrome google-chrome-stable microsoft-edge chromium-browser \
+    "/Applications/Google Chrome.app/Contents/MacOS/Google Chrome" \
+    "/Applications/Microsoft Edge.app/Contents/MacOS/Microsoft Edge"; do
+    command -v "$browser" >/dev/null && return
+  done
+  need chromium
+}
