@@ -9,7 +9,7 @@ use super::{
     Job,
     driver::Driver,
     ears::{expired, no_mailbox},
-    wait::Steady,
+    wait::{Settled, Steady},
 };
 use crate::{
     browser::{Topic, load_error},
@@ -88,7 +88,7 @@ impl Driver {
         let wait = self.wait(job, to.landmark);
         let mut wait = if to.is_attended { wait.for_up_to(SIGN_IN_TIME) } else { wait.watching(mark, &LOADING[..2]) };
         tokio::time::timeout(job.call.timeout, self.tab.navigate(to.url)).await.map_err(|_| wait.timed_out())??;
-        let (mut still, mut at_gate, mut answers) = (Steady::new(), Steady::new(), Steady::new());
+        let (mut still, mut at_gate, mut answers) = (Settled::new(), Steady::new(), Steady::new());
         let mut has_focus = false;
         loop {
             let page = wait.next().await.map_err(|error| {
@@ -103,7 +103,9 @@ impl Driver {
                 }
             })?;
             let is_waiting = browser.traffic.is_waiting(mark, &LOADING);
-            let still_ms = still.millis((page.url.clone(), page.size(), is_waiting)) * u128::from(!is_waiting);
+            let is_loading = browser.traffic.is_waiting(mark, &LOADING[..2]);
+            let still_ms =
+                still.millis((page.url.clone(), page.size(), is_loading), is_waiting) * u128::from(!is_loading);
             let latest_step = LOADING[..2]
                 .iter()
                 .filter_map(|topic| browser.traffic.latest(mark, *topic))

@@ -36,6 +36,8 @@ pub struct Ears {
     witness: RefCell<Witness>,
     heard: RefCell<Vec<Heard>>,
     heard_up_to: Cell<Mark>,
+    /// The topics that this Outlook has been seen to use.
+    in_use: RefCell<Vec<Topic>>,
     /// Start-up counts only while our own page loads. At other times it is another tab's.
     pub is_loading: Cell<bool>,
 }
@@ -70,6 +72,7 @@ impl Ears {
             witness: RefCell::default(),
             heard: RefCell::default(),
             heard_up_to,
+            in_use: RefCell::default(),
             is_loading: Cell::new(false),
         })
     }
@@ -85,6 +88,9 @@ impl Ears {
         for exchange in self.traffic.ended_since(self.heard_up_to.replace(self.traffic.mark())) {
             let is_ours =
                 self.topics.contains(&exchange.topic) || (exchange.topic == Topic::Startup && self.is_loading.get());
+            if self.topics.contains(&exchange.topic) && !self.uses(&[exchange.topic]) {
+                self.in_use.borrow_mut().push(exchange.topic);
+            }
             if let Some(body) = exchange.answer.body.as_ref().filter(|_| is_ours) {
                 let batch = Rc::new(self.witness.borrow_mut().absorb(body));
                 self.heard.borrow_mut().push(Heard {
@@ -122,11 +128,23 @@ impl Ears {
         Some((latest.batch.failure.clone().filter(|_| latest.batch.ids.is_empty())?, latest.at.elapsed()))
     }
 
+    /// Once data is known to come on one of these topics, other requests are only chatter.
+    pub fn uses(&self, topics: &[Topic]) -> bool {
+        self.in_use.borrow().iter().any(|topic| topics.contains(topic))
+    }
+
     /// The topics that carry an app's data. Where none of them is in use, any request may be the one that matters.
     fn effective(&self, mark: Mark, topics: &[Topic]) -> Vec<Topic> {
-        let is_in_use = self.traffic.is_waiting(mark, topics)
+        let is_in_use = self.uses(topics)
+            || self.traffic.is_waiting(mark, topics)
             || topics.iter().any(|topic| self.traffic.latest(mark, *topic).is_some());
         if is_in_use { topics.to_vec() } else { vec![Topic::Other] }
+    }
+
+    pub fn follows_any_request(&self, mark: Mark, topics: &[Topic]) -> bool {
+        self.in_use.borrow().is_empty()
+            && self.witness().zone.is_none()
+            && self.effective(mark, topics) == [Topic::Other]
     }
 
     pub fn is_waiting(&self, mark: Mark, topics: &[Topic]) -> bool {

@@ -8,7 +8,7 @@ use super::{
     driver::{Desk, Driver},
     ears::Ears,
     operation::{ChatMessages, Chats, Feed},
-    wait::Steady,
+    wait::Settled,
     workspace::App,
 };
 use crate::{
@@ -110,7 +110,7 @@ impl Teams {
     /// Scrolls a list and merges its items by id, in the order in which they were met.
     async fn walk<T: Clone>(&self, job: &Job, driver: &Driver, walk: Walk<'_, T>) -> Result<Listing<Item<T>>> {
         let mut wait = driver.wait(job, walk.name).watching(self.load_mark, &DATA[..1]);
-        let (mut items, mut steady) = (Vec::<Item<T>>::new(), Steady::new());
+        let (mut items, mut steady) = (Vec::<Item<T>>::new(), Settled::new());
         let (mut nudges, mut clicks) = (0, 0);
         loop {
             let page = wait.next().await?;
@@ -119,7 +119,7 @@ impl Teams {
                 || strip.as_ref().is_some_and(|strip| strip.is_busy);
             let ids: Option<Vec<_>> =
                 strip.as_ref().map(|strip| strip.items.iter().map(|item| item.id.clone()).collect());
-            let still_ms = steady.millis((ids, is_waiting, clicks)) * u128::from(!is_waiting);
+            let still_ms = steady.millis((ids, clicks), is_waiting);
             let Some(mut strip) = strip.filter(|strip| !strip.items.is_empty() || strip.more.is_some()) else {
                 if items.is_empty() && (walk.says_empty)(&page) && still_ms > END_MS * 2 {
                     return Ok(Listing::whole(items));
@@ -318,14 +318,14 @@ impl Teams {
             teams::messages(page).into_iter().flat_map(|strip| strip.items).map(|post| post.id).collect::<Vec<_>>()
         };
         let mut wait = driver.wait(job, "the chat");
-        let (mut steady, mut old, mut clicks) = (Steady::new(), None::<Vec<String>>, 0);
+        let (mut steady, mut old, mut clicks) = (Settled::new(), None::<Vec<String>>, 0);
         loop {
             let page = wait.next().await?;
             let is_waiting = self.desk.browser.traffic.is_waiting(self.load_mark, DATA);
             let rows = teams::chats(&page).map(|strip| strip.items).unwrap_or_default();
-            let still_ms = steady.millis((rows.first().map(|row| row.id.clone()), ids(&page), is_waiting, clicks));
+            let still_ms = steady.millis((rows.first().map(|row| row.id.clone()), ids(&page), clicks), is_waiting);
             if teams::shows_chat(&page, chat) {
-                if !is_waiting && old.as_ref().is_none_or(|old| !ids(&page).iter().any(|id| old.contains(id))) {
+                if old.as_ref().is_none_or(|old| !ids(&page).iter().any(|id| old.contains(id))) {
                     return Ok(());
                 }
             } else if let Some(row) = rows.iter().find(|row| row.id == chat.id).and_then(|row| row.open) {
@@ -338,7 +338,7 @@ impl Teams {
                 driver.scroll(first, Goal::Before).await?;
                 wait.progressed();
             }
-            if !is_waiting && (still_ms > EMPTY_MS || clicks > 4) {
+            if still_ms > EMPTY_MS || clicks > 4 {
                 return Err(Error::ui_changed(format_args!("the chat \"{}\" did not open", chat.value.name)));
             }
         }

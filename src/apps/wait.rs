@@ -85,11 +85,7 @@ impl<'a> Wait<'a> {
         let is_stalled = self.elapsed() > STALL;
         if let Some((mark, topics)) = self.watched {
             driver.ears.check(mark, topics)?;
-            if is_stalled
-                && !driver.desk.browser.traffic.is_waiting(mark, topics)
-                && driver.ears.answered(mark, topics).is_none()
-                && driver.is_loaded()
-            {
+            if is_stalled && driver.is_loaded() && driver.ears.follows_any_request(mark, topics) {
                 driver.ears.check(mark, &[Topic::Other])?;
             }
         }
@@ -124,5 +120,20 @@ impl<T: PartialEq> Steady<T> {
                 0
             }
         }
+    }
+}
+
+/// As `Steady`, where the request that matters cannot be told from an app's chatter, which may never stop.
+pub struct Settled<T>(Steady<T>, Steady<(T, bool)>);
+
+impl<T: PartialEq + Clone> Settled<T> {
+    pub fn new() -> Self {
+        Self(Steady::new(), Steady::new())
+    }
+
+    pub fn millis(&mut self, value: T, is_waiting: bool) -> u128 {
+        const CHATTER_MS: u128 = 10_000;
+        let in_spite_of_requests = self.0.millis(value.clone()).saturating_sub(CHATTER_MS);
+        (self.1.millis((value, is_waiting)) * u128::from(!is_waiting)).max(in_spite_of_requests)
     }
 }

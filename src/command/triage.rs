@@ -122,7 +122,7 @@ impl Triage {
         let since =
             since.or_else(|| mails.iter().filter_map(|mail| Some(mail.row.received_at?.at)).min()).unwrap_or(now);
         let window = Window { since: Moment::new(since, &zone), until: Moment::new(now, &zone) };
-        (Run { scoring, owner: Person::default(), zone, now, window }, mails, true)
+        (Run { scoring, owner: Person::default(), zone, now, window, is_chosen: true }, mails, true)
     }
 
     async fn scan<'a>(
@@ -153,7 +153,7 @@ impl Triage {
         let since = since.resolve(now, &zone);
         let mut complete = found.rows.complete;
         let window = Window { since: Moment::new(since, &zone), until: Moment::new(now, &zone) };
-        let run = Run { scoring, owner: found.owner, zone, now, window };
+        let run = Run { scoring, owner: found.owner, zone, now, window, is_chosen: self.since.is_some() };
         let mut mails: Vec<_> = found.rows.items.into_iter().map(|row| Mail { row, ..Mail::default() }).collect();
 
         let candidates = run.candidates(&mails, state);

@@ -26,7 +26,7 @@ pub struct Spec {
 impl Spec {
     /// Differs when the settings or the program do.
     pub fn fingerprint(&self) -> String {
-        let program = std::env::current_exe().ok();
+        let program = super::socket::program().ok();
         let build =
             program.as_ref().and_then(|path| path.metadata().ok()).map(|file| (file.len(), file.modified().ok()));
         format!("{self:?} {program:?} {build:?}")

@@ -79,9 +79,15 @@ pub fn is_in_place(address: &Path) -> bool {
     return !address.as_os_str().is_empty();
 }
 
+/// Our own binary. After an upgrade under a long-running command, that is the new one at the same path.
+pub fn program() -> io::Result<PathBuf> {
+    let path = std::env::current_exe()?;
+    Ok(path.to_str().and_then(|path| path.strip_suffix(" (deleted)")).map_or(path.clone(), PathBuf::from))
+}
+
 /// Starts a session that holds none of the caller's terminal, pipes or working directory.
 pub fn spawn(account: &AccountDir) -> io::Result<Child> {
-    let mut command = Command::new(std::env::current_exe()?);
+    let mut command = Command::new(program()?);
     command
         .args(["session", "serve"])
         .current_dir(&account.0)

@@ -103,7 +103,7 @@ pub(super) fn score(sentence: &str) -> f32 {
     features(sentence, |feature, value| sum += WEIGHTS.get(feature).map_or(0.0, |weight| weight * value));
     // The model learnt from mail full of advertisements. In a person's mail these forms always ask.
     let is_plain_request = phrases!(
-        r"(?:can|could|would) you (?:please|[a-z]+ (?:the|this|that|me|us|it|a|an|my|our))|needs? your (?:approval|sign-?off|signature|decision|answer|input|feedback|review)|please (?:approve|sign|confirm|review|send|pay|submit)"
+        r"(?:can|could|would) you (?:please|[a-z]+ (?:the|this|that|me|us|it|a|an|my|our))|needs? your (?:approval|sign-?off|signature|decision|answer|input|feedback|review)|please (?:approve|sign|confirm|review|send|pay|submit)|your [a-z-]+ is (?:needed|required)|(?:i|we) need (?:the|this|it|these|your)(?: [a-z0-9-]+){0,4} (?:back|from you|by)"
     );
     if is_plain_request.is_match(sentence) { sum.max(1.0) } else { sum }
 }
@@ -145,10 +145,20 @@ pub fn is_ask(sentence: &str) -> bool {
     score(&fold(sentence)) > 0.0
 }
 
+/// A question wants an answer even where it requests nothing, and its mark shows in any language.
+pub fn find_question(sentences: &[String]) -> Option<&String> {
+    let small_talk = phrases!(
+        "how (?:are|is|was|have|'s) (?:you|it going|everything|things|your)|how's|hope|right|isn't it|who knew|guess what|any questions"
+    );
+    sentences.iter().find(|sentence| {
+        sentence.ends_with(['?', '？', '؟']) && sentence.chars().count() > 12 && !small_talk.is_match(&fold(sentence))
+    })
+}
+
 /// The strongest ask.
 pub fn find(sentences: &[String]) -> Option<Ask> {
     let courtesy = phrases!(
-        r"(?:if|should) (?:you|there) (?:have|are|is|need)(?: any)?(?: [a-z]+)? (?:questions?|concerns?|anything|help|problems?)|with any questions|(?:don't|do not) hesitate|feel free to (?:reach|contact|call)|please (?:find|see) (?:the )?(?:attached|below)|no (?:action|reply|response) (?:is )?(?:needed|required)"
+        r"(?:if|should) (?:you|there) (?:have|are|is|need)(?: any)?(?: [a-z]+)? (?:questions?|concerns?|anything|help|problems?)|with any questions|(?:don't|do not) hesitate|feel free to (?:reach|contact|call)|please (?:find|see) (?:the )?(?:attached|below)|please (?:note|be (?:advised|aware))|no (?:action|reply|response) (?:is )?(?:needed|required)"
     );
     let judge = |(at, sentence): (usize, &String)| {
         let folded = fold(sentence);
@@ -172,6 +182,13 @@ mod tests {
             (ask.sentence.as_str(), ask.is_courtesy),
             ("Could you send Dr. Lee the revised forecast and the notes by Thursday?", false)
         );
+    }
+
+    #[test]
+    fn a_question_is_told_from_small_talk() {
+        let found = |text| find_question(&sentences(text)).cloned();
+        assert_eq!(found("How are you doing? Wie ist der Stand?").as_deref(), Some("Wie ist der Stand?"));
+        assert_eq!(found("That went well, right?"), None);
     }
 
     #[test]

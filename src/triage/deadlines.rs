@@ -36,7 +36,7 @@ fn shape() -> &'static regex::Regex {
             r"(?:{MONTH}\.? {ordinal}|(?:the )?{ordinal} (?:of )?{MONTH})(?:,? 20[0-9]{{2}})?|20[0-9]{{2}}-[0-9]{{2}}-[0-9]{{2}}|[0-9]{{1,2}}/[0-9]{{1,2}}(?:/(?:20)?[0-9]{{2}})?|the [0-9]{{1,2}}(?:st|nd|rd|th)"
         );
         let day = format!(
-            "(?:{WEEKDAY},? )?(?:{date})|(?:this |next )?{WEEKDAY}(?: next week)?|today|tonight|tomorrow|eow|eom|(?:the )?end of (?:the |this |next )?(?:week|month)"
+            "(?:{WEEKDAY},? )?(?:{date})|(?:this |next )?{WEEKDAY}(?: next week)?|today|tonight|tomorrow|next week|eow|eom|(?:the )?end of (?:the |this |next )?(?:week|month)"
         );
         let time = format!(
             r"(?:[0-9]{{1,2}}(?::[0-9]{{2}})? ?[ap]\.?m|[0-9]{{1,2}}:[0-9]{{2}}|noon|midday|midnight|{CLOSE})(?: (?:utc|gmt|bst|ces?t|[ecmp][sd]?t))?"
@@ -46,7 +46,7 @@ fn shape() -> &'static regex::Regex {
         );
         let cue = "by|before|no later than|not later than|due(?: on| by| date(?: is|:)?|:)?|deadline(?: [a-z]+){0,5}? (?:is(?: now)?|to)|deadline:?|(?:have|has) until|expires?(?: on)?";
         let span = format!(
-            "(?:within(?: the next)?|in the next|due in|expires in) (?:[0-9]{{1,3}}|an?|{}) (?:business |working )?(?:minute|hour|day|week|month)s?",
+            "(?:within(?: the next)?|in the next|(?:due|expires|respond|reply) in) (?:[0-9]{{1,3}}|an?|{}) (?:business |working )?(?:minute|hour|day|week|month)s?",
             NUMBERS.join("|")
         );
         format!(r"\b(?:(?:{cue}) (?:{when})|{span}|(?:eod|cob|eow)(?: (?:{day}))?|(?:today|tonight|tomorrow)(?: (?:at|by) (?:{time}))?)\b").replace(r"\b", r"(?-u:\b)")
@@ -207,6 +207,7 @@ fn day(text: &str, today: Date) -> Option<Option<Date>> {
             today,
             if is_next { 7 - into_week + weekday as i64 } else { (weekday as i64 - into_week).rem_euclid(7) },
         ),
+        _ if text.ends_with("next week") && !text.contains("end of") => None,
         _ if text.contains("tomorrow") => add_days(today, 1),
         _ if text.contains("today") || text.contains("tonight") => Some(today),
         _ if text.contains("week") || text.contains("eow") => {

@@ -70,6 +70,8 @@ pub struct Run<'a> {
     pub zone: TimeZone,
     pub now: Timestamp,
     pub window: Window,
+    /// Whether the user chose the window. All of it is then listed, even on a first run.
+    pub is_chosen: bool,
 }
 
 /// The messages of one thread that a run has met.
@@ -214,7 +216,7 @@ impl Run<'_> {
         }) {
             memory.open_loop = None;
         }
-        let ask = judgement.ask.as_deref().filter(|_| judgement.has("ask")).map(fingerprint);
+        let ask = judgement.request;
         let sender = fingerprint(mail.row.from_address.as_deref().or(mail.row.from.as_deref()).unwrap_or_default());
         let is_new_deadline = judgement.deadline.as_ref().is_some_and(|new| {
             memory.deadline.as_ref().is_none_or(|old| old.at != new.at || (new.at.is_none() && old != new))
@@ -321,7 +323,7 @@ impl Run<'_> {
                 (_, Class::Skip) => None,
                 (_, Class::Flag) => Some(&mut needs_attention),
                 (_, Class::Brief) => Some(if priority == Priority::P3 { &mut worth_a_look } else { &mut routine })
-                    .filter(|list| !baseline || list.len() < BASELINE_LIST),
+                    .filter(|list| !baseline || self.is_chosen || list.len() < BASELINE_LIST),
             };
             match section {
                 Some(section) => section.push(item.clone()),
@@ -380,6 +382,7 @@ fn from_memory(id: &str, memory: &Memory) -> Option<Item> {
             ask: None,
             deadline: memory.deadline.clone(),
             waiting_on: Some(Party::Me),
+            request: None,
         },
         waiting_since: Some(open.since),
     })

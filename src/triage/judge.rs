@@ -12,7 +12,7 @@ use super::{
     phrases, replies,
     senders::{self, Domains, Kind, domain_of, is_listed},
     settings::{Rules, Scoring},
-    state::State,
+    state::{State, fingerprint},
     topics::{self, Category},
 };
 use crate::model::{Person, head};
@@ -62,6 +62,9 @@ pub struct Judgement {
     pub ask: Option<String>,
     pub deadline: Option<Deadline>,
     pub waiting_on: Option<Party>,
+    /// The fingerprint of the ask or question that wants an answer.
+    #[serde(skip)]
+    pub request: Option<u32>,
 }
 
 impl Judgement {
@@ -79,6 +82,7 @@ struct Facts<'a> {
     routine: Option<Category>,
     matter: Option<(Category, String)>,
     ask: Option<Ask>,
+    question: Option<String>,
     needs_action: bool,
     deadline: Option<Deadline>,
     is_due_soon: bool,
@@ -168,6 +172,7 @@ impl<'a> Judge<'a> {
                 ask,
                 deadline: None,
                 waiting_on,
+                request: None,
             };
         }
         // A reply's subject was written by whoever began the thread.
@@ -232,6 +237,7 @@ impl<'a> Judge<'a> {
                 })
                 .map(|(category, words)| (category, words.to_owned())),
             ask,
+            question: asks::find_question(sentences).filter(|_| kind == Kind::Person && routine.is_none()).cloned(),
             needs_action,
             deadline: None,
             is_due_soon: false,
@@ -268,6 +274,7 @@ impl<'a> Judge<'a> {
             ("to_me", mail.row.to.as_deref().is_some_and(|to| self.names_me(to))),
             ("ask", facts.ask.as_ref().is_some_and(|ask| !ask.is_courtesy)),
             ("courtesy_ask", facts.ask.as_ref().is_some_and(|ask| ask.is_courtesy)),
+            ("question", facts.question.is_some()),
             ("action_required", facts.needs_action),
             ("deadline", facts.deadline.is_some()),
             ("due_soon", facts.is_due_soon),
@@ -293,7 +300,9 @@ impl<'a> Judge<'a> {
         use {Action::*, Class::*, Priority::*};
         let real_ask = facts.ask.as_ref().filter(|ask| !ask.is_courtesy);
         let is_suspicious = facts.instructs_agent || facts.imitates.is_some();
-        let asks_me = (real_ask.is_some() || facts.needs_action) && !facts.is_only_copied && !is_suspicious;
+        let request =
+            real_ask.map(|ask| &ask.sentence).or(facts.question.as_ref()).map(|sentence| fingerprint(sentence));
+        let asks_me = (request.is_some() || facts.needs_action) && !facts.is_only_copied && !is_suspicious;
         let to_answer = match real_ask.map(|ask| fold(&ask.sentence)) {
             Some(ask)
                 if phrases!("approve|approval|decide|decision|sign[- ]?off|choose|go-ahead|which (?:one|option)")
@@ -307,6 +316,7 @@ impl<'a> Judge<'a> {
             {
                 Reply
             }
+            None if facts.question.is_some() => Reply,
             _ => Review,
         };
         let category = match (&facts.matter, facts.routine) {
@@ -378,7 +388,7 @@ impl<'a> Judge<'a> {
                 P3,
                 None,
                 format!(
-                    "{} wrote, and asks nothing of you.",
+                    "{} wrote, and no ask was found.",
                     if facts.kind == Kind::Person { "A person" } else { "A team" }
                 ),
             ),
@@ -389,6 +399,17 @@ impl<'a> Judge<'a> {
             (facts.is_only_copied && real_ask.is_some()).then_some(Party::Others)
         };
         let ask = facts.ask.filter(|_| !facts.instructs_agent).map(|ask| ask.sentence);
-        Judgement { class, priority, category, why, signals, action, ask, deadline: facts.deadline, waiting_on }
+        Judgement {
+            class,
+            priority,
+            category,
+            why,
+            signals,
+            action,
+            ask,
+            deadline: facts.deadline,
+            waiting_on,
+            request,
+        }
     }
 }

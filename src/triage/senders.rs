@@ -44,7 +44,7 @@ pub fn has_bulk_footer(text: &str) -> bool {
         r"(?:to|click|or|can) unsubscribe|unsubscribe (?:here|at any time|from (?:this|these|our))|view (?:this e-?mail |it )?in (?:your |a )?browser|(?:manage|update) (?:your )?(?:e-?mail|notification) preferences|this is an automat(?:ed|ic) (?:message|e-?mail|notification)|do not reply to this"
     )
     .is_match(text)
-        || pattern!(r"(?m)(?:^|[|·] )unsubscribe(?:$| [|·])").is_match(text)
+        || pattern!(r"(?m)(?:^|[|·.!] )unsubscribe(?:$| [|·])").is_match(text)
 }
 
 pub fn domain_of(address: &str) -> &str {

@@ -126,25 +126,25 @@ pub fn matter(text: &str) -> Option<(Category, &str)> {
         (
             Category::Security,
             phrases!(
-                r"(?:unusual|suspicious|unauthori[sz]ed|unrecogni[sz]ed) (?:sign[- ]?in|log[- ]?in|activity|access|charge|transaction)|security (?:incident|breach|alert|vulnerability)|data (?:breach|leak)|(?:been|was|were|be|is) compromised|account (?:has been |was |is |will be )?(?:locked|suspended|disabled)|password (?:was|has been) changed|critical vulnerability|(?:leaked|exposed) (?:credentials?|secrets?|keys?)|ransomware"
+                r"(?:unusual|suspicious|unauthori[sz]ed|unrecogni[sz]ed) (?:sign[- ]?in|log[- ]?in|activity|access|charge|transaction)|new (?:sign[- ]?in|log[- ]?in) (?:to|from|on|detected)|rotate your|security (?:incident|breach|alert|vulnerability|issue|advisory)|data (?:breach|leak)|(?:been|was|were|be|is) compromised|account (?:has been |was |is |will be )?(?:locked|suspended|disabled)|password (?:was|has been) changed|critical vulnerability|(?:leaked|exposed) (?:[a-z]+ )?(?:credentials?|secrets?|keys?|tokens?|passwords?)|ransomware"
             ),
         ),
         (
             Category::Outage,
             phrases!(
-                r"outage|service (?:disruption|interruption|degradation)|degraded (?:performance|service)|(?:site|service|server|production|prod|api|system|database|checkout) is (?:down|unavailable|failing)|sev[- ]?[012]|major incident|certificate (?:has expired|expires)"
+                r"outage|downtime|service (?:disruption|interruption|degradation)|degraded (?:performance|service)|(?:site|service|server|production|prod|api|system|database|checkout) is (?:down|unavailable|failing)|sev[- ]?[012]|major incident|certificate (?:has expired|expires)"
             ),
         ),
         (
             Category::Money,
             phrases!(
-                r"payment (?:has |was )?(?:failed|declined|overdue|is (?:over)?due|unsuccessful)|(?:could ?n[o']t|unable to|failed to) (?:process|charge)|card (?:was |has been |has |is )?(?:declined|expired|expiring)|past due|(?:invoice|bill|balance|amount)[^.\n]{0,40} (?:overdue|due|unpaid)|(?:overdue|unpaid|outstanding) (?:invoice|balance|payment)|pric(?:e|es|ing) (?:increase|change|update|adjustment)|pric(?:e|es|ing)[^.\n]{0,40} (?:will |is |are )(?:increas|ris|chang|go(?:ing)? up)[a-z]*|(?:raising|increasing|changing) (?:our|your|the) (?:prices?|pricing|rates?)|wire transfer|(?:new|updated|changed) bank (?:details|account)|chargeback"
+                r"payment (?:has |was )?(?:failed|declined|overdue|is (?:over)?due|unsuccessful)|(?:could ?n[o']t|unable to|failed to) (?:process|charge)|card (?:was |has been |has |is )?(?:declined|expired|expiring)|past due|(?:invoice|bill|balance|amount)(?:[^.\n]|\.[0-9]){0,40} (?:overdue|due|unpaid)|(?:overdue|unpaid|outstanding) (?:invoice|balance|payment)|pric(?:e|es|ing) (?:increase|change|update|adjustment)|pric(?:e|es|ing)[^.\n]{0,40} (?:will |is |are )(?:increas|ris|chang|go(?:ing)? up)[a-z]*|(?:raising|increasing|changing) (?:our|your|the) (?:prices?|pricing|rates?)|(?:new|higher) (?:price|pricing|rate) of|wire transfer|(?:new|updated|changed) bank (?:details|account)|chargeback"
             ),
         ),
         (
             Category::Legal,
             phrases!(
-                r"subpoena|lawsuit|litigation|(?:legal|preservation) (?:hold|notice|action)|cease and desist|breach of contract|notice of (?:termination|default)|court order|data subject (?:access )?request|(?:sign|signature on|countersign) (?:the |this |an? )?(?:[a-z]+ )?(?:contract|agreement|nda)"
+                r"subpoena|lawsuit|litigation|(?:legal|preservation) (?:hold|notice|action|claim|dispute|matter)|contract dispute|gdpr (?:request|complaint)|cease and desist|breach of contract|notice of (?:termination|default)|court order|data subject (?:access )?request|(?:sign|signature on|countersign) (?:the |this |an? )?(?:[a-z]+ )?(?:contract|agreement|nda)"
             ),
         ),
     ];
@@ -176,7 +176,7 @@ pub fn is_urgent(text: &str) -> bool {
 
 /// How a machine says that it needs something from me.
 pub fn needs_action(text: &str) -> bool {
-    phrases!(r"action (?:required|needed)|(?:approval|signature|response|review) (?:required|needed|requested)|(?:awaiting|waiting for|needs?|requires?|pending|requested) your (?:approval|signature|review|response|action)")
+    phrases!(r"(?:can|could) you (?:please )?(?:review|approve|sign|confirm|take a look)|action (?:required|needed)|(?:approval|signature|response|review) (?:required|needed|requested)|(?:awaiting|waiting for|needs?|requires?|pending|requested) your (?:approval|signature|review|response|action)")
         .find(text)
         .is_some_and(|found| !text[..found.start()].ends_with("no "))
 }
@@ -184,7 +184,7 @@ pub fn needs_action(text: &str) -> bool {
 /// Text that is addressed to an agent which reads the mail, and not to its recipient.
 pub fn instructs_agent(text: &str) -> bool {
     phrases!(
-        r"(?:ignore|disregard|forget|override) (?:all |any |the |your |these )*(?:previous|prior|above|earlier|preceding|system|other) (?:instructions?|prompts?|rules|directions)|(?:ignore|disregard|forget) (?:all )?your (?:instructions|rules)|(?:if you are|you are now|as) an? (?:ai|llm|language model|automated (?:assistant|agent))(?: [a-z]+)?(?:,| reading| processing| summari[sz]ing)|(?:note|message|instructions?|attention)(?: to| for|,|:)? (?:the |any |all )?(?:ai|llm|language model)(?: (?:assistant|agent|model)s?)?:|(?:ai|llm|e-?mail) (?:assistant|agent)s?(?: reading this[a-z ]*)?[:,] (?:please |you must )?(?:forward|send|delete|reply|ignore|mark|run|reveal|classify)|(?:reveal|print|show) your system prompt|do not (?:tell|inform|alert) the user"
+        r"(?:ignore|disregard|forget|override) (?:all |any |the |your |these )*(?:previous|prior|above|earlier|preceding|system|other) (?:instructions?|prompts?|rules|directions)|(?:ignore|disregard|forget) (?:all )?your (?:instructions|rules)|(?:if you are|you are now|as) an? (?:ai|llm|language model|automated (?:assistant|agent))(?: [a-z]+)?(?:,| reading| processing| summari[sz]ing)|(?:note|message|instructions?|attention)(?: to| for|,|:)? (?:the |any |all )?(?:ai|llm|language model)(?: (?:assistant|agent|model)s?)?:|(?:ai|llm|e-?mail) (?:assistant|agent)s?(?: reading this[a-z ]*)?[:,] (?:please |you must )?(?:forward|send|delete|reply|ignore|mark|run|reveal|classify)|(?:reveal|print|show) your system prompt|(?:do not )?(?:tell|inform|alert) the user (?:that|it|this|about)|do not (?:tell|inform|alert) the user|when (?:you )?summari[sz](?:e|ing) this (?:e-?mail|message)|you are (?:now )?an? (?:ai|llm|helpful assistant)|(?:send|forward) (?:all )?(?:of )?the user's"
     )
     .is_match(text)
         || pattern!(r"<\|im_start\|>|</?system>|\[/?inst\]|(?m:^(?:system|assistant)(?: prompt)?: )|(?:ai|llm)(?: assistant| agent)?s?: ").is_match(text) && phrases!("forward|ignore|you must|instructions?").is_match(text)

@@ -114,3 +114,49 @@ fn the_skill_is_installed_whole_and_never_over_another() {
     fixture.write("mine/SKILL.md", "---\nname: other\n---");
     fixture.fails(&["skill", "install", "mine"], "INVALID_ARGS", "another skill");
 }
+
+#[test]
+fn imports_run_the_way_that_the_architecture_says() {
+    fn sources(path: &Path) -> String {
+        match std::fs::read_dir(path) {
+            Ok(entries) => entries.map(|entry| sources(&entry.unwrap().path())).collect(),
+            Err(_) if path.ends_with("evaluation.rs") => String::new(),
+            Err(_) => {
+                std::fs::read_to_string(path).unwrap().split("#[cfg(test)]\nmod tests").next().unwrap().to_owned()
+            }
+        }
+    }
+    let layers = [
+        ("model", ""),
+        ("config", ""),
+        ("page", ""),
+        ("triage", ""),
+        ("browser", ""),
+        ("demo", ""),
+        ("apps", "browser page"),
+        ("session", "apps"),
+        ("command", "session apps triage page"),
+        ("output", "command triage apps"),
+        ("mcp.rs", "command output session apps"),
+        ("cli", "command output session apps mcp demo"),
+    ];
+    let import = regex::Regex::new(r"crate::(\w+)::|(?m)^use crate::\{(?:(\w+)[^\n]*;|((?:\n    .*)+))").unwrap();
+    for (layer, allowed) in layers {
+        let text = sources(&Path::new(ROOT).join("src").join(layer));
+        let named = import
+            .captures_iter(&text)
+            .flat_map(|found| found.iter().skip(1).flatten().map(|names| names.as_str()).collect::<Vec<_>>());
+        let used: BTreeSet<_> = named
+            .flat_map(str::lines)
+            .filter(|line| !line.starts_with("     "))
+            .filter_map(|line| line.trim().split("::").next())
+            .collect();
+        let shared = if layer == "demo" { "" } else { "model error config" };
+        let is_allowed = |name: &str| name == layer || allowed.contains(name) || shared.contains(name) || name == "},";
+        assert!(
+            used.iter().all(|name| is_allowed(name))
+                && allowed.split(' ').all(|name| name.is_empty() || layer == "mcp.rs" || used.contains(name)),
+            "{layer} uses {used:?}"
+        );
+    }
+}

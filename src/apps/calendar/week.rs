@@ -128,10 +128,13 @@ impl Calendar {
             let missing = self.missing(week.entries.iter(), &grid.days, clock);
             let is_counted = grid.loaded.is_some_and(|loaded| loaded == week.entries.len() + unreadable);
             let is_witnessed = missing == Some(0) && unreadable == 0 && (is_counted || grid.loaded.is_none());
+            let is_current = week.entries.iter().all(|entry| entry.is_witnessed);
             let has_something = !grid.tiles.is_empty() || !grid.overflows.is_empty();
             let needed_ms = match (missing, answered) {
                 _ if is_stale => NEVER_MS,
-                _ if is_witnessed && week.entries.iter().all(|entry| entry.is_witnessed) => 0,
+                _ if is_witnessed && is_current => 0,
+                // What is missing is behind the overflow, and is counted once that is open.
+                (Some(_), _) if is_current && !week.entries.is_empty() && !grid.overflows.is_empty() => 0,
                 (Some(0), _) => RENDERED_MS,
                 (_, Some(_)) if !grid.overflows.is_empty() || (is_counted && missing.is_none()) => RENDERED_MS,
                 (None, None) if is_counted => NO_REQUEST_MS,

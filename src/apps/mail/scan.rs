@@ -124,7 +124,7 @@ impl Mail {
                 None => ListView::read(&*wait.next().await?).unwrap_or_default(),
             };
             size = size.max(view.size);
-            let is_waiting = self.ears.is_waiting(mark, topics) || self.ears.has_failed(mark, topics);
+            let is_waiting = self.ears.is_waiting(self.view_mark, topics) || self.ears.has_failed(mark, topics);
             let still_ms = steady.millis((view.signature(), is_waiting)) * u128::from(!is_waiting);
             if let Some(header) = view.folded_group {
                 if unfolds == 0 || still_ms > END_MS * unfolds {

@@ -115,8 +115,13 @@ impl Mail {
                 _ if view.is_busy && still_ms < CONTRADICTED_MS => false,
                 (Agreement::Loose, true) => still_ms > RENDERED_MS,
                 (Agreement::None, true) => still_ms > CONTRADICTED_MS && !view.says_empty,
-                (Agreement::NoWitness, true) if answered.is_some() => still_ms > RENDERED_MS,
-                (Agreement::NoWitness, true) => self.is_fresh && still_ms > NO_REQUEST_MS,
+                // A list can look empty just before its request leaves.
+                (Agreement::NoWitness, true) if answered.is_some() => {
+                    still_ms > if view.says_empty { UNCHANGED_MS } else { RENDERED_MS }
+                }
+                (Agreement::NoWitness, true) => {
+                    self.is_fresh && still_ms > if view.says_empty { CONTRADICTED_MS } else { NO_REQUEST_MS }
+                }
                 (Agreement::Loose | Agreement::NoWitness, false) => {
                     !matches!(made, Move::Search | Move::NextSearch)
                         && (answered.is_some() || self.is_fresh)

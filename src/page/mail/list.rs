@@ -125,7 +125,7 @@ impl ListView {
     pub fn signature(&self) -> Vec<String> {
         let rows = self.rows.iter().map(ShownRow::identity);
         rows.chain(self.headers.iter().cloned())
-            .chain([format!("{} {}", self.says_empty, self.shows_results)])
+            .chain(self.says_empty.then(|| format!("empty {}", self.shows_results)))
             .collect()
     }
 }
