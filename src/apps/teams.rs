@@ -14,7 +14,7 @@ use super::{
 use crate::{
     browser::{Goal, Mark, Topic},
     error::{Caveat, Code, Error, Result, nearest},
-    model::{Activity, ActivityKind, Chat, ChatMessage, Listing, Transcript},
+    model::{Activity, ActivityKind, Chat, ChatMessage, Listing, Transcript, fold},
     page::{
         Control, Snapshot,
         teams::{self, AppBar, Item, Strip},
@@ -347,11 +347,11 @@ impl Teams {
 
 /// The chat with this name, or else the only one whose name contains it.
 fn choose(name: &str, chats: Vec<Item<Chat>>) -> Result<Item<Chat>> {
-    let wanted = name.split_whitespace().collect::<Vec<_>>().join(" ").to_lowercase();
+    let wanted = fold(&name.split_whitespace().collect::<Vec<_>>().join(" "));
     let those = |fits: &dyn Fn(&Item<Chat>) -> bool| chats.iter().filter(|chat| fits(chat)).collect::<Vec<_>>();
-    let mut matches = those(&|chat| chat.value.name.to_lowercase() == wanted || chat.id == name);
+    let mut matches = those(&|chat| fold(&chat.value.name) == wanted || chat.id == name);
     if matches.is_empty() {
-        matches = those(&|chat| chat.value.name.to_lowercase().contains(&wanted));
+        matches = those(&|chat| fold(&chat.value.name).contains(&wanted));
     }
     let message = match &matches[..] {
         [only] => return Ok((*only).clone()),

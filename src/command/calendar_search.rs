@@ -7,7 +7,7 @@ use super::{
 use crate::{
     apps::operation::{Events, Until},
     error::{Error, Result},
-    model::{Event, When, pattern},
+    model::{Event, When, fold, pattern},
 };
 
 const DAYS_BACK: i64 = 30;
@@ -47,7 +47,7 @@ impl Query {
                 Some("after") => query.after = time()?,
                 Some("before") => query.before = time()?,
                 None if &term[0] == "AND" => {}
-                operator => query.terms.push((value.to_lowercase(), operator.is_some())),
+                operator => query.terms.push((fold(value), operator.is_some())),
             }
         }
         Ok(query)
@@ -71,7 +71,7 @@ impl Query {
     }
 
     fn matches(&self, event: &Event) -> bool {
-        let has = |text: &str, term: &str| text.to_lowercase().contains(term);
+        let has = |text: &str, term: &str| fold(text).contains(term);
         let others = [&event.location, &event.organizer];
         self.terms.iter().all(|(term, only_subject)| {
             has(&event.subject, term) || (!only_subject && others.iter().copied().flatten().any(|text| has(text, term)))

@@ -69,7 +69,7 @@ impl Command for Triage {
     async fn run(self, context: &Context) -> Result<Triaged> {
         let settings = &context.settings;
         let scoring = context.scoring_file()?.scoring;
-        let given = self.input.as_deref().map(read_input).transpose()?;
+        let given = self.input.as_deref().map(|path| read_input(context, path)).transpose()?;
         let notes = read_notes(context, &scoring)?;
         let name = match &settings.call.mailbox {
             Some(mailbox) => format!(
@@ -94,10 +94,13 @@ impl Command for Triage {
     }
 }
 
-fn read_input(path: &Path) -> Result<Vec<Mail>> {
+fn read_input(context: &Context, path: &Path) -> Result<Vec<Mail>> {
     let path = if path == Path::new("-") { path.to_owned() } else { expand(path, None) };
-    input::parse(&read_text(&path, INPUT_LIMIT_MIB)?)
-        .map_err(|problem| Error::invalid(format!("--input {}, {problem}", path.display())))
+    let text = read_text(&path, INPUT_LIMIT_MIB)?;
+    if text.trim().is_empty() {
+        context.warn(Caveat::Unverified, "--input is empty, which is taken to mean no mail");
+    }
+    input::parse(&text).map_err(|problem| Error::invalid(format!("--input {}, {problem}", path.display())))
 }
 
 fn read_notes(context: &Context, scoring: &Scoring) -> Result<Option<String>> {

@@ -74,6 +74,10 @@ pub enum Quirk {
     WheelOnly,
     /// Views that were shown once are never fetched again.
     CachedViews,
+    /// A list is asked for late and drawn late, among other requests, and visible threads are fetched ahead.
+    Sluggish,
+    /// An attachment's card has no menu, so Download is only in its preview.
+    DownloadInPreview,
     /// Generated class names differ.
     OtherClasses,
     /// The list has lost its roles and ids.

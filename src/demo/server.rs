@@ -138,6 +138,7 @@ fn route(world: &mut World, request: &Request<'_>) -> Response {
                 .into_response()
         }
         ("GET", [.., "authorize"]) => sign_in::authorize(world, &request.headers, request.parameter("redirect_uri")),
+        ("GET", ["suggestions"]) => Json(json!([])).into_response(),
         ("GET", ["person"]) => Json(world.person_is_present).into_response(),
         ("POST", ["login"]) => sign_in::log_in(world, request.parameter("redirect_uri")),
         ("POST", [.., "token"]) => Json(sign_in::token(world)).into_response(),

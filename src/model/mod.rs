@@ -12,6 +12,7 @@ pub use time::*;
 
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
+use unicode_normalization::UnicodeNormalization;
 
 /// A list, and whether it is all that there was.
 #[derive(Debug, Clone, Serialize, Deserialize)]
@@ -75,6 +76,12 @@ pub(crate) use pattern;
 /// The first `limit` characters of `text`.
 pub fn head(text: &str, limit: usize) -> &str {
     text.char_indices().nth(limit).map_or(text, |(end, _)| &text[..end])
+}
+
+/// Text as it is compared: lower case, with composed accents and straight apostrophes.
+pub fn fold(text: &str) -> String {
+    let lower = text.to_lowercase();
+    if lower.is_ascii() { lower } else { lower.nfc().map(|c| if c == '’' { '\'' } else { c }).collect() }
 }
 
 /// Whether a character acts on a terminal or on the direction of the text around it.

@@ -32,7 +32,7 @@ impl Words {
 }
 
 fn normal(text: &str) -> String {
-    text.trim().to_lowercase().replace('’', "'")
+    crate::model::fold(text.trim())
 }
 
 macro_rules! words {

@@ -101,11 +101,7 @@ impl From<Record> for Mail {
 /// Reads an envelope, an array or JSON Lines. An error begins with its line.
 pub fn parse(text: &str) -> Result<Vec<Mail>, String> {
     let mut mails = Vec::new();
-    let mut values = serde_json::Deserializer::from_str(text).into_iter::<&RawValue>().peekable();
-    if values.peek().is_none() {
-        return Err("line 1: there is nothing in it. Give [] for no mail".into());
-    }
-    for value in values {
+    for value in serde_json::Deserializer::from_str(text).into_iter::<&RawValue>() {
         gather(text, value.map_err(|cause| format!("line {}: {cause}", cause.line()))?, 0, &mut mails)?;
     }
     Ok(mails)

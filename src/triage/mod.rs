@@ -28,11 +28,7 @@ macro_rules! phrases {
 }
 use phrases;
 
-/// Lower case, with straight apostrophes.
-fn fold(text: &str) -> String {
-    let lower = text.to_lowercase();
-    if lower.contains('’') { lower.replace('’', "'") } else { lower }
-}
+use crate::model::fold;
 
 /// Whether `phrase` stands in `text` as whole words. Both are folded.
 fn has_phrase(text: &str, phrase: &str) -> bool {

@@ -188,6 +188,21 @@ fn a_list_that_only_a_wheel_moves() {
 }
 
 #[test]
+fn old_rows_are_never_taken_for_new_on_a_sluggish_page() {
+    for responses in [Responses::Present, Responses::Absent] {
+        let fixture = Fixture::new(Scenario { responses, filler: 0, ..scenario(&[Quirk::Sluggish]) });
+        let subjects = |arguments: &[&str], expected: Vec<Value>| {
+            assert_eq!(column(&fixture.ok(arguments)["results"], "subject"), column(&expected.into(), "subject"))
+        };
+        for query in ["budget", "subject:alpha", "no-such-word"] {
+            subjects(&["search", query], fixture.expected_search(query));
+        }
+        subjects(&["list", "--since", "today"], fixture.expected_today());
+        subjects(&["list", "--folder", "junk"], fixture.expected_list(|mail| mail.folder == "Junk Email"));
+    }
+}
+
+#[test]
 fn a_filter_is_reported() {
     let listed = Fixture::new(scenario(&[Quirk::Filtered])).ok(&["list", "--limit", "200"]);
     assert_eq!((warning_codes(&listed), &listed["complete"]), (vec!["FILTERED"], &json!(false)));

@@ -14,7 +14,7 @@ fn settings_files_mean_the_same_however_they_were_saved() {
     let input = fixture
         .write("mail.json", json!([{"id": "a", "from": "Zoë <zoe@example.com>", "preview": "Grüße"}]).to_string());
     let env = as_saved("# mine\nexport OUTLOOK_BROWSER_PATH=/Google Chrome.app/C:\\new\\chrome.exe  # here\n");
-    for (env, scoring) in env.into_iter().zip(as_saved("{\n\"triage\": {\"flag_rules\": [\"grüße\"]}}")) {
+    for (env, scoring) in env.into_iter().zip(as_saved("{\n\"triage\": {\"flag_rules\": [\"gru\u{308}ße\"]}}")) {
         fixture.write(".env", env);
         fixture.write("scoring.json", scoring);
         let failed = envelope(&fixture.command(&["digest"]).env_remove("OUTLOOK_BROWSER_PATH").output().unwrap());

@@ -9,7 +9,7 @@ use crate::{
     error::{Error, Result},
     model::Attachment,
     page::{
-        Snapshot,
+        Control, Snapshot,
         mail::{Card, Pane, download_command},
     },
 };
@@ -82,15 +82,20 @@ async fn start_download(job: &Job, driver: &Driver, card: impl Fn(&Snapshot) -> 
     {
         return Ok(true);
     }
-    for opener in [|card: Card| card.menu, |card: Card| card.preview] {
+    type Opener = fn(Card) -> Option<Control>;
+    let openers: [(Opener, bool); 2] = [(|card| card.menu, false), (|card| card.preview, true)];
+    for (opener, stays_open) in openers {
         if shown.clone().and_then(opener).is_some() && driver.click_found(job, |page| opener(card(page)?)).await? {
             driver.keeps_dialogs.set(true);
             let clicked = driver.click_found(job, download_command).await;
             driver.keeps_dialogs.set(false);
-            if clicked? {
+            let clicked = clicked?;
+            if stays_open || !clicked {
+                driver.escape().await?;
+            }
+            if clicked {
                 return Ok(true);
             }
-            driver.escape().await?;
         }
     }
     Ok(false)

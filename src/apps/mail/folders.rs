@@ -7,7 +7,7 @@ use crate::{
     apps::{Job, driver::Driver, wait::Steady},
     browser::Topic,
     error::{Caveat, Code, Error, Result, nearest},
-    model::{Folder, Listing, WellKnown},
+    model::{Folder, Listing, WellKnown, fold},
     page::mail::FolderTree,
 };
 
@@ -87,7 +87,7 @@ impl Mail {
             }
             return self.open_by_address(job, alias).await;
         }
-        let is_path = |folder: &&Folder| folder.path.to_lowercase() == name.trim().to_lowercase();
+        let is_path = |folder: &&Folder| fold(&folder.path) == fold(name.trim());
         let tree =
             self.unfold(job, &driver, |_, tree| tree.folders.iter().any(|found| is_path(&&found.folder))).await?;
         let paths = |folders: &[&crate::page::mail::TreeFolder]| {

@@ -179,7 +179,12 @@ impl Mail {
                 })
             };
             let pane = Pane::read(&page).filter(is_same);
-            let (is_waiting, answered) = (self.ears.is_waiting(mark, THREAD), self.ears.answered(mark, THREAD));
+            // Outlook also fetches other rows' threads ahead of time.
+            let batches = self.ears.batches(mark, THREAD);
+            let is_ours =
+                |_: &Mark| batches.is_empty() || batches.iter().any(|batch| batch.ids.contains(&canonical(id)));
+            let (is_waiting, answered) =
+                (self.ears.is_waiting(mark, THREAD), self.ears.answered(mark, THREAD).filter(is_ours));
             let still_ms = steady.millis((pane.clone(), is_waiting, answered));
             match pane {
                 _ if is_waiting => {}

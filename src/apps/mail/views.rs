@@ -109,6 +109,13 @@ impl Mail {
             }
             self.lexicon.learn(&view, self.ears.clock(job).now);
             let agreement = self.agreement(job, &view, &self.ears.batches(mark, topics));
+            // Another folder or tab has other rows, and a search must be seen to have run.
+            let may_look_the_same = match made {
+                Move::NextSearch => false,
+                Move::Search => view.says_empty,
+                Move::Folder | Move::Tab => view.says_empty || agreement == Agreement::Loose,
+                _ => true,
+            };
             let is_proven = match (&agreement, is_changed) {
                 (Agreement::Exact, true) => true,
                 (Agreement::Exact, false) => still_ms > RENDERED_MS / 2,
@@ -123,9 +130,9 @@ impl Mail {
                     self.is_fresh && still_ms > if view.says_empty { CONTRADICTED_MS } else { NO_REQUEST_MS }
                 }
                 (Agreement::Loose | Agreement::NoWitness, false) => {
-                    !matches!(made, Move::Search | Move::NextSearch)
+                    may_look_the_same
                         && (answered.is_some() || self.is_fresh)
-                        && still_ms > UNCHANGED_MS
+                        && still_ms > if view.says_empty { CONTRADICTED_MS } else { UNCHANGED_MS }
                 }
                 (Agreement::None, false) => false,
             };
@@ -225,13 +232,7 @@ impl Mail {
         let is_there = |page: &Snapshot, view: &ListView| {
             !view.shows_results && folder(page).is_some_and(|folder| folder.is_selected)
         };
-        // In search mode a click on the folder that is selected may do nothing.
-        let leaves_search = is_selected && self.is_searching;
-        let exit = |page: &Snapshot| ListView::read(page).filter(|_| leaves_search)?.exit_search;
-        let clicks = |page: &Snapshot| if self.cached_moves.contains(&Move::SameFolder) { exit(page) } else { None };
-        let exit_first = clicks(&*driver.snapshot(job).await?).is_some();
-        self.click_to(job, driver, planned, |page| if exit_first { exit(page) } else { folder(page)?.open }, is_there)
-            .await?;
+        self.click_to(job, driver, planned, |page| folder(page)?.open, is_there).await?;
         self.is_searching = false;
         Ok(true)
     }

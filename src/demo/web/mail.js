@@ -83,7 +83,9 @@ async function load(offset, first) {
   state.hasMore = false;
   const { folder, tab, query } = state;
   const action = query ? "Search" : has("conversations_off") ? "FindItem" : "FindConversation";
+  await dawdle(600);
   const answer = first ?? (await fetchOnce(action, { Folder: folder, View: tab, Query: query, Offset: offset }));
+  await dawdle(900);
   if (turn !== latestLoad) return;
   const hits = answer.EntitySets?.[0].ResultSets[0];
   const root = answer.Body?.ResponseMessages?.Items[0].RootFolder;
@@ -98,6 +100,14 @@ async function load(offset, first) {
   const empty = h("div", { id: "EmptyState_MainMessage" }, say(query ? "We didn't find anything" : "Nothing in folder"));
   if (rows.length === 0 || !list.element.isConnected) content.replaceChildren(rows.length > 0 ? list.element : empty);
   list.show(rows, offset > 0);
+  if (has("sluggish")) rows.slice(0, 3).forEach((row) => call("GetConversationItems", { Id: row.id }));
+}
+
+/** @param {number} milliseconds */
+async function dawdle(milliseconds) {
+  if (!has("sluggish")) return;
+  fetch("/suggestions");
+  await new Promise((resolve) => setTimeout(resolve, milliseconds));
 }
 
 /** @param {string} action */

@@ -11,16 +11,19 @@ function drawCard(file) {
   const size = file.AttachLongPathName ? "SharePoint" : `${Math.ceil(file.Size / 1024)} KB`;
   const showMenu = only(() => {
     const download = async () => {
-      menu.remove();
+      if (!has("download_in_preview")) menu.remove();
       await call("GetAttachmentDownloadToken");
       h("a", { href: `/owa/service.svc/s/GetFileAttachment?id=${encodeURIComponent(file.AttachmentId.Id)}`, download: file.Name }).click();
     };
     const entry = (name, onclick) => h("div", { role: "menuitem", onclick }, name);
     const menu = h("div", { role: "menu", class: "card" }, entry("Save to OneDrive", () => write("CreateAttachment")), entry("Download", download));
-    document.body.append(menu);
+    const cover = h("div", { class: "cover" }, menu);
+    addEventListener("keydown", (event) => event.key === "Escape" && cover.remove(), { once: true });
+    document.body.append(has("download_in_preview") ? cover : menu);
   });
   const parts = [h("div", { title: file.Name }, file.Name), h("div", { title: size }, size), h("button", { "aria-label": "More actions", onclick: showMenu }, "\ue70d")];
-  return h("div", { role: "option", "aria-label": `${file.Name} Open ${size}` }, parts);
+  const attributes = { role: "option", "aria-label": `${file.Name} Open ${size}` };
+  return has("download_in_preview") ? h("div", { ...attributes, onclick: showMenu }, parts.slice(0, 2)) : h("div", attributes, parts);
 }
 
 /**

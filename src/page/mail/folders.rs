@@ -1,7 +1,7 @@
 //! The folder tree. Children follow their parent as siblings, and a folded parent has none in the page.
 
 use crate::{
-    model::{Folder, WellKnown, is_address, pattern},
+    model::{Folder, WellKnown, fold, is_address, pattern},
     page::{Control, Node, Purpose, Snapshot, anchors, snapshot::select, witness::Witness, words},
 };
 
@@ -138,9 +138,9 @@ impl FolderTree {
 
     /// The folders that a path, or failing that a name, means.
     pub fn matching(&self, wanted: &str) -> Vec<&TreeFolder> {
-        let wanted = wanted.trim().trim_matches('/').to_lowercase();
+        let wanted = fold(wanted.trim().trim_matches('/'));
         let those = |is_it: &dyn Fn(String) -> bool| {
-            self.folders.iter().filter(|folder| is_it(folder.folder.path.to_lowercase())).collect::<Vec<_>>()
+            self.folders.iter().filter(|folder| is_it(fold(&folder.folder.path))).collect::<Vec<_>>()
         };
         let exact = those(&|path| path == wanted);
         if exact.is_empty() { those(&|path| path.ends_with(&format!("/{wanted}"))) } else { exact }

@@ -27,7 +27,6 @@ pub struct ListView {
     pub is_english: bool,
     /// `false` may only mean that the words are unknown.
     pub shows_results: bool,
-    pub exit_search: Option<Control>,
     pub tabs: Vec<InboxTab>,
     pub sorted_by_date: Option<bool>,
     pub filter: Option<String>,
@@ -58,7 +57,7 @@ impl ListView {
             .root()
             .all(select!("button[aria-label], button[title]"))
             .find(|button| words::EXIT_SEARCH.is(&button.name()));
-        view.exit_search = exit.and_then(|button| button.control(Purpose::ShowView));
+
         view.shows_results = exit.is_some()
             || view.headers.iter().any(|header| words::RESULT_GROUP.is(header))
             || list.all(select!("[role=heading], h2")).any(|heading| words::RESULTS.is(&heading.text()));
@@ -87,6 +86,7 @@ impl ListView {
         let mut item_is_blank = false;
         // A draft's mark can stand before its sender, so one row that has the sender first settles it.
         let is_subject_first = rows.iter().take(4).filter_map(|row| ShownRow::is_subject_first(*row)).min();
+        let mut rows = rows.into_iter().peekable();
         for node in list.descendants() {
             if node.is(&anchors::VIRTUAL_ITEM) && !node.parent().is_some_and(|parent| parent.is_within(&anchors::ROW)) {
                 let next = node.number("data-item-index").or(node.number("data-index"));
@@ -103,7 +103,7 @@ impl ListView {
                 (header, item_is_blank) = (Some(name), false);
             } else if node.is(&anchors::AD) {
                 item_is_blank = false;
-            } else if node.attr("data-convid").is_some_and(|id| !id.is_empty()) && rows.contains(&node) {
+            } else if rows.next_if_eq(&node).is_some() && node.attr("data-convid").is_some_and(|id| !id.is_empty()) {
                 self.size = self.size.or(node.number("aria-setsize").filter(|size| *size > 0));
                 self.rows.push(ShownRow {
                     index,
@@ -124,9 +124,7 @@ impl ListView {
     /// Changes when other mail is shown, and not when a row is only selected or hovered.
     pub fn signature(&self) -> Vec<String> {
         let rows = self.rows.iter().map(ShownRow::identity);
-        rows.chain(self.headers.iter().cloned())
-            .chain(self.says_empty.then(|| format!("empty {}", self.shows_results)))
-            .collect()
+        rows.chain(self.headers.iter().cloned()).chain(self.says_empty.then(|| "empty".into())).collect()
     }
 }
 

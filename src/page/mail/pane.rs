@@ -189,13 +189,21 @@ impl Card {
         let name = titles.next().or_else(|| Some(from_label.as_ref()?[1].to_owned())).or_else(|| card.some_text())?;
         let size_text = titles.find(is_size).or_else(|| Some(from_label.as_ref()?[2].to_owned()).filter(is_size));
         let url = card.descendants().find_map(|node| node.attr("href")).map(unwrap_safe_link);
+        let is_in_cloud = |url: &str| pattern!(r"^https://[^/]*(?:sharepoint|onedrive|1drv)\.").is_match(url);
         let buttons: Vec<_> = card.buttons().collect();
         let download = buttons.iter().find(|button| words::DOWNLOAD.is(&button.name()));
         let has_menu = |button: &&Node<'_>| {
             button.attr("aria-haspopup").is_some() || buttons.len() == 1 || button.name() == "More actions"
         };
         Some(Self {
-            attachment: Attachment { name, size: None, is_link: size_text.is_none(), size_text, path: None, url },
+            attachment: Attachment {
+                name,
+                size: None,
+                is_link: size_text.is_none() || url.as_deref().is_some_and(is_in_cloud),
+                size_text,
+                path: None,
+                url,
+            },
             menu: buttons.iter().find(has_menu).and_then(|button| button.control(Purpose::Unfold)),
             download: download.and_then(|button| button.control(Purpose::Download)),
             preview: card.control(Purpose::OpenItem),
