@@ -8,7 +8,6 @@ use super::{
     operation::{ChatMessages, Chats, EventDetail, Events, Examination, Feed, List, Search, Until},
 };
 use crate::{
-    browser::is_known_write,
     error::{Caveat, Code, Error, Result},
     model::{Check, Health, When},
     page::{Snapshot, anchors::check_area, scramble::Scrambler},
@@ -101,8 +100,7 @@ impl Workspace {
             if listed.is_empty() { "nothing".into() } else { listed.join(", ") },
         );
         let has_failure = examiner.found.borrow().checks.iter().any(|check| check.status == Health::Missing);
-        let has_suspect =
-            refused.keys().any(|name| name != "image" && !is_known_write(name.rsplit(' ').next().unwrap_or_default()));
+        let has_suspect = self.running().is_some_and(|desk| !desk.browser.traffic.refused_unknown().is_empty());
         examiner.add(if has_failure && has_suspect {
             guard.then("If a page needs one of these and it only reads, add it to OUTLOOK_ALLOW_REQUESTS")
         } else {

@@ -195,11 +195,7 @@ impl Driver {
 
     /// Names what the guard has refused, since a tenant may need one of those requests to load.
     pub fn with_refusals(&self, mut error: Error) -> Error {
-        let refused = self.desk.browser.traffic.refused();
-        let is_suspect = |name: &&String| {
-            *name != "image" && !crate::browser::is_known_write(name.rsplit(' ').next().unwrap_or_default())
-        };
-        let names: Vec<_> = refused.keys().filter(is_suspect).take(8).map(String::as_str).collect();
+        let names = self.desk.browser.traffic.refused_unknown();
         if !names.is_empty() {
             error.message += &format!(
                 ". The guard refused {}; if one of them only reads, add it to OUTLOOK_ALLOW_REQUESTS",

@@ -137,3 +137,25 @@ pub fn start(
     }
     Ok((child, transport, complaints))
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_managed_tenant_gets_an_ordinary_browser() {
+        let flags = flags(Path::new("profile"), false, false).join(" ");
+        for harmful in [
+            "extensions",
+            "background-networking",
+            "keychain",
+            "password-store",
+            "user-agent",
+            "certificate",
+            "debugging-port",
+        ] {
+            assert!(!flags.contains(harmful), "{harmful}");
+        }
+        assert!(flags.contains("--enable-automation"));
+    }
+}

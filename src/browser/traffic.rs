@@ -9,7 +9,7 @@ use std::{
 
 use tokio::sync::Notify;
 
-use super::guard::Request;
+use super::guard::{Request, is_known_write};
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Topic {
@@ -209,6 +209,13 @@ impl Traffic {
 
     pub fn refused(&self) -> BTreeMap<String, u64> {
         self.log.borrow().refused.clone()
+    }
+
+    /// The first few refusals that are not known writes, so that a page may have needed them.
+    pub fn refused_unknown(&self) -> Vec<String> {
+        let is_unknown =
+            |name: &String| name != "image" && !is_known_write(name.rsplit(' ').next().unwrap_or_default());
+        self.refused().into_keys().filter(is_unknown).take(8).collect()
     }
 
     /// Lets go of the responses once nobody is reading them.

@@ -53,6 +53,8 @@ pub enum SignIn {
     Persistent,
     /// "Stay signed in" is not offered.
     SessionOnly,
+    /// A hidden browser is left on a page of the sign-in host, with no prompt.
+    OnlyInWindow,
     Blocked,
     NoMailbox,
 }

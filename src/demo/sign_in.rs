@@ -22,6 +22,9 @@ pub fn authorize(world: &World, headers: &HeaderMap, back_to: &str) -> Response 
         .is_some_and(|cookies| cookies.contains(&cookie(world)));
     match world.scenario.sign_in {
         SignIn::Blocked => Html("<h1>You cannot access this right now</h1><p>AADSTS53003: Access has been blocked by Conditional Access policies.").into_response(),
+        SignIn::OnlyInWindow if headers.get(header::USER_AGENT).and_then(|agent| agent.to_str().ok()).is_some_and(|agent| agent.contains("Headless")) => {
+            Html("Taking you to your organization").into_response()
+        }
         SignIn::Persistent | SignIn::SessionOnly if !has_cookie => Html(include_str!("web/login.html")).into_response(),
         _ => Redirect::to(&format!("{back_to}#code=granted")).into_response(),
     }

@@ -4,6 +4,8 @@
 //! still match their rows and ids still match each other. The key is random and never written down.
 
 use std::{
+    cell::RefCell,
+    collections::HashSet,
     fmt::Write,
     hash::{BuildHasher, RandomState},
 };
@@ -22,7 +24,9 @@ use crate::model::pattern;
 pub struct Scrambler {
     key: RandomState,
     /// The words of our own selectors and word lists.
-    vocabulary: std::collections::HashSet<String>,
+    vocabulary: HashSet<String>,
+    /// The other words that the pages so far have shown. They may be anybody's.
+    shown: RefCell<HashSet<String>>,
 }
 
 /// Words that the parsers' patterns hold, and that give a label its grammar.
@@ -38,7 +42,11 @@ impl Default for Scrambler {
     fn default() -> Self {
         let selectors = ALL.iter().flat_map(|anchor| anchor.ways).map(|(way, _)| *way);
         let known = words::ALL.iter().chain(&words::WEEKDAYS).flat_map(|words| words.0).copied();
-        Self { key: RandomState::new(), vocabulary: selectors.chain(known).chain([GRAMMAR]).flat_map(tokens).collect() }
+        Self {
+            key: RandomState::new(),
+            shown: RefCell::default(),
+            vocabulary: selectors.chain(known).chain([GRAMMAR]).flat_map(tokens).collect(),
+        }
     }
 }
 
@@ -49,7 +57,8 @@ fn date_shapes() -> &'static regex::Regex {
             [0-2]?[0-9]:[0-5][0-9](?:\s?[ap]m)?
             | [0-3]?[0-9][/.-][0-3]?[0-9][/.-]20[0-9]{2} | 20[0-9]{2}[/.-][01]?[0-9][/.-][0-3]?[0-9](?:T[0-9:.]{5,12}Z)?
             | [0-3]?[0-9]/[0-3]?[0-9](?:/[0-9]{2})?
-            | (?:[0-3]?[0-9][\ -])?(?:jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)[a-z]{0,6}(?:\ [0-3]?[0-9],)?[\ -](?:20)?[0-9]{2}
+            | (?:[0-3]?[0-9][\ -])?(?:jan(?:uary)?|feb(?:ruary)?|mar(?:ch)?|apr(?:il)?|may|june?|july?|aug(?:ust)?|sep(?:tember)?|oct(?:ober)?|nov(?:ember)?|dec(?:ember)?)
+                (?:\ [0-3]?[0-9],)?[\ -](?:20)?[0-9]{2}
         )\b"
     )
 }
@@ -99,8 +108,11 @@ impl Scrambler {
             "role" | "type" | "aria-level" | "aria-expanded" | "aria-selected" | "aria-setsize" | "aria-posinset"
             | "data-index" | "data-item-index" | "data-app-section" | "data-column-date" | "data-item-type"
             | "data-icon-name" | "contenteditable" => value.to_owned(),
-            // Classes and test ids are written by Microsoft, but some end in an item's id.
-            "class" | "data-tid" | "data-testid" | "data-test-id" if !pattern!("[0-9]{4}|[@:=]").is_match(value) => {
+            // Classes and test ids are written by Microsoft, but some end in an item's id or name.
+            "class" | "data-tid" | "data-testid" | "data-test-id"
+                if !pattern!("[0-9]{4}|[@:=]").is_match(value)
+                    && tokens(value).all(|word| !self.shown.borrow().contains(&word)) =>
+            {
                 value.to_owned()
             }
             "class"
@@ -171,8 +183,31 @@ impl Scrambler {
     }
 
     pub fn page(&self, page: &Snapshot) -> String {
+        let names = page.root().descendants().flat_map(|node| [node.label(), node.title()]).flatten();
+        let texts: Vec<_> = names.chain([page.root().text()]).collect();
+        self.shown.borrow_mut().extend(
+            texts.iter().flat_map(|text| tokens(text)).filter(|word| word.len() > 2 && !self.vocabulary.contains(word)),
+        );
         let mut html = String::from("<!doctype html><meta charset=\"utf-8\">\n");
         self.element(page.root(), false, &mut html);
         html
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_name_goes_wherever_it_stands_and_a_date_stays() {
+        let page = Snapshot::new(
+            "",
+            "<div data-tid=card-Martin class=newClass title='Fri 9/25/2026 12:54 PM'>Martin 42</div>",
+        );
+        let html = Scrambler::default().page(&page);
+        assert!(
+            !html.contains("Martin") && html.contains("newClass") && html.contains("Fri 9/25/2026 12:54 PM"),
+            "{html}"
+        );
     }
 }

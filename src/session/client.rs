@@ -83,7 +83,7 @@ impl Client {
             return Ok(workspace);
         }
         // A session holds the profile.
-        self.stop(patience).await?;
+        self.end(Hello::Retire, patience).await?;
         let workspace = Rc::new(Workspace::new((self.prepare)(&self.spec)?));
         Ok(self.local.borrow_mut().insert(workspace).clone())
     }
@@ -209,7 +209,11 @@ impl Client {
 
     /// Returns once the session and its browser have ended.
     pub async fn stop(&self, patience: Duration) -> Result<()> {
-        self.ask(Hello::Stop).await?;
+        self.end(Hello::Stop, patience).await
+    }
+
+    async fn end(&self, how: Hello<Work>, patience: Duration) -> Result<()> {
+        self.ask(how).await?;
         let lock = self.account().file("session.lock");
         if lock.exists() {
             Lock::take(&lock, patience.max(Duration::from_secs(15))).await?;

@@ -37,7 +37,12 @@ impl Spec {
 pub enum Hello<W = Value> {
     Status,
     Stop,
-    Perform { fingerprint: String, work: W },
+    /// End once the work in hand is done.
+    Retire,
+    Perform {
+        fingerprint: String,
+        work: W,
+    },
 }
 
 #[derive(Serialize, Deserialize)]

@@ -119,7 +119,7 @@ impl Session {
             Hello::Perform { fingerprint, work } if fingerprint == self.fingerprint => {
                 serde_json::from_value::<Work>(work).ok()?
             }
-            Hello::Perform { .. } => {
+            Hello::Perform { .. } | Hello::Retire => {
                 self.phase.send_if_modified(|phase| {
                     *phase == Phase::Serving && std::mem::replace(phase, Phase::Draining) == Phase::Serving
                 });

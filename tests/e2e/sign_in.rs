@@ -118,3 +118,27 @@ fn logout_keeps_a_profile_that_we_did_not_make() {
     assert_eq!(warning_codes(&fixture.ok(&["logout"])), ["SETTING"]);
     assert!(fixture.path("mine/notes.txt").exists());
 }
+
+#[test]
+fn a_tenant_that_refuses_a_hidden_browser_works_with_a_window() {
+    let display = Display::start();
+    let fixture = signed_out(SignIn::OnlyInWindow).with("DISPLAY", &display.1);
+    fixture.fails(&["auth"], "SESSION_INVALID", "OUTLOOK_HEADED=1");
+    let fixture = fixture.with("OUTLOOK_HEADED", "1");
+    assert_digest(&fixture.results(&["digest"]), &fixture.expected_today());
+    assert_eq!(fixture.results(&["read", &fixture.id_of("API freeze")])["subject"], "Alpha: API freeze");
+    assert_rows(&fixture.results(&["list", "--limit", "40"]), &fixture.expected_inbox()[..40]);
+}
+
+#[test]
+fn a_profile_keeps_its_browser() {
+    let fixture = Fixture::usual().with("OUTLOOK_SESSION_IDLE", "0");
+    fixture.results(&["auth"]);
+    let another_brand = fixture.write("google-chrome", "#!/bin/sh\nexit 1\n");
+    std::fs::set_permissions(another_brand, std::os::unix::fs::PermissionsExt::from_mode(0o755)).unwrap();
+    let path = format!("{}:{}", fixture.home.path().display(), std::env::var("PATH").unwrap());
+    assert_eq!(
+        fixture.with("PATH", &path).with("OUTLOOK_BROWSER_PATH", "").ok(&["auth"])["account"],
+        "sam@northwind.example"
+    );
+}

@@ -5,7 +5,7 @@ use std::{
     time::Duration,
 };
 
-use outlook_web::demo::{Mail, Quirk};
+use outlook_web::demo::{Mail, Quirk, SignIn};
 use rustix::process::Signal;
 use serde_json::Value;
 
@@ -48,4 +48,15 @@ fn each_new_message_is_reported_once_through_every_fault() {
     signal(watch.id().into(), Signal::INT);
     assert!(watch.wait().unwrap().success());
     assert_eq!(lines.recv().ok(), None);
+}
+
+#[test]
+fn an_ended_sign_in_ends_the_watch() {
+    let fixture = Fixture::usual();
+    let mut watch =
+        fixture.command(&["watch", "--interval", "1"]).stdout(Stdio::piped()).stderr(Stdio::piped()).spawn().unwrap();
+    assert!(BufReader::new(watch.stderr.take().unwrap()).lines().next().unwrap().unwrap().starts_with("Watching"));
+    fixture.world().scenario.sign_in = SignIn::Persistent;
+    fixture.world().token_generation += 1;
+    assert_eq!(envelope(&watch.wait_with_output().unwrap())["error"]["code"], "SESSION_INVALID");
 }

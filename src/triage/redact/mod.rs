@@ -1,0 +1,201 @@
+//! Hides one-time codes, sign-in links, tokens, and card and account numbers. Order numbers, dates and prices stay.
+
+mod codes;
+mod shapes;
+
+use regex::Regex;
+use serde::{Serialize, de::DeserializeOwned};
+use serde_json::Value;
+
+use super::phrases;
+use crate::model::{Row, pattern};
+
+const MARK: &str = "[redacted]";
+
+fn floor(text: &str, at: usize) -> usize {
+    (0..=at.min(text.len())).rev().find(|at| text.is_char_boundary(*at)).unwrap_or(0)
+}
+
+/// The last characters before a match, and the first after it.
+fn surroundings(text: &str, span: std::ops::Range<usize>, reach: usize) -> (&str, &str) {
+    (&text[floor(text, span.start.saturating_sub(reach))..span.start], &text[span.end..floor(text, span.end + reach)])
+}
+
+fn is_labelled_harmless(before: &str) -> bool {
+    pattern!(
+        r"(?i)(?:[$€£¥#№]|(?-u:\b)(?:order|invoice|receipt|ticket|case|ref|reference|tracking|booking|po|pr|issue|build|version|flight|room|suite|ext|box|usd|eur|gbp|phone|tel|call|bestellung|commande|pedido)(?: (?:number|no|id|nr))?(?: is)?[.:]*) *$"
+    )
+    .is_match(before)
+}
+
+#[derive(Clone, Default)]
+pub struct Redactor {
+    /// The user's own phrases to hide.
+    extra: Option<Regex>,
+}
+
+impl Redactor {
+    pub fn new(phrases: &[String]) -> Self {
+        let escaped: Vec<_> =
+            phrases.iter().map(|phrase| regex::escape(phrase.trim())).filter(|phrase| !phrase.is_empty()).collect();
+        let pattern =
+            regex::RegexBuilder::new(&escaped.join("|")).case_insensitive(true).size_limit(usize::MAX).build();
+        Self { extra: pattern.ok().filter(|_| !escaped.is_empty()) }
+    }
+
+    /// Redacts the fields of one mail together: its subject can announce the code that its body gives.
+    pub fn fields(&self, fields: &mut [&mut String]) {
+        let is_announced = fields.iter().any(|text| codes::announces(text));
+        let access_words =
+            || phrases!(r"(?i:sign[- ]?in|log[- ]?in|reset|approve|approval|activate|magic link|confirm your|invited)");
+        let is_about_access = is_announced
+            || fields.iter().any(|text| text.contains("://"))
+                && fields.iter().any(|text| access_words().is_match(text));
+        let mut found = Vec::new();
+        for text in fields.iter_mut() {
+            shapes::hide(text, is_about_access, self.extra.as_ref());
+            codes::find(text, is_announced, &mut found);
+        }
+        let found = codes::spellings(&found);
+        for text in fields.iter_mut() {
+            codes::hide(text, &found);
+        }
+    }
+
+    /// `more` are other texts of the same mail.
+    pub fn row(&self, row: &mut Row, more: Vec<&mut String>) {
+        let Row { from, subject, preview, to, .. } = row;
+        let mut texts: Vec<&mut String> = [subject, preview, from, to].into_iter().flatten().collect();
+        texts.extend(more);
+        self.fields(&mut texts);
+    }
+
+    pub fn envelope(&self, envelope: &mut Value) {
+        let parts = envelope.as_object_mut().into_iter().flatten();
+        parts
+            .filter(|(name, _)| ["results", "items", "raw_response", "chat_name"].contains(&name.as_str()))
+            .for_each(|(_, part)| self.value(part));
+    }
+
+    pub fn typed<T: Serialize + DeserializeOwned>(&self, result: &T) -> serde_json::Result<T> {
+        let mut value = serde_json::to_value(result)?;
+        self.value(&mut value);
+        serde_json::from_value(value)
+    }
+
+    /// Redacts every text in a result but those that only identify or date something.
+    fn value(&self, value: &mut Value) {
+        match value {
+            Value::Array(items) if items.iter().any(|item| !item.is_string()) => {
+                items.iter_mut().for_each(|item| self.value(item))
+            }
+            _ => {
+                let mut texts = Vec::new();
+                self.gather(value, &mut texts);
+                self.fields(&mut texts);
+            }
+        }
+    }
+
+    fn gather<'a>(&self, value: &'a mut Value, texts: &mut Vec<&'a mut String>) {
+        const KEPT: [&str; 11] = [
+            "date",
+            "received_at",
+            "at",
+            "start_time",
+            "end_time",
+            "full_time",
+            "since",
+            "until",
+            "path",
+            "meeting_link",
+            "from_address",
+        ];
+        match value {
+            Value::String(text) => texts.push(text),
+            Value::Array(items) => items.iter_mut().for_each(|item| self.gather(item, texts)),
+            Value::Object(fields) => {
+                for (name, field) in fields {
+                    // An event's id quotes its subject.
+                    let is_opaque_id = name == "id" && !field.as_str().is_some_and(|id| id.starts_with('{'));
+                    match field {
+                        _ if KEPT.contains(&name.as_str()) || is_opaque_id => {}
+                        Value::Array(items) if name != "links" && items.first().is_some_and(Value::is_object) => {
+                            items.iter_mut().for_each(|item| self.value(item))
+                        }
+                        _ => self.gather(field, texts),
+                    }
+                }
+            }
+            _ => {}
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use proptest::prelude::*;
+    use serde_json::json;
+
+    use super::*;
+
+    fn redacted(text: &str) -> String {
+        let mut text = text.to_owned();
+        Redactor::new(&["Project Kestrel".into()]).fields(&mut [&mut text]);
+        text
+    }
+
+    #[test]
+    fn secrets_go() {
+        for (text, expected) in [
+            (
+                "Your code is 482-913. Order 55123456 ships 2026-11-02.",
+                "Your code is [redacted]. Order 55123456 ships 2026-11-02.",
+            ),
+            ("Enter 771204 to sign in", "Enter [redacted] to sign in"),
+            ("確認コードは 482913 です", "確認コードは [redacted] です"),
+            ("Go to https://id.example.com/reset?token=abcd1234.", "Go to [redacted link to id.example.com]."),
+            (
+                "Approve: https://flow.example.com/r/Zk3xQp9LmN2vB7tYw4Rs",
+                "Approve: [redacted link to flow.example.com]",
+            ),
+            ("Card 4111 1111 1111 1111, IBAN DE89 3704 0044 0532 0130 00", "Card [redacted], IBAN [redacted]"),
+            ("Account number: 12345678. Password: hunter2!x", "Account number: [redacted]. Password: [redacted]"),
+            ("key ghp_0123456789abcdefABCDEF for project kestrel", "key [redacted] for [redacted]"),
+        ] {
+            assert_eq!(redacted(text), expected);
+        }
+    }
+
+    #[test]
+    fn orders_dates_and_prices_stay() {
+        for text in [
+            "Code review for PR 48213 is due 11/3/2026, zip code 10001",
+            "Order #4111111111111111 came to $1250.00 in 2026",
+            "Use promo code SAVE2026 at https://shop.example.com/deals/winter-sale-2026",
+            "The password is required for room 4012. Call 555-123-4567",
+        ] {
+            assert_eq!(redacted(text), text);
+        }
+    }
+
+    #[test]
+    fn a_subject_announces_the_code_in_its_own_mail_only() {
+        let mut rows = json!({"results": [{"id": "482913", "subject": "Your sign-in code", "preview": "482913"}, {"subject": "Units", "preview": "482913"}]});
+        Redactor::default().value(&mut rows);
+        assert_eq!(
+            rows,
+            json!({"results": [{"id": "482913", "subject": "Your sign-in code", "preview": MARK}, {"subject": "Units", "preview": "482913"}]})
+        );
+    }
+
+    proptest! {
+        #![proptest_config(crate::testing::seeded())]
+
+        #[test]
+        fn a_named_code_goes_whatever_surrounds_it(before in "[a-zé日 .\n]{0,60}", code in "[0-9]{4,8}", after in "[a-zé日 .\n]{0,60}") {
+            let text = redacted(&format!("{before} Your security code is {code} {after}"));
+            prop_assert!(!text.contains(&code));
+        }
+    }
+}
