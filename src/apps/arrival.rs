@@ -153,7 +153,12 @@ impl Driver {
                 }
                 _ if still_ms > PROMPT_STAYS_MS && obstacles::shows_expiry(&page) => return Err(expired()),
                 _ if !browser.is_app_origin(&origin_of(&page.url)) && still_ms > PARKED_MS => {
-                    return Err(self.signed_out(&page));
+                    let mut error = self.signed_out(&page);
+                    if gate.is_none() && !self.desk.is_headed {
+                        error.message +=
+                            ". If that does not last, your tenant may refuse a hidden browser: set OUTLOOK_HEADED=1";
+                    }
+                    return Err(error);
                 }
                 None if still_ms > UNREADABLE_MS.min(job.call.timeout.as_millis() / 2)
                     && !obstacles::is_loading(&page)

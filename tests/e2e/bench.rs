@@ -19,6 +19,10 @@ async fn median(runs: usize, mut prepare: impl AsyncFnMut(usize), mut work: impl
         // The first run warms up.
         times.extend((run > 0).then(|| began.elapsed().as_secs_f64() * 1e3));
     }
+    middle(times)
+}
+
+fn middle(mut times: Vec<f64>) -> f64 {
     times.sort_by(f64::total_cmp);
     times[times.len() / 2]
 }
@@ -83,17 +87,18 @@ async fn against_the_floor() {
 async fn long_lists_and_start_up() {
     let fixture = fixture(2_100, 150);
     let expected = fixture.expected_search("*");
-    let mut times = Vec::new();
-    for rows in [200, 2_000] {
-        let prepare = async |_| drop(fixture.results(&["search", "budget"]));
-        times.push(
-            median(3, prepare, async |_| {
-                assert_rows(&fixture.results(&["search", "*", "--limit", &rows.to_string()]), &expected[..rows])
-            })
-            .await,
-        );
+    // In turn, so that a busy moment of the machine falls on both.
+    let mut times = [Vec::new(), Vec::new()];
+    for run in 0..10 {
+        let rows = [200, 2_000][run % 2];
+        fixture.results(&["search", "budget"]);
+        let began = Instant::now();
+        let found = fixture.results(&["search", "*", "--limit", &rows.to_string()]);
+        times[run % 2].push(began.elapsed().as_secs_f64() * 1e3);
+        assert_rows(&found, &expected[..rows]);
     }
-    report("2,000 rows against 200", times[1], times[0]);
+    let [short, long] = times.map(middle);
+    report("2,000 rows against 200", long, short);
     for flag in ["--help", "--no-such-flag"] {
         println!("{flag}: {:.1} ms", timed(async |_| drop(fixture.command(&[flag]).output())).await);
     }

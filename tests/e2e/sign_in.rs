@@ -123,7 +123,7 @@ fn logout_keeps_a_profile_that_we_did_not_make() {
 fn a_tenant_that_refuses_a_hidden_browser_works_with_a_window() {
     let display = Display::start();
     let fixture = signed_out(SignIn::OnlyInWindow).with("DISPLAY", &display.1);
-    fixture.fails(&["auth"], "SESSION_INVALID", "OUTLOOK_HEADED=1");
+    fixture.fails(&["digest"], "AUTH_REQUIRED", "OUTLOOK_HEADED=1");
     let fixture = fixture.with("OUTLOOK_HEADED", "1");
     assert_digest(&fixture.results(&["digest"]), &fixture.expected_today());
     assert_eq!(fixture.results(&["read", &fixture.id_of("API freeze")])["subject"], "Alpha: API freeze");
