@@ -10,7 +10,7 @@ use tokio::sync::Mutex;
 
 use super::{Job, ears::Ears, wait::Wait};
 use crate::{
-    browser::{Browser, Goal, Key, Tab},
+    browser::{Browser, Goal, Key, Markup, Tab},
     config::site::{Sites, origin_of},
     error::{Error, Result},
     page::{Control, Purpose, Snapshot, anchors, obstacles},
@@ -65,16 +65,19 @@ impl Driver {
 
     /// The page now, and whether it differs from the last look.
     pub(super) async fn look(&self) -> Result<(Rc<Snapshot>, bool)> {
-        let markup = self.tab.markup(&anchors::BODY.css(), !self.reads_bodies.get()).await?;
+        let has_last = self.latest.borrow().as_ref().is_some_and(|(html, _)| !html.is_empty());
+        let Markup { url, html } = self.tab.markup(&anchors::BODY.css(), !self.reads_bodies.get(), has_last).await?;
         self.ears.listen();
         let mut latest = self.latest.borrow_mut();
-        if let Some((_, snapshot)) =
-            latest.as_ref().filter(|(html, snapshot)| *html == markup.html && snapshot.url == markup.url)
-        {
+        let is_same = |(last, snapshot): &&(String, Rc<Snapshot>)| {
+            snapshot.url == url && html.as_ref().is_none_or(|html| html == last)
+        };
+        if let Some((_, snapshot)) = latest.as_ref().filter(is_same) {
             return Ok((snapshot.clone(), false));
         }
-        let snapshot = Rc::new(Snapshot::new(&markup.url, &markup.html));
-        *latest = Some((markup.html, snapshot.clone()));
+        let html = html.or_else(|| Some(latest.take()?.0)).unwrap_or_default();
+        let snapshot = Rc::new(Snapshot::new(&url, &html));
+        *latest = Some((html, snapshot.clone()));
         Ok((snapshot, true))
     }
 

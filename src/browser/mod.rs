@@ -29,7 +29,7 @@ use guard::Guard;
 pub use guard::{SignInPass, is_known_write};
 pub use profile::Profile;
 use serde_json::Value;
-pub use tab::{Goal, Key, Tab, load_error};
+pub use tab::{Goal, Key, Markup, Tab, load_error};
 use tokio::{process::Child, sync::mpsc, time::timeout};
 pub use traffic::{Exchange, Mark, Topic, Traffic};
 

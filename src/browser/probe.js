@@ -10,6 +10,8 @@
   const CONTROL = "button, a[href], input, select, [role=button], [role=checkbox], [role=menuitem], [role=link]";
   const ESCAPES = { "&": "&amp;", "<": "&lt;", '"': "&quot;" };
   const MAX_DEPTH = 300;
+  // A style can change with no change in the DOM, so after this many milliseconds a still page is read again.
+  const STYLE_LAG = 200;
   // For each embedded document: a little more text than we return, and the elements that may hold it.
   const TEXT_BUDGET = 2200000;
   const ELEMENT_BUDGET = 60000;
@@ -19,6 +21,7 @@
   let changed = true;
   let wake = () => {};
   let restUntil = 0;
+  let last = { omitsDocuments: false, at: 0 };
 
   const noteChange = () => {
     changed = true;
@@ -145,9 +148,12 @@
     /**
      * @param {string} documents
      * @param {boolean} omitsDocuments
+     * @param {boolean} hasLast Whether the caller still has the last snapshot, which then need not be sent again.
      */
-    snapshot(documents, omitsDocuments) {
+    snapshot(documents, omitsDocuments, hasLast) {
       const began = performance.now();
+      if (hasLast && !changed && last.omitsDocuments === omitsDocuments && began - last.at < STYLE_LAG) return { url: location.href, html: null };
+      last = { omitsDocuments, at: began };
       changed = false;
       const html = serialise(documents, omitsDocuments);
       // Leave a busy page at least as much time as we take from it.

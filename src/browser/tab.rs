@@ -31,10 +31,11 @@ use crate::{
 /// An element of the latest snapshot.
 pub type Handle = u32;
 
-#[derive(Default, Deserialize)]
+#[derive(Deserialize)]
 pub struct Markup {
     pub url: String,
-    pub html: String,
+    /// `None` when it is as it was.
+    pub html: Option<String>,
 }
 
 #[derive(Debug, Clone, Copy, PartialEq, Serialize)]
@@ -165,8 +166,9 @@ impl Tab {
     }
 
     /// The page as HTML. What is inside `documents` is other people's markup: it is cut to a budget, or left out.
-    pub async fn markup(&self, documents: &str, omits_documents: bool) -> Result<Markup> {
-        Ok(self.probe("snapshot", json!([documents, omits_documents])).await?.unwrap_or_default())
+    pub async fn markup(&self, documents: &str, omits_documents: bool, has_last: bool) -> Result<Markup> {
+        let markup = self.probe("snapshot", json!([documents, omits_documents, has_last])).await?;
+        Ok(markup.unwrap_or(Markup { url: String::new(), html: Some(String::new()) }))
     }
 
     /// Returns when the page has changed since the last snapshot, or after `limit`.
