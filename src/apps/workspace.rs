@@ -206,7 +206,9 @@ impl Workspace {
             let _alone = self.profile.write().await;
             let window = self.launch(job, Purpose::SignIn).await?;
             job.notice("Sign in to Outlook in the window that has opened. Answer Yes to \"Stay signed in?\". It closes by itself.");
-            let signed_in = Mail::new(window.clone()).await_sign_in(job).await;
+            // Its tab has to stay open until the cookies are read: they go with the last window.
+            let mut mail = Mail::new(window.clone());
+            let signed_in = mail.await_sign_in(job).await;
             let cookies = window.browser.cookies().await;
             window.browser.close().await;
             signed_in.map_err(|error| match error.remedy {

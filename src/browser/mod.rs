@@ -53,6 +53,8 @@ pub struct Browser {
     guard: Rc<Guard>,
     child: RefCell<Option<Child>>,
     has_had_a_tab: Cell<bool>,
+    /// Chrome drops its session cookies when its last window closes, so one stays open while it holds a sign-in.
+    keeper: RefCell<Option<Tab>>,
     pub traffic: Rc<Traffic>,
     pub downloads: Rc<Downloads>,
     pub profile: RefCell<Profile>,
@@ -81,6 +83,7 @@ impl Browser {
             pid: child.id(),
             child: RefCell::new(Some(child)),
             has_had_a_tab: Cell::new(false),
+            keeper: RefCell::default(),
             traffic,
             downloads,
             profile: RefCell::new(profile),
@@ -140,6 +143,8 @@ impl Browser {
     }
 
     pub async fn adopt(&self, Cookies(cookies): Cookies) -> Result<()> {
+        let keeper = self.open_tab().await?;
+        self.keeper.replace(Some(keeper));
         // One at a time, so that a cookie which the browser rejects does not take the others with it.
         for cookie in cookies {
             if self.connection.send(None, SetCookiesParams::new(vec![cookie])).await.is_err() && !self.is_alive() {

@@ -63,6 +63,9 @@ fn session_cookies_last_as_long_as_the_session_and_one_account() {
     let fixture = signed_out(SignIn::SessionOnly);
     sign_in(&fixture);
     assert_rows(&fixture.results(&["search", "budget"]), &fixture.expected_search("budget"));
+    // This error closes the tab, which must not take the cookies with it.
+    fixture.fails(&["list", "--mailbox", "nobody@northwind.example"], "OPERATION_FAILED", "in place of");
+    assert_rows(&fixture.results(&["search", "budget"]), &fixture.expected_search("budget"));
     fixture.fails(&["search", "budget", "--account", "other"], "AUTH_REQUIRED", "outlook auth");
     fixture.results(&["session", "stop"]);
     fixture.fails(&["search", "budget"], "SESSION_INVALID", "outlook auth");
