@@ -1,6 +1,6 @@
 //! Scrolls a recycled list from its top, and strings the rows together with no gap and no repeat.
 
-use std::collections::HashSet;
+use std::{collections::HashSet, time::Instant};
 
 use super::{Mail, stale};
 use crate::{
@@ -91,7 +91,11 @@ impl Mail {
         let batches = self.ears.batches(self.view_mark, topics);
         let batch = batches.iter().rfind(|batch| batch.ids.iter().any(|id| scan.ids.contains(id)))?;
         let is_read_out = batch.ids.iter().all(|id| scan.ids.contains(id));
-        let by_total = batch.total.map(|total| (scan.distinct().len() as u64) < total).filter(|_| !scan.has_shifted);
+        // Once rows have come in above us, only our place in the list tells how far we are.
+        let by_total = batch.total.and_then(|total| match scan.has_shifted {
+            false => Some((scan.distinct().len() as u64) < total),
+            true => ((scan.rows.last()?.index? as u64 + 1) < total).then_some(true),
+        });
         let more = batch.has_more.or(by_total)?;
         (more || is_read_out).then_some(more)
     }
@@ -117,7 +121,7 @@ impl Mail {
         let mark = self.ears.mark();
         let mut wait = driver.wait(job, "more of the list").watching(mark, &topics[..1]);
         let (mut steady, mut nudges, mut unfolds, mut size) = (Steady::new(), 0, 0, None);
-        let mut first = Some(top);
+        let (mut first, mut wheeled_at) = (Some(top), None::<Instant>);
         loop {
             let view = match first.take() {
                 Some(view) => view,
@@ -161,6 +165,8 @@ impl Mail {
             let expects_more = view.is_busy
                 || self.has_more(&scan, topics) == Some(true)
                 || size.is_some_and(|size| size > scan.rows.len() && !scan.has_shifted);
+            // On a busy machine the page can be still for long and yet not have had its turn.
+            let has_wheel_failed = nudges > 0 && wheeled_at.is_some_and(|at| at.elapsed().as_millis() > END_MS / 2);
             match last {
                 Some(last) if whole > 0 && whole == new.len() => driver.scroll(last, Goal::Past).await?,
                 Some(last) if whole == new.len() && still_ms > NUDGE_MS * (1 + nudges * 2) => {
@@ -170,6 +176,7 @@ impl Mail {
                         continue;
                     }
                     driver.wheel(last, if joined.is_some() { Goal::Past } else { Goal::Back }).await?;
+                    wheeled_at = Some(Instant::now());
                 }
                 _ if still_ms > STUCK_MS && (joined.is_none() || view.rows.is_empty() || self.has_grown(topics)) => {
                     return Err(stale("the list changed while it was being read"));
@@ -179,7 +186,9 @@ impl Mail {
                     job.warn(Caveat::Incomplete, format!("Outlook stopped loading the list after {} rows, though it has more. Narrow the search or the window", scan.rows.len()));
                     break;
                 }
-                Some(_) if joined.is_some() && new.is_empty() && !expects_more && still_ms > END_MS && nudges > 0 => {
+                Some(_)
+                    if joined.is_some() && new.is_empty() && !expects_more && still_ms > END_MS && has_wheel_failed =>
+                {
                     scan.reached_end = true;
                     break;
                 }
