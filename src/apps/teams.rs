@@ -119,7 +119,8 @@ impl Teams {
                 || strip.as_ref().is_some_and(|strip| strip.is_busy);
             let ids: Option<Vec<_>> =
                 strip.as_ref().map(|strip| strip.items.iter().map(|item| item.id.clone()).collect());
-            let still_ms = steady.millis((ids, clicks), is_waiting);
+            // A turn of the wheel starts the count again, so that the page has time to answer it.
+            let still_ms = steady.millis((ids, clicks, nudges), is_waiting);
             let Some(mut strip) = strip.filter(|strip| !strip.items.is_empty() || strip.more.is_some()) else {
                 if items.is_empty() && (walk.says_empty)(&page) && still_ms > END_MS * 2 {
                     return Ok(Listing::whole(items));
