@@ -130,15 +130,6 @@ impl Warning {
     }
 }
 
-/// Adds each warning once.
-pub fn add_warnings(kept: &mut Vec<Warning>, warnings: impl IntoIterator<Item = Warning>) {
-    for warning in warnings {
-        if !kept.contains(&warning) {
-            kept.push(warning);
-        }
-    }
-}
-
 /// Up to five of `names`, the likeliest meanings of `wanted` first.
 pub fn nearest<'a>(wanted: &str, names: impl IntoIterator<Item = &'a str>) -> String {
     let wanted = wanted.to_lowercase();

@@ -8,7 +8,7 @@
 //!
 //! | Module | Its one job |
 //! |---|---|
-//! | `model`, `error`, `config` | The words that every layer shares |
+//! | `model`, `error`, `report`, `config` | The types, errors, warnings and settings that every layer uses |
 //! | `page` | Snapshot in, typed values out. Pure |
 //! | `triage` | Scores, asks, deadlines, redaction, thread state and the clean-up plan |
 //! | `browser` | Launch, pipe, guard, input and snapshots. Knows no Outlook markup |
@@ -34,6 +34,7 @@ mod mcp;
 mod model;
 mod output;
 mod page;
+mod report;
 mod session;
 #[cfg(test)]
 mod testing;

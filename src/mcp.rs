@@ -60,6 +60,7 @@ fn tool(declared: &Declared) -> Tool {
     input["properties"]["fields"] =
         json!({"type": "string", "description": "Keep only these fields of each result, such as id,from,subject"});
     input["properties"]["mailbox"] = json!({"type": "string", "description": "The address of a shared mailbox"});
+    input["properties"]["fresh"] = json!({"type": "boolean", "description": "Have Outlook ask its server again, where it would answer from a cache of up to a minute"});
     input["required"] = flags.iter().filter(|flag| flag.required).map(|flag| flag.name.as_str()).collect();
 
     let mut output = (declared.schema)();
@@ -163,6 +164,9 @@ async fn perform(
             .ok_or_else(|| Error::invalid("mailbox must be an address"))?;
         context.settings.call.mailbox = Some(address.to_lowercase());
     }
+    if arguments.remove("fresh").is_some_and(|fresh| fresh == true) {
+        context.settings.max_age = std::time::Duration::ZERO;
+    }
     if redacts && !declared.is_redacted {
         context.redact()?;
     }
@@ -184,7 +188,7 @@ async fn answer(Call { declared, arguments, mut reply }: Call, mut context: Cont
         () = reply.closed() => return,
     };
     let mut envelope =
-        outcome.unwrap_or_else(|error| Failure::envelope(declared.name, &error, context.take_warnings()));
+        outcome.unwrap_or_else(|error| Failure::envelope(declared.name, &error, context.report.take().warnings));
     envelope["untrusted_content"] = UNTRUSTED.into();
     if let Some(Err(error)) = reply.send(envelope).ok().map(|()| context.delivered()) {
         eprintln!("error: {error}");

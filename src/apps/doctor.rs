@@ -4,13 +4,15 @@ use std::{cell::RefCell, rc::Rc};
 
 use super::{
     Job, Workspace,
+    app::SharedBrowser,
+    decide::{Depth, Regions},
     driver::Driver,
     operation::{ChatMessages, Chats, EventDetail, Events, Examination, Feed, List, Search, Until},
 };
 use crate::{
     error::{Caveat, Code, Error, Result},
     model::{Check, Health, When},
-    page::{Snapshot, anchors::check_area, scramble::Scrambler},
+    page::{Snapshot, anchors::check_area, join::Tally, scramble::Scrambler},
 };
 
 struct Examiner<'a> {
@@ -37,23 +39,44 @@ impl Examiner<'_> {
     async fn tab<T>(&self, area: &str, driver: Option<Rc<Driver>>, outcome: Result<T>) -> Result<T> {
         let is_shown = outcome.as_ref().err().is_none_or(|error| error.code == Code::UiChanged);
         if let Some(driver) = driver.filter(|_| is_shown) {
-            driver.reads_bodies.set(true);
-            self.page(area, &driver.look().await?.0);
+            self.page(area, &*driver.page(Regions { anchors: &[], has_bodies: true }).await?);
         }
         outcome
     }
 
+    /// How the page and the responses agreed on each field, in counts alone.
+    fn compare(&self) {
+        const NEXT: &str = "Where they differ, the response's value is given. Please report these counts";
+        for (area, findings) in self.job.findings.take() {
+            if findings.tallies.is_empty() {
+                self.add(Check::new(
+                    area,
+                    "responses",
+                    Health::NotSeen,
+                    "no readable response to compare the page with",
+                ));
+            }
+            for (field, Tally { compared, differing }) in findings.tallies {
+                let detail = format!("the page and the response differ in {differing} of {compared}");
+                let check = |status| Check::new(area, &format!("agreement.{field}"), status, detail);
+                self.add(if differing == 0 { check(Health::Held) } else { check(Health::FellBack).then(NEXT) });
+            }
+        }
+    }
+
     fn outcome<T>(&self, area: &str, name: &str, outcome: Result<T>, describe: impl Fn(&T) -> String) -> Option<T> {
-        let doubts: Vec<_> = self
+        let warnings: Vec<_> = self
             .job
-            .take_warnings()
+            .report
+            .take()
+            .warnings
             .into_iter()
             .filter(|warning| warning.code != Caveat::Throttled)
             .map(|warning| warning.message)
             .collect();
         self.add(match &outcome {
-            Ok(value) if doubts.is_empty() => Check::new(area, name, Health::Held, describe(value)),
-            Ok(value) => Check::new(area, name, Health::FellBack, describe(value)).then(doubts.join("; ")),
+            Ok(value) if warnings.is_empty() => Check::new(area, name, Health::Held, describe(value)),
+            Ok(value) => Check::new(area, name, Health::FellBack, describe(value)).then(warnings.join("; ")),
             Err(error) => Check::new(
                 area,
                 name,
@@ -82,15 +105,16 @@ fn next_step(area: &str, error: &Error) -> String {
 impl Workspace {
     pub(super) async fn examine(&self, job: &Job, captures: bool) -> Examination {
         let examiner = Examiner { job, scrambler: captures.then(Scrambler::default), found: RefCell::default() };
-        let describe = |desk: &Rc<super::driver::Desk>| {
-            format!("{} at {}", desk.browser.version, desk.browser.executable.display())
+        let describe = |shared: &Rc<SharedBrowser>| {
+            format!("{} at {}", shared.browser.version, shared.browser.executable.display())
         };
-        if examiner.outcome("browser", "start", self.desk(job).await, describe).is_some()
+        if examiner.outcome("browser", "start", self.browser(job).await, describe).is_some()
             && self.examine_mail(&examiner).await
         {
             self.examine_calendar(&examiner).await;
             self.examine_teams(&examiner).await;
         }
+        examiner.compare();
         let refused = self.status().refused;
         let listed: Vec<_> = refused.iter().map(|(name, count)| format!("{name} ({count})")).collect();
         let guard = Check::new(
@@ -100,7 +124,7 @@ impl Workspace {
             if listed.is_empty() { "nothing".into() } else { listed.join(", ") },
         );
         let has_failure = examiner.found.borrow().checks.iter().any(|check| check.status == Health::Missing);
-        let has_suspect = self.running().is_some_and(|desk| !desk.browser.traffic.refused_unknown().is_empty());
+        let has_suspect = self.running().is_some_and(|shared| !shared.browser.traffic.refused_unknown().is_empty());
         examiner.add(if has_failure && has_suspect {
             guard.then("If a page needs one of these and it only reads, add it to OUTLOOK_ALLOW_REQUESTS")
         } else {
@@ -121,7 +145,7 @@ impl Workspace {
         if examiner.outcome("account", "sign_in", owner, |owner| owner.full().unwrap_or("signed in".into())).is_none() {
             return is_signed_in;
         }
-        let list = List { folder: None, since: None, until: None, unread_only: false, limit: 20 };
+        let list = List { folder: None, since: None, until: None, unread_only: false, limit: 50 };
         let rows = self.with(&self.mail, job, async |mail| mail.list(job, &list).await).await;
         let rows = examiner.outcome("mail", "rows", rows, |rows| {
             format!("{} rows, in the zone {}", rows.rows.items.len(), rows.zone.as_deref().unwrap_or("?"))
@@ -141,9 +165,11 @@ impl Workspace {
         // One that is read already, if there is one: this check should not itself depend on the guard.
         if let Some(row) = rows.iter().find(|row| row.is_read == Some(true)) {
             let message = self.with(&self.mail, job, async |mail| {
-                let opened = mail.open(job, &row.id, None, false).await;
+                let opened = mail.open(job, &row.id, None, Depth::Newest).await;
                 let driver = opened.as_ref().map(|thread| thread.driver.clone()).ok().or_else(|| mail.shown_reader());
-                examiner.tab("message", driver, opened.map(drop)).await
+                examiner
+                    .tab("message", driver, opened.map(|thread| drop(mail.messages(job, &thread, Depth::Newest))))
+                    .await
             });
             examiner.outcome("message", "open", message.await, |()| "a message was opened and verified".into());
         }
@@ -184,7 +210,7 @@ impl Workspace {
 
     async fn examine_teams(&self, examiner: &Examiner<'_>) {
         let job = examiner.job;
-        if job.call.mailbox.is_some() || !self.running().is_some_and(|desk| desk.sites.reaches_teams()) {
+        if job.call.mailbox.is_some() || !self.running().is_some_and(|shared| shared.sites.reaches_teams()) {
             return examiner.add(Check::new(
                 "teams",
                 "chats",

@@ -1,56 +1,93 @@
-//! One tab of an app. This is the input layer of the guard: it acts only on controls that a parser has named.
+//! One tab of an app, and the one loop that runs a machine against it.
+//!
+//! This is also the input layer of the guard: it acts only on controls that a parser has named for that purpose.
 
 use std::{
     cell::{Cell, RefCell},
+    pin::pin,
     rc::Rc,
-    time::Duration,
+    time::{Duration, Instant},
 };
 
-use tokio::sync::Mutex;
-
-use super::{Job, ears::Ears, wait::Wait};
+use super::{
+    Job,
+    app::SharedBrowser,
+    decide::{Action, Click, Landmark, Machine, Ms, Regions, Seen, StartUp, Step, allowance, expired, stale},
+    listener::Listener,
+};
 use crate::{
-    browser::{Browser, Goal, Key, Markup, Tab},
-    config::site::{Sites, origin_of},
-    error::{Error, Result},
+    browser::{Key, Mark, Markup, Reach, Scope, Tab},
+    config::site::{host_and_path, origin_of},
+    error::{Code, Error, Result},
     page::{Control, Purpose, Snapshot, anchors, obstacles},
 };
 
-/// A browser, with what its tabs share.
-pub struct Desk {
-    pub browser: Browser,
-    pub sites: Sites,
-    /// Pages load one at a time, so that two do not race to renew the sign-in.
-    pub loading: Mutex<()>,
-    pub is_headed: bool,
+/// After this long without progress, the whole page is searched for a bar that says that the sign-in has expired.
+const STALL: Duration = Duration::from_millis(1500);
+
+/// The document in which the app was found.
+#[derive(Clone, PartialEq)]
+struct Loaded {
+    origin: String,
+    document: Option<f64>,
 }
 
 pub struct Driver {
-    pub desk: Rc<Desk>,
-    pub ears: Rc<Ears>,
-    pub(super) tab: Tab,
-    /// Where the app was when it had loaded.
-    pub origin: RefCell<Option<String>>,
-    pub reads_bodies: Cell<bool>,
+    pub shared: Rc<SharedBrowser>,
+    listener: Rc<Listener>,
+    tab: Tab,
+    loaded: RefCell<Option<Loaded>>,
     /// Set while a dialog is one that we opened.
     pub keeps_dialogs: Cell<bool>,
-    latest: RefCell<Option<(String, Rc<Snapshot>)>>,
+    latest: RefCell<Option<Rc<Snapshot>>>,
+    document: Cell<Option<f64>>,
+}
+
+/// A page to load.
+#[derive(Clone, Copy)]
+pub struct Address<'a> {
+    pub url: &'a str,
+    /// What shows that the app is there, for an error that says what is missing.
+    pub landmark_name: &'static str,
+    pub find_landmark: &'a dyn Fn(&Snapshot) -> Landmark,
+    /// A person is at the window, so prompts are theirs to answer.
+    pub is_attended: bool,
+}
+
+impl<'a> Address<'a> {
+    pub fn new(url: &'a str, landmark_name: &'static str, find_landmark: &'a dyn Fn(&Snapshot) -> Landmark) -> Self {
+        Self { url, landmark_name, find_landmark, is_attended: false }
+    }
+}
+
+fn scope(regions: Regions) -> Scope {
+    let selectors: Vec<_> = regions.anchors.iter().map(|anchor| anchor.css()).collect();
+    Scope {
+        main: selectors.first().cloned().unwrap_or_default(),
+        others: selectors.get(1..).unwrap_or_default().join(", "),
+        documents: anchors::BODY.css(),
+        omits_documents: !regions.has_bodies,
+    }
 }
 
 impl Driver {
     /// The tab in `slot`, or a new one if that is missing or dead.
-    pub async fn reuse(slot: &mut Option<Rc<Self>>, desk: &Rc<Desk>, ears: &Rc<Ears>) -> Result<Rc<Self>> {
+    pub async fn reuse(
+        slot: &mut Option<Rc<Self>>,
+        shared: &Rc<SharedBrowser>,
+        listener: &Rc<Listener>,
+    ) -> Result<Rc<Self>> {
         if let Some(driver) = slot.as_ref().filter(|driver| driver.is_alive()) {
             return Ok(driver.clone());
         }
         let driver = Self {
-            tab: desk.browser.open_tab().await?,
-            desk: desk.clone(),
-            ears: ears.clone(),
-            origin: RefCell::default(),
-            reads_bodies: Cell::new(false),
+            tab: shared.browser.open_tab().await?,
+            shared: shared.clone(),
+            listener: listener.clone(),
+            loaded: RefCell::default(),
             keeps_dialogs: Cell::new(false),
             latest: RefCell::default(),
+            document: Cell::new(None),
         };
         Ok(slot.insert(Rc::new(driver)).clone())
     }
@@ -60,151 +97,191 @@ impl Driver {
     }
 
     pub fn is_loaded(&self) -> bool {
-        self.is_alive() && self.origin.borrow().is_some()
+        self.is_alive() && self.loaded.borrow().is_some()
     }
 
-    /// The page now, and whether it differs from the last look.
-    pub(super) async fn look(&self) -> Result<(Rc<Snapshot>, bool)> {
-        let has_last = self.latest.borrow().as_ref().is_some_and(|(html, _)| !html.is_empty());
-        let Markup { url, html } = self.tab.markup(&anchors::BODY.css(), !self.reads_bodies.get(), has_last).await?;
-        self.ears.listen();
-        let mut latest = self.latest.borrow_mut();
-        let is_same = |(last, snapshot): &&(String, Rc<Snapshot>)| {
-            snapshot.url == url && html.as_ref().is_none_or(|html| html == last)
-        };
-        if let Some((_, snapshot)) = latest.as_ref().filter(is_same) {
-            return Ok((snapshot.clone(), false));
-        }
-        let html = html.or_else(|| Some(latest.take()?.0)).unwrap_or_default();
-        let snapshot = Rc::new(Snapshot::new(&url, &html));
-        *latest = Some((html, snapshot.clone()));
-        Ok((snapshot, true))
+    /// Runs a machine to its end.
+    pub async fn run<M: Machine>(&self, job: &Job, machine: M) -> Result<M::Output> {
+        self.run_for(job, machine, job.call.timeout).await.map_err(|error| self.with_refusals(error))
     }
 
-    pub(super) fn forget_last_look(&self) {
-        self.latest.take();
-    }
-
-    pub fn wait<'a>(&'a self, job: &'a Job, goal: &'static str) -> Wait<'a> {
-        Wait::new(self, job, goal)
-    }
-
-    pub async fn snapshot(&self, job: &Job) -> Result<Rc<Snapshot>> {
-        self.wait(job, "the page").next().await
-    }
-
-    /// Clicks a control of the latest snapshot. If something covers it, gets rid of that and returns false.
-    pub async fn click(&self, control: Control) -> Result<bool> {
-        if matches!(control.purpose(), Purpose::Scroll | Purpose::SearchBox) {
-            return Ok(false);
-        }
-        tracing::debug!("click: {:?}", control.purpose());
-        let clicked = self.tab.click(control.handle()).await?;
-        if !clicked {
-            self.uncover().await?;
-        }
-        Ok(clicked)
-    }
-
-    /// Clicks what `find` finds, once it is there and can be reached. False if it never is.
-    pub async fn click_found(&self, job: &Job, find: impl Fn(&Snapshot) -> Option<Control>) -> Result<bool> {
-        let mut wait = self.wait(job, "a button");
-        let mut tries = 0;
-        while tries < 8 && wait.elapsed() < Duration::from_secs(4) {
-            if let Some(control) = find(&*wait.next().await?) {
-                if self.click(control).await? {
-                    return Ok(true);
+    async fn run_for<M: Machine>(&self, job: &Job, mut machine: M, patience: Duration) -> Result<M::Output> {
+        let (mut progress, mut progressed_at, mut stalled_at) = (None, Instant::now(), Instant::now());
+        let (mut read, mut limit, mut has_acted) = (None::<(Rc<Snapshot>, M::View)>, 0, false);
+        loop {
+            let left = patience.saturating_sub(progressed_at.elapsed());
+            let looked = tokio::time::timeout(left, self.look(machine.regions(), limit)).await;
+            let (page, now) =
+                looked.ok().filter(|_| !left.is_zero()).ok_or_else(|| timed_out(patience, machine.goal()))??;
+            read.take_if(|(last, _)| !Rc::ptr_eq(last, &page));
+            let (_, view) = read.get_or_insert_with(|| (page.clone(), machine.read(&page)));
+            let step = {
+                let replies = &self.listener.replies();
+                machine.decide(&Seen { view, replies, now, patience: patience.as_millis() as Ms, has_acted })?
+            };
+            if let Some(text) = machine.progress().filter(|text| Some(text) != progress.as_ref()) {
+                job.report.progress(progress.insert(text).as_str());
+                (progressed_at, stalled_at) = (Instant::now(), Instant::now());
+            }
+            (limit, has_acted) = (self.listener.pace.borrow().interval(), false);
+            match step {
+                Step::Done(output) => return Ok(output),
+                Step::Act(action) => {
+                    // Typing changes nothing that is worth waiting for.
+                    limit *= Ms::from(!matches!(action, Action::Type(..) | Action::Focus));
+                    (read, has_acted) = (None, self.act(action).await?);
                 }
-                tries += 1;
+                Step::Wait if self.is_loaded() && stalled_at.elapsed() > STALL => {
+                    stalled_at = Instant::now();
+                    if obstacles::shows_expiry(&*self.page(Regions::default()).await?) {
+                        return Err(expired());
+                    }
+                }
+                Step::Wait => {}
             }
         }
-        Ok(false)
     }
 
-    /// Dismisses a dialog by its harmless choice, or else by Escape, which agrees to nothing.
-    pub async fn uncover(&self) -> Result<()> {
-        let (page, _) = self.look().await?;
-        let choice = obstacles::harmless_choice(&page).filter(|_| !self.keeps_dialogs.get());
-        let is_dismissed = match choice {
-            Some(choice) => self.tab.click(choice.handle()).await?,
-            None => false,
+    /// The page and the time, as soon as the page has changed or a reply has come, or after `limit`.
+    async fn look(&self, regions: Regions, limit: Ms) -> Result<(Rc<Snapshot>, Ms)> {
+        // If this is cancelled, the page may have made a snapshot that we never got.
+        let (last, scope, began) = (self.latest.take(), scope(regions), Instant::now());
+        let mut markup = pin!(self.tab.markup(&scope, Duration::from_millis(limit), last.is_some()));
+        let Markup { url, html, document } = tokio::select! {
+            markup = &mut markup => markup?,
+            () = self.shared.browser.traffic.answered.notified(), if limit > 0 => {
+                self.tab.stop_waiting();
+                markup.await?
+            }
         };
-        if !is_dismissed && obstacles::has_dialog(&page) && !self.keeps_dialogs.get() {
-            self.escape().await?;
+        let now = self.listener.pace.borrow_mut().advance(limit, began.elapsed().as_millis() as Ms, html.is_some());
+        // Requests that the browser announced before its answer are on their way to the guard.
+        tokio::task::yield_now().await;
+        let is_last_loaded = *self.shared.last_loaded.borrow() == self.tab.frame();
+        self.listener.listen(now, is_last_loaded.then_some(self.tab.frame()));
+        let page = match (html, last) {
+            (None, Some(last)) => last,
+            (html, _) => Rc::new(Snapshot::new(&url, &html.unwrap_or_default())),
+        };
+        self.latest.replace(document.map(|_| page.clone()));
+        self.document.set(document);
+        match self.loaded.borrow().as_ref().filter(|_| document.is_some()) {
+            Some(loaded) if loaded.origin != origin_of(&url) => Err(expired()),
+            Some(loaded) if loaded.document != document => Err(stale("Outlook loaded its page again")),
+            _ => Ok((page, now)),
         }
-        Ok(())
+    }
+
+    /// The page as it is now.
+    pub async fn page(&self, regions: Regions) -> Result<Rc<Snapshot>> {
+        Ok(self.look(regions, 0).await?.0)
+    }
+
+    /// Says whether the action reached its control. If something covered that, gets rid of it for the next try.
+    async fn act(&self, action: Action) -> Result<bool> {
+        let takes_text = |control: Control| matches!(control.purpose(), Purpose::SearchBox | Purpose::CopilotEditor);
+        let reach = match action {
+            Action::Click(control) if takes_text(control) || control.purpose() == Purpose::Scroll => Reach::Missed,
+            Action::Click(control) => {
+                tracing::debug!("click: {:?}", control.purpose());
+                self.tab.click(control.handle()).await?
+            }
+            Action::Type(control, text) if takes_text(control) => self.tab.fill(control.handle(), &text).await?,
+            Action::Type(..) => Reach::Missed,
+            Action::Scroll(item, to) if self.tab.scroll(item.handle(), to).await? => Reach::Reached,
+            Action::Scroll(item, to) | Action::Wheel(item, to) => self.tab.wheel(item.handle(), to).await?,
+            Action::Enter => self.tab.press(Key::Enter).await.map(|()| Reach::Reached)?,
+            Action::Escape => self.escape().await.map(|()| Reach::Reached)?,
+            Action::Focus => {
+                self.tab.feign_focus();
+                Reach::Reached
+            }
+        };
+        if reach == Reach::Covered && !self.keeps_dialogs.get() {
+            self.uncover().await?;
+        }
+        Ok(reach == Reach::Reached)
+    }
+
+    /// Dismisses what really covers a control, by its harmless choice or else by Escape, which agrees to nothing.
+    async fn uncover(&self) -> Result<()> {
+        tracing::debug!("something covers the page");
+        let reach = match obstacles::way_to_uncover(&*self.page(Regions::default()).await?) {
+            Some(choice) => self.tab.click(choice.handle()).await?,
+            None => Reach::Missed,
+        };
+        if reach == Reach::Reached { Ok(()) } else { self.escape().await }
     }
 
     pub async fn escape(&self) -> Result<()> {
         self.tab.press(Key::Escape).await
     }
 
-    /// Replaces the text of the search box or of Copilot's editor, and of nothing else.
-    pub async fn fill(&self, job: &Job, text: &str, find: impl Fn(&Snapshot) -> Option<Control>) -> Result<()> {
-        let mut wait = self.wait(job, "the text box");
-        for tries in 0.. {
-            let page = wait.next().await?;
-            let target =
-                find(&page).filter(|control| matches!(control.purpose(), Purpose::SearchBox | Purpose::CopilotEditor));
-            // A modal dialog keeps the focus to itself.
-            if tries < 3 && obstacles::has_dialog(&page) {
-                self.uncover().await?;
-            } else if let Some(target) = target
-                && self.tab.fill(target.handle(), text).await?
-            {
-                break;
-            } else if wait.elapsed() > Duration::from_secs(3) {
-                return Err(Error::ui_changed(if target.is_some() {
-                    "the text box does not take the focus"
-                } else {
-                    "the page has no box to type in"
-                }));
-            } else {
-                self.uncover().await?;
-            }
-        }
-        Ok(())
+    /// Clicks what `find` finds. Gives the mark after which its requests begin, or `None` if it could not be reached.
+    pub async fn click(&self, job: &Job, find: impl Fn(&Snapshot) -> Option<Control>) -> Result<Option<Mark>> {
+        self.run(job, Click::new(Regions::default(), find)).await
     }
 
-    /// Only after `fill`, which leaves the focus in its box.
-    pub async fn submit(&self) -> Result<()> {
-        self.tab.press(Key::Enter).await
+    /// Loads a page, and waits until the app shows. Gives the mark after which the page's requests begin.
+    pub async fn load(&self, job: &Job, to: Address<'_>) -> Result<Mark> {
+        let browser = &self.shared.browser;
+        let _turn = self.shared.loading.lock().await;
+        let _pass = browser.sign_in_pass();
+        self.loaded.take();
+        self.latest.take();
+        self.shared.last_loaded.replace(self.tab.frame().to_owned());
+        self.shared.loads.update(|loads| loads + 1);
+        tracing::debug!("loading {}", host_and_path(to.url).split("/deeplink").next().unwrap_or_default());
+        let start_up = StartUp {
+            url: to.url,
+            landmark_name: to.landmark_name,
+            find_landmark: to.find_landmark,
+            is_app_origin: &|origin| browser.is_app_origin(origin),
+            mark: self.listener.mark(),
+            is_attended: to.is_attended,
+            is_headed: self.shared.is_headed,
+            has_signed_in: browser.profile.borrow().has_signed_in(),
+            state: Default::default(),
+        };
+        let mark = start_up.mark;
+        let patience = if to.is_attended { Duration::from_millis(allowance::SIGN_IN) } else { job.call.timeout };
+        let arrive = async {
+            let navigated = tokio::time::timeout(patience, self.tab.navigate(to.url)).await;
+            navigated.map_err(|_| timed_out(patience, to.landmark_name))??;
+            self.run_for(job, start_up, patience).await
+        };
+        arrive.await.map_err(|error| self.with_refusals(error))?;
+        let origin = self.latest.borrow().as_ref().map(|page| origin_of(&page.url)).unwrap_or_default();
+        self.loaded.replace(Some(Loaded { origin, document: self.document.get() }));
+        browser.profile.borrow_mut().remember_sign_in()?;
+        Ok(mark)
     }
 
-    /// Scrolls by script, or with the wheel where that moves nothing.
-    pub async fn scroll(&self, item: Control, goal: Goal) -> Result<()> {
-        if self.tab.scroll(item.handle(), goal).await? { Ok(()) } else { self.wheel(item, goal).await }
-    }
-
-    pub async fn wheel(&self, item: Control, goal: Goal) -> Result<()> {
-        self.tab.wheel(item.handle(), goal).await
-    }
-
-    /// Empties the app's offline store, which may remember as read what the server still has unread.
-    pub async fn clear_store(&self) -> Result<()> {
-        let origin = self.origin.take();
-        if self.desk.browser.profile.borrow().is_ours() {
+    /// Leaves the app and empties its offline store, which may hold old rows, and reads that the server never had.
+    pub async fn clear_store(&self, origin: &str) -> Result<()> {
+        let origin = self.loaded.take().map_or(origin.to_owned(), |loaded| loaded.origin);
+        if self.shared.browser.profile.borrow().is_ours() {
             self.tab.navigate("about:blank").await?;
-            if let Some(origin) = origin {
-                self.tab.clear_indexed_db(&origin).await?;
-            }
+            self.tab.clear_indexed_db(&origin).await?;
         }
         Ok(())
-    }
-
-    pub(super) fn has_left_app(&self, page: &Snapshot) -> bool {
-        self.origin.borrow().as_ref().is_some_and(|origin| !page.url.is_empty() && origin_of(&page.url) != *origin)
     }
 
     /// Names what the guard has refused, since a tenant may need one of those requests to load.
-    pub fn with_refusals(&self, mut error: Error) -> Error {
-        let names = self.desk.browser.traffic.refused_unknown();
-        if !names.is_empty() {
-            error.message += &format!(
-                ". The guard refused {}; if one of them only reads, add it to OUTLOOK_ALLOW_REQUESTS",
-                names.join(", ")
-            );
+    fn with_refusals(&self, mut error: Error) -> Error {
+        let names = self.shared.browser.traffic.refused_unknown();
+        let is_unexplained = error.code == Code::UiChanged
+            || error.message.starts_with("timed out")
+            || error.message.contains(" did not ");
+        if is_unexplained && !names.is_empty() {
+            let names = names.join(", ");
+            error.message +=
+                &format!(". The guard refused {names}; if one of them only reads, add it to OUTLOOK_ALLOW_REQUESTS");
         }
         error
     }
+}
+
+fn timed_out(patience: Duration, goal: &str) -> Error {
+    Error::failed(format!("timed out after {} s waiting for {goal}. Try again, or raise --timeout", patience.as_secs()))
 }

@@ -1,52 +1,35 @@
-//! One caller's piece of work: its settings, and where its progress and warnings go.
+//! One caller's piece of work.
 
-use std::cell::RefCell;
+use std::{cell::RefCell, collections::BTreeMap};
 
-use serde::{Deserialize, Serialize};
+use jiff::Timestamp;
 
 use crate::{
     config::CallSettings,
-    error::{Caveat, Warning},
+    page::{dates::Clock, join::Findings},
+    report::Report,
 };
-
-/// Something for the caller's stderr.
-#[derive(Debug, Clone, Serialize, Deserialize)]
-pub enum Note {
-    /// Replaces the one before, and shows only on a terminal.
-    Progress(String),
-    /// The person has to do or know something now.
-    Notice(String),
-    Log(String),
-}
 
 pub struct Job {
     pub call: CallSettings,
-    report: Box<dyn Fn(Note)>,
-    warnings: RefCell<Vec<Warning>>,
+    pub report: Report,
+    pub began: Timestamp,
+    /// By area, for `doctor`.
+    pub(super) findings: RefCell<BTreeMap<&'static str, Findings>>,
 }
 
 impl Job {
-    pub fn new(call: CallSettings, report: impl Fn(Note) + 'static) -> Self {
-        Self { call, report: Box::new(report), warnings: RefCell::default() }
+    pub fn new(call: CallSettings, report: Report) -> Self {
+        Self { call, report, began: Timestamp::now(), findings: RefCell::default() }
     }
 
-    pub fn progress(&self, text: impl Into<String>) {
-        (self.report)(Note::Progress(text.into()));
+    /// Whether what Outlook confirmed at this time is recent enough for the caller.
+    pub(super) fn accepts(&self, confirmed_at: Timestamp) -> bool {
+        confirmed_at >= self.call.not_before.min(self.began)
     }
 
-    pub fn notice(&self, text: impl Into<String>) {
-        (self.report)(Note::Notice(text.into()));
-    }
-
-    pub fn warn(&self, code: Caveat, message: impl Into<String>) {
-        self.warn_all([Warning::new(code, message)]);
-    }
-
-    pub fn warn_all(&self, warnings: impl IntoIterator<Item = Warning>) {
-        crate::error::add_warnings(&mut self.warnings.borrow_mut(), warnings);
-    }
-
-    pub fn take_warnings(&self) -> Vec<Warning> {
-        self.warnings.take()
+    pub(super) fn note(&self, area: &'static str, findings: &Findings, clock: &Clock) {
+        self.report.warn_all(findings.warnings(clock));
+        self.findings.borrow_mut().entry(area).or_default().add(findings);
     }
 }

@@ -46,7 +46,7 @@ operations! {
     Read { id: String, hint: Option<String>, whole_thread: bool } -> Thread;
     Folders {} -> Listing<Folder>;
     /// With `staging`, files are downloaded into it under made-up names.
-    Attachments { id: String, glob: Option<String>, staging: Option<PathBuf> } -> Vec<Attachment>;
+    Attachments { id: String, glob: Option<String>, staging: Option<PathBuf> } -> Listing<Attachment>;
     Events { since: When, until: Until } -> Agenda;
     EventDetail { id: EventId, full: bool } -> EventDetails;
     Feed { mentions_only: bool, limit: usize } -> Listing<Activity>;
@@ -55,6 +55,9 @@ operations! {
     /// Gives the answer as Markdown.
     AskCopilot { prompt: String } -> String;
     Examine { captures: bool } -> Examination;
+    ProveUnread { id: String } -> UnreadProof;
+    /// Looks at the loaded mail page, if there is one. It loads and clicks nothing.
+    Glance {} -> Option<PageSignature>;
 }
 
 impl Events {
@@ -93,8 +96,23 @@ pub struct Examination {
     pub captures: BTreeMap<String, String>,
 }
 
+/// Numbers that change when Outlook pushes mail to the page.
+#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
+pub struct PageSignature {
+    pub folder_counts: u64,
+    pub rows: u64,
+}
+
+#[derive(Debug, Clone, Serialize, Deserialize)]
+pub struct UnreadProof {
+    pub checks: Vec<Check>,
+    /// `None` when Outlook does not say.
+    pub is_still_unread: Option<bool>,
+}
+
 #[derive(Default)]
 pub struct BrowserStatus {
+    pub loads: u64,
     pub pid: Option<u32>,
     pub refused: BTreeMap<String, u64>,
 }

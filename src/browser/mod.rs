@@ -6,6 +6,7 @@ mod guard;
 mod launch;
 mod platform;
 mod profile;
+mod request;
 mod tab;
 mod traffic;
 
@@ -28,10 +29,11 @@ pub use downloads::{Download, Downloads};
 use guard::Guard;
 pub use guard::{SignInPass, is_known_write};
 pub use profile::Profile;
+pub use request::RequestKind;
 use serde_json::Value;
-pub use tab::{Goal, Key, Markup, Tab, load_error};
+pub use tab::{Key, Markup, Reach, Scope, Scroll, Tab, load_error};
 use tokio::{process::Child, sync::mpsc, time::timeout};
-pub use traffic::{Exchange, Mark, Topic, Traffic};
+pub use traffic::{Asked, Exchange, Mark, Traffic};
 
 use crate::{
     config::{BrowserSettings, CallSettings},
@@ -42,10 +44,10 @@ use crate::{
 pub struct Cookies(Vec<CookieParam>);
 
 #[derive(Clone, Copy, PartialEq)]
-pub enum Purpose {
-    Reading,
+pub enum Launch {
+    ForReading,
     /// A window for a person to sign in at.
-    SignIn,
+    ForSignIn,
 }
 
 pub struct Browser {
@@ -64,17 +66,17 @@ pub struct Browser {
 }
 
 impl Browser {
-    pub async fn launch(settings: &BrowserSettings, call: &CallSettings, purpose: Purpose) -> Result<Self> {
+    pub async fn launch(settings: &BrowserSettings, call: &CallSettings, launch: Launch) -> Result<Self> {
         let profile = Profile::open(settings, call.timeout).await?;
         let executable = profile.browser(settings)?;
         profile.clear_queued_writes();
-        let headed = settings.headed || purpose == Purpose::SignIn;
+        let headed = settings.headed || launch == Launch::ForSignIn;
         tracing::debug!("starting {}", executable.display());
         let (child, transport, complaints) =
             launch::start(&executable, &profile.dir, headed, settings.sites.on_loopback(), call)?;
         let (connection, events) = Connection::start(transport);
         let traffic = Rc::new(Traffic::default());
-        let guard = Guard::new(connection.clone(), traffic.clone(), settings, purpose == Purpose::SignIn);
+        let guard = Guard::new(connection.clone(), traffic.clone(), settings, launch == Launch::ForSignIn);
         let downloads = Rc::new(Downloads::new(connection.clone()));
         tokio::task::spawn_local(route_events(events, connection.clone(), guard.clone(), downloads.clone()));
         let mut browser = Self {

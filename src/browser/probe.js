@@ -18,20 +18,53 @@
 
   /** @type {Element[]} The elements of the last snapshot, by handle. */
   let handles = [];
+  /** @type {Element[]} The regions that it held. */
+  let roots = [];
+  /** @type {Element | null} What last lay over an element that we aimed at. */
+  let cover = null;
   let changed = true;
   let wake = () => {};
   let restUntil = 0;
-  let last = { omitsDocuments: false, at: 0 };
+  let last = { scope: "", html: "", at: 0 };
 
-  const noteChange = () => {
-    changed = true;
-    wake();
-  };
-  new MutationObserver(noteChange).observe(document, { subtree: true, childList: true, attributes: true, characterData: true });
-  addEventListener("scroll", noteChange, { capture: true, passive: true });
+  /** @param {Node[]} targets */
+  function noteChange(targets) {
+    const touches = (root) => !root.isConnected || targets.some((target) => root.contains(target));
+    changed ||= roots.length === 0 || roots.some(touches);
+    if (changed) wake();
+  }
+  const everything = { subtree: true, childList: true, attributes: true, characterData: true };
+  new MutationObserver((records) => noteChange(records.map((record) => record.target))).observe(document, everything);
+  addEventListener("scroll", (event) => noteChange([event.target]), { capture: true, passive: true });
 
   /** @param {string} text */
   const escape = (text) => text.replace(/[&<"]/g, (character) => ESCAPES[character]);
+
+  /** @param {Element} scroller */
+  function scrolled({ scrollTop, scrollHeight, clientHeight }) {
+    if (scrollHeight <= clientHeight + 1) return "fits";
+    if (scrollTop < 1) return "start";
+    return scrollTop + clientHeight >= scrollHeight - 2 ? "end" : "middle";
+  }
+
+  /** @typedef {{main: string, others: string, documents: string, omitsDocuments: boolean}} Scope */
+
+  /**
+   * The outermost regions of a scope, or else the whole page. A mail's own markup is never one.
+   * @param {Scope} scope
+   */
+  function regions({ main, others, documents }) {
+    const isShown = (element) => element.checkVisibility({ visibilityProperty: true }) && !element.parentElement?.closest(documents);
+    const found = main ? [...document.querySelectorAll(others ? `${main}, ${others}` : main)].filter(isShown) : [];
+    if (!found.some((element) => element.matches(main))) return document.body ? [document.body] : [];
+    return found.filter((element) => !found.some((outer) => outer !== element && outer.contains(element)));
+  }
+
+  /** A Conditional Access page shows no code, but has it in its settings. */
+  function refusal() {
+    const settings = globalThis.$Config;
+    return settings?.pgid === "ConvergedConditionalAccess" ? ` data-ow-refusal="${String(settings.sErrorCode).replace(/\D/g, "")}"` : "";
+  }
 
   /**
    * What the markup lacks: whether an element shows, how heavy its text is, and whether it keeps white space.
@@ -45,6 +78,8 @@
     if (inDocument && (clipped || style.opacity === "0")) return " data-ow-hidden";
     if (style.visibility !== "visible" && !element.querySelector("[style*=visible]")) return " data-ow-hidden";
     let facts = element.id && !inDocument && element.offsetHeight === 0 ? " data-ow-flat" : "";
+    if (!inDocument && (style.overflowY === "auto" || style.overflowY === "scroll")) facts += ` data-ow-scrolled="${scrolled(element)}"`;
+    if (element === cover) facts += " data-ow-cover";
     if (![...element.childNodes].some((node) => node.nodeType === Node.TEXT_NODE)) return facts;
     facts += ` data-ow-weight="${style.fontWeight}"`;
     if (style.whiteSpace.startsWith("pre")) facts += " data-ow-pre";
@@ -52,11 +87,8 @@
     return facts;
   }
 
-  /**
-   * @param {string} documents A selector for the elements that hold other people's markup.
-   * @param {boolean} omitsDocuments
-   */
-  function serialise(documents, omitsDocuments) {
+  /** @param {Scope} scope */
+  function serialise({ documents, omitsDocuments }) {
     const embedded = new Set(document.querySelectorAll(documents));
     const parts = [];
     handles = [];
@@ -82,6 +114,7 @@
       for (const name of node.getAttributeNames()) {
         if (KEPT.test(name) && !(name === "value" && tag === "input")) opening += ` ${name}="${escape(node.getAttribute(name).slice(0, 8192))}"`;
       }
+      if (node === document.body) opening += refusal();
       const facts = shown ? computedFacts(node, getComputedStyle(node), budget !== null) : "";
       const at = parts.push(`${opening}${facts}>`) - 1;
       if (VOID.has(tag)) return;
@@ -97,7 +130,7 @@
       parts.push(`</${tag}>`);
     }
 
-    if (document.body) write(document.body, 0, true, null);
+    roots.forEach((root) => write(root, 0, true, null));
     return parts.join("").toWellFormed();
   }
 
@@ -136,43 +169,65 @@
     const { left, top, width, height } = visibleBox(element);
     for (const [across, down] of [[0.3, 0.5], [0.1, 0.5], [0.6, 0.5], [0.9, 0.5], [0.5, 0.1], [0.05, 0.1]]) {
       const [x, y] = [left + width * across, top + height * down];
-      if (width > 0 && height > 0 && lands(element, x, y)) return { x, y };
+      if (width > 0 && height > 0 && lands(element, x, y)) return { x, y, covered: false };
     }
     return null;
   }
+
+  /**
+   * Whether something foreign lies over an element at this point. The next snapshot then marks it.
+   * @param {Element} element
+   * @param {number} x
+   * @param {number} y
+   */
+  function isCovered(element, x, y) {
+    let top = document.elementFromPoint(x, y);
+    if (!top || element.contains(top) || top.contains(element)) return false;
+    while (!top.parentElement.contains(element)) top = top.parentElement;
+    cover = top;
+    changed = true;
+    return true;
+  }
+
+  /** @param {number} limit Milliseconds after which to give up. */
+  const change = (limit) =>
+    new Promise((resolve) => {
+      const timer = setTimeout(resolve, limit);
+      wake = () => {
+        wake = () => {};
+        clearTimeout(timer);
+        if (restUntil > performance.now()) setTimeout(resolve, restUntil - performance.now());
+        else resolve();
+      };
+      if (changed) wake();
+    });
 
   /** @param {number} handle */
   const live = (handle) => (handles[handle]?.isConnected ? handles[handle] : null);
 
   return {
     /**
-     * @param {string} documents
-     * @param {boolean} omitsDocuments
+     * @param {Scope} scope
+     * @param {number} limit How many milliseconds to wait for a change.
      * @param {boolean} hasLast Whether the caller still has the last snapshot, which then need not be sent again.
      */
-    snapshot(documents, omitsDocuments, hasLast) {
+    async snapshot(scope, limit, hasLast) {
+      const key = JSON.stringify(scope);
+      if (limit > 0 && key === last.scope) await change(limit);
       const began = performance.now();
-      if (hasLast && !changed && last.omitsDocuments === omitsDocuments && began - last.at < STYLE_LAG) return { url: location.href, html: null };
-      last = { omitsDocuments, at: began };
+      const place = { url: location.href, document: performance.timeOrigin };
+      if (hasLast && !changed && key === last.scope && began - last.at < STYLE_LAG) return { ...place, html: null };
       changed = false;
-      const html = serialise(documents, omitsDocuments);
+      roots = regions(scope);
+      const html = serialise(scope);
+      const isSame = hasLast && html === last.html;
+      last = { scope: key, html, at: began };
       // Leave a busy page at least as much time as we take from it.
       restUntil = 2 * performance.now() - began;
-      return { url: location.href, html };
+      return { ...place, html: isSame ? null : html };
     },
 
-    /** @param {number} limit Milliseconds after which to give up. */
-    change(limit) {
-      return new Promise((resolve) => {
-        const timer = setTimeout(resolve, limit);
-        wake = () => {
-          wake = () => {};
-          clearTimeout(timer);
-          setTimeout(resolve, restUntil - performance.now());
-        };
-        if (changed) wake();
-      });
-    },
+    stopWaiting: () => wake(),
 
     /** @param {number} handle */
     async aim(handle) {
@@ -187,7 +242,10 @@
         requestAnimationFrame(resolve);
         setTimeout(resolve, 200);
       });
-      return element.isConnected && element.textContent === text ? landingPoint(element) : null;
+      if (!element.isConnected || element.textContent !== text) return null;
+      const { left, top, width, height } = visibleBox(element);
+      const [x, y] = [left + width / 2, top + height / 2];
+      return landingPoint(element) ?? (isCovered(element, x, y) ? { x, y, covered: true } : null);
     },
 
     /**
@@ -203,11 +261,12 @@
      */
     selectAll(handle) {
       const box = live(handle);
-      box?.focus();
-      if (!box || document.activeElement !== box) return false;
+      if (!box) return null;
+      box.focus();
+      if (document.activeElement !== box) return false;
       if (box.isContentEditable) getSelection().selectAllChildren(box);
       else if (box instanceof HTMLInputElement || box instanceof HTMLTextAreaElement) box.select();
-      else return false;
+      else return null;
       return true;
     },
 
@@ -215,12 +274,12 @@
      * What a box holds, while the focus is in it.
      * @param {number} handle
      */
-    typed: (handle) => (live(handle) === document.activeElement ? (handles[handle].value ?? handles[handle].innerText).toWellFormed() : null),
+    typed: (handle) => (live(handle) === document.activeElement ? [(handles[handle].value ?? handles[handle].innerText).toWellFormed()] : null),
 
     /**
      * Scrolls the list that holds an item, or only says how a wheel would.
      * @param {number} handle
-     * @param {"start" | "past" | "before" | "back" | "page"} goal
+     * @param {"start" | "end" | "past" | "before" | "back" | "page" | {items: number}} goal
      * @param {boolean} directly
      */
     scroll(handle, goal, directly) {
@@ -229,17 +288,19 @@
       const scroller = scrollerOf(item);
       const view = visibleBox(scroller);
       const box = item.getBoundingClientRect();
-      const distance = {
+      const distances = {
+        end: Math.max(scroller.scrollHeight, 1e7),
         start: -Math.max(scroller.scrollHeight, 1e7),
         past: Math.max(box.top - view.top, 40),
         before: Math.min(box.bottom - view.top - view.height, -40),
         back: -view.height / 2,
         page: view.height * 0.8,
-      }[goal];
+      };
+      const distance = distances[goal] ?? goal.items * box.height;
       const before = scroller.scrollTop;
       if (directly) scroller.scrollTo({ top: before + distance, behavior: "instant" });
       const [x, y] = [view.left + view.width / 2, view.top + view.height / 2];
-      return { x, y, distance, moved: Math.abs(scroller.scrollTop - before) >= 1 };
+      return { x, y, distance, covered: !directly && isCovered(scroller, x, y), moved: Math.abs(scroller.scrollTop - before) >= 1 };
     },
   };
 })()

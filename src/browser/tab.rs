@@ -28,6 +28,8 @@ use crate::{
     error::{Code, Error, Remedy, Result},
 };
 
+const PROBE: &str = "globalThis[Symbol.for('outlook-web')]";
+
 /// An element of the latest snapshot.
 pub type Handle = u32;
 
@@ -36,12 +38,37 @@ pub struct Markup {
     pub url: String,
     /// `None` when it is as it was.
     pub html: Option<String>,
+    /// Differs after the page has been loaded again. `None` between two documents.
+    pub document: Option<f64>,
+}
+
+/// The part of the page that a snapshot holds. Reading only that is quicker, and the rest of a page is never still.
+#[derive(Debug, Clone, Default, PartialEq, Serialize)]
+#[serde(rename_all = "camelCase")]
+pub struct Scope {
+    /// A selector. Where it is empty or matches nothing, the whole page is taken.
+    pub main: String,
+    pub others: String,
+    /// A selector for the elements that hold other people's markup, which is cut to a budget.
+    pub documents: String,
+    pub omits_documents: bool,
+}
+
+/// Whether input could be aimed at an element.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub enum Reach {
+    Reached,
+    /// Something else lies over it.
+    Covered,
+    /// It has gone or moved.
+    Missed,
 }
 
 #[derive(Debug, Clone, Copy, PartialEq, Serialize)]
 #[serde(rename_all = "lowercase")]
-pub enum Goal {
+pub enum Scroll {
     Start,
+    End,
     /// Brings the item to the top, which shows what follows it.
     Past,
     /// Brings the item to the bottom, which shows what precedes it.
@@ -50,6 +77,8 @@ pub enum Goal {
     Back,
     /// Most of a screen down.
     Page,
+    /// Down by this many items, or up if it is negative.
+    Items(i64),
 }
 
 /// The only keys that we press. Arrows open mail, and letters are shortcuts.
@@ -60,16 +89,13 @@ pub enum Key {
 }
 
 #[derive(Deserialize)]
-struct Point {
+struct Aim {
     x: f64,
     y: f64,
-}
-
-#[derive(Deserialize)]
-struct Scrolled {
-    x: f64,
-    y: f64,
+    covered: bool,
+    #[serde(default)]
     distance: f64,
+    #[serde(default)]
     moved: bool,
 }
 
@@ -108,6 +134,11 @@ impl Tab {
         self.connection.post(Some(&self.session), command);
     }
 
+    /// The id by which requests name its top frame.
+    pub fn frame(&self) -> &str {
+        &self.target
+    }
+
     pub fn is_alive(&self) -> bool {
         self.connection.is_alive(Some(&self.session))
     }
@@ -143,10 +174,8 @@ impl Tab {
         }
     }
 
-    /// Calls the probe. `None` means that the page was between two documents, or that the element has gone.
-    async fn probe<T: DeserializeOwned>(&self, function: &'static str, arguments: Value) -> Result<Option<T>> {
-        const PROBE: &str = include_str!("probe.js");
-        let expression = format!("(globalThis[Symbol.for('outlook-web')] ??=\n{PROBE}).{function}(...{arguments})");
+    /// `None` when the page was between two documents.
+    async fn evaluate(&self, expression: String) -> Result<Option<Value>> {
         let call = EvaluateParams {
             return_by_value: Some(true),
             await_promise: Some(true),
@@ -158,49 +187,69 @@ impl Tab {
                     "the page could not be read: {}",
                     thrown.lines().next().unwrap_or_default()
                 ))),
-                None => Ok(serde_json::from_value(answer["result"]["value"].take()).ok()),
+                None => Ok(Some(answer["result"]["value"].take())),
             },
             Err(error) if error.remedy == Some(Remedy::Restart) => Err(error),
             Err(_) => Ok(None),
         }
     }
 
-    /// The page as HTML. What is inside `documents` is other people's markup: it is cut to a budget, or left out.
-    pub async fn markup(&self, documents: &str, omits_documents: bool, has_last: bool) -> Result<Markup> {
-        let markup = self.probe("snapshot", json!([documents, omits_documents, has_last])).await?;
-        Ok(markup.unwrap_or(Markup { url: String::new(), html: Some(String::new()) }))
+    /// Calls the probe, which is put into each new document. `None` also means that the element has gone.
+    async fn probe<T: DeserializeOwned>(&self, function: &'static str, arguments: Value) -> Result<Option<T>> {
+        let mut answer = self.evaluate(format!("{PROBE} ? {PROBE}.{function}(...{arguments}) : 'absent'")).await?;
+        if answer.as_ref().is_some_and(|answer| answer == "absent") {
+            let source = include_str!("probe.js");
+            answer = self.evaluate(format!("({PROBE} ??=\n{source}).{function}(...{arguments})")).await?;
+        }
+        Ok(answer.and_then(|answer| serde_json::from_value(answer).ok()))
     }
 
-    /// Returns when the page has changed since the last snapshot, or after `limit`.
-    pub async fn change(&self, limit: Duration) -> Result<()> {
-        self.probe::<Value>("change", json!([limit.as_millis()])).await.map(drop)
+    /// The page as HTML, as soon as it has changed since the last time, or after `limit`.
+    pub async fn markup(&self, scope: &Scope, limit: Duration, has_last: bool) -> Result<Markup> {
+        let markup = self.probe("snapshot", json!([scope, limit.as_millis(), has_last])).await?;
+        Ok(markup.unwrap_or(Markup { url: String::new(), html: Some(String::new()), document: None }))
+    }
+
+    /// Has a waiting `markup` return now.
+    pub fn stop_waiting(&self) {
+        self.post(EvaluateParams::new(format!("{PROBE}?.stopWaiting()")));
     }
 
     /// Clicks an element, unless the click would land on anything else.
-    pub async fn click(&self, handle: Handle) -> Result<bool> {
-        let Some(Point { x, y }) = self.probe("aim", json!([handle])).await? else { return Ok(false) };
+    pub async fn click(&self, handle: Handle) -> Result<Reach> {
+        let Some(Aim { x, y, covered, .. }) = self.probe("aim", json!([handle])).await? else {
+            return Ok(Reach::Missed);
+        };
+        if covered {
+            return Ok(Reach::Covered);
+        }
         let mouse = |kind| DispatchMouseEventParams::new(kind, x, y);
         let button =
             |kind| DispatchMouseEventParams { button: Some(MouseButton::Left), click_count: Some(1), ..mouse(kind) };
         // Hovering brings up buttons, so look again before pressing.
         self.send(mouse(DispatchMouseEventType::MouseMoved)).await?;
         if self.probe("lands", json!([handle, x, y])).await? != Some(true) {
-            return Ok(false);
+            return Ok(Reach::Missed);
         }
         self.post(button(DispatchMouseEventType::MousePressed));
         self.send(button(DispatchMouseEventType::MouseReleased)).await?;
-        Ok(true)
+        Ok(Reach::Reached)
     }
 
-    /// Replaces the text of a box. Types nothing unless the focus is in it, and says whether it now holds `text`.
-    pub async fn fill(&self, handle: Handle, text: &str) -> Result<bool> {
-        if self.probe("selectAll", json!([handle])).await? != Some(true) {
-            return Ok(false);
-        }
-        self.send(InsertTextParams::new(text)).await?;
+    /// Replaces the text of a box. Types nothing unless the focus is in it, which a modal dialog prevents.
+    pub async fn fill(&self, handle: Handle, text: &str) -> Result<Reach> {
+        match self.probe("selectAll", json!([handle])).await? {
+            Some(true) => self.send(InsertTextParams::new(text)).await?,
+            Some(false) => return Ok(Reach::Covered),
+            None => return Ok(Reach::Missed),
+        };
         let letters =
             |text: &str| text.replace(|c: char| c.is_whitespace() || ('\u{200b}'..='\u{200d}').contains(&c), "");
-        Ok(self.probe::<String>("typed", json!([handle])).await?.is_some_and(|typed| letters(&typed) == letters(text)))
+        Ok(match self.probe::<[String; 1]>("typed", json!([handle])).await? {
+            Some([typed]) if letters(&typed) == letters(text) => Reach::Reached,
+            Some(_) => Reach::Missed,
+            None => Reach::Covered,
+        })
     }
 
     pub async fn press(&self, key: Key) -> Result<()> {
@@ -219,19 +268,23 @@ impl Tab {
     }
 
     /// Sets the scroll position of the list that holds `item`, and says whether it moved.
-    pub async fn scroll(&self, item: Handle, goal: Goal) -> Result<bool> {
-        Ok(self.probe::<Scrolled>("scroll", json!([item, goal, true])).await?.is_some_and(|scrolled| scrolled.moved))
+    pub async fn scroll(&self, item: Handle, to: Scroll) -> Result<bool> {
+        Ok(self.probe::<Aim>("scroll", json!([item, to, true])).await?.is_some_and(|aim| aim.moved))
     }
 
     /// Turns the mouse wheel over the list that holds `item`.
-    pub async fn wheel(&self, item: Handle, goal: Goal) -> Result<()> {
-        if let Some(Scrolled { x, y, distance, .. }) = self.probe("scroll", json!([item, goal, false])).await? {
-            let wheel = DispatchMouseEventParams::new(DispatchMouseEventType::MouseWheel, x, y);
-            let turn = self.send(DispatchMouseEventParams { delta_x: Some(0.0), delta_y: Some(distance), ..wheel });
-            // Some pages never acknowledge a wheel event.
-            tokio::time::timeout(Duration::from_secs(1), turn).await.unwrap_or(Ok(Value::Null))?;
+    pub async fn wheel(&self, item: Handle, to: Scroll) -> Result<Reach> {
+        let Some(Aim { x, y, covered, distance, .. }) = self.probe("scroll", json!([item, to, false])).await? else {
+            return Ok(Reach::Missed);
+        };
+        if covered {
+            return Ok(Reach::Covered);
         }
-        Ok(())
+        let wheel = DispatchMouseEventParams::new(DispatchMouseEventType::MouseWheel, x, y);
+        let turn = self.send(DispatchMouseEventParams { delta_x: Some(0.0), delta_y: Some(distance), ..wheel });
+        // Some pages never acknowledge a wheel event.
+        tokio::time::timeout(Duration::from_secs(1), turn).await.unwrap_or(Ok(Value::Null))?;
+        Ok(Reach::Reached)
     }
 }
 

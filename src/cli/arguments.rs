@@ -37,6 +37,9 @@ pub struct Globals {
     /// Open this shared mailbox
     #[arg(long, global = true, value_name = "ADDRESS")]
     mailbox: Option<String>,
+    /// Have Outlook ask its server again, where it would answer from a cache of up to a minute
+    #[arg(long, global = true)]
+    fresh: bool,
     /// Give up after this long without progress [default: 60]
     #[arg(long, global = true, value_name = "SECONDS")]
     timeout: Option<String>,
@@ -68,13 +71,14 @@ impl Globals {
     }
 
     pub fn overrides(&self) -> Overrides {
-        let Self { env_file, scoring, account, timeout, mailbox, verbose, .. } = self;
+        let Self { env_file, scoring, account, timeout, mailbox, fresh, verbose, .. } = self;
         Overrides {
             env_file: env_file.clone(),
             scoring: scoring.clone(),
             account: account.clone(),
             timeout: timeout.clone(),
             mailbox: mailbox.clone(),
+            fresh: *fresh,
             verbose: *verbose,
         }
     }

@@ -153,7 +153,7 @@ async fn execute(
         () = reader_left.notified() => Err(ExitCode::SUCCESS),
         () = interrupted() => Err(if declared.name == "watch" { ExitCode::SUCCESS } else { INTERRUPTED.into() }),
     };
-    context.progress("");
+    context.report.progress("");
     let code = match outcome {
         Ok(Ok(envelope)) => match print(&*envelope) {
             Ok(()) => Ok(context
@@ -161,7 +161,7 @@ async fn execute(
                 .map_or_else(|error| fail(declared.name, &error, Vec::new(), Format::Table), |()| ExitCode::SUCCESS)),
             failed => finish(failed),
         },
-        Ok(Err(error)) => Ok(fail(declared.name, &error, context.take_warnings(), format)),
+        Ok(Err(error)) => Ok(fail(declared.name, &error, context.report.take().warnings, format)),
         Err(code) => Ok(code),
     };
     client.release().await;

@@ -10,7 +10,7 @@ use crate::{
     apps::operation,
     config::paths::expand,
     error::{Error, Result},
-    model::{Attachment, Listing, is_active, pattern},
+    model::{Attachment, is_active, pattern},
 };
 
 /// List a conversation's attachments, or save them
@@ -58,9 +58,9 @@ impl Command for Attachments {
         };
         let mut found = context.call(wanted).await?;
         if let Some(out) = out {
-            put_in_place(&mut found, &out, self.overwrite)?;
+            put_in_place(&mut found.items, &out, self.overwrite)?;
         }
-        Ok(Listing::whole(found).into())
+        Ok(found.into())
     }
 }
 

@@ -1,12 +1,15 @@
 //! What a command has to work with.
 
-use std::{cell::RefCell, rc::Rc};
+use std::{cell::RefCell, rc::Rc, time::Duration};
+
+use jiff::Timestamp;
 
 use super::Envelope;
 use crate::{
-    apps::{Note, operation::Operation},
-    config::Settings,
-    error::{Caveat, Result, Warning},
+    apps::operation::Operation,
+    config::{CallSettings, Settings},
+    error::Result,
+    report::{Note, Report},
     session::Client,
     triage::{redact::Redactor, settings::ScoringFile},
 };
@@ -17,58 +20,46 @@ type Commit = Box<dyn FnOnce() -> Result<()>>;
 pub struct Context {
     pub settings: Settings,
     pub client: Rc<Client>,
-    report: Rc<dyn Fn(Note)>,
+    pub report: Report,
+    /// When the command began, which the age of a cached view is counted from.
+    began: Timestamp,
     /// Takes the envelopes of a command that gives many.
     pub stream: Stream,
     /// Set when the results are to be redacted on their way out.
     pub redactor: Option<Redactor>,
-    warnings: RefCell<Vec<Warning>>,
     on_delivery: RefCell<Option<Commit>>,
 }
 
 impl Context {
-    pub fn new(settings: Settings, client: Rc<Client>, report: Rc<dyn Fn(Note)>) -> Self {
-        let warnings = RefCell::new(settings.warnings.clone());
-        Self {
-            settings,
-            client,
-            report,
-            stream: Box::new(|_| Ok(())),
-            redactor: None,
-            warnings,
-            on_delivery: RefCell::default(),
-        }
+    pub fn new(settings: Settings, client: Rc<Client>, sink: Rc<dyn Fn(Note)>) -> Self {
+        let report = Report::new(sink);
+        report.warn_all(settings.warnings.clone());
+        let (began, on_delivery) = (Timestamp::now(), RefCell::default());
+        Self { settings, client, report, began, stream: Box::new(|_| Ok(())), redactor: None, on_delivery }
     }
 
     pub async fn call<O: Operation>(&self, operation: O) -> Result<O::Output> {
-        let (output, warnings) = self.client.call(operation, &self.settings.call, self.report.clone()).await?;
-        self.warn_all(warnings);
+        self.call_within(operation, self.began, self.settings.max_age).await
+    }
+
+    /// Takes a cached view that was confirmed up to `max_age` before `time`.
+    pub async fn call_within<O: Operation>(
+        &self,
+        operation: O,
+        time: Timestamp,
+        max_age: Duration,
+    ) -> Result<O::Output> {
+        // Times are reported in whole seconds, and must not seem older than was promised.
+        let not_before = time.checked_sub(max_age.saturating_sub(Duration::from_secs(1))).unwrap_or(time);
+        let call = CallSettings { not_before, ..self.settings.call.clone() };
+        let (output, remarks) = self.client.call(operation, &call, self.report.sink.clone()).await?;
+        self.report.add(remarks);
         Ok(output)
-    }
-
-    pub fn progress(&self, text: impl Into<String>) {
-        (self.report)(Note::Progress(text.into()));
-    }
-
-    pub fn notice(&self, text: impl Into<String>) {
-        (self.report)(Note::Notice(text.into()));
-    }
-
-    pub fn warn(&self, code: Caveat, message: impl Into<String>) {
-        self.warn_all([Warning::new(code, message)]);
-    }
-
-    pub fn warn_all(&self, warnings: impl IntoIterator<Item = Warning>) {
-        crate::error::add_warnings(&mut self.warnings.borrow_mut(), warnings);
-    }
-
-    pub fn take_warnings(&self) -> Vec<Warning> {
-        self.warnings.take()
     }
 
     pub fn scoring_file(&self) -> Result<ScoringFile> {
         let file = ScoringFile::load(&self.settings.scoring_file, self.settings.scoring_file_was_named)?;
-        self.warn_all(file.scoring.warnings());
+        self.report.warn_all(file.scoring.warnings());
         Ok(file)
     }
 

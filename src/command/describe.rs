@@ -90,5 +90,5 @@ pub fn describe(cli: &clap::Command, only: Option<&str>) -> Result<Box<dyn Envel
         "error_codes": meanings(schemars::schema_for!(Code)),
         "warning_codes": meanings(schemars::schema_for!(Caveat)),
     });
-    Ok(success("describe", One { results }, Vec::new()))
+    Ok(success("describe", One { results }, Default::default()))
 }

@@ -3,9 +3,9 @@ use std::path::PathBuf;
 use schemars::JsonSchema;
 use serde::Serialize;
 
-use super::{Command, Context, Effect, Layout, envelope::Many};
+use super::{Command, Context, Effect, Layout, arguments, envelope::Many};
 use crate::{
-    apps::operation::Examine,
+    apps::operation::{Examine, ProveUnread},
     config::paths::{expand, write_atomically},
     error::{Caveat, Error, Result},
     model::{Check, Health, Listing},
@@ -17,6 +17,9 @@ pub struct Doctor {
     /// Save the pages here with all personal text scrambled, fit for a bug report
     #[arg(long, value_name = "DIR")]
     capture: Option<PathBuf>,
+    /// Open this unread thread, leave it, start the browser again, and check that Outlook's server still has it unread
+    #[arg(long, value_name = "ID", value_parser = arguments::text, conflicts_with = "capture")]
+    prove_unread: Option<String>,
 }
 
 #[derive(Serialize, JsonSchema)]
@@ -27,16 +30,39 @@ pub struct Report {
     checks: Many<Check>,
     /// The files that `--capture` wrote.
     captures: Vec<String>,
+    /// With `--prove-unread`. Null when Outlook does not say.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    still_unread: Option<Option<bool>>,
+}
+
+impl Report {
+    fn new(context: &Context, checks: Vec<Check>) -> Self {
+        let missing = checks.iter().filter(|check| check.status == Health::Missing);
+        let missing: Vec<_> = missing.map(|check| format!("{}.{}", check.area, check.name)).collect();
+        if !missing.is_empty() {
+            context.report.warn(Caveat::Unverified, format!("these checks failed: {}", missing.join(", ")));
+        }
+        Self {
+            healthy: missing.is_empty(),
+            checks: Listing::whole(checks).into(),
+            captures: Vec::new(),
+            still_unread: None,
+        }
+    }
 }
 
 impl Command for Doctor {
     const NAME: &'static str = "doctor";
-    const EXAMPLES: &'static [&'static str] = &["doctor", "doctor --capture pages"];
+    const EXAMPLES: &'static [&'static str] = &["doctor", "doctor --capture pages", "doctor --prove-unread \"$ID\""];
     const LAYOUT: Layout = Layout::Doctor;
     const EFFECT: Effect = Effect::Local;
     type Output = Report;
 
     async fn run(self, context: &Context) -> Result<Report> {
+        if let Some(id) = self.prove_unread {
+            let proof = context.call(ProveUnread { id: id.trim().to_owned() }).await?;
+            return Ok(Report { still_unread: Some(proof.is_still_unread), ..Report::new(context, proof.checks) });
+        }
         let settings = &context.settings;
         let dir = self.capture.map(|dir| expand(&dir, None));
         if let Some(dir) = &dir {
@@ -68,14 +94,6 @@ impl Command for Doctor {
             write_atomically(&path, html.as_bytes())?;
             captures.push(path.display().to_string());
         }
-        let missing: Vec<_> = checks
-            .iter()
-            .filter(|check| check.status == Health::Missing)
-            .map(|check| format!("{}.{}", check.area, check.name))
-            .collect();
-        if !missing.is_empty() {
-            context.warn(Caveat::Unverified, format!("these checks failed: {}", missing.join(", ")));
-        }
-        Ok(Report { healthy: missing.is_empty(), checks: Listing::whole(checks).into(), captures })
+        Ok(Report { captures, ..Report::new(context, checks) })
     }
 }

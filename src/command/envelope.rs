@@ -6,7 +6,8 @@ use serde_json::{Value, json};
 
 use crate::{
     error::{Error, Warning},
-    model::Listing,
+    model::{Listing, Moment},
+    report::Remarks,
 };
 
 #[derive(Serialize, JsonSchema)]
@@ -41,6 +42,9 @@ struct Typed<T> {
     status: Status,
     #[serde(flatten)]
     output: T,
+    /// When Outlook last confirmed the results. What it has pushed since is included.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    as_of: Option<Moment>,
     warnings: Vec<Warning>,
     error: Option<Error>,
 }
@@ -78,8 +82,12 @@ impl serde_json::ser::Formatter for Inert {
     }
 }
 
-pub fn success(operation: &str, output: impl Serialize + 'static, warnings: Vec<Warning>) -> Box<dyn Envelope> {
-    Box::new(Typed { operation: operation.into(), status: Status::Ok, output, warnings, error: None })
+pub fn success(
+    operation: &str,
+    output: impl Serialize + 'static,
+    Remarks { warnings, as_of }: Remarks,
+) -> Box<dyn Envelope> {
+    Box::new(Typed { operation: operation.into(), status: Status::Ok, output, as_of, warnings, error: None })
 }
 
 pub struct Failure;
@@ -90,6 +98,7 @@ impl Failure {
             operation: operation.into(),
             status: Status::Error,
             output: One { results: () },
+            as_of: None,
             warnings,
             error: Some(error.clone())
         })

@@ -44,7 +44,7 @@ impl Command for Inspect {
             )
         };
         let (contents, warnings) = Contents::read(&page, clock).ok_or_else(unreadable)?;
-        context.warn_all(warnings);
+        context.report.warn_all(warnings);
         Ok(One { results: contents })
     }
 }

@@ -19,7 +19,7 @@ impl Command for Logout {
         context.client.stop(settings.call.timeout).await?;
         if !forget_sign_in(&settings.browser, settings.call.timeout).await? {
             let profile = settings.browser.profile.display();
-            context.warn(
+            context.report.warn(
                 Caveat::Setting,
                 format!("the profile {profile} was not made by outlook, so it was kept and may still be signed in"),
             );

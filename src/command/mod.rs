@@ -121,7 +121,7 @@ const fn declare<C: Command>() -> Declared {
             Box::pin(async move {
                 let command = C::from_arg_matches(matches).map_err(|problem| arguments_error(&problem))?;
                 let output = command.run(context).await?;
-                Ok(envelope::success(C::NAME, output, context.take_warnings()))
+                Ok(envelope::success(C::NAME, output, context.report.take()))
             })
         },
     }

@@ -10,7 +10,7 @@ pub struct Session {
 
 #[derive(Clone, Copy, clap::ValueEnum)]
 enum Action {
-    /// Its process ids, and what the guard has refused
+    /// Its process ids, how often it has loaded a page, and what the guard has refused
     Status,
     /// End it and its browser
     Stop,

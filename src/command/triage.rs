@@ -98,7 +98,7 @@ fn read_input(context: &Context, path: &Path) -> Result<Vec<Mail>> {
     let path = if path == Path::new("-") { path.to_owned() } else { expand(path, None) };
     let text = read_text(&path, INPUT_LIMIT_MIB)?;
     if text.trim().is_empty() {
-        context.warn(Caveat::Unverified, "--input is empty, which is taken to mean no mail");
+        context.report.warn(Caveat::Unverified, "--input is empty, which is taken to mean no mail");
     }
     input::parse(&text).map_err(|problem| Error::invalid(format!("--input {}, {problem}", path.display())))
 }
@@ -161,7 +161,7 @@ impl Triage {
 
         let candidates = run.candidates(&mails, state);
         if candidates.len() > MAX_OPENED {
-            context.warn(
+            context.report.warn(
                 Caveat::Unverified,
                 format!(
                     "only the {MAX_OPENED} likeliest of {} threads were opened. The rest were judged by their previews",
@@ -169,8 +169,10 @@ impl Triage {
                 ),
             );
         }
-        for (done, at) in candidates.iter().take(MAX_OPENED).enumerate() {
-            context.progress(format!("Reading {} of {}", done + 1, candidates.len().min(MAX_OPENED)));
+        let mut chosen: Vec<_> = candidates.iter().take(MAX_OPENED).collect();
+        chosen.sort_by_cached_key(|at| found.opening_order.iter().position(|id| *id == mails[**at].row.id));
+        for (done, at) in chosen.into_iter().enumerate() {
+            context.report.progress(format!("Reading {} of {}", done + 1, candidates.len().min(MAX_OPENED)));
             complete &= open(context, &mut mails, *at, &run).await?;
         }
 
@@ -197,7 +199,7 @@ impl Triage {
                         .collect();
                     mails.extend(replies);
                 }
-                Err(error) => context.warn(
+                Err(error) => context.report.warn(
                     Caveat::Unverified,
                     format!(
                         "Sent Items could not be read, so a thread that you have answered may show as waiting: {error}"
@@ -209,7 +211,7 @@ impl Triage {
         // A later --since leaves a gap that the next run has to cover.
         let mark = state.scanned_until.entry(folder_key).or_insert(since);
         if complete && since <= *mark {
-            *mark = now.min(found.looked_at.at).max(*mark);
+            *mark = now.min(found.as_of).max(*mark);
         }
         Ok((run, mails, complete))
     }
@@ -232,7 +234,7 @@ async fn open(context: &Context, mails: &mut [Mail], at: usize, run: &Run<'_>) -
         }
         Ok(thread) => mail.add(thread.newest),
         Err(error) if matches!(error.code, Code::MessageNotFound | Code::UiChanged | Code::OperationFailed) => {
-            context.warn(
+            context.report.warn(
                 Caveat::Unverified,
                 format!("a thread could not be opened, and was judged by its preview: {error}"),
             );

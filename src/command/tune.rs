@@ -82,7 +82,7 @@ impl Command for Tune {
         let scoring = load()?.scoring;
         let mut rows = Vec::new();
         for (done, query) in QUERIES.iter().enumerate() {
-            context.progress(format!("Query {} of {}", done + 1, QUERIES.len()));
+            context.report.progress(format!("Query {} of {}", done + 1, QUERIES.len()));
             rows.extend(
                 context.call(Search { query: (*query).into(), folder: None, limit: PER_QUERY }).await?.rows.items,
             );
@@ -105,11 +105,11 @@ impl Command for Tune {
         let mut sample = rank(rows, &scoring);
         let (tiers, verdict, suggestions) =
             (tuning::tiers(&sample), tuning::verdict(&sample), tuning::suggestions(&sample, &scoring));
-        context.notice(report(&tiers, verdict, &suggestions));
+        context.report.notice(report(&tiers, verdict, &suggestions));
         if self.save {
             // Read again: the user may have edited it while we sampled.
             write_atomically(path, format!("{:#}\n", load()?.completed()?).as_bytes())?;
-            context.notice(format!("Saved {}", path.display()));
+            context.report.notice(format!("Saved {}", path.display()));
         }
         let redactor = Redactor::new(&scoring.triage.safety_rules);
         sample.iter_mut().for_each(|scored| redactor.row(&mut scored.row, Vec::new()));

@@ -10,13 +10,17 @@ use super::{
     envelope::{One, success},
 };
 use crate::{
-    apps::operation::{List, Read},
+    apps::operation::{Glance, List, Operation, PageSignature, Read},
     error::{Caveat, Code, Error, Result},
     model::{Moment, Person, Row, Rows, When, head},
 };
 
 /// Mail can be listed some time after the time that it bears.
 const OVERLAP: SignedDuration = SignedDuration::from_mins(15);
+/// Where Outlook answers from its cache, the page is loaded again this seldom. What it pushes shows at once.
+const MAX_AGE: Duration = Duration::from_secs(301);
+/// How often the loaded page is glanced at for pushed mail, which asks nothing of Outlook.
+const GLANCE_INTERVAL: Duration = Duration::from_millis(400);
 
 /// Print each new message as it comes, until stopped
 #[derive(clap::Args)]
@@ -27,7 +31,7 @@ pub struct Watch {
     /// First catch up from this time: a date, today, 36h
     #[arg(long, value_name = "TIME")]
     since: Option<When>,
-    /// The least time between two looks. A slow Outlook is asked less often
+    /// The least time between two looks, unless Outlook pushes mail. A slow Outlook is asked less often
     #[arg(long, value_name = "SECONDS", default_value_t = 5, value_parser = clap::value_parser!(u64).range(1..=3_600))]
     interval: u64,
 }
@@ -72,7 +76,8 @@ impl Command for Watch {
                 limit: arguments::MAX_LIMIT,
             };
             let mut pause = Duration::from_secs(self.interval);
-            match context.call(list).await {
+            let before_look = glance(context).await;
+            match call(context, list).await {
                 Ok(found) => {
                     let is_first = start.is_none();
                     let zone = found.time_zone();
@@ -99,32 +104,57 @@ impl Command for Watch {
                             .chain([row.clone()])
                         {
                             seen.insert(&row);
-                            let envelope = success(Self::NAME, One { results: row }, context.take_warnings());
+                            context.report.confirmed(Moment::new(found.as_of, &zone));
+                            let envelope = success(Self::NAME, One { results: row }, context.report.take());
                             (context.stream)(&*envelope)
                                 .map_err(|cause| Error::failed(format!("cannot write the output: {cause}")))?;
                         }
                     }
                     if found.rows.complete {
-                        let next = before(found.looked_at.at).max(since.resolve(found.looked_at.at, &zone));
+                        let next = before(found.as_of).max(since.resolve(found.looked_at.at, &zone));
                         seen.0.retain(|_, marks| marks.iter().any(|(minute, _)| (minute + 1) * 60 >= next.as_second()));
                         since = When::At(next);
                     }
                     if is_first {
-                        context.notice("Watching for new mail. Press Ctrl-C to stop.");
+                        context.report.notice("Watching for new mail. Press Ctrl-C to stop.");
                     } else {
                         pause = pause.max((look_began.elapsed() * 3).min(Duration::from_secs(30)));
                     }
                 }
                 Err(error) if start.is_some() && matches!(error.code, Code::OperationFailed | Code::UiChanged) => {
-                    context.notice(format!("Could not look just now, and will try again: {error}"));
-                    context.warn(Caveat::Retrying, "a look failed, so this message may be reported late");
+                    context.report.notice(format!("Could not look just now, and will try again: {error}"));
+                    context.report.warn(Caveat::Retrying, "a look failed, so this message may be reported late");
                 }
                 Err(error) => return Err(error),
             }
-            context.progress("");
+            context.report.progress("");
             context.client.release().await;
-            // The polling interval.
-            tokio::time::sleep(pause).await;
+            context.report.warn_all(context.report.take().warnings);
+            wait_for_push(context, pause, before_look).await;
+        }
+    }
+}
+
+async fn call<O: Operation>(context: &Context, operation: O) -> Result<O::Output> {
+    let max_age = if context.settings.max_age.is_zero() { Duration::ZERO } else { MAX_AGE };
+    context.call_within(operation, Timestamp::now(), max_age).await
+}
+
+async fn glance(context: &Context) -> Option<PageSignature> {
+    context.call(Glance {}).await.ok().flatten()
+}
+
+/// Returns after `pause`, or as soon as the page has changed by itself. Only the counts tell of mail that came in mid-look.
+async fn wait_for_push(context: &Context, pause: Duration, before_look: Option<PageSignature>) {
+    let end = tokio::time::Instant::now() + pause;
+    let mut glances = tokio::time::interval(GLANCE_INTERVAL);
+    let mut first = None;
+    while tokio::time::timeout_at(end, glances.tick()).await.is_ok() && tokio::time::Instant::now() < end {
+        let Some(now) = glance(context).await else { continue };
+        if now != *first.get_or_insert(now)
+            || before_look.is_some_and(|before| before.folder_counts != now.folder_counts)
+        {
+            return;
         }
     }
 }
@@ -142,8 +172,10 @@ async fn earlier_in_thread(context: &Context, found: &Rows, row: &Row) -> Vec<Ro
     if !found.threads.contains(&row.id) {
         return Vec::new();
     }
-    let Ok(thread) = context.call(Read { id: row.id.clone(), hint: None, whole_thread: true }).await else {
-        context.warn(Caveat::Incomplete, "this thread could not be opened, so only its newest message is reported");
+    let Ok(thread) = call(context, Read { id: row.id.clone(), hint: None, whole_thread: true }).await else {
+        context
+            .report
+            .warn(Caveat::Incomplete, "this thread could not be opened, so only its newest message is reported");
         return Vec::new();
     };
     let is_mine = |from: &Person| {
@@ -160,7 +192,7 @@ async fn earlier_in_thread(context: &Context, found: &Rows, row: &Row) -> Vec<Ro
             date: message.date,
             received_at: message.received_at,
             preview: message.body_text.map(|body| head(&body, 255).split_whitespace().collect::<Vec<_>>().join(" ")),
-            has_attachments: Some(message.has_attachments),
+            has_attachments: message.has_attachments,
             folder: row.folder.clone(),
             to: message.to,
             ..Row::default()

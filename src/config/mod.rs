@@ -11,6 +11,7 @@ use std::{
     time::Duration,
 };
 
+use jiff::Timestamp;
 use serde::{Deserialize, Serialize};
 
 use crate::{
@@ -58,7 +59,12 @@ pub struct CallSettings {
     /// The caller's display, on which a window opens.
     pub display: BTreeMap<String, String>,
     pub verbose: bool,
+    /// A view that Outlook has cached may be used if it was confirmed at or after this time.
+    pub not_before: Timestamp,
 }
+
+/// How old a cached view may be, unless `--fresh` is given.
+const MAX_AGE: Duration = Duration::from_secs(60);
 
 pub const DISPLAY_VARIABLES: [&str; 3] = ["DISPLAY", "WAYLAND_DISPLAY", "XAUTHORITY"];
 
@@ -68,6 +74,8 @@ pub struct Settings {
     pub browser: BrowserSettings,
     pub call: CallSettings,
     pub session_idle: Duration,
+    /// How long before a command Outlook may last have confirmed a cached view.
+    pub max_age: Duration,
     pub env_file: Option<PathBuf>,
     /// Where `scoring.json` is, or would be saved.
     pub scoring_file: PathBuf,
@@ -83,6 +91,7 @@ pub struct Overrides {
     pub account: Option<String>,
     pub timeout: Option<String>,
     pub mailbox: Option<String>,
+    pub fresh: bool,
     pub verbose: bool,
 }
 
@@ -240,6 +249,7 @@ impl Sources {
                 .filter_map(|name| Some((name.to_owned(), std::env::var(name).ok().filter(|value| !value.is_empty())?)))
                 .collect(),
             verbose: self.overrides.verbose,
+            not_before: Timestamp::MAX,
         };
         let named = self.overrides.scoring.as_ref().map(|path| paths::expand(path, None));
         Ok(Settings {
@@ -247,6 +257,7 @@ impl Sources {
             browser,
             call,
             session_idle: self.seconds("OUTLOOK_SESSION_IDLE", 0, 1800)?,
+            max_age: if self.overrides.fresh { Duration::ZERO } else { MAX_AGE },
             env_file: self.env_file.clone(),
             scoring_file_was_named: named.is_some(),
             scoring_file: named.map_or_else(|| self.settings_file("scoring.json"), Ok)?,

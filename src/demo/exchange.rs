@@ -5,7 +5,7 @@ use serde_json::{Value, json};
 
 use super::{
     Quirk, World,
-    mailbox::{Mail, Mailbox, Party, Row, make_id},
+    mailbox::{Mail, Mailbox, Party, Row, folder_id},
 };
 
 const FIRST_PAGE: usize = 25;
@@ -33,37 +33,48 @@ impl World {
 
     /// `None` for anything that is not a read.
     pub(super) fn read(&mut self, action: &str, request: &Value) -> Option<Value> {
-        let offset = request["Offset"].as_u64().unwrap_or_default() as usize;
+        let offset = request["Paging"]["Offset"].as_u64().or(request["From"].as_u64()).unwrap_or_default() as usize;
         if offset > 0 {
             self.mailbox.mails.append(&mut self.comes_mid_scroll);
         }
+        let conversation = &request["Conversations"][0];
+        let thread_id = conversation["ConversationId"]["Id"].as_str();
+        if self.has(Quirk::MarksOnFetch) {
+            self.mailbox.mails.iter_mut().for_each(|mail| mail.is_read |= thread_id == Some(&mail.conversation));
+        }
         let mailbox =
             if request["Mailbox"] == self.shared_mailbox.owner.1 { &self.shared_mailbox } else { &self.mailbox };
-        let folder = mailbox
-            .folders
-            .iter()
-            .find(|path| request["Folder"] == make_id("AQMk", path))
-            .map_or("Inbox", String::as_str);
-        let time = |field: &str| request[field].as_str().and_then(|time| time.parse::<Timestamp>().ok());
+        let is_asked_for = |path: &&String| request["ParentFolderId"]["BaseFolderId"]["Id"] == folder_id(path);
+        let folder = mailbox.folders.iter().find(is_asked_for).map_or("Inbox", String::as_str);
+        let query = request["Query"]["QueryString"].as_str();
         let nested = |message: Value| json!({"Body": {"ResponseMessages": {"Items": [message]}}});
         Some(match action {
-            "StartupData" => self.startup(mailbox, request["App"] == "Mail"),
-            "FindConversation" | "FindItem" => self.list(mailbox, folder, request["View"] == "other", offset),
-            "Search" => self.search(mailbox, request["Query"].as_str()?, folder, offset),
-            "GetConversationItems" => nested(match &mailbox.thread(request["Id"].as_str()?)[..] {
+            "StartupData" => {
+                let mut startup = self.startup(mailbox, request["App"] == "Mail");
+                startup["getCalendarView"] = json!(request["RangeStart"].is_string().then(|| self.week(request)));
+                startup
+            }
+            "Search" => self.search(mailbox, query?, folder, offset),
+            "ExecuteSearch" | "FindItem" if query.is_some() => {
+                let rows: Vec<_> = mailbox.search(query?, folder, true).iter().map(|row| self.row(row)).collect();
+                json!({"Body": {"SearchResults": {"Conversations": rows, "MoreResultsAvailable": false}}})
+            }
+            "FindConversation" | "FindItem" => {
+                self.list(mailbox, folder, request["FocusedViewFilter"] == "other", offset)
+            }
+            "GetConversationItems" => nested(match &mailbox.thread(thread_id?)[..] {
                 [] => json!({"ResponseClass": "Error", "ResponseCode": "ErrorItemNotFound"}),
                 mails => {
-                    let nodes: Vec<_> = mails.iter().map(|mail| json!({"Items": [self.opened(mail)]})).collect();
-                    json!({"ResponseClass": "Success", "Conversation": {"ConversationId": {"Id": request["Id"]}, "ConversationNodes": nodes}})
+                    // A repeat brings only what has changed.
+                    let known = conversation["SyncState"].as_str().unwrap_or_default();
+                    let new = mails.iter().filter(|mail| !known.contains(&mail.item_id()));
+                    let nodes: Vec<_> = new.map(|mail| json!({"Items": [self.opened(mail)]})).collect();
+                    let state: String = mails.iter().map(|mail| mail.item_id()).collect();
+                    json!({"ResponseClass": "Success", "Conversation": {"ConversationId": {"Id": thread_id}, "ConversationNodes": nodes, "SyncState": state}})
                 }
             }),
-            "GetCalendarView" => {
-                let shown = self
-                    .events
-                    .iter()
-                    .filter(|event| Some(event.start) < time("End") && Some(event.end) > time("Start"));
-                json!({"Body": {"Items": shown.map(|event| event.to_json(false)).collect::<Vec<_>>()}})
-            }
+            "GetCalendarView" => self.week(request),
+            "StartSearchSession" | "EndSearchSession" => json!({"Body": {"ResponseClass": "Success"}}),
             "GetCalendarEvent" => {
                 nested(json!({"Items": [self.events.iter().find(|event| request["Id"] == event.id())?.to_json(true)]}))
             }
@@ -72,11 +83,22 @@ impl World {
         })
     }
 
+    /// The birthday calendar is ticked too, and has nothing.
+    fn week(&self, request: &Value) -> Value {
+        let time = |field: &str| request[field].as_str().and_then(|time| time.parse::<Timestamp>().ok());
+        let is_own = request["CalendarId"]["BaseFolderId"]["Id"] != "birthdays";
+        let shown = self
+            .events
+            .iter()
+            .filter(|event| is_own && Some(event.start) < time("RangeEnd") && Some(event.end) > time("RangeStart"));
+        json!({"Body": {"Items": shown.map(|event| event.to_json(false)).collect::<Vec<_>>()}})
+    }
+
     fn startup(&self, mailbox: &Mailbox, with_mail: bool) -> Value {
         let folder = |path: &String| {
             let inside = || mailbox.mails.iter().filter(|mail| mail.folder == *path);
             json!({
-                "FolderId": {"Id": make_id("AQMk", path)}, "ParentFolderId": {"Id": make_id("AQMk", path.rsplit_once('/').unwrap_or_default().0)},
+                "FolderId": {"Id": folder_id(path)}, "ParentFolderId": {"Id": folder_id(path.rsplit_once('/').unwrap_or_default().0)},
                 "DisplayName": self.folder_name(path), "DistinguishedFolderId": BUILT_IN.iter().find(|(english, ..)| english == path).map(|(_, id, _)| id),
                 "TotalCount": inside().count(), "UnreadCount": inside().filter(|mail| !mail.is_read).count(),
             })
@@ -114,7 +136,16 @@ impl World {
             .iter()
             .skip(offset)
             .take(if offset == 0 { FIRST_PAGE } else { PAGE })
-            .map(|row| self.row(row))
+            .map(|row| {
+                let mut listed = self.row(row);
+                // Such a row shows when it was sent or last changed, which is not when it was delivered.
+                if by_conversation && ["Sent Items", "Drafts"].contains(&folder) {
+                    listed["LastSentTime"] = listed["LastDeliveryTime"].take();
+                    listed["LastDeliveryTime"] = self.time(row.mail.at + jiff::SignedDuration::from_secs(95)).into();
+                }
+                listed["DisplayTo"] = json!(row.mail.to.iter().map(|to| to.0.as_str()).collect::<Vec<_>>().join("; "));
+                listed
+            })
             .collect();
         if by_conversation {
             return json!({"Body": {"Conversations": page, "TotalConversationsInView": rows.len(), "ResponseClass": "Success"}});
@@ -133,12 +164,17 @@ impl World {
         let page: Vec<_> = rows.iter().skip(offset).take(if offset == 0 { FIRST_PAGE } else { PAGE }).collect();
         let result = |(at, row): (usize, &&Row)| {
             let mut source = self.row(row);
-            source["ConversationId"]["Id"] = row.mail.conversation.replace('/', "-").replace('+', "_").into();
+            let url_safe = |id: &str| id.replace('/', "-").replace('+', "_");
+            source["ConversationId"]["Id"] = url_safe(&row.mail.conversation).into();
+            source["ParentFolderId"]["Id"] = url_safe(&folder_id(&row.mail.folder)).into();
             source["From"] = json!({"EmailAddress": {"Name": row.mail.from.0, "Address": row.mail.from.1}});
             json!({"Rank": at, "IsTop": at < top.len(), "Source": source})
         };
         let results: Vec<_> = top.iter().chain(&page).enumerate().map(result).collect();
-        json!({"EntitySets": [{"ResultSets": [{"Total": rows.len(), "MoreResultsAvailable": offset + page.len() < rows.len(), "Results": results}]}]})
+        json!({
+            "EntitySets": [{"ResultSets": [{"Total": rows.len(), "MoreResultsAvailable": offset + page.len() < rows.len(), "Results": results}]}],
+            "AnswerEntitySets": [{"ResultSets": [{"Total": 1, "MoreResultsAvailable": false, "Results": [{"Source": {"FileName": "plan.pdf"}}]}]}],
+        })
     }
 
     fn time(&self, at: Timestamp) -> String {
@@ -147,7 +183,7 @@ impl World {
 
     fn item(&self, mail: &Mail) -> Value {
         json!({
-            "ItemId": {"Id": mail.item_id()}, "ConversationId": {"Id": mail.conversation}, "ParentFolderId": {"Id": make_id("AQMk", &mail.folder)},
+            "ItemId": {"Id": mail.item_id()}, "ConversationId": {"Id": mail.conversation}, "ParentFolderId": {"Id": folder_id(&mail.folder)},
             "Subject": mail.subject, "Preview": mail.preview(), "From": {"Mailbox": party(&mail.from)}, "DateTimeReceived": self.time(mail.at),
             "IsRead": mail.is_read, "IsDraft": mail.folder == "Drafts", "HasAttachments": !mail.files.is_empty(), "IsPinned": mail.is_pinned,
             "Flag": {"FlagStatus": if mail.is_flagged { "Flagged" } else { "NotFlagged" }}, "Importance": if mail.is_important { "High" } else { "Normal" },

@@ -50,6 +50,15 @@ pub fn make_id(prefix: &str, seed: &str) -> String {
     )
 }
 
+/// Real folder ids end in a counter, so two neighbours can differ only in `+` against `/`.
+pub fn folder_id(path: &str) -> String {
+    match path {
+        "Projects/Alpha" => "AQMkADAwAAIB+AAA=".into(),
+        "Projects/Beta" => "AQMkADAwAAIB/AAA=".into(),
+        _ => make_id("AQMk", path),
+    }
+}
+
 impl Mail {
     /// An unread message in the inbox, from now.
     pub fn new(from: (&str, &str), subject: &str, text: &str) -> Self {

@@ -40,6 +40,10 @@ pub struct World {
     pub prompts: Vec<String>,
     /// How many more list or search requests are answered with 429.
     pub throttled: usize,
+    /// What the next start-up requests are answered with: a status, and an `x-owa-error`.
+    pub start_up_faults: Vec<(u16, &'static str)>,
+    /// How many Escape keys the pages have had.
+    pub escapes: usize,
     /// Mail that comes when a second page of a list is next asked for.
     pub comes_mid_scroll: Vec<Mail>,
     /// Whether somebody is at the sign-in window, and will sign in.
@@ -48,15 +52,15 @@ pub struct World {
     pub token_generation: u32,
     pub cookie_generation: u32,
     login_origin: String,
-    pushes: broadcast::Sender<()>,
+    pushes: broadcast::Sender<String>,
 }
 
 impl World {
     pub fn deliver(&mut self, mail: Mail) {
-        self.mailbox.mails.push(mail);
         if !self.has(Quirk::DeadPush) {
-            let _ = self.pushes.send(());
+            let _ = self.pushes.send(mailbox::folder_id(&mail.folder));
         }
+        self.mailbox.mails.push(mail);
     }
 
     pub fn has(&self, quirk: Quirk) -> bool {
@@ -97,11 +101,13 @@ impl Replica {
             reads: Vec::new(),
             prompts: Vec::new(),
             throttled: 0,
+            start_up_faults: Vec::new(),
+            escapes: 0,
             comes_mid_scroll: Vec::new(),
             person_is_present: false,
             token_generation: 0,
             cookie_generation: 0,
-            pushes: broadcast::channel(4).0,
+            pushes: broadcast::channel(64).0,
         };
         let world = Shared(Arc::new(Mutex::new(world)));
         let (stop, stopped) = oneshot::channel();

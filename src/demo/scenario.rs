@@ -12,6 +12,10 @@ pub struct Scenario {
     pub responses: Responses,
     pub sign_in: SignIn,
     pub latency_ms: u64,
+    /// How long the splash shows before the app starts.
+    pub start_ms: u64,
+    /// How long after a body its attachment cards are drawn.
+    pub cards_ms: u64,
     /// How much routine mail fills the inbox beside the written threads, and how much of it is today's.
     pub filler: usize,
     pub filler_today: usize,
@@ -28,6 +32,8 @@ impl Default for Scenario {
             responses: Responses::Present,
             sign_in: SignIn::Automatic,
             latency_ms: 20,
+            start_ms: 100,
+            cards_ms: 1_500,
             filler: 300,
             filler_today: 6,
             quirks: Vec::new(),
@@ -47,6 +53,7 @@ pub enum Responses {
 }
 
 #[derive(Debug, Clone, Copy, PartialEq, Serialize)]
+#[serde(rename_all = "snake_case")]
 pub enum SignIn {
     /// Single sign-on: through the sign-in host without a prompt.
     Automatic,
@@ -55,7 +62,12 @@ pub enum SignIn {
     SessionOnly,
     /// A hidden browser is left on a page of the sign-in host, with no prompt.
     OnlyInWindow,
+    /// Conditional Access refuses. A person can go on from its page.
     Blocked,
+    /// The provider sends the tab back by a form post to `/owa/`, which a service worker relays.
+    FormPost,
+    /// The sign-in host never answers a hidden browser, as when it waits at a certificate picker.
+    HangsWithoutWindow,
     NoMailbox,
 }
 
@@ -76,8 +88,24 @@ pub enum Quirk {
     WheelOnly,
     /// Views that were shown once are never fetched again.
     CachedViews,
-    /// A list is asked for late and drawn late, among other requests, and visible threads are fetched ahead.
+    /// A list or a calendar is asked for late and drawn late, among other requests.
     Sluggish,
+    /// A thread is fetched when it is opened, and not ahead.
+    NoPrefetch,
+    /// The inbox's tabs have no `value`.
+    PivotTabs,
+    /// No row says how long the list is.
+    NoSetSize,
+    /// Another mailbox is searched with the request for a list.
+    SearchByFindItem,
+    /// The first week comes with start-up.
+    WeekWithStartUp,
+    /// The activity feed shows a spinner at its end, and never more.
+    StalledFeed,
+    /// The server takes a thread for read once it has sent it, so that no guard can keep it unread.
+    MarksOnFetch,
+    /// Rows give another sender than the responses do.
+    MisnamedSenders,
     /// An attachment's card has no menu, so Download is only in its preview.
     DownloadInPreview,
     /// Generated class names differ.

@@ -22,10 +22,12 @@ macro_rules! assets {
     ($($name:literal),+) => { [$(($name, include_str!(concat!("web/", $name)))),+] };
 }
 
-const ASSETS: [(&str, &str); 17] = assets!(
+const ASSETS: [(&str, &str); 19] = assets!(
     "style.css",
     "dom.js",
     "api.js",
+    "start.js",
+    "shell.js",
     "worker.js",
     "shared-worker.js",
     "service-worker.js",
@@ -103,6 +105,13 @@ async fn handle(
         let kind = if name.ends_with(".css") { "text/css" } else { "text/javascript" };
         return ([(header::CONTENT_TYPE, kind), (header::CACHE_CONTROL, "max-age=600")], *text).into_response();
     }
+    let is_hidden_sign_in = request.path.ends_with("/authorize") && request.header("user-agent").contains("Headless");
+    if is_hidden_sign_in
+        && !request.header("cookie").contains("ESTSAUTH")
+        && world.lock().scenario.sign_in == SignIn::HangsWithoutWindow
+    {
+        std::future::pending::<()>().await;
+    }
     // Before the delay, so that a write counts even if its sender does not stay for the answer.
     let (mut response, latency) = {
         let mut world = world.lock();
@@ -138,13 +147,20 @@ fn route(world: &mut World, request: &Request<'_>) -> Response {
                 .into_response()
         }
         ("GET", [.., "authorize"]) => sign_in::authorize(world, &request.headers, request.parameter("redirect_uri")),
+        ("POST", [.., "authorize"]) => Json(sign_in::renew(world)).into_response(),
+        ("POST", ["owa"]) => Redirect::to("/mail/#code=granted").into_response(),
+        ("GET", ["owa", "auth", "frame"]) => StatusCode::UNAUTHORIZED.into_response(),
+        ("GET", ["escape"]) => {
+            world.escapes += 1;
+            StatusCode::NO_CONTENT.into_response()
+        }
         ("GET", ["suggestions"]) => Json(json!([])).into_response(),
         ("GET", ["person"]) => Json(world.person_is_present).into_response(),
         ("POST", ["login"]) => sign_in::log_in(world, request.parameter("redirect_uri")),
         ("POST", [.., "token"]) => Json(sign_in::token(world)).into_response(),
         ("GET", ["owa", "notificationchannel"]) => {
             let events = futures::stream::unfold(world.pushes.subscribe(), async |mut pushes| {
-                pushes.recv().await.ok().map(|()| (Ok::<_, Infallible>("data: row\n\n"), pushes))
+                pushes.recv().await.ok().map(|folder| (Ok::<_, Infallible>(format!("data: {folder}\n\n")), pushes))
             });
             ([(header::CONTENT_TYPE, "text/event-stream")], Body::from_stream(events)).into_response()
         }
@@ -153,7 +169,11 @@ fn route(world: &mut World, request: &Request<'_>) -> Response {
         ("GET", ["owa", "data", action]) => data(world, request, action, request.parameter("request")),
         ("POST", ["owa", "startupdata.ashx"]) => data(world, request, "StartupData", &request.body),
         ("POST", ["searchservice", "api", "v2", "query"]) => data(world, request, "Search", &request.body),
-        ("POST", ["owa", "service.svc"]) => data(world, request, request.parameter("action"), &request.body),
+        ("POST", ["owa", "service.svc"]) => {
+            let in_header =
+                percent_encoding::percent_decode_str(request.header("x-owa-urlpostdata")).decode_utf8_lossy();
+            data(world, request, request.parameter("action"), &format!("{in_header}{}", request.body))
+        }
         ("GET", ["favicon.ico"]) => StatusCode::NO_CONTENT.into_response(),
         ("GET", [name]) if !name.starts_with("pixel") => StatusCode::NOT_FOUND.into_response(),
         (method, _) => write(world, format!("{method} {}", request.path), request),
@@ -180,6 +200,11 @@ fn data(world: &mut World, request: &Request<'_>, action: &str, json: &str) -> R
     };
     if request.header("authorization") != format!("Bearer {}", sign_in::token(world)) {
         return StatusCode::UNAUTHORIZED.into_response();
+    }
+    if action == "StartupData" && !world.start_up_faults.is_empty() {
+        world.reads.push("failed StartupData".into());
+        let (status, exception) = world.start_up_faults.remove(0);
+        return (StatusCode::from_u16(status).unwrap_or_default(), [("x-owa-error", exception)]).into_response();
     }
     if world.scenario.sign_in == SignIn::NoMailbox {
         return (

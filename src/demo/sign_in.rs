@@ -7,6 +7,9 @@ use axum::{
 
 use super::{SignIn, World};
 
+/// The real page shows no code until "More details" is clicked.
+const REFUSAL: &str = "<h1>You cannot access this right now</h1><script>$Config = {pgid: 'ConvergedConditionalAccess', sErrorCode: '53003'}</script>";
+
 fn cookie(world: &World) -> String {
     format!("ESTSAUTH=signed-in-{}", world.cookie_generation)
 }
@@ -15,23 +18,45 @@ pub fn token(world: &World) -> String {
     format!("token-{}", world.token_generation)
 }
 
+/// A token without a visit to the sign-in host, which only single sign-on gives.
+pub fn renew(world: &World) -> Option<String> {
+    (world.scenario.sign_in == SignIn::Automatic).then(|| token(world))
+}
+
 pub fn authorize(world: &World, headers: &HeaderMap, back_to: &str) -> Response {
     let has_cookie = headers
         .get(header::COOKIE)
         .and_then(|cookies| cookies.to_str().ok())
         .is_some_and(|cookies| cookies.contains(&cookie(world)));
     match world.scenario.sign_in {
-        SignIn::Blocked => Html("<h1>You cannot access this right now</h1><p>AADSTS53003: Access has been blocked by Conditional Access policies.").into_response(),
-        SignIn::OnlyInWindow if headers.get(header::USER_AGENT).and_then(|agent| agent.to_str().ok()).is_some_and(|agent| agent.contains("Headless")) => {
+        SignIn::Blocked if !has_cookie => Html(
+            include_str!("web/login.html").replace("<h1>Sign in</h1>", REFUSAL).replace("<input ", "<input hidden "),
+        )
+        .into_response(),
+        SignIn::FormPost => {
+            let landing = back_to.split("/mail").next().unwrap_or_default();
+            Html(format!(
+                "<form method=post action='{landing}/owa/'></form><script>document.forms[0].submit()</script>"
+            ))
+            .into_response()
+        }
+        SignIn::OnlyInWindow
+            if headers
+                .get(header::USER_AGENT)
+                .and_then(|agent| agent.to_str().ok())
+                .is_some_and(|agent| agent.contains("Headless")) =>
+        {
             Html("Taking you to your organization").into_response()
         }
-        SignIn::Persistent | SignIn::SessionOnly if !has_cookie => Html(include_str!("web/login.html")).into_response(),
+        SignIn::Persistent | SignIn::SessionOnly | SignIn::HangsWithoutWindow if !has_cookie => {
+            Html(include_str!("web/login.html")).into_response()
+        }
         _ => Redirect::to(&format!("{back_to}#code=granted")).into_response(),
     }
 }
 
 pub fn log_in(world: &World, back_to: &str) -> Response {
-    let lifetime = if world.scenario.sign_in == SignIn::Persistent { "; Max-Age=7776000" } else { "" };
+    let lifetime = if world.scenario.sign_in != SignIn::SessionOnly { "; Max-Age=7776000" } else { "" };
     let headers = [
         (header::SET_COOKIE, format!("{}; Path=/; HttpOnly{lifetime}", cookie(world))),
         (header::LOCATION, format!("{back_to}#code=granted")),

@@ -17,6 +17,8 @@ pub struct Chat {
     pub name: String,
     pub is_unread: bool,
     pub is_favorite: bool,
+    /// A message of mine that waits to be sent.
+    pub scheduled: Option<String>,
     /// Oldest first.
     pub posts: Vec<Post>,
 }
@@ -65,6 +67,7 @@ pub fn sample(now: Timestamp) -> Teams {
             name,
             is_unread: number % 7 == 0 || number == 2,
             is_favorite: number == 1,
+            scheduled: (number == 4).then(|| "Happy anniversary!".into()),
             posts,
         }
     };

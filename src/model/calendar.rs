@@ -11,6 +11,20 @@ pub enum ShowAs {
     WorkingElsewhere,
 }
 
+impl ShowAs {
+    /// Labels keep Exchange's English words in any language.
+    pub fn from_word(word: &str) -> Option<Self> {
+        Some(match word.to_lowercase().replace(' ', "").as_str() {
+            "busy" => Self::Busy,
+            "tentative" => Self::Tentative,
+            "free" => Self::Free,
+            "oof" | "away" | "outofoffice" => Self::Oof,
+            "workingelsewhere" => Self::WorkingElsewhere,
+            _ => return None,
+        })
+    }
+}
+
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
 #[serde(rename_all = "snake_case")]
 pub enum Rsvp {

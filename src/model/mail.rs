@@ -1,7 +1,7 @@
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
-use jiff::tz::TimeZone;
+use jiff::{Timestamp, tz::TimeZone};
 
 use super::{Moment, zone_named};
 
@@ -33,11 +33,15 @@ pub struct Rows {
     pub rows: super::Listing<Row>,
     /// When the look began, in the mailbox's zone.
     pub looked_at: Moment,
+    /// When Outlook last confirmed the rows.
+    pub as_of: Timestamp,
     /// The IANA name of the mailbox's zone.
     pub zone: Option<String>,
     pub owner: Person,
     /// The ids of the rows that stand for several messages.
     pub threads: Vec<String>,
+    /// The ids in an order that takes the least scrolling to open.
+    pub opening_order: Vec<String>,
 }
 
 impl Rows {
@@ -102,7 +106,8 @@ pub struct Message {
     /// Whether `body_text` was cut.
     pub truncated: bool,
     pub links: Vec<Link>,
-    pub has_attachments: bool,
+    /// Null when Outlook drew no attachment in time, and nothing says that there is none.
+    pub has_attachments: Option<bool>,
     pub attachment_names: Vec<String>,
     /// Outlook's own notices about the message.
     pub notices: Vec<String>,
@@ -127,7 +132,7 @@ pub struct Folder {
     pub unread: Option<u64>,
 }
 
-#[derive(Debug, Clone, PartialEq, Serialize, Deserialize, JsonSchema)]
+#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize, JsonSchema)]
 pub struct Attachment {
     pub name: String,
     /// In bytes. Null where only a rounded size is known.

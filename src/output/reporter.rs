@@ -5,7 +5,7 @@ use std::{io::Write, time::Duration};
 use indicatif::{ProgressBar, ProgressStyle};
 
 use super::inert;
-use crate::apps::Note;
+use crate::report::Note;
 
 /// The spinner draws only on a terminal, and only once there is something to say.
 #[derive(Default)]

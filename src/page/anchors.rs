@@ -79,7 +79,10 @@ macro_rules! anchors {
 
 anchors! {
     "shell" {
-        DIALOG Sometimes: "[role=dialog], [role=alertdialog]" Used, "[aria-modal=true], [data-app-section=NotificationPane]" Guess;
+        DIALOG Sometimes: "[role=dialog], [role=alertdialog]" Used, "[aria-modal=true]" Guess;
+        REMINDERS_CLOSE Sometimes: "#remindersDismissBannerId" Captured;
+        SPLASH Sometimes: "#loadingScreen:not([data-ow-flat])" Captured;
+        START_UP_REPORT Sometimes: "#app pre" Captured;
         BUSY Sometimes: "[role=progressbar], [aria-busy=true]" Guess;
         SIGN_IN_PROMPT Sometimes:
             "input[name=loginfmt], input[name=passwd], input[name=otc], #i0116, #i0118, #KmsiCheckboxField, #KmsiDescription, #otherTile, #idBtn_Accept" Used,
@@ -101,7 +104,8 @@ anchors! {
         ROW_CATEGORY Sometimes: "[title^='Search for all messages with the category ']" Used;
         VIRTUAL_ITEM Sometimes: "[data-item-index]" Captured, "[data-index]" Captured;
         GROUP_HEADER Sometimes: "[id^=groupHeader]" Captured;
-        INBOX_TAB Sometimes: "[role=tab][value=focused], [role=tab][value=other]" Captured;
+        INBOX_TAB Sometimes: "[role=tab][value=focused], [role=tab][value=other]" Captured, "[data-app-section=MessageList] [role=tab]" Captured;
+        EXIT_SEARCH Sometimes: "button[aria-label='Exit search' i], button[title='Exit search' i]" Used;
         SORT_MENU Sometimes: "#mailListSortMenu" Captured;
         FILTER_MENU Sometimes: "#mailListFilterMenu" Captured;
         EMPTY_STATE Sometimes: "#EmptyState_MainMessage" Used;
@@ -115,6 +119,7 @@ anchors! {
         THREAD Sometimes: "[data-app-section=ConversationContainer]" Captured;
         THREAD_PART Sometimes: "[data-itempart-id]" Captured;
         FROM Always: "[id^=MSG_][id$=_FROM]" Captured, "[role=heading]:has([role=button])" Captured;
+        FROM_ID Sometimes: "[id^=MSG_][id$=_FROM]" Captured;
         RECIPIENTS Sometimes: "[data-testid=RecipientWell]" Captured;
         TO Sometimes: "[id^=MSG_][id$=_TO]" Captured;
         CC Sometimes: "[id^=MSG_][id$=_CC]" Captured;
@@ -131,7 +136,12 @@ anchors! {
         WEEK_TOOLBAR Always: "[data-app-section=CalendarSurfaceNavigationToolbar]" Used, "[data-app-section=CalendarModule] [role=toolbar]" Used;
         WEEK_BUTTON Sometimes: "[data-unique-id=Ribbon-2519]" Used, "button[aria-label=Week]" Used;
         TILE Sometimes: "[data-calitemid]" Used;
+        SELECTED_SLOT Sometimes: "[id^=selectedInterval]" Captured;
+        ALL_DAY_ROW Sometimes: "[data-app-section^=calendar-view-header]" Captured;
         TIME_GRID Sometimes: "[data-app-section=calendar-view-0]" Captured;
+        CALENDAR_MODULE Sometimes: "[data-app-section=CalendarModule]" Used;
+        CALENDAR_FILTER Sometimes: "[aria-label^='Filter applied']" Used;
+        CALENDAR_CHOICE_LIST Sometimes: "#leftPaneContainer" Used;
         CALENDAR_CHOICE Sometimes: "#leftPaneContainer [role=listbox] [role=option]" Used;
         LIVE_REGION Sometimes: "[aria-live], [role=status]" Used;
     }
@@ -183,6 +193,7 @@ anchors! {
         CHAT_AUTHOR Sometimes: "[id^=author-], [data-tid=message-author-name]" Captured;
         CHAT_CONTENT Sometimes: "[id^=content-]" Captured;
         CHAT_QUOTE Sometimes: "[data-tid=quoted-reply-card]" Captured;
+        SEND_STATUS Sometimes: "[id^=read-status-icon-]" Captured;
         OWN_MESSAGE Sometimes: ".fui-ChatMyMessage" Captured;
     }
     "copilot" {

@@ -4,7 +4,10 @@ use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 use super::{Control, Node, Purpose, Snapshot, anchors, obstacles::chrome_text, text::Prose, words};
-use crate::model::pattern;
+use crate::{
+    error::{Error, Result},
+    model::pattern,
+};
 
 #[derive(Debug, Clone, PartialEq)]
 pub struct Answer {
@@ -29,6 +32,15 @@ pub struct Conversation {
 }
 
 impl Conversation {
+    pub fn check(&self) -> Result<()> {
+        if self.needs_verification {
+            return Err(Error::failed(
+                "Copilot asks for a verification that only a person can give. Open Copilot in your browser, or set OUTLOOK_HEADED=1",
+            ));
+        }
+        Ok(())
+    }
+
     pub fn read(page: &Snapshot) -> Self {
         // A chat's compose box could look like the editor, and what is typed there goes to a person.
         let editor = page.find(&anchors::EDITOR).filter(|_| !page.has(&anchors::APP_BAR));

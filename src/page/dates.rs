@@ -21,6 +21,11 @@ pub struct Clock {
 }
 
 impl Clock {
+    #[cfg(test)]
+    pub fn utc() -> Self {
+        Self { zone: TimeZone::UTC, is_assumed: false, order: None, now: None }
+    }
+
     pub fn today(&self) -> Option<Date> {
         Some(self.zone.to_datetime(self.now?).date())
     }
@@ -44,6 +49,22 @@ pub struct Stamp {
 }
 
 impl Stamp {
+    #[cfg(test)]
+    pub fn at(wall: DateTime) -> Self {
+        Self { readings: vec![(None, wall.date())], time: Some(wall.time()) }
+    }
+
+    /// Whether this is surely an earlier minute than `other`, however the two are read.
+    pub fn is_before(&self, other: &Self, order: Option<DateOrder>) -> bool {
+        let (own, others) = (self.days(order), other.days(order));
+        let is_same_day = own.iter().any(|day| others.contains(day));
+        if is_same_day {
+            self.time.zip(other.time).is_some_and(|(own, other)| own < other)
+        } else {
+            own.last() < others.first()
+        }
+    }
+
     /// Reads a full spelling such as `Fri 9/25/2026 12:54 PM`.
     pub fn parse(text: &str) -> Option<Self> {
         let (time, rest) = split_time(&normal(text));
@@ -84,10 +105,6 @@ impl Stamp {
         }
     }
 
-    pub fn moment(&self, clock: &Clock) -> Option<Moment> {
-        Moment::from_wall_clock(self.wall_clock(clock.order)?, &clock.zone)
-    }
-
     /// The order of the mailbox's dates, if this one can be read in only one.
     pub fn proven_order(&self) -> Option<DateOrder> {
         match self.readings[..] {
@@ -116,7 +133,7 @@ impl Stamp {
             Some(time) => *day == wall.date() && (time.hour(), time.minute()) == (wall.hour(), wall.minute()),
             None => day.duration_since(wall.date()).as_hours().abs() <= if clock.is_assumed { 24 } else { 0 },
         };
-        self.days(None).iter().any(fits)
+        self.readings.iter().any(|(_, day)| fits(day))
     }
 }
 

@@ -5,16 +5,17 @@ pub mod calendar;
 pub mod copilot;
 pub mod dates;
 mod html;
+pub mod join;
 pub mod mail;
 pub mod obstacles;
+pub mod responses;
 pub mod saved;
 pub mod scramble;
 mod snapshot;
 pub mod teams;
 mod text;
-pub mod witness;
 pub mod words;
 
-pub use snapshot::{Control, Node, Purpose, Snapshot};
+pub use snapshot::{Control, Node, Purpose, Scrolled, Snapshot};
 #[cfg(test)]
-pub use text::html_to_text;
+pub use text::{Prose, html_to_text};

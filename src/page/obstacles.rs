@@ -3,6 +3,7 @@
 use super::{
     Control, Node, Purpose, Snapshot,
     anchors::{self, Anchor},
+    snapshot::select,
     words,
 };
 use crate::model::pattern;
@@ -13,7 +14,8 @@ pub enum Gate {
     Prompt,
     /// Conditional Access refused, with this code.
     Policy(String),
-    NoMailbox,
+    /// Outlook's own failure page, with the exception or the `BootResult` that it names.
+    StartUpFailure(String),
     /// The browser's own error page, with its code.
     LoadFailure(String),
 }
@@ -24,13 +26,31 @@ pub fn gate(page: &Snapshot) -> Option<Gate> {
         return Some(Gate::LoadFailure(code.text()));
     }
     let text = chrome_text(page);
-    if let Some(found) = pattern!(r"(?i)(?:AADSTS|Error Code:? ?)(5300[0-3]|50005|530001)\b").captures(&text) {
+    if let Some(found) = pattern!(r"(?i)(?:AADSTS|Error Code:? ?)(5300[0-3]|50005|53000[0-9])\b").captures(&text) {
         return Some(Gate::Policy(found[1].to_owned()));
     }
-    if words::NO_MAILBOX.occur_in(&text) {
-        return Some(Gate::NoMailbox);
+    if let Some(code) = page.refusal_code() {
+        return Some(Gate::Policy(code.to_owned()));
+    }
+    if let Some(report) = start_up_failure(page, &text) {
+        return Some(Gate::StartUpFailure(report));
     }
     (page.has(&anchors::SIGN_IN_PROMPT) || text.contains("AADSTS")).then_some(Gate::Prompt)
+}
+
+/// The failure page has no id or role, but it is always in English. Its other lines hold session ids, and are not kept.
+fn start_up_failure(page: &Snapshot, text: &str) -> Option<String> {
+    let report =
+        page.root().first_even_hidden(&anchors::START_UP_REPORT.selectors()[0]).map(Node::text).unwrap_or_default();
+    let all = format!("{report} {text}");
+    let result =
+        pattern!(r"BootResult: ?(configuration|accessDenied|throttle|transient|langtz|auth|network|cdnError|[a-z]+)")
+            .captures(&all);
+    let is_error_page = pattern!(r"(?i)/(?:auth/errorfe\.aspx|olkerror\.html)").is_match(&page.url);
+    let exception = pattern!(r"\b[A-Za-z]+Exception\b").find(&all).map(|found| found.as_str());
+    let is_failure = result.is_some() || is_error_page || exception.is_some_and(|name| name.starts_with("Owa"));
+    let names: Vec<_> = exception.into_iter().chain(result.iter().map(|found| found.extract::<1>().1[0])).collect();
+    is_failure.then(|| names.join(" "))
 }
 
 /// Where other people's text shows.
@@ -68,25 +88,28 @@ pub fn shows_expiry(page: &Snapshot) -> bool {
 }
 
 pub fn is_loading(page: &Snapshot) -> bool {
-    page.has(&anchors::BUSY) || page.has(&anchors::LOADING_SCREEN)
+    [&anchors::BUSY, &anchors::LOADING_SCREEN, &anchors::SPLASH].iter().any(|anchor| page.has(anchor))
 }
 
-pub fn has_dialog(page: &Snapshot) -> bool {
-    page.has(&anchors::DIALOG)
+fn harmless_button(place: Node<'_>) -> Option<Control> {
+    let named = |words: words::Words| {
+        let is_named = |button: &Node<'_>| words.is(&button.name()) && !button.lineage().any(is_content);
+        place.buttons().filter(is_named).last()
+    };
+    let button =
+        place.find(&anchors::REMINDERS_CLOSE).or_else(|| named(words::HARMLESS)).or_else(|| named(words::CLOSE));
+    button?.control(Purpose::Dismiss)
 }
 
-/// The button that gets rid of what covers the page and agrees to nothing.
+/// The button of a dialog that agrees to nothing. The last dialog is on top.
 pub fn harmless_choice(page: &Snapshot) -> Option<Control> {
-    let mut places = page.root().find_all(&anchors::DIALOG);
-    // The last dialog is on top. A pop-up need not have a role at all.
-    places.insert(0, page.root());
-    places.into_iter().rev().find_map(|place| {
-        let named = |words: words::Words| {
-            let is_named = |button: &Node<'_>| words.is(&button.name()) && !button.lineage().any(is_content);
-            place.buttons().filter(is_named).last()
-        };
-        named(words::HARMLESS).or_else(|| named(words::CLOSE))?.control(Purpose::Dismiss)
-    })
+    page.root().find_all(&anchors::DIALOG).into_iter().rev().find_map(harmless_button)
+}
+
+/// The button that gets rid of what was just found to cover a control. A backdrop has none, and its dialog stands beside it.
+pub fn way_to_uncover(page: &Snapshot) -> Option<Control> {
+    let cover = page.root().first(select!("[data-ow-cover]"));
+    cover.and_then(harmless_button).or_else(|| harmless_choice(page))
 }
 
 #[cfg(test)]
@@ -107,6 +130,19 @@ mod tests {
         assert_eq!(choice(&["Yes", "Close", "No"]), Some(2));
         assert_eq!(choice(&["Dismiss all", "Snooze", "Close"]), Some(2));
         assert_eq!(choice(&["OK", "Ja", "Dismiss"]), None);
+    }
+
+    #[test]
+    fn reminders_are_closed_and_never_dismissed() {
+        let pane = "<div data-ow-cover><button id=remindersDismissBannerId data-ow=1></button><button id=remindersDismissAllButtonId data-ow=2>Close";
+        assert_eq!(way_to_uncover(&page(pane)).map(Control::handle), Some(1));
+    }
+
+    #[test]
+    fn the_failure_page_gives_its_result_and_none_of_its_ids() {
+        let failure =
+            page("<div id=app>Something went wrong.<pre hidden>Session Id: 1f2e\nBootResult: throttle\nBack: x</pre>");
+        assert_eq!(gate(&failure), Some(Gate::StartUpFailure("throttle".into())));
     }
 
     #[test]

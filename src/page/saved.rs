@@ -4,16 +4,17 @@ use schemars::JsonSchema;
 use serde::Serialize;
 
 use super::{
-    Snapshot,
-    calendar::{Entry, Grid, give_ids},
+    Snapshot, anchors,
+    calendar::{Entry, EventReader, Grid, give_ids},
     dates::Clock,
-    mail::{Doubts, FolderTree, Lexicon, ListView, Pane, Reader, read_messages},
+    join::Findings,
+    mail::{FolderTree, Lexicon, ListView, MessageReader, Pane, RowReader, Setting},
+    responses::Records,
     teams,
-    witness::Witness,
 };
 use crate::{
     error::{Caveat, Warning},
-    model::{Activity, Chat, Event, Folder, Message, Person, Row},
+    model::{Activity, Chat, ChatMessage, Event, Folder, Message, Person, Row},
 };
 
 #[derive(Default, Serialize, JsonSchema)]
@@ -24,98 +25,136 @@ pub struct Contents {
     events: Vec<Event>,
     activity: Vec<Activity>,
     chats: Vec<Chat>,
+    /// The open conversation of Teams, newest first.
+    chat_messages: Vec<ChatMessage>,
 }
 
 fn distinct<T>(strip: Option<teams::Strip<T>>) -> Vec<T> {
     let mut seen = std::collections::HashSet::new();
-    strip
-        .into_iter()
-        .flat_map(|strip| strip.items)
-        .filter(|item| seen.insert(item.id.clone()))
-        .map(|item| item.value)
-        .collect()
+    let items = strip.into_iter().flat_map(|strip| strip.items);
+    items.filter(|item| seen.insert(item.id.clone())).map(|item| item.value).collect()
+}
+
+struct Inspection<'a> {
+    page: &'a Snapshot,
+    clock: Clock,
+    contents: Contents,
+    findings: Findings,
+    warnings: Vec<Warning>,
+}
+
+impl Inspection<'_> {
+    fn lacks(&mut self, what: &str) {
+        self.warnings.push(Warning::new(Caveat::Incomplete, what));
+    }
+
+    fn read_list(&mut self, list: &ListView) {
+        let tree = FolderTree::read(self.page, None).filter(|_| teams::chats(self.page).is_none()).unwrap_or_default();
+        let (records, mut lexicon) = (Records::default(), Lexicon::default());
+        lexicon.learn_folders(tree.folders.iter().map(|found| found.folder.name.as_str()));
+        lexicon.learn(list, None);
+        self.clock.order = self.clock.order.or(lexicon.date_order);
+
+        let selected = tree.selected().map(|found| &found.folder);
+        let name = selected.map(|folder| folder.name.clone()).or(tree.selected_favourite.clone());
+        let path = selected.map(|folder| folder.path.as_str()).filter(|_| !list.shows_results);
+        let setting = Setting {
+            folder: name.filter(|_| !list.shows_results),
+            names: tree.names_in(path, list, &records.account),
+            owner: Person { name: None, address: tree.account.clone() },
+            ..Setting::default()
+        };
+        let reader = RowReader { clock: &self.clock, lexicon: &lexicon, records: &records, setting: &setting };
+        let mut seen = std::collections::HashSet::new();
+        for shown in list.rows.iter().filter(|row| seen.insert(&row.identity) || !list.shows_results) {
+            let reading = reader.read(shown, false);
+            self.findings.add(&reading.findings);
+            self.contents.rows.push(reading.row);
+        }
+        self.contents.folders = tree.folders.into_iter().map(|found| found.folder).collect();
+    }
+
+    fn read_pane(&mut self, pane: &Pane, list: &ListView) {
+        let open =
+            list.rows.iter().find(|row| pane.shows(&row.id).unwrap_or(row.is_selected && row.subject == pane.subject));
+        let senders: Vec<_> = (self.contents.rows.iter())
+            .map(|row| Person { name: row.from.clone(), address: row.from_address.clone() })
+            .filter(|sender| open.is_some_and(|row| row.names == sender.name))
+            .collect();
+        let has_cards = pane.parts.iter().any(|part| !part.cards.is_empty());
+        let reader = MessageReader {
+            id: open.map(|row| row.id.as_str()),
+            clock: &self.clock,
+            records: &[],
+            senders: &senders,
+            cards_are_drawn: has_cards || !open.is_some_and(|row| row.marks.attachments),
+        };
+        self.contents.messages = reader.read(pane, &mut self.findings).into_iter().map(|open| open.message).collect();
+        if pane.parts.len().max(pane.size.unwrap_or_default()) > self.contents.messages.len() {
+            self.lacks("some messages of the thread were folded when the page was saved");
+        }
+    }
+
+    /// Says whether the page shows a calendar that we can read.
+    fn read_calendar(&mut self, grid: &Grid) -> bool {
+        let reader = EventReader { clock: &self.clock, records: &Records::default(), since: 0, is_current: false };
+        let read: Vec<_> = grid.tiles.iter().map(|tile| reader.read(tile)).collect();
+        let has_unreadable = read.iter().any(Vec::is_empty);
+        let mut entries: Vec<Entry> = Vec::new();
+        read.into_iter().flatten().for_each(|entry| entry.add_to(&mut entries));
+        give_ids(&mut entries);
+        entries.iter().for_each(|entry| self.findings.add(&entry.findings));
+        self.findings.has_assumed_zone |= self.clock.is_assumed && !entries.is_empty();
+        if has_unreadable || grid.count.as_ref().is_some_and(|count| count.events > entries.len()) {
+            self.lacks("the page has events that are hidden, or whose labels cannot be read");
+        }
+        self.contents.events = entries.into_iter().map(|entry| entry.event).collect();
+        !grid.days.is_empty() && !has_unreadable
+    }
+
+    fn read_teams(&mut self) {
+        let contents = &mut self.contents;
+        contents.chats = distinct(teams::chats(self.page));
+        contents.activity = distinct(teams::activity(self.page));
+        teams::infer_senders(&mut contents.activity, contents.chats.iter().map(|chat| chat.name.clone()).collect());
+        let conversation = teams::messages(self.page);
+        if conversation.as_ref().is_some_and(|strip| strip.scheduled > 0) {
+            self.warnings.push(teams::scheduled_warning());
+        }
+        contents.chat_messages = teams::name_authors(distinct(conversation));
+        contents.chat_messages.reverse();
+    }
 }
 
 impl Contents {
+    fn is_empty(&self) -> bool {
+        let Self { rows, folders, messages, events, activity, chats, chat_messages } = self;
+        rows.len() + folders.len() + messages.len() + events.len() + activity.len() + chats.len() + chat_messages.len()
+            == 0
+    }
+
     /// `None` when the page is not one that we can read.
-    pub fn read(page: &Snapshot, mut clock: Clock) -> Option<(Self, Vec<Warning>)> {
-        let (mut contents, mut doubts, mut warnings) = (Self::default(), Doubts::default(), Vec::new());
-        let (witness, mut lexicon) = (Witness::default(), Lexicon::default());
-        let tree = FolderTree::read(page, None).filter(|_| teams::chats(page).is_none()).unwrap_or_default();
+    pub fn read(page: &Snapshot, clock: Clock) -> Option<(Self, Vec<Warning>)> {
+        let mut found =
+            Inspection { page, clock, contents: Self::default(), findings: Findings::default(), warnings: Vec::new() };
         let list = ListView::read(page).unwrap_or_default();
-        lexicon.learn_folders(tree.folders.iter().map(|found| found.folder.name.as_str()));
-        lexicon.learn(&list, None);
-        clock.order = clock.order.or(lexicon.date_order);
-
-        let folder = tree.selected().filter(|_| !list.shows_results).map(|found| found.folder.name.as_str());
-        let mut seen = std::collections::HashSet::new();
-        for shown in list.rows.iter().filter(|row| seen.insert(row.identity()) || !list.shows_results) {
-            let sighting = Reader { clock: &clock, lexicon: &lexicon, witness: &witness }.read(shown, folder);
-            doubts.add(&sighting.doubts);
-            contents.rows.push(sighting.row);
-        }
+        found.read_list(&list);
         if let Some(pane) = Pane::read(page) {
-            let open = list
-                .rows
-                .iter()
-                .find(|row| pane.shows(&row.id).unwrap_or(row.is_selected && row.subject == pane.subject));
-            let senders: Vec<_> = contents
-                .rows
-                .iter()
-                .map(|row| Person { name: row.from.clone(), address: row.from_address.clone() })
-                .filter(|sender| open.is_some_and(|row| row.from == sender.name))
-                .collect();
-            contents.messages =
-                read_messages(&pane, open.map(|row| row.id.as_str()), &clock, &[], &senders, &mut doubts)
-                    .into_iter()
-                    .map(|(_, message)| message)
-                    .collect();
-            if pane.parts.len() > contents.messages.len() {
-                warnings.push(Warning::new(
-                    Caveat::Incomplete,
-                    "some messages of the thread were folded when the page was saved",
-                ));
-            }
+            found.read_pane(&pane, &list);
         }
-        contents.folders = tree.folders.into_iter().map(|found| found.folder).collect();
-
-        let grid = Grid::read(page).unwrap_or_default();
-        let mut entries: Vec<Entry> = Vec::new();
-        let read: Vec<_> = grid.tiles.iter().map(|tile| Entry::read(tile, &clock, &witness)).collect();
-        let unreadable = read.iter().filter(|entries| entries.is_empty()).count();
-        read.into_iter().flatten().for_each(|entry| entry.add_to(&mut entries));
-        give_ids(&mut entries);
-        doubts.assumed_zone |= clock.is_assumed && !entries.is_empty();
-        if unreadable > 0 || grid.loaded.is_some_and(|loaded| loaded > entries.len()) {
-            warnings.push(Warning::new(
-                Caveat::Incomplete,
-                "the page has events that are hidden, or whose labels cannot be read",
-            ));
-        }
-        contents.events = entries.into_iter().map(|entry| entry.event).collect();
-
-        contents.chats = distinct(teams::chats(page));
-        contents.activity = distinct(teams::activity(page));
-        teams::infer_senders(&mut contents.activity, contents.chats.iter().map(|chat| chat.name.clone()).collect());
+        // An invitation in the reading pane has a tile too.
+        let grid = Grid::read(page).filter(|_| found.contents.messages.is_empty() || page.has(&anchors::SURFACE));
+        let shows_calendar = found.read_calendar(&grid.unwrap_or_default());
+        found.read_teams();
         if page.was_cut {
-            warnings.push(Warning::new(
-                Caveat::Incomplete,
-                "the page has more elements than we read, so its end is missing",
-            ));
-            contents.messages.iter_mut().last().into_iter().for_each(|message| message.truncated = true);
+            found.lacks("the page has more elements than we read, so its end is missing");
+            found.contents.messages.iter_mut().last().into_iter().for_each(|message| message.truncated = true);
         }
-        let Self { rows, folders, messages, events, activity, chats } = &contents;
-        let has_items = rows.len() + folders.len() + messages.len() + events.len() + activity.len() + chats.len() > 0;
-        if has_items && page.has(&super::anchors::LIST) && !list.has_content() {
-            warnings.push(Warning::new(
-                Caveat::Incomplete,
-                "the message list shows neither rows that we can read nor that it is empty",
-            ));
+        if !found.contents.is_empty() && page.has(&anchors::LIST) && !list.has_content() {
+            found.lacks("the message list shows neither rows that we can read nor that it is empty");
         }
-        let is_known = has_items
-            || list.says_empty
-            || (!grid.days.is_empty() && unreadable == 0)
-            || page.has(&super::anchors::EDITOR);
-        is_known.then(|| (contents, doubts.warnings(&clock).into_iter().chain(warnings).collect()))
+        let is_known = !found.contents.is_empty() || list.says_empty || shows_calendar || page.has(&anchors::EDITOR);
+        let warnings = found.findings.warnings(&found.clock).into_iter().chain(found.warnings).collect();
+        is_known.then_some((found.contents, warnings))
     }
 }

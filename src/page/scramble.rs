@@ -101,7 +101,7 @@ impl Scrambler {
 
     fn attribute(&self, name: &str, value: &str, in_body: bool) -> Option<String> {
         Some(match name {
-            "data-ow" => return None,
+            "data-ow" | "data-ow-scrolled" | "data-ow-cover" => return None,
             "data-ow-hidden" | "data-ow-mute" | "data-ow-pre" | "data-ow-weight" => value.to_owned(),
             "href" | "originalsrc" => format!("https://example.com/{}", self.noise("link")),
             _ if in_body => return None,

@@ -1,5 +1,8 @@
 //! A page as the parsers see it: roles, names, states and text, without what is hidden.
 
+use std::{collections::HashMap, ops::Range};
+
+use ego_tree::NodeId;
 use scraper::{ElementRef, Html, Selector};
 
 use super::{
@@ -40,6 +43,11 @@ pub struct Control {
 }
 
 impl Control {
+    #[cfg(test)]
+    pub fn simulated(purpose: Purpose, handle: usize) -> Self {
+        Self { purpose, handle: handle as u32 }
+    }
+
     pub fn purpose(self) -> Purpose {
         self.purpose
     }
@@ -49,31 +57,48 @@ impl Control {
     }
 }
 
+/// Where a list is scrolled to.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub enum Scrolled {
+    /// All of it fits, with room to spare.
+    Fits,
+    Start,
+    Middle,
+    End,
+}
+
 pub struct Snapshot {
     pub url: String,
     /// Whether the page had more elements than we read.
     pub was_cut: bool,
-    size: usize,
     html: Html,
+    /// The visible elements outside any mail, in document order. Parsers search them many times for each look.
+    visible: Vec<NodeId>,
+    /// Where the descendants of each of them are in `visible`.
+    spans: HashMap<NodeId, Range<usize>>,
 }
 
 impl Snapshot {
     pub fn new(url: &str, markup: &str) -> Self {
         let (html, was_cut) = super::html::parse(markup);
-        Self { url: url.to_owned(), was_cut, size: markup.len(), html }
-    }
-
-    /// A cheap sign of whether a page is still changing.
-    pub fn size(&self) -> usize {
-        self.size
+        let mut page = Self { url: url.to_owned(), was_cut, html, visible: Vec::new(), spans: HashMap::new() };
+        let (mut visible, mut spans) = (Vec::new(), HashMap::new());
+        page.root().index(&mut visible, &mut spans);
+        (page.visible, page.spans) = (visible, spans);
+        page
     }
 
     pub fn root(&self) -> Node<'_> {
-        Node(self.html.root_element())
+        Node(self.html.root_element(), self)
     }
 
     pub fn find(&self, anchor: &Anchor) -> Option<Node<'_>> {
         self.root().find(anchor)
+    }
+
+    /// The code of a Conditional Access page, which shows none. The probe takes it from the page's own settings.
+    pub fn refusal_code(&self) -> Option<&str> {
+        self.root().children().find_map(|body| body.attr("data-ow-refusal"))
     }
 
     pub fn has(&self, anchor: &Anchor) -> bool {
@@ -82,7 +107,7 @@ impl Snapshot {
 }
 
 #[derive(Clone, Copy)]
-pub struct Node<'a>(ElementRef<'a>);
+pub struct Node<'a>(ElementRef<'a>, &'a Snapshot);
 
 impl PartialEq for Node<'_> {
     fn eq(&self, other: &Self) -> bool {
@@ -96,6 +121,35 @@ pub(super) enum Child<'a> {
 }
 
 impl<'a> Node<'a> {
+    fn other(self, node: ego_tree::NodeRef<'a, scraper::Node>) -> Option<Self> {
+        ElementRef::wrap(node).map(|element| Node(element, self.1))
+    }
+
+    fn is_mail_body(self) -> bool {
+        (self.attr("role") == Some("document") || self.id().starts_with("Unique")) && self.is(&anchors::BODY)
+    }
+
+    fn index(self, visible: &mut Vec<NodeId>, spans: &mut HashMap<NodeId, Range<usize>>) {
+        let start = visible.len();
+        for child in self.children() {
+            visible.push(child.0.id());
+            if !child.is_mail_body() {
+                child.index(visible, spans);
+            }
+        }
+        spans.insert(self.0.id(), start..visible.len());
+    }
+
+    /// Where the nearest list around it is scrolled to. A saved page does not say.
+    pub(super) fn scrolled(self) -> Option<Scrolled> {
+        Some(match self.lineage().find_map(|node| node.attr("data-ow-scrolled"))? {
+            "fits" => Scrolled::Fits,
+            "start" => Scrolled::Start,
+            "end" => Scrolled::End,
+            _ => Scrolled::Middle,
+        })
+    }
+
     pub(super) fn tag(self) -> &'a str {
         self.0.value().name()
     }
@@ -158,18 +212,18 @@ impl<'a> Node<'a> {
     }
 
     pub(super) fn content(self) -> impl Iterator<Item = Child<'a>> {
-        self.0.children().filter_map(|child| match child.value().as_text() {
+        self.0.children().filter_map(move |child| match child.value().as_text() {
             Some(text) => Some(Child::Text(text)),
-            None => ElementRef::wrap(child).map(|element| Child::Element(Node(element))),
+            None => self.other(child).map(Child::Element),
         })
     }
 
     pub(super) fn children(self) -> impl DoubleEndedIterator<Item = Self> {
-        self.0.children().filter_map(ElementRef::wrap).map(Node).filter(|child| !child.is_hidden())
+        self.0.children().filter_map(move |child| self.other(child)).filter(|child| !child.is_hidden())
     }
 
     pub(super) fn parent(self) -> Option<Self> {
-        self.0.parent().and_then(ElementRef::wrap).map(Node)
+        self.other(self.0.parent()?)
     }
 
     /// The element itself, then its ancestors.
@@ -178,7 +232,7 @@ impl<'a> Node<'a> {
     }
 
     pub(super) fn previous(self) -> Option<Self> {
-        self.0.prev_siblings().find_map(ElementRef::wrap).map(Node)
+        self.0.prev_siblings().find_map(|sibling| self.other(sibling))
     }
 
     pub(super) fn contains(self, other: Self) -> bool {
@@ -191,11 +245,16 @@ impl<'a> Node<'a> {
 
     /// The visible elements inside this one. A mail's own markup is left out, so that it cannot pose as Outlook's.
     pub(super) fn descendants(self) -> impl Iterator<Item = Self> {
-        let mut stack: Vec<_> = self.children().rev().collect();
+        let page = self.1;
+        let span = page.spans.get(&self.0.id());
+        let mut stack: Vec<_> = if span.is_some() { Vec::new() } else { self.children().rev().collect() };
+        let mut indexed = page.visible[span.cloned().unwrap_or_default()].iter();
         std::iter::from_fn(move || {
+            if let Some(id) = indexed.next() {
+                return self.other(page.html.tree.get(*id)?);
+            }
             let node = stack.pop()?;
-            let may_be_body = node.attr("role") == Some("document") || node.id().starts_with("Unique");
-            if !(may_be_body && node.is(&anchors::BODY)) {
+            if !node.is_mail_body() {
                 stack.extend(node.children().rev());
             }
             Some(node)
@@ -227,7 +286,7 @@ impl<'a> Node<'a> {
 
     /// Hidden ones too: `textContent` is what counts for some fields.
     pub(super) fn first_even_hidden(self, selector: &Selector) -> Option<Self> {
-        self.0.select(selector).next().map(Node)
+        self.0.select(selector).next().map(|element| Node(element, self.1))
     }
 
     /// The visible text on one line.

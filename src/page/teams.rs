@@ -3,14 +3,17 @@
 use jiff::Timestamp;
 
 use super::{
-    Control, Node, Purpose, Snapshot,
+    Control, Node, Purpose, Scrolled, Snapshot,
     anchors::{self, Anchor},
     calendar::utc_text,
     snapshot::select,
     text::Prose,
     words,
 };
-use crate::model::{Activity, ActivityKind, Chat, ChatMessage};
+use crate::{
+    error::{Caveat, Warning},
+    model::{Activity, ActivityKind, Chat, ChatMessage},
+};
 
 /// An item of a list that is scrolled and merged by id.
 #[derive(Debug, Clone, PartialEq)]
@@ -27,11 +30,21 @@ pub struct Strip<T> {
     /// A folded section or "See more".
     pub more: Option<Control>,
     pub is_busy: bool,
+    pub scrolled: Option<Scrolled>,
+    /// How many items were left out because they are not sent yet.
+    pub scheduled: usize,
 }
 
 impl<T> Strip<T> {
-    fn new(container: Node<'_>, items: Vec<Item<T>>) -> Self {
-        Self { items, more: None, is_busy: container.find(&anchors::BUSY).is_some() }
+    fn new(container: Node<'_>, item: &Anchor, read: impl Fn(Node<'_>) -> Option<Item<T>>) -> Self {
+        let nodes = container.find_all(item);
+        Self {
+            scrolled: nodes.first().and_then(|node| node.scrolled()),
+            items: nodes.into_iter().filter_map(read).collect(),
+            more: None,
+            is_busy: container.is(&anchors::BUSY) || container.find(&anchors::BUSY).is_some(),
+            scheduled: 0,
+        }
     }
 }
 
@@ -108,10 +121,7 @@ pub fn chats(page: &Snapshot) -> Option<Strip<Chat>> {
             .last()
     };
     let more = folded.or_else(|| commands().filter(|node| words::SEE_MORE.is(&node.name())).last()).or_else(unnamed);
-    Some(Strip {
-        more: more.and_then(|node| node.control(Purpose::Unfold)),
-        ..Strip::new(rail, rail.find_all(&anchors::CHAT).into_iter().filter_map(chat).collect())
-    })
+    Some(Strip { more: more.and_then(|node| node.control(Purpose::Unfold)), ..Strip::new(rail, &anchors::CHAT, chat) })
 }
 
 /// The sender and the kind that an English title gives.
@@ -151,7 +161,7 @@ pub fn activity(page: &Snapshot) -> Option<Strip<Activity>> {
         };
         Some(Item { id: heading.id().to_owned(), value, open: None, scroll: row.control(Purpose::Scroll) })
     };
-    Some(Strip::new(feed, feed.find_all(&anchors::FEED_ITEM).into_iter().filter_map(item).collect()))
+    Some(Strip::new(feed, &anchors::FEED_ITEM, item))
 }
 
 /// The names of the feed's filters that are on.
@@ -170,6 +180,10 @@ pub fn has_no_chats(page: &Snapshot) -> bool {
         .find_all(&anchors::CHAT_SECTION)
         .iter()
         .any(|section| section.attr("data-item-type") == Some("chats") && is_bare(section))
+}
+
+pub fn scheduled_warning() -> Warning {
+    Warning::new(Caveat::Filtered, "the chat has scheduled messages, which are not sent yet and were left out")
 }
 
 pub fn has_no_messages(page: &Snapshot) -> bool {
@@ -207,23 +221,55 @@ pub fn infer_senders(items: &mut [Activity], mut names: Vec<String>) {
     }
 }
 
+/// The title of a chat with somebody outside ends in a badge.
+fn is_title_of(title: Node<'_>, name: &str) -> bool {
+    [title].into_iter().chain(title.descendants()).any(|node| node.text() == name)
+        || title.text() == format!("{name} External")
+}
+
 /// Whether the open chat is this one.
 pub fn shows_chat(page: &Snapshot, chat: &Item<Chat>) -> bool {
     let headers = page.root().find_all(&anchors::CHAT_HEADER);
     let is_id = |header: &Node<'_>| header.id().contains(':');
     headers.iter().any(|header| header.id().strip_prefix("chat-header-") == Some(&chat.id))
         || (!headers.iter().any(is_id)
-            && page.root().first(select!("[data-tid=chat-title]")).is_some_and(|title| title.text() == chat.value.name))
+            && page
+                .root()
+                .first(select!("[data-tid=chat-title]"))
+                .is_some_and(|title| is_title_of(title, &chat.value.name)))
 }
 
 /// A message, and whether it is mine: Teams may leave the author off mine, and off follow-ups.
 pub type Post = (ChatMessage, bool);
 
+/// Names the author of each follow-up, in posts that run from old to new.
+pub fn name_authors(posts: Vec<Post>) -> Vec<ChatMessage> {
+    let mut authors: [Option<String>; 2] = Default::default();
+    let name_author = |(message, is_mine): Post| {
+        let author = &mut authors[usize::from(is_mine)];
+        *author = message.sender.clone().or(author.take());
+        ChatMessage { sender: author.clone().or(is_mine.then(|| "You".into())), ..message }
+    };
+    posts.into_iter().map(name_author).collect()
+}
+
+fn item_of(message: Node<'_>) -> Node<'_> {
+    message.lineage().find(|node| node.is(&anchors::CHAT_ITEM)).unwrap_or(message)
+}
+
+/// A message that waits to be sent has a status, but no time.
+fn is_scheduled(message: Node<'_>) -> bool {
+    let item = item_of(message);
+    let status = item.find(&anchors::SEND_STATUS);
+    let has_time = item.first_even_hidden(select!("time[id^=timestamp-]")).is_some();
+    status.is_some_and(|status| !has_time || status.name() == "Scheduled")
+}
+
 pub fn messages(page: &Snapshot) -> Option<Strip<Post>> {
-    let pane = page.find(&anchors::CHAT_PANE)?;
+    let pane = container(page, &anchors::CHAT_PANE, &anchors::CHAT_MESSAGE)?;
     let post = |message: Node<'_>| {
-        let id = message.attr("data-mid")?;
-        let item = message.lineage().find(|node| node.is(&anchors::CHAT_ITEM)).unwrap_or(message);
+        let id = message.attr("data-mid").filter(|_| !is_scheduled(message))?;
+        let item = item_of(message);
         let outside_quote = |node: &Node<'_>| !node.is_within(&anchors::CHAT_QUOTE);
         let time = item
             .first_even_hidden(select!("time[id^=timestamp-]"))
@@ -242,7 +288,8 @@ pub fn messages(page: &Snapshot) -> Option<Strip<Post>> {
         let is_mine = message.is_within(&anchors::OWN_MESSAGE) || item.find(&anchors::OWN_MESSAGE).is_some();
         Some(Item { id: id.to_owned(), value: (value, is_mine), open: None, scroll: item.control(Purpose::Scroll) })
     };
-    Some(Strip::new(pane, pane.find_all(&anchors::CHAT_MESSAGE).into_iter().filter_map(post).collect()))
+    let scheduled = pane.find_all(&anchors::CHAT_MESSAGE).into_iter().filter(|message| is_scheduled(*message)).count();
+    Some(Strip { scheduled, ..Strip::new(pane, &anchors::CHAT_MESSAGE, post) })
 }
 
 #[cfg(test)]

@@ -44,29 +44,30 @@ macro_rules! words {
 
 words! {
     // What precedes the names in a row's label.
-    UNREAD: "unread" "não lidos" "ungelesen" "no leído" "未读" /* guess */ "non lu" "non letto" "ongelezen" "nieprzeczytane" "未読";
+    UNREAD: "unread" "não lidos" "ungelesen" "no leído" "未读" "未読" /* guess */ "non lu" "non letto" "ongelezen" "nieprzeczytane";
     IMPORTANT: "important" /* guess */ "high importance";
-    HAS_ATTACHMENTS: "has attachments" "tem anexos";
+    HAS_ATTACHMENTS: "has attachments" "tem anexos" "tiene datos adjuntos";
     FLAGGED: "flagged";
     PINNED: "pinned" "fixado";
     OTHER_STATE: "collapsed" "expanded" "replied" "forwarded" "marked as high priority by copilot" "marked as low priority by copilot"
         "external sender" "recolhido" /* guess */ "mentioned" "encrypted" "signed";
     DRAFT_MARK: "[draft]" /* guess */ "[entwurf]" "[rascunho]" "[borrador]" "[brouillon]" "[下書き]" "[草稿]";
-    NOTHING_SELECTED: "no items selected" "no conversations selected" "nenhum item selecionado";
+    NOTHING_SELECTED: "no items selected" "no conversations selected" "nenhum item selecionado" "no hay elementos seleccionados"
+        "会話が選択されていません";
+    NO_PREVIEW: "no preview is available";
 
     // The list.
     ENGLISH_LIST: "message list" "mark as read" "mark as unread";
-    MARK_AS_READ: "mark as read" /* guess */ "marcar como lido";
-    MARK_AS_UNREAD: "mark as unread" "marcar como não lido";
+    MARK_AS_READ: "mark as read" "開封済みにする" /* guess */ "marcar como lido";
+    MARK_AS_UNREAD: "mark as unread" "marcar como não lido" "未開封にする";
     UNFLAG: "unflag";
     UNPIN: "unpin";
     RESULTS: "results" "결과";
-    RESULT_GROUP: "top results" "all results" "모든 결과";
-    EXIT_SEARCH: "exit search";
+    RESULT_GROUP: "top results" "all results" "principais resultados" "모든 결과";
     EMPTY_LIST: "we didn't find anything" "nothing in folder" "all done for the day" "nothing left to read" "nada en la carpeta" "검색 결과가 없습니다";
     FAILURE: /* guess */ "something went wrong" "couldn't" "can't" "cannot" "try again" "error";
-    SORTED_BY: "sorted: by";
-    SORTED_BY_DATE: "sorted: by date";
+    SORTED_BY: "sorted: by" "基準:";
+    SORTED_BY_DATE: "sorted: by date" "基準: 日付";
     NO_FILTER: "filter" /* guess */ "filtern" "filtrar" "filtro" "filtrer" "フィルター" "筛选器";
 
     // Folders.
@@ -81,8 +82,9 @@ words! {
     // The reading pane.
     MORE_MESSAGES: "see more messages" "ver más mensajes";
     ALL_ATTACHMENTS: /* guess */ "show all";
+    FROM_LABEL: "from:" "von:" "发件人:" /* guess */ "de:" "da:" "van:" "差出人:";
     TO_LABEL: "to:" "an:" "收件人:" "받는 사람:";
-    CC_LABEL: "cc:" "抄送:";
+    CC_LABEL: "cc:" "抄送:" "참조:";
     DOWNLOAD: /* guess */ "download" "herunterladen" "baixar" "descargar" "télécharger" "scarica" "downloaden" "ダウンロード" "下载" "다운로드";
 
     // Interruptions. "Dismiss", "OK" and "Yes" are left out: they change a reminder or a setting.
@@ -90,7 +92,6 @@ words! {
         "nicht jetzt" "agora não" "後で";
     CLOSE: "close" "fermer" /* guess */ "schließen" "fechar" "cerrar" "閉じる" "cancel";
     EXPIRED: "you need to sign in" "your session has expired" "we need you to sign in again" "chats are temporarily unavailable";
-    NO_MAILBOX: "owauserhasnomailboxandnolicenseassignedexception";
 
     // The calendar.
     NEXT_WEEK: "go to next";
@@ -100,7 +101,9 @@ words! {
     PERSON_CARD: "opens card for ";
     JOIN: "join" "deelnemen";
     ONLINE_PLACE: "microsoft teams" "teams.microsoft.com" "zoom.us" "meet.google.com" "webex.com" /* guess */ "zoom meeting" "skype meeting";
-    CANCELLED: "canceled: " "cancelled: " "annulé : " "キャンセル済み:" /* guess */ "abgesagt: " "annullato:";
+    CANCELLED: "canceled: " "cancelled: " "annulé : " "キャンセル済み:" /* guess */ "abgesagt: " "annullato:" "cancelado: " "geannuleerd: ";
+    ORGANIZED_BY: "by " "por " "door " /* guess */ "von " "par " "di " "av ";
+    RECURRING: "recurring event" "exception to recurring event" "evento recorrente" "terugkerende gebeurtenis";
     DECLINED_SUBJECT: "declined: " "辞退:";
     ACCEPTED: "accepted" "organizer";
     TENTATIVE: "tentative";

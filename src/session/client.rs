@@ -17,14 +17,15 @@ use super::{
 };
 use crate::{
     apps::{
-        Job, Note, Workspace,
+        Job, Workspace,
         operation::{Operation, Request},
     },
     config::{
         BrowserSettings, CallSettings,
         paths::{AccountDir, Lock, create_private_dir},
     },
-    error::{Error, Result, Warning},
+    error::{Error, Result},
+    report::{Note, Remarks, Report},
 };
 
 #[derive(Debug, Clone, Default, Serialize, Deserialize, JsonSchema)]
@@ -34,6 +35,9 @@ pub struct Status {
     pub browser_pid: Option<u32>,
     /// How many requests the guard has refused, by name.
     pub refused: BTreeMap<String, u64>,
+    /// How many times the session has loaded a page.
+    #[serde(default)]
+    pub loads: u64,
 }
 
 pub struct Client {
@@ -47,7 +51,7 @@ pub struct Client {
 }
 
 enum Ending {
-    Done(Result<Value>, Vec<Warning>),
+    Done(Result<Value>, Remarks),
     /// Nothing was done.
     Declined,
     Lost,
@@ -67,14 +71,14 @@ impl Client {
         operation: O,
         call: &CallSettings,
         report: Rc<dyn Fn(Note)>,
-    ) -> Result<(O::Output, Vec<Warning>)> {
-        let (value, warnings) = if self.idle.is_zero() {
-            let job = Job::new(call.clone(), move |note| report(note));
-            (self.local(call.timeout).await?.perform(operation.into(), &job).await?, job.take_warnings())
+    ) -> Result<(O::Output, Remarks)> {
+        let (value, remarks) = if self.idle.is_zero() {
+            let job = Job::new(call.clone(), Report::new(report));
+            (self.local(call.timeout).await?.perform(operation.into(), &job).await?, job.report.take())
         } else {
             self.remote(operation.into(), call, &*report).await?
         };
-        Ok((serde_json::from_value(value)?, warnings))
+        Ok((serde_json::from_value(value)?, remarks))
     }
 
     async fn local(&self, patience: Duration) -> Result<Rc<Workspace>> {
@@ -96,12 +100,7 @@ impl Client {
         }
     }
 
-    async fn remote(
-        &self,
-        request: Request,
-        call: &CallSettings,
-        report: &dyn Fn(Note),
-    ) -> Result<(Value, Vec<Warning>)> {
+    async fn remote(&self, request: Request, call: &CallSettings, report: &dyn Fn(Note)) -> Result<(Value, Remarks)> {
         let may_repeat = !matches!(request, Request::AskCopilot(_));
         let hello = Hello::Perform {
             fingerprint: self.spec.fingerprint(),
@@ -110,7 +109,7 @@ impl Client {
         let mut losses = 0;
         for _ in 0..8 {
             match self.converse(self.reach(call.timeout).await?, &hello, call.timeout, report).await {
-                Ending::Done(outcome, warnings) => return Ok((outcome?, warnings)),
+                Ending::Done(outcome, remarks) => return Ok((outcome?, remarks)),
                 Ending::Declined => {}
                 Ending::Lost if may_repeat && losses < 2 => losses += 1,
                 Ending::Lost => {
@@ -143,7 +142,7 @@ impl Client {
             match line.ok().flatten().and_then(|line| serde_json::from_str(&line).ok()) {
                 Some(Reply::Alive) => {}
                 Some(Reply::Note(note)) => report(note),
-                Some(Reply::Done { outcome, warnings }) => return Ending::Done(outcome, warnings),
+                Some(Reply::Done { outcome, remarks }) => return Ending::Done(outcome, remarks),
                 None if has_begun => return Ending::Lost,
                 Some(Reply::Outdated) | None => return Ending::Declined,
             }

@@ -9,9 +9,10 @@ use serde_json::Value;
 use tokio::io::{AsyncWrite, AsyncWriteExt};
 
 use crate::{
-    apps::{Note, operation::Request},
+    apps::operation::Request,
     config::{BrowserSettings, CallSettings},
-    error::{Error, Warning},
+    error::Error,
+    report::{Note, Remarks},
 };
 
 pub const HEARTBEAT: Duration = Duration::from_secs(1);
@@ -60,7 +61,8 @@ pub enum Reply {
     Outdated,
     Done {
         outcome: Result<Value, Error>,
-        warnings: Vec<Warning>,
+        #[serde(flatten)]
+        remarks: Remarks,
     },
 }
 

@@ -21,12 +21,13 @@ use super::{
     socket,
 };
 use crate::{
-    apps::{Job, Note, Workspace},
+    apps::{Job, Workspace},
     config::{
         BrowserSettings,
         paths::{Lock, write_atomically},
     },
     error::{Error, Result},
+    report::{Note, Remarks, Report},
 };
 
 static LOG: LazyLock<broadcast::Sender<String>> = LazyLock::new(|| broadcast::channel(256).0);
@@ -114,7 +115,7 @@ impl Session {
         let (from_caller, mut to_caller) = (&stream, &stream);
         let mut lines = BufReader::new(from_caller).lines();
         let hello = tokio::time::timeout(Duration::from_secs(5), lines.next_line()).await.ok()?.ok()??;
-        let done = |outcome| Reply::Done { outcome, warnings: Vec::new() };
+        let done = |outcome| Reply::Done { outcome, remarks: Remarks::default() };
         let work = match serde_json::from_str::<Hello>(&hello).ok()? {
             Hello::Perform { fingerprint, work } if fingerprint == self.fingerprint => {
                 serde_json::from_value::<Work>(work).ok()?
@@ -132,6 +133,7 @@ impl Session {
                     pid: Some(std::process::id()),
                     browser_pid: browser.pid,
                     refused: browser.refused,
+                    loads: browser.loads,
                 };
                 if matches!(hello, Hello::Stop) {
                     self.phase.send_replace(Phase::Stopping);
@@ -143,7 +145,7 @@ impl Session {
         self.idle.set(work.idle);
         let (notes, mut noted) = mpsc::unbounded_channel();
         let mut log = LOG.subscribe();
-        let job = Job::new(work.call, move |note| drop(notes.send(note)));
+        let job = Job::new(work.call, Report::new(Rc::new(move |note| drop(notes.send(note)))));
         let mut phase = self.phase.subscribe();
         let perform = async {
             tokio::select! {
@@ -173,12 +175,12 @@ impl Session {
         let perform = async {
             let outcome = perform.await;
             // An empty progress line ends the report, after all that came before it.
-            job.progress("");
+            job.report.progress("");
             outcome
         };
         let (outcome, _) = tokio::join!(perform, report);
         self.last_work.set(Instant::now());
-        let reply = Reply::Done { outcome: outcome?, warnings: job.take_warnings() };
+        let reply = Reply::Done { outcome: outcome?, remarks: job.report.take() };
         tokio::time::timeout(job.call.timeout, send(&mut to_caller, &reply)).await.ok()?.ok()
     }
 }

@@ -34,12 +34,13 @@ fn a_name_from_a_mail_stays_inside_the_folder() {
     let fixture = Fixture::new(scenario(&[Quirk::DownloadInPreview]));
     let file = |name: &str| File { name: name.into(), bytes: name.into(), url: None };
     let mail = Mail {
-        files: vec![file("../../.env"), file("/etc/env"), file("ENV")],
+        files: vec![file("../../.env"), file("/etc/env"), file("ENV"), file("at-once.zip")],
         ..Mail::new(("A", "a@example.com"), "Files", "x")
     };
     fixture.world().deliver(mail.clone());
     fixture.results(&["attachments", &mail.conversation, "--out", "out"]);
     let contents =
         ["env", "env (2)", "ENV (3)"].map(|name| std::fs::read_to_string(fixture.path("out").join(name)).unwrap());
+    assert!(fixture.path("out/at-once.zip").exists());
     assert_eq!(contents, ["../../.env", "/etc/env", "ENV"]);
 }

@@ -4,7 +4,7 @@ use serde_json::{Value, json};
 
 use crate::support::*;
 
-fn expected(fixture: &Fixture, window: &Value) -> Vec<Value> {
+pub fn expected(fixture: &Fixture, window: &Value) -> Vec<Value> {
     let world = fixture.world();
     let [since, until] = ["since", "until"].map(|end| window[end].as_str().unwrap().parse::<Timestamp>().unwrap());
     let mut events: Vec<_> = world.events.iter().filter(|event| event.start < until && event.end > since).collect();
@@ -44,16 +44,18 @@ fn check(fixture: &Fixture, arguments: &[&str]) -> Value {
 
 #[test]
 fn events_equal_the_calendar_in_every_layout() {
-    for quirks in [&[][..], &[Quirk::WorkWeek, Quirk::OverflowPopup, Quirk::CachedViews]] {
+    for quirks in [&[][..], &[Quirk::WorkWeek, Quirk::OverflowPopup, Quirk::CachedViews], &[Quirk::WeekWithStartUp]] {
         let fixture = Fixture::new(scenario(quirks));
         let events = check(&fixture, &["calendar", "--days", "14"]);
         let unanswered = each(&events).iter().find(|event| event["subject"] == "Quarterly planning, part 1").unwrap();
         assert_eq!((&unanswered["response_status"], &unanswered["duration_minutes"]), (&json!("none"), &json!(90)));
         check(&fixture, &["calendar", "--since", "now - 20d", "--until", "yesterday"]);
-        for subject in ["Moved", "Moved again"] {
-            fixture.world().events[1].subject = subject.into();
-            assert!(column(&check(&fixture, &["calendar", "--days", "1"]), "subject").contains(&subject));
-        }
+        check(&fixture, &["calendar", "--days", "1"]);
+        assert_eq!(fixture.loads(), 1);
+        // Only a cached week needs the flag.
+        let flag = if quirks.contains(&Quirk::CachedViews) { "--fresh" } else { "--json" };
+        fixture.world().events[1].subject = "Moved".into();
+        assert!(column(&check(&fixture, &["calendar", "--days", "1", flag]), "subject").contains(&"Moved"));
     }
 }
 
@@ -85,11 +87,20 @@ fn without_its_zone_the_page_clock_gives_the_offset() {
 }
 
 #[test]
-fn another_language_uses_the_responses_or_fails_loudly() {
+fn another_language_is_read_from_the_responses_or_from_its_shape() {
     let german =
         |responses| Fixture::new(Scenario { language: "de", time_format: "HH:mm", responses, ..scenario(&[]) });
     check(&german(Responses::Present), &["calendar", "--days", "14"]);
-    german(Responses::Absent).fails(&["calendar"], "UI_CHANGED", "language");
+    let fixture = german(Responses::Absent).with("OUTLOOK_TIME_ZONE", &zone_where_it_is(15));
+    let found = fixture.ok(&["calendar"]);
+    let mut expected = expected(&fixture, &found["window"]);
+    for (event, expected) in each(&found["results"]).iter().zip(&mut expected) {
+        for state in ["is_recurring", "is_private"].into_iter().filter(|state| event[state].is_null()) {
+            expected[state] = Value::Null;
+        }
+    }
+    assert_rows(&found["results"], &expected);
+    assert_eq!(warning_codes(&found), ["INCOMPLETE", "FIELDS_UNKNOWN"]);
 }
 
 #[test]

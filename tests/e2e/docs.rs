@@ -136,8 +136,8 @@ fn imports_run_the_way_that_the_architecture_says() {
         ("apps", "browser page"),
         ("session", "apps"),
         ("command", "session apps triage page"),
-        ("output", "command triage apps"),
-        ("mcp.rs", "command output session apps"),
+        ("output", "command triage"),
+        ("mcp.rs", "command output session"),
         ("cli", "command output session apps mcp demo"),
     ];
     let import = regex::Regex::new(r"crate::(\w+)::|(?m)^use crate::\{(?:(\w+)[^\n]*;|((?:\n    .*)+))").unwrap();
@@ -151,7 +151,7 @@ fn imports_run_the_way_that_the_architecture_says() {
             .filter(|line| !line.starts_with("     "))
             .filter_map(|line| line.trim().split("::").next())
             .collect();
-        let shared = if layer == "demo" { "" } else { "model error config" };
+        let shared = if layer == "demo" { "" } else { "model error config report" };
         let is_allowed = |name: &str| name == layer || allowed.contains(name) || shared.contains(name) || name == "},";
         assert!(
             used.iter().all(|name| is_allowed(name))

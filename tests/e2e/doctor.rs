@@ -74,8 +74,22 @@ fn captures_keep_their_structure_and_nothing_personal() {
         ("calendar", "events"),
         ("teams", "chats"),
         ("activity", "activity"),
+        ("chat", "chat_messages"),
     ] {
         assert!(!each(&inspect(name)[section]).is_empty(), "{section}");
+    }
+}
+
+#[test]
+fn the_unread_proof_can_pass_and_fail() {
+    for (quirks, is_kept) in [(&[][..], true), (&[Quirk::MarksOnFetch, Quirk::NoPrefetch], false)] {
+        let fixture = Fixture::new(scenario(quirks));
+        let proof = fixture.ok(&["doctor", "--prove-unread", &fixture.id_of("Q4 budget")]);
+        assert_eq!((&proof["still_unread"], &proof["healthy"]), (&json!(is_kept), &json!(is_kept)), "{proof}");
+        assert!(proof["results"][1]["detail"].as_str().unwrap().contains("ApplyConversationAction, UpdateItem"));
+        if !is_kept {
+            fixture.fails(&["doctor", "--prove-unread", &fixture.id_of("Q4 budget")], "INVALID_ARGS", "read already");
+        }
     }
 }
 

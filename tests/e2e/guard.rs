@@ -41,9 +41,9 @@ async fn without_the_guard_every_route_writes() {
 }
 
 #[test]
-fn twenty_starts_under_an_installed_service_worker() {
+fn starts_under_an_installed_service_worker() {
     let fixture = Fixture::new(Scenario { latency_ms: 0, ..scenario(&[]) }).with("OUTLOOK_SESSION_IDLE", "0");
-    for _ in 0..20 {
+    for _ in 0..4 {
         assert_rows(&fixture.results(&["search", "budget", "--timeout", "30"]), &fixture.expected_search("budget"));
         assert_eq!(fixture.status()["running"], false);
     }

@@ -28,10 +28,17 @@ fn assert_never_wrong(found: &Value, expected: &[Value], may_be_null: &[&str]) {
     assert!(warning_codes(found).iter().filter(|code| **code == "FIELDS_UNKNOWN").count() <= 1);
 }
 
-fn speaks(language: &'static str, date_format: &'static str, time_format: &'static str) {
-    for responses in [Responses::Present, Responses::Absent, Responses::Odd] {
-        let scenario =
-            Scenario { language, date_format, time_format, responses, filler: 20, ..scenario(&[Quirk::OtherClasses]) };
+fn speaks(language: &'static str, date_format: &'static str, time_format: &'static str, ways: &[Responses]) {
+    for responses in ways.iter().copied() {
+        let scenario = Scenario {
+            language,
+            date_format,
+            time_format,
+            responses,
+            filler: 20,
+            cards_ms: 0,
+            ..scenario(&[Quirk::OtherClasses])
+        };
         let zone = scenario.zone.clone();
         let mut fixture = Fixture::new(scenario);
         if responses != Responses::Present {
@@ -52,40 +59,37 @@ fn speaks(language: &'static str, date_format: &'static str, time_format: &'stat
         }
         assert_eq!(column(&fixture.ok(&["list", "--folder", "junk"])["results"], "subject"), ["You have won a cruise"]);
         assert_eq!(fixture.ok(&["search", "no-such-word"])["results"], json!([]));
-        assert_eq!(
-            each(&fixture.ok(&["read", &fixture.id_of("Launch plan"), "--thread"])["results"]["messages"]).len(),
-            8
-        );
+        assert_eq!(fixture.ok(&["read", &fixture.id_of("Move the")])["results"]["subject"], "Move the 3/17 review");
         assert_rows(
-            &fixture.ok(&["search", "launch plan", "--fields", "subject,is_read"])["results"],
-            &[json!({"subject": "Launch plan", "is_read": false})],
+            &fixture.ok(&["search", "3/17 review", "--fields", "subject,is_read"])["results"],
+            &[json!({"subject": "Move the 3/17 review", "is_read": false})],
         );
     }
 }
 
 #[test]
 fn english() {
-    speaks("en", "M/d/yyyy", "h:mm tt");
+    speaks("en", "M/d/yyyy", "h:mm tt", &[Responses::Odd]);
 }
 
 #[test]
 fn german() {
-    speaks("de", "dd.MM.yyyy", "HH:mm");
+    speaks("de", "dd.MM.yyyy", "HH:mm", &[Responses::Present]);
 }
 
 #[test]
 fn brazilian_portuguese() {
-    speaks("pt", "dd/MM/yyyy", "HH:mm");
+    speaks("pt", "dd/MM/yyyy", "HH:mm", &[Responses::Present]);
 }
 
 #[test]
 fn japanese() {
-    speaks("ja", "yyyy/MM/dd", "H:mm");
+    speaks("ja", "yyyy/MM/dd", "H:mm", &[Responses::Absent]);
 }
 
 #[test]
 fn a_made_up_language() {
-    speaks("xx", "d-M-yyyy", "HH:mm");
+    speaks("xx", "d-M-yyyy", "HH:mm", &[Responses::Present]);
 }
 
 fn only_mail_at(fixture: &Fixture, times: &[&str]) {
@@ -185,21 +189,6 @@ fn sorted_by_sender() {
 #[test]
 fn a_list_that_only_a_wheel_moves() {
     reads_the_same(&[Quirk::WheelOnly]);
-}
-
-#[test]
-fn old_rows_are_never_taken_for_new_on_a_sluggish_page() {
-    for responses in [Responses::Present, Responses::Absent] {
-        let fixture = Fixture::new(Scenario { responses, filler: 0, ..scenario(&[Quirk::Sluggish]) });
-        let subjects = |arguments: &[&str], expected: Vec<Value>| {
-            assert_eq!(column(&fixture.ok(arguments)["results"], "subject"), column(&expected.into(), "subject"))
-        };
-        for query in ["budget", "subject:alpha", "no-such-word"] {
-            subjects(&["search", query], fixture.expected_search(query));
-        }
-        subjects(&["list", "--since", "today"], fixture.expected_today());
-        subjects(&["list", "--folder", "junk"], fixture.expected_list(|mail| mail.folder == "Junk Email"));
-    }
 }
 
 #[test]

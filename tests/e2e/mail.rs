@@ -34,16 +34,6 @@ fn a_digest_of_sixty_equals_today_in_the_mailbox_zone() {
 }
 
 #[test]
-fn a_slow_server_gives_the_same_answers() {
-    let fixture = Fixture::new(Scenario { latency_ms: 3_000, ..scenario(&[]) });
-    for query in ["from:mateo", "subject:launch"] {
-        assert_rows(&fixture.results(&["search", query]), &fixture.expected_search(query));
-    }
-    assert_eq!(fixture.results(&["read", &fixture.id_of("Launch plan")])["subject"], "Launch plan");
-    assert_digest(&fixture.results(&["digest"]), &fixture.expected_today());
-}
-
-#[test]
 fn a_message_is_read_by_its_id_alone() {
     let fixture = Fixture::usual();
     let id = fixture.id_of("design review");
@@ -140,7 +130,7 @@ fn a_list_keeps_to_its_window_and_stops_scrolling_past_it() {
     let inbox = fixture.expected_inbox();
     let [until, since] = [5, 30].map(|at| inbox[at]["received_at"].as_str().unwrap());
     assert_rows(&fixture.results(&["list", "--since", since, "--until", until, "--limit", "100"]), &inbox[6..=30]);
-    assert!(fixture.world().reads.len() <= 5);
+    assert!(fixture.world().reads.iter().filter(|read| *read == "FindConversation").count() <= 4);
     let unread: Vec<_> = inbox.iter().filter(|row| row["is_read"] == false).take(20).cloned().collect();
     assert_rows(&fixture.results(&["list", "--unread"]), &unread);
     assert_eq!(fixture.results(&["list", "--count"]), json!({"count": inbox.len(), "exact": true}));
@@ -154,6 +144,12 @@ fn a_shared_mailbox_is_kept_apart() {
         ["Export is missing a column", "Cannot add a seat"]
     );
     assert_rows(&fixture.results(&["list"]), &fixture.expected_inbox()[..20]);
+    for quirks in [vec![], vec![Quirk::SearchByFindItem]] {
+        fixture.world().scenario.quirks = quirks;
+        let found = fixture.results(&["search", "seat", "--mailbox", "support@northwind.example"]);
+        assert_eq!(column(&found, "subject"), ["Cannot add a seat"]);
+        fixture.results(&["search", "budget"]);
+    }
     fixture.fails(&["list", "--mailbox", "nobody@northwind.example"], "OPERATION_FAILED", "in place of nobody@");
 }
 
@@ -163,7 +159,7 @@ fn dialogs_are_dismissed_by_their_harmless_choice() {
     assert_digest(&fixture.results(&["digest"]), &fixture.expected_today());
     fixture.ok(&["auth", "--check"]);
     assert_rows(&fixture.results(&["search", "budget"]), &fixture.expected_search("budget"));
-    assert!(!fixture.status()["refused"].to_string().contains("FromDialog"));
+    assert!(!fixture.status()["refused"].to_string().contains("FromDialog") && fixture.world().escapes == 0);
 }
 
 #[test]

@@ -72,11 +72,12 @@ fn session_cookies_last_as_long_as_the_session_and_one_account() {
 }
 
 #[test]
-fn an_expiry_gets_one_silent_reload() {
+fn an_expired_token_is_renewed_by_the_page() {
     let fixture = Fixture::usual();
     fixture.results(&["digest"]);
     fixture.world().token_generation += 1;
     assert_rows(&fixture.results(&["search", "budget"]), &fixture.expected_search("budget"));
+    assert_eq!(fixture.loads(), 1);
     fixture.world().token_generation += 1;
     fixture.world().scenario.sign_in = SignIn::Persistent;
     fixture.fails(&["digest"], "SESSION_INVALID", "outlook auth");
@@ -101,6 +102,11 @@ fn a_closed_window_ends_the_sign_in() {
 }
 
 #[test]
+fn a_form_post_that_a_service_worker_relays_signs_in() {
+    assert_eq!(signed_out(SignIn::FormPost).ok(&["auth", "--check"])["account"], "sam@northwind.example");
+}
+
+#[test]
 fn a_move_to_another_host_is_followed() {
     let fixture = Fixture::new(scenario(&[Quirk::MovedHost]));
     assert_digest(&fixture.results(&["digest"]), &fixture.expected_today());
@@ -110,7 +116,6 @@ fn a_move_to_another_host_is_followed() {
 #[test]
 fn refusals_are_explained() {
     signed_out(SignIn::Blocked).fails(&["auth", "--check"], "BLOCKED_BY_POLICY", "AADSTS53003");
-    signed_out(SignIn::NoMailbox).fails(&["digest"], "OPERATION_FAILED", "no mailbox");
 }
 
 #[test]

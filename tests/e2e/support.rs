@@ -102,6 +102,10 @@ impl Fixture {
         self.ok(&["session", "status"])["results"].take()
     }
 
+    pub fn loads(&self) -> u64 {
+        self.status()["loads"].as_u64().unwrap()
+    }
+
     pub fn id_of(&self, subject: &str) -> String {
         self.world().mailbox.mails.iter().find(|mail| mail.subject.contains(subject)).unwrap().conversation.clone()
     }
@@ -172,6 +176,16 @@ impl Drop for Fixture {
             assert_eq!(self.world().writes, [""; 0]);
         }
     }
+}
+
+/// Each page in a folder of fixtures, with what is expected of it.
+pub fn cases(folder: &str) -> Vec<(String, Value)> {
+    let files =
+        std::fs::read_dir(Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/e2e/fixtures").join(folder)).unwrap();
+    let pages = files.map(|file| file.unwrap().path()).filter(|path| path.extension().unwrap() == "html");
+    let expected =
+        |page: &Path| serde_json::from_slice(&std::fs::read(page.with_extension("expected.json")).unwrap()).unwrap();
+    pages.map(|page| (page.display().to_string(), expected(&page))).collect()
 }
 
 pub fn envelope(output: &Output) -> Value {

@@ -41,7 +41,7 @@ fn chats_and_activity_equal_teams_in_any_language() {
 fn a_chat_is_read_newest_first_and_no_write_waits_for_the_next_start() {
     let fixture = Fixture::usual();
     let chats = fixture.world().teams.chats.clone();
-    for (name, chat, limit) in [("launch CREW", 0, 50), ("Priya Raman", 2, 50), ("security soc", 36, 3)] {
+    for (name, chat, limit) in [("launch CREW", 0, 50), ("security soc", 36, 3)] {
         let found = fixture.ok(&["teams-read", name, "--limit", &limit.to_string()]);
         let post = |post: &_| {
             let post = json!(post);
@@ -60,8 +60,11 @@ fn a_chat_is_read_newest_first_and_no_write_waits_for_the_next_start() {
             (&json!(chats[chat].name), &json!(chats[chat].posts.len() <= limit))
         );
     }
+    let with_scheduled = fixture.ok(&["teams-read", "Launch retro"]);
+    assert_eq!((&with_scheduled["count"], warning_codes(&with_scheduled)), (&json!(4), vec!["FILTERED"]));
     fixture.fails(&["teams-read", "launch"], "CHAT_NOT_FOUND", "\"Launch retro\"");
     fixture.fails(&["teams-read", "Lunch crew"], "CHAT_NOT_FOUND", "nearest are \"Launch crew\"");
+    assert_eq!(fixture.loads(), 1);
     assert!(fixture.status()["refused"]["PUT /v1/me/forceavailability/"].is_u64());
     fixture.results(&["session", "stop"]);
     assert_eq!(

@@ -194,7 +194,7 @@ fn the_state_moves_only_after_delivery_and_is_never_lost() {
 
 #[test]
 fn a_mailbox_is_scanned_and_my_reply_closes_a_loop() {
-    let fixture = Fixture::new(Scenario { filler: 0, ..scenario(&[]) });
+    let fixture = Fixture::new(Scenario { filler: 0, ..scenario(&[Quirk::NoPrefetch]) });
     let first = fixture.results(&["triage", "--since", "today", "--all"]);
     let urgent = [
         "Q4 budget: sign-off needed",
@@ -214,6 +214,7 @@ fn a_mailbox_is_scanned_and_my_reply_closes_a_loop() {
     assert_eq!(column(&second["needs_attention"], "subject"), ["Quick one"]);
     assert!(each(&second["needs_attention"][0]["signals"]).contains(&json!("sender:first_time")));
     assert_eq!(column(&second["open_loops"], "subject"), ["Launch plan", "Move the 3/17 review"]);
+    assert_eq!(fixture.loads(), 1);
 }
 
 #[test]

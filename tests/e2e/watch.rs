@@ -51,6 +51,22 @@ fn each_new_message_is_reported_once_through_every_fault() {
 }
 
 #[test]
+fn pushed_mail_is_reported_at_once_from_a_cached_view() {
+    let fixture = Fixture::new(scenario(&[Quirk::CachedViews]));
+    let mut watch =
+        fixture.command(&["watch", "--interval", "600"]).stdout(Stdio::piped()).stderr(Stdio::piped()).spawn().unwrap();
+    assert!(BufReader::new(watch.stderr.as_mut().unwrap()).lines().next().unwrap().unwrap().starts_with("Watching"));
+    std::thread::sleep(Duration::from_secs(1));
+    let mut lines = BufReader::new(watch.stdout.take().unwrap()).lines();
+    for subject in ["One", "Two"] {
+        fixture.deliver(subject, "Pushed");
+        assert!(lines.next().unwrap().unwrap().contains(subject));
+    }
+    signal(watch.id().into(), Signal::INT);
+    assert!(watch.wait().unwrap().success() && fixture.loads() == 1);
+}
+
+#[test]
 fn an_ended_sign_in_ends_the_watch() {
     let fixture = Fixture::usual();
     let mut watch =

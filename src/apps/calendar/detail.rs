@@ -4,21 +4,26 @@ use std::rc::Rc;
 
 use jiff::{Timestamp, tz::Offset};
 
-use super::Calendar;
+use super::{Calendar, judge};
 use crate::{
-    apps::{Job, driver::Driver, operation::EventDetail, wait::Steady},
-    browser::Topic,
+    apps::{
+        Job,
+        decide::{Appear, Regions, allowance},
+        driver::Driver,
+        operation::EventDetail,
+    },
+    browser::RequestKind,
     error::{Caveat, Code, Error, Result},
     model::{EventDetails, EventId, EventNotes},
     page::{
+        Snapshot,
         calendar::{Entry, EventView, Peek, give_ids},
         dates::Clock,
     },
 };
 
-const EVENT: &[Topic] = &[Topic::Event];
-const RENDERED_MS: u128 = 200;
-const NEVER_MS: u128 = 3_000;
+const EVENT: &[RequestKind] = &[RequestKind::Event];
+const WITH_BODIES: Regions = Regions { anchors: &[], has_bodies: true };
 
 /// outlook-web-skill cut a subject at its first comma, and wrote the mailbox's clock time as if it were UTC.
 fn is_legacy_match(entry: &Entry, id: &EventId, start: Timestamp) -> bool {
@@ -29,7 +34,7 @@ fn is_legacy_match(entry: &Entry, id: &EventId, start: Timestamp) -> bool {
 }
 
 impl Calendar {
-    async fn find(&mut self, job: &Job, driver: &Driver, clock: &Clock, id: &EventId) -> Result<Entry> {
+    async fn find(&mut self, job: &Job, clock: &Clock, id: &EventId) -> Result<Entry> {
         let start: Timestamp = id
             .start_time
             .parse()
@@ -40,8 +45,9 @@ impl Calendar {
             if seen_days.contains(&day) {
                 continue;
             }
-            seen_days = self.show(job, driver, day).await?.days;
-            entries = self.read_week(job, driver, clock, |_| false).await?.entries;
+            let week = self.page.read(job, day, clock).await?;
+            judge(job, &week)?;
+            (seen_days, entries) = (week.grid.days, week.entries);
             give_ids(&mut entries);
             let own_id = |entry: &Entry| serde_json::from_str::<EventId>(&entry.event.id).ok();
             let is_exact = |entry: &&Entry| {
@@ -55,7 +61,7 @@ impl Calendar {
                 matches = entries.iter().filter(|entry| is_legacy_match(entry, id, start)).collect();
             }
             if matches.len() > 1 {
-                job.warn(
+                job.report.warn(
                     Caveat::Unverified,
                     "several events fit this id, and this is the first. `outlook calendar` gives each an id of its own",
                 );
@@ -74,11 +80,12 @@ impl Calendar {
     }
 
     pub async fn open_card(&mut self, job: &Job, wanted: &EventDetail) -> Result<(Rc<Driver>, Entry, Peek)> {
-        let driver = self.begin(job).await?;
-        let clock = self.clock(job, &self.grid_when(job, &driver, 0, |_| true).await?);
-        let entry = self.find(job, &driver, &clock, &wanted.id).await?;
+        let clock = self.begin(job).await?;
+        let entry = self.find(job, &clock, &wanted.id).await?;
+        job.note("event", &entry.findings, &clock);
+        let driver = self.page.driver()?;
         // Until the card is closed again.
-        self.is_trusted = false;
+        self.page.is_trusted = false;
         let peek = self.peek(job, &driver, &clock, &entry).await?;
         Ok((driver, entry, peek))
     }
@@ -96,18 +103,23 @@ impl Calendar {
             };
         }
         driver.escape().await?;
-        self.is_trusted = !wanted.full;
+        let is_closed = |page: &Snapshot| {
+            (EventView::read(page).is_none() && Peek::read(page).is_none_or(|peek| !peek.shows(&entry.event.subject)))
+                .then_some(((), 0))
+        };
+        self.page.is_trusted =
+            driver.run(job, Appear::new("the card to close", Regions::default(), is_closed)).await?.is_some();
 
-        let witness = self.ears.witness();
-        let facts = entry.item_id.as_deref().map_or(&[][..], |id| witness.events(id));
-        if let Some(fact) = facts.iter().find(|fact| facts.len() == 1 || fact.start == entry.span.0) {
-            notes.meeting_link = fact.join_url.clone().or(notes.meeting_link);
-            if wanted.full && !fact.attendees.is_empty() {
-                notes.attendees = fact.attendees.clone();
+        let replies = self.listener.replies();
+        let records = entry.item_id.as_deref().map_or(&[][..], |id| replies.records.events(id));
+        if let Some(record) = records.iter().find(|record| records.len() == 1 || record.start == entry.span.0) {
+            notes.meeting_link = record.join_url.clone().or(notes.meeting_link);
+            if wanted.full && !record.attendees.is_empty() {
+                notes.attendees = record.attendees.clone();
             }
         }
         if wanted.full && notes.attendees.is_empty() && notes.attendee_summary.is_some() {
-            job.warn(
+            job.report.warn(
                 Caveat::FieldsUnknown,
                 "the event has attendees, but the page does not list them in a form that we can read",
             );
@@ -118,53 +130,31 @@ impl Calendar {
     }
 
     async fn peek(&mut self, job: &Job, driver: &Driver, clock: &Clock, entry: &Entry) -> Result<Peek> {
-        let mut mark = self.ears.mark();
-        for _ in 0..4 {
-            let tile = self.read_week(job, driver, clock, |shown| shown.is_same_as(entry)).await?.found;
-            mark = self.ears.mark();
-            if let Some(tile) = tile
-                && driver.click(tile).await?
-            {
-                break;
-            }
-        }
+        let did_not_open = || Error::ui_changed("the event's card did not open");
+        let mark = self.page.click_tile(job, clock, entry).await?.ok_or_else(did_not_open)?;
         driver.keeps_dialogs.set(true);
-        driver.reads_bodies.set(true);
-        let mut wait = driver.wait(job, "the event's card").watching(mark, EVENT);
-        let mut steady = Steady::new();
-        loop {
-            let peek = Peek::read(&*wait.next().await?).filter(|peek| peek.shows(&entry.event.subject));
-            let is_waiting = self.ears.is_waiting(mark, EVENT);
-            match (steady.millis((peek.clone(), is_waiting)), peek) {
-                _ if is_waiting => {}
-                (RENDERED_MS.., Some(peek)) => return Ok(peek),
-                (NEVER_MS.., None) => return Err(Error::ui_changed("the event's card did not open")),
-                _ => {}
-            }
-        }
+        let card = |page: &Snapshot| {
+            Some((Peek::read(page).filter(|peek| peek.shows(&entry.event.subject))?, allowance::DRAWING))
+        };
+        driver
+            .run(job, Appear::new("the event's card", WITH_BODIES, card).after(mark, EVENT))
+            .await?
+            .ok_or_else(did_not_open)
     }
 
     async fn full_view(&self, job: &Job, driver: &Driver) -> Result<EventNotes> {
-        let mark = self.ears.mark();
-        if !driver.click_found(job, |page| Peek::read(page)?.view_event).await? {
-            return Err(Error::ui_changed("the event's card has no \"View event\" button"));
+        let mark = driver.click(job, |page| Peek::read(page)?.view_event).await?;
+        let mark = mark.ok_or_else(|| Error::ui_changed("the event's card has no \"View event\" button"))?;
+        let view = |page: &Snapshot| {
+            let view = EventView::read(page)?;
+            let needed = if view.has_body { allowance::DRAWING } else { allowance::BODY };
+            Some((view, needed))
+        };
+        let view = driver.run(job, Appear::new("the event", WITH_BODIES, view).after(mark, EVENT)).await?;
+        let view = view.ok_or_else(|| Error::ui_changed("the event's full view did not open"))?;
+        if view.is_editor {
+            job.report.warn(Caveat::Unverified, "Outlook opened this event in its editor, which we read but do not touch, so some details may be missing");
         }
-        let mut wait = driver.wait(job, "the event").watching(mark, EVENT);
-        let mut steady = Steady::new();
-        loop {
-            let view = EventView::read(&*wait.next().await?);
-            let is_waiting = self.ears.is_waiting(mark, EVENT);
-            match (steady.millis((view.clone(), is_waiting)), view) {
-                _ if is_waiting => {}
-                (still_ms, Some(view)) if still_ms > if view.has_body { RENDERED_MS } else { NEVER_MS / 3 } => {
-                    if view.is_editor {
-                        job.warn(Caveat::Unverified, "Outlook opened this event in its editor, which we read but do not touch, so some details may be missing");
-                    }
-                    return Ok(view.notes);
-                }
-                (NEVER_MS.., None) => return Err(Error::ui_changed("the event's full view did not open")),
-                _ => {}
-            }
-        }
+        Ok(view.notes)
     }
 }

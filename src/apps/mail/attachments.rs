@@ -4,10 +4,15 @@ use std::path::{Path, PathBuf};
 
 use super::Mail;
 use crate::{
-    apps::{Job, driver::Driver, operation::Attachments, wait::Steady},
-    browser::Download,
-    error::{Error, Result},
-    model::Attachment,
+    apps::{
+        Job,
+        decide::{AwaitDownload, Depth, Regions},
+        driver::Driver,
+        operation::Attachments,
+    },
+    browser::Mark,
+    error::{Caveat, Error, Result},
+    model::{Attachment, Listing},
     page::{
         Control, Snapshot,
         mail::{Card, Pane, download_command},
@@ -20,47 +25,27 @@ fn name_matcher(glob: Option<&str>) -> Result<globset::GlobMatcher> {
 }
 
 impl Mail {
-    pub async fn attachments(&mut self, job: &Job, wanted: &Attachments) -> Result<Vec<Attachment>> {
+    pub async fn attachments(&mut self, job: &Job, wanted: &Attachments) -> Result<Listing<Attachment>> {
         let matcher = name_matcher(wanted.glob.as_deref())?;
-        let thread = self.open(job, &wanted.id, None, true).await?;
+        let thread = self.open(job, &wanted.id, None, Depth::Cards).await?;
         let mut found = Vec::new();
-        for (part, message) in self.messages(job, &wanted.id, &thread, true) {
-            for (position, card) in thread.pane.parts[part]
-                .cards
-                .iter()
-                .enumerate()
-                .filter(|(_, card)| matcher.is_match(&card.attachment.name))
-            {
-                let mut attachment = card.attachment.clone();
-                let fact = self
-                    .ears
-                    .witness()
-                    .mail(&wanted.id)
-                    .iter()
-                    .find(|fact| {
-                        fact.received_at == message.received_at.map(|moment| moment.at) && !fact.is_conversation
-                    })
-                    .cloned();
-                if let Some(known) =
-                    fact.iter().flat_map(|fact| &fact.attachments).find(|known| known.name == attachment.name)
-                {
-                    (attachment.size, attachment.is_link, attachment.url) =
-                        (known.size, known.is_link, known.url.clone().or(attachment.url));
-                }
+        for open in self.messages(job, &thread, Depth::Cards) {
+            if open.attachments.is_none() {
+                job.report.warn(
+                    Caveat::Incomplete,
+                    "Outlook drew no attachment in time, and nothing says that there is none",
+                );
+            }
+            let files = open.attachments.into_iter().flatten().enumerate();
+            for (position, mut attachment) in files.filter(|(_, file)| matcher.is_match(&file.name)) {
                 if let Some(staging) = wanted.staging.as_ref().filter(|_| !attachment.is_link) {
-                    job.progress(format!("Saving {}", attachment.name));
-                    // Menus and previews may stay open.
-                    self.is_trusted = false;
+                    job.report.progress(format!("Saving {}", attachment.name));
                     let card = |page: &Snapshot| {
-                        Pane::read(page)?
-                            .parts
-                            .get(part)?
-                            .cards
-                            .get(position)
-                            .filter(|card| card.attachment.name == attachment.name)
-                            .cloned()
+                        let card = Pane::read(page)?.parts.get(open.part)?.cards.get(position).cloned();
+                        card.filter(|card| card.attachment.name == attachment.name)
                     };
-                    let path = download(job, &thread.driver, staging, card).await.map_err(|error| Error {
+                    let path = download(job, &thread.driver, staging, card).await;
+                    let path = path.map_err(|error| Error {
                         message: format!("cannot save \"{}\": {error}", attachment.name),
                         ..error
                     })?;
@@ -70,35 +55,42 @@ impl Mail {
                 found.push(attachment);
             }
         }
-        Ok(found)
+        Ok(Listing { items: found, complete: !job.report.has(Caveat::Incomplete) })
     }
 }
 
-/// Tries the card's own button, then its menu, then its preview.
-async fn start_download(job: &Job, driver: &Driver, card: impl Fn(&Snapshot) -> Option<Card>) -> Result<bool> {
-    let shown = card(&*driver.snapshot(job).await?);
-    if shown.as_ref().is_some_and(|card| card.download.is_some())
-        && driver.click_found(job, |page| card(page)?.download).await?
+/// Tries the card's own button, then its menu, then its preview. A click on the card of a ZIP file downloads it at once.
+async fn start_download(
+    job: &Job,
+    driver: &Driver,
+    card: impl Fn(&Snapshot) -> Option<Card>,
+    has_begun: impl Fn() -> bool,
+) -> Result<Option<Mark>> {
+    let Some(shown) = card(&*driver.page(Regions::default()).await?) else { return Ok(None) };
+    if shown.download.is_some()
+        && let Some(mark) = driver.click(job, |page| card(page)?.download).await?
     {
-        return Ok(true);
+        return Ok(Some(mark));
     }
     type Opener = fn(Card) -> Option<Control>;
     let openers: [(Opener, bool); 2] = [(|card| card.menu, false), (|card| card.preview, true)];
-    for (opener, stays_open) in openers {
-        if shown.clone().and_then(opener).is_some() && driver.click_found(job, |page| opener(card(page)?)).await? {
-            driver.keeps_dialogs.set(true);
-            let clicked = driver.click_found(job, download_command).await;
-            driver.keeps_dialogs.set(false);
-            let clicked = clicked?;
-            if stays_open || !clicked {
-                driver.escape().await?;
-            }
-            if clicked {
-                return Ok(true);
-            }
+    for (opener, stays_open) in openers.into_iter().filter(|(opener, _)| opener(shown.clone()).is_some()) {
+        let Some(opened) = driver.click(job, |page| opener(card(page)?)).await? else { continue };
+        driver.keeps_dialogs.set(true);
+        let clicked = driver.click(job, download_command).await;
+        driver.keeps_dialogs.set(false);
+        let clicked = clicked?;
+        if clicked.is_none() && has_begun() {
+            return Ok(Some(opened));
+        }
+        if stays_open || clicked.is_none() {
+            driver.escape().await?;
+        }
+        if clicked.is_some() {
+            return Ok(clicked);
         }
     }
-    Ok(false)
+    Ok(None)
 }
 
 async fn download(
@@ -107,29 +99,10 @@ async fn download(
     staging: &Path,
     card: impl Fn(&Snapshot) -> Option<Card>,
 ) -> Result<PathBuf> {
-    let pass = driver.desk.browser.downloads.allow(staging).await?;
-    let mark = driver.ears.mark();
-    if !start_download(job, driver, card).await? {
-        return Err(Error::ui_changed(
-            "Outlook offers no Download command for it, perhaps because a policy forbids downloads",
-        ));
-    }
-    let mut wait = driver.wait(job, "the download");
-    let (mut steady, mut idle) = (Steady::new(), Steady::new());
-    loop {
-        wait.next().await?;
-        let is_waiting = driver.ears.is_waiting(mark, &[]);
-        match pass.state() {
-            Some(Download::Done(path)) => return Ok(path),
-            Some(Download::Failed) => return Err(Error::failed("the download broke off. Try again")),
-            None if idle.millis(is_waiting) > 15_000 && !is_waiting => {
-                return Err(driver.with_refusals(Error::failed("the download did not start")));
-            }
-            state => {
-                if steady.millis(state) == 0 {
-                    wait.progressed();
-                }
-            }
-        }
-    }
+    let pass = driver.shared.browser.downloads.allow(staging).await?;
+    let mark = start_download(job, driver, card, || pass.state().is_some()).await?;
+    let mark = mark.ok_or_else(|| {
+        Error::ui_changed("Outlook offers no Download command for it, perhaps because a policy forbids downloads")
+    })?;
+    driver.run(job, AwaitDownload::new(mark, || pass.state())).await
 }

@@ -1,14 +1,21 @@
 //! Finds folders in the tree, and unfolds it as far as that takes.
 
-use std::{collections::HashSet, rc::Rc};
+use std::collections::HashSet;
 
 use super::Mail;
 use crate::{
-    apps::{Job, driver::Driver, wait::Steady},
-    browser::Topic,
+    apps::{
+        Job,
+        decide::{Appear, Click, MailView, allowance},
+        operation::Folders,
+    },
+    browser::RequestKind,
     error::{Caveat, Code, Error, Result, nearest},
     model::{Folder, Listing, WellKnown, fold},
-    page::mail::FolderTree,
+    page::{
+        Snapshot,
+        mail::{FolderTree, Names, TreeFolder},
+    },
 };
 
 /// A folder that was asked for.
@@ -18,6 +25,28 @@ pub struct Target {
     pub is_inbox: bool,
     /// Whether another folder has the same name.
     pub has_namesake: bool,
+    /// Whom its rows name, where its role is known.
+    pub names: Option<Names>,
+}
+
+impl Target {
+    pub fn path(&self) -> Option<&str> {
+        self.folder.as_ref().map(|folder| folder.path.as_str())
+    }
+
+    fn new(folder: Option<Folder>, role: Option<WellKnown>, tree: &FolderTree) -> Self {
+        let is_namesake = |other: &TreeFolder| {
+            folder.as_ref().is_some_and(|own| other.folder.name == own.name && other.folder.path != own.path)
+        };
+        let names =
+            |role| if matches!(role, WellKnown::Sent | WellKnown::Drafts) { Names::Recipients } else { Names::Senders };
+        Self {
+            is_inbox: role == Some(WellKnown::Inbox),
+            has_namesake: tree.folders.iter().any(is_namesake),
+            names: role.map(names),
+            folder,
+        }
+    }
 }
 
 fn no_tree() -> Error {
@@ -26,75 +55,57 @@ fn no_tree() -> Error {
 
 impl Mail {
     /// Unfolds parents until `is_enough`, or until there are none.
-    async fn unfold(
-        &mut self,
-        job: &Job,
-        driver: &Driver,
-        is_enough: impl Fn(&Self, &FolderTree) -> bool,
-    ) -> Result<FolderTree> {
+    async fn unfold(&mut self, job: &Job, is_enough: impl Fn(&FolderTree) -> bool) -> Result<MailView> {
         let mut tried = HashSet::new();
         loop {
-            let tree = self.tree(&*driver.snapshot(job).await?).ok_or_else(no_tree)?;
-            let Some((path, _)) =
-                tree.folded.iter().find(|(path, _)| !tried.contains(path)).filter(|_| !is_enough(self, &tree))
-            else {
-                return Ok(tree);
-            };
+            let shown = self.list.look(job).await?;
+            let next = shown.tree.folded.iter().find(|(path, _)| !tried.contains(path));
+            let Some((path, _)) = next.filter(|_| !is_enough(&shown.tree)) else { return Ok(shown) };
             tried.insert(path.clone());
-            let mailbox = self.mailbox.as_deref();
-            let chevron =
-                |tree: &FolderTree| tree.folded.iter().find(|(folded, _)| folded == path).map(|(_, chevron)| *chevron);
-            let mark = self.ears.mark();
-            driver.click_found(job, |page| chevron(&FolderTree::read(page, mailbox)?)).await?;
-            let mut wait = driver.wait(job, "the folder tree").watching(mark, &[Topic::Folders]);
-            let mut steady = Steady::new();
-            loop {
-                let now = FolderTree::read(&*wait.next().await?, mailbox).ok_or_else(no_tree)?;
-                let is_waiting = self.ears.is_waiting(mark, &[Topic::Folders]);
-                let still_ms = steady.millis((now.folders.len(), is_waiting));
-                if now.folders.len() > tree.folders.len() || (!is_waiting && still_ms > 800) {
-                    break;
-                }
-            }
+            let (driver, mailbox) = (self.list.driver()?, self.list.mailbox.as_deref());
+            let chevron = |page: &Snapshot| {
+                Some(FolderTree::read(page, mailbox)?.folded.iter().find(|(folded, _)| folded == path)?.1)
+            };
+            let Some(mark) = driver.run(job, Click::new(MailView::REGIONS, chevron)).await? else { continue };
+            let has_grown = |page: &Snapshot| {
+                (FolderTree::read(page, mailbox)?.folders.len() > shown.tree.folders.len()).then_some(((), 0))
+            };
+            let children =
+                Appear::new("the folder tree", MailView::REGIONS, has_grown).after(mark, &[RequestKind::Folders]);
+            driver.run(job, children.within(allowance::LATE_REQUEST)).await?;
         }
     }
 
     fn well_known<'a>(&self, tree: &'a FolderTree, wanted: WellKnown) -> Option<&'a Folder> {
-        let found = tree.well_known(wanted, &self.ears.witness()).or_else(|| tree.at(self.aliases.get(&wanted)?));
-        found.map(|found| &found.folder)
+        let found = tree.well_known(wanted, &self.listener.replies().records.account);
+        found.or_else(|| tree.at(self.list.aliases.get(&wanted)?)).map(|found| &found.folder)
     }
 
     /// Finds an alias, a name or a path. No name means the inbox.
-    pub(super) async fn find_folder(&mut self, job: &Job, name: Option<&str>) -> Result<(Rc<Driver>, Target)> {
-        let driver = self.list_driver(job).await?;
+    pub(super) async fn find_folder(&mut self, job: &Job, name: Option<&str>) -> Result<(MailView, Target)> {
         let name = name.unwrap_or("inbox");
-        let alias = WellKnown::from_alias(name.trim());
-        let target = |tree: &FolderTree, folder: &Folder, this: &Self| Target {
-            folder: Some(folder.clone()),
-            is_inbox: this.well_known(tree, WellKnown::Inbox).is_some_and(|inbox| inbox.path == folder.path),
-            has_namesake: tree
-                .folders
-                .iter()
-                .any(|other| other.folder.name == folder.name && other.folder.path != folder.path),
-        };
-        if let Some(alias) = alias {
+        if let Some(alias) = WellKnown::from_alias(name.trim()) {
             // Built-in folders are at the top level, so only the root may need unfolding.
-            let tree = self.unfold(job, &driver, |_, tree| tree.folders.iter().any(|folder| folder.is_own)).await;
-            let tree = tree
-                .or_else(|error| if error.code == Code::UiChanged { Ok(FolderTree::default()) } else { Err(error) })?;
-            if let Some(folder) = self.well_known(&tree, alias) {
-                return Ok((driver, target(&tree, folder, self)));
-            }
-            return self.open_by_address(job, alias).await;
+            let shown = self.unfold(job, |tree| tree.folders.iter().any(|folder| folder.is_own)).await?;
+            let Some(folder) = self.well_known(&shown.tree, alias).cloned() else {
+                return self.open_by_address(job, alias, shown).await;
+            };
+            let target = Target::new(Some(folder), Some(alias), &shown.tree);
+            return Ok((shown, target));
         }
-        let is_path = |folder: &&Folder| fold(&folder.path) == fold(name.trim());
-        let tree =
-            self.unfold(job, &driver, |_, tree| tree.folders.iter().any(|found| is_path(&&found.folder))).await?;
-        let paths = |folders: &[&crate::page::mail::TreeFolder]| {
-            nearest(name, folders.iter().map(|found| found.folder.path.as_str()))
-        };
+        let shown = self
+            .unfold(job, |tree| tree.folders.iter().any(|found| fold(&found.folder.path) == fold(name.trim())))
+            .await?;
+        let tree = &shown.tree;
+        let paths = |folders: &[&TreeFolder]| nearest(name, folders.iter().map(|found| found.folder.path.as_str()));
         let message = match &tree.matching(name)[..] {
-            [only] => return Ok((driver, target(&tree, &only.folder, self))),
+            _ if tree.folders.is_empty() => return Err(no_tree()),
+            [only] => {
+                let roles = [WellKnown::Inbox, WellKnown::Sent, WellKnown::Drafts];
+                let role = roles.into_iter().find(|role| self.well_known(tree, *role) == Some(&only.folder));
+                let target = Target::new(Some(only.folder.clone()), role, tree);
+                return Ok((shown, target));
+            }
             [] => format!(
                 "there is no folder \"{name}\". The nearest are {}. `outlook folders` lists them all",
                 paths(&tree.folders.iter().collect::<Vec<_>>())
@@ -105,58 +116,60 @@ impl Mail {
     }
 
     /// In a language that we do not know, with no response to say which folder is which.
-    async fn open_by_address(&mut self, job: &Job, alias: WellKnown) -> Result<(Rc<Driver>, Target)> {
+    async fn open_by_address(
+        &mut self,
+        job: &Job,
+        alias: WellKnown,
+        mut shown: MailView,
+    ) -> Result<(MailView, Target)> {
         let is_inbox = alias == WellKnown::Inbox;
-        let driver = match self.loaded_list().filter(|_| is_inbox && self.is_fresh && !self.is_searching) {
-            Some(driver) => driver,
-            None => self.load(job, Some(alias).filter(|_| !is_inbox)).await?,
-        };
-        let page = driver.snapshot(job).await?;
-        let folder = self.tree(&page).and_then(|tree| Some(tree.selected()?.folder.clone()));
+        if !(is_inbox && self.list.is_newly_loaded(job) && self.list.shows_folder(None)) {
+            shown = self.list.load(job, Some(alias).filter(|_| !is_inbox)).await?;
+        }
+        let folder = shown.tree.selected().map(|selected| selected.folder.clone());
         // Outlook shows the inbox for an address that it does not know.
         let is_home = match &folder {
-            Some(folder) => self.aliases.get(&WellKnown::Inbox) == Some(&folder.path),
-            None => !page.url.contains(alias.exchange_id()),
+            Some(folder) => self.list.aliases.get(&WellKnown::Inbox) == Some(&folder.path),
+            None => !self.list.driver()?.page(MailView::REGIONS).await?.url.contains(alias.exchange_id()),
         };
         if is_home && !is_inbox {
-            self.aliases.remove(&alias);
-            return Err(Error::new(
-                Code::FolderNotFound,
-                format!(
-                    "this mailbox shows no {} folder. `outlook folders` lists the names to use",
-                    alias.exchange_id()
-                ),
-            ));
+            self.list.aliases.remove(&alias);
+            let message = format!(
+                "this mailbox shows no {} folder. `outlook folders` lists the names to use",
+                alias.exchange_id()
+            );
+            return Err(Error::new(Code::FolderNotFound, message));
         }
-        Ok((driver, Target { folder, is_inbox, has_namesake: false }))
+        let target = Target::new(folder, Some(alias), &shown.tree);
+        Ok((shown, target))
     }
 
-    pub async fn folders(&mut self, job: &Job) -> Result<Listing<Folder>> {
+    pub async fn folders(&mut self, job: &Job, _: &Folders) -> Result<Listing<Folder>> {
+        // Only a load brings new counts, and the page takes what we have opened off its unread ones.
+        if !job.accepts(self.list.memory.loaded_at) || !self.list.memory.opened.is_empty() {
+            self.list.distrust();
+        }
         self.begin(job);
-        // Only a load brings new counts.
-        let driver = self.load(job, None).await?;
-        let tree = self.unfold(job, &driver, |_, _| false).await?;
+        let tree = self.unfold(job, |_| false).await?.tree;
         if tree.folders.is_empty() {
             return Err(no_tree());
         }
         for (path, _) in &tree.folded {
-            job.warn(
+            job.report.warn(
                 Caveat::Incomplete,
                 format!("\"{path}\" could not be unfolded, so the folders inside it are missing"),
             );
         }
-        let witness = self.ears.witness();
-        let complete = |mut folder: Folder| {
-            if let Some(fact) =
-                witness.folders.iter().find(|fact| fact.name == folder.name && witness.folder_path(fact) == folder.path)
+        job.report.confirmed(self.listener.clock(job).moment(self.list.memory.loaded_at));
+        let account = &self.listener.replies().records.account;
+        let with_counts = |TreeFolder { mut folder, .. }| {
+            if let Some(sent) =
+                account.folders.iter().find(|sent| sent.name == folder.name && account.folder_path(sent) == folder.path)
             {
-                (folder.total, folder.unread) = (folder.total.or(fact.total), folder.unread.or(fact.unread));
+                (folder.total, folder.unread) = (folder.total.or(sent.total), folder.unread.or(sent.unread));
             }
             folder
         };
-        Ok(Listing {
-            items: tree.folders.into_iter().map(|found| complete(found.folder)).collect(),
-            complete: tree.folded.is_empty(),
-        })
+        Ok(Listing { items: tree.folders.into_iter().map(with_counts).collect(), complete: tree.folded.is_empty() })
     }
 }

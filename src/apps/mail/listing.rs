@@ -1,275 +1,239 @@
-//! `list` and `search`: which rows are wanted, when a scan has enough of them, and how scans are merged.
+//! `list` and `search`: which views are read, and how their rows are merged.
 
-use std::cmp::Reverse;
+use std::collections::HashSet;
 
 use jiff::Timestamp;
 
-use super::{Mail, folders::Target, scan::Scan, stale};
+use super::{
+    Mail,
+    memory::View,
+    window::{Window, sort_newest_first},
+};
 use crate::{
     apps::{
         Job,
-        driver::Driver,
+        decide::{Change, End, MailView, Scanned, stale},
         operation::{List, Search},
     },
+    browser::Mark,
     error::{Caveat, Code, Error, Result},
     model::{Listing, Rows, When},
     page::{
         dates::Clock,
-        mail::{Doubts, Reader, Sighting},
+        join::Findings,
+        mail::{Reading, RowReader, Setting, ShownRow},
     },
 };
 
-#[derive(Default)]
-struct Want<'a> {
-    since: Option<Timestamp>,
-    until: Option<Timestamp>,
-    /// The window is today, and only the page knows when that began.
-    is_shown_today: bool,
-    unread_only: bool,
-    /// Search results come from every folder.
-    folder: Option<&'a Target>,
-    limit: usize,
-    is_search: bool,
-}
-
-impl Want<'_> {
-    fn is_before_window(&self, sighting: &Sighting) -> Option<bool> {
-        if self.is_shown_today {
-            return Some(!sighting.is_shown_as_today);
-        }
-        let Some(since) = self.since else { return Some(false) };
-        let (earliest, latest) = sighting.bounds?;
-        (latest < since || earliest >= since).then_some(latest < since)
-    }
-
-    /// `None` when the page does not say enough to tell.
-    fn admits(&self, sighting: &Sighting) -> Option<bool> {
-        let before_end = self.until.map_or(Some(true), |until| {
-            let (earliest, latest) = sighting.bounds?;
-            (latest < until || earliest >= until).then_some(latest < until)
-        });
-        let in_folder = self.folder.and_then(|target| target.folder.as_ref()).is_none_or(|folder| {
-            match (&sighting.folder_path, &sighting.row.folder) {
-                (Some(path), _) if self.folder.is_some_and(|target| target.has_namesake) => *path == folder.path,
-                (_, Some(name)) => *name == folder.name,
-                (_, None) => true,
-            }
-        });
-        let is_unread = if self.unread_only { sighting.row.is_read.map(|is_read| !is_read) } else { Some(true) };
-        let tests = [self.is_before_window(sighting).map(|before| !before), before_end, is_unread, Some(in_folder)];
-        if tests.contains(&Some(false)) {
-            Some(false)
-        } else {
-            tests.into_iter().collect::<Option<Vec<_>>>().map(|_| true)
-        }
-    }
-
-    /// Only a list that runs from new to old can be left before its end.
-    fn has_enough(&self, scan: &Scan) -> bool {
-        let skipped = if self.is_search { scan.top_results() } else { 0 };
-        let body: Vec<_> =
-            scan.sightings[skipped..].iter().filter(|sighting| sighting.row.is_pinned != Some(true)).collect();
-        let times: Vec<_> =
-            body.iter().filter_map(|sighting| sighting.row.received_at).map(|moment| moment.minute()).collect();
-        let rises = times.windows(2).filter(|pair| pair[0] < pair[1]).count();
-        // Snoozed mail is out of place even in a list by date.
-        let allowed_rises = if scan.sorted_by_date == Some(true) { times.len() / 10 } else { 0 };
-        let is_newest_first = scan.sorted_by_date != Some(false)
-            && rises <= allowed_rises
-            && (times.first() > times.last() || times.len() * 2 < body.len());
-        let is_past_window = body.len() > rises * 3
-            && body.iter().rev().take(1 + rises * 3).all(|sighting| self.is_before_window(sighting) == Some(true));
-        is_newest_first
-            && (is_past_window
-                || body.iter().filter(|sighting| self.admits(sighting) == Some(true)).count() > self.limit)
-    }
+/// One view that has been read.
+struct ReadView {
+    scanned: Scanned,
+    setting: Setting,
+    confirmed_at: Timestamp,
+    is_whole: bool,
 }
 
 impl Mail {
     pub async fn list(&mut self, job: &Job, list: &List) -> Result<Rows> {
         self.begin(job);
-        let began = Timestamp::now();
-        let (driver, target) = self.find_folder(job, list.folder.as_deref()).await?;
-        let clock = Clock { now: Some(began), ..self.ears.clock(job) };
-        let resolve = |when: Option<When>| when.map(|when| when.resolve(began, &clock.zone));
-        let is_shown_today = clock.is_assumed && list.since == Some(When::Day(0));
-        let want = Want {
+        let first_mark = self.listener.mark();
+        let (mut shown, target) = self.find_folder(job, list.folder.as_deref()).await?;
+        let clock = self.listener.clock(job);
+        let resolve = |when: Option<When>| when.map(|when| when.resolve(job.began, &clock.zone));
+        let window = Window {
             since: resolve(list.since),
             until: resolve(list.until),
-            is_shown_today,
+            is_shown_today: clock.is_assumed && list.since == Some(When::Day(0)),
             unread_only: list.unread_only,
             limit: list.limit,
-            ..Want::default()
+            folder: None,
         };
-        if want.since.zip(want.until).is_some_and(|(since, until)| since >= until) {
+        if window.since.zip(window.until).is_some_and(|(since, until)| since >= until) {
             return Err(Error::invalid("--since must be before --until"));
         }
+        if let Some(path) = target.path().filter(|path| !self.list.shows_folder(Some(path))) {
+            shown = self.list.show_folder(job, path).await?;
+        }
+        let setting = Setting {
+            folder: target.folder.as_ref().map(|folder| folder.name.clone()),
+            names: target.names.unwrap_or_else(|| {
+                shown.tree.names_in(target.path(), &shown.list, &self.listener.replies().records.account)
+            }),
+            ..self.setting(&shown, first_mark)
+        };
 
-        let path = target.folder.as_ref().map(|folder| folder.path.as_str());
-        let mut is_fetched = true;
-        if let Some(path) = path {
-            is_fetched = self.show_folder(job, &driver, path, false).await?;
+        let (view, visit) = self.list.showing()?;
+        let (selected, others): (Vec<_>, Vec<_>) = shown.list.tabs.iter().partition(|tab| tab.is_selected);
+        let change = if others.is_empty() { Change::SameFolder } else { Change::Tab };
+        let is_good_enough = visit.listed.mark >= first_mark && job.accepts(visit.confirmed_at)
+            || self.list.cache_would_do(job, change, &view);
+        let mut views = Vec::new();
+        if !is_good_enough && others.is_empty() {
+            self.list.refresh(job).await?;
         }
-        let tabs = self.rewind(job, &driver).await?.tabs;
-        let mut scans = Vec::new();
-        if let Some(path) = path.filter(|_| tabs.len() < 2 && !is_fetched) {
-            is_fetched = self.show_folder(job, &driver, path, true).await?;
-        }
-        if is_fetched {
-            scans.push(self.scan(job, &driver, |scan| want.has_enough(scan)).await?);
+        if is_good_enough || others.is_empty() {
+            views.push(self.read_view(job, &window, &setting).await?);
         }
         // Going to the other tab and back has Outlook fetch both.
-        let (selected, others): (Vec<_>, Vec<_>) = tabs.iter().partition(|tab| tab.is_selected);
-        for tab in others.iter().chain(selected.iter().filter(|_| !is_fetched)) {
-            self.show_tab(job, &driver, &tab.value).await?;
-            scans.push(self.scan(job, &driver, |scan| want.has_enough(scan)).await?);
+        for tab in others.iter().chain(selected.iter().filter(|_| !is_good_enough)) {
+            match self.list.show_tab(job, &tab.value).await {
+                Ok(_) => views.push(self.read_view(job, &window, &setting).await?),
+                Err(error) if error.code == Code::UiChanged && !views.is_empty() => {
+                    job.report.warn(
+                        Caveat::Incomplete,
+                        format!("the inbox's {} tab did not open, so its mail is missing", tab.value),
+                    );
+                    views.iter_mut().for_each(|view| view.is_whole = false);
+                }
+                Err(error) => return Err(error),
+            }
         }
-        self.merge(job, &driver, &scans, &want, target.folder.as_ref().map(|folder| folder.name.as_str()), clock).await
+        self.merge(job, &views, &window, &clock)
     }
 
     pub async fn search(&mut self, job: &Job, search: &Search) -> Result<Rows> {
         self.begin(job);
-        let began = Timestamp::now();
-        let (driver, target) = self.start_search(job, &search.query, search.folder.as_deref()).await?;
-        let want = Want {
-            folder: search.folder.as_ref().map(|_| &target),
-            limit: search.limit,
-            is_search: true,
-            ..Want::default()
-        };
-        let scan = self.scan(job, &driver, |scan| want.has_enough(scan)).await?;
-        let clock = Clock { now: Some(began), ..self.ears.clock(job) };
-        let mut found = self.merge(job, &driver, &[scan], &want, None, clock).await?;
-        if let Some(folder) = want.folder.and_then(|target| target.folder.as_ref()) {
-            // Outlook searches only the open folder, unless that is the inbox.
-            let is_unverified = found.rows.items.iter().any(|row| row.folder.is_none()) && target.is_inbox;
-            if is_unverified || (target.has_namesake && self.ears.witness().folders.is_empty()) {
-                job.warn(
-                    Caveat::Unverified,
-                    format!(
-                        "Outlook did not say exactly where each result is, so some may be from outside \"{}\"",
-                        folder.path
-                    ),
-                );
-            }
-            for row in found.rows.items.iter_mut().filter(|_| !is_unverified) {
-                row.folder.get_or_insert_with(|| folder.name.clone());
-            }
+        let first_mark = self.listener.mark();
+        let (_, target) = self.find_folder(job, search.folder.as_deref()).await?;
+        let shown = self.list.show_results(job, target.path(), &search.query).await?;
+        let window =
+            Window { folder: search.folder.as_ref().map(|_| &target), limit: search.limit, ..Window::default() };
+        let view = self.read_view(job, &window, &self.setting(&shown, first_mark)).await?;
+        let mut found = self.merge(job, &[view], &window, &self.listener.clock(job))?;
+        let Some(folder) = window.folder.and_then(|target| target.folder.as_ref()) else { return Ok(found) };
+        // Outlook searches only the open folder, unless that is the inbox.
+        let is_unverified = target.is_inbox && found.rows.items.iter().any(|row| row.folder.is_none());
+        if is_unverified || (target.has_namesake && self.listener.replies().records.account.folders.is_empty()) {
+            let message = format!(
+                "Outlook did not say exactly where each result is, so some may be from outside \"{}\"",
+                folder.path
+            );
+            job.report.warn(Caveat::Unverified, message);
+        }
+        for row in found.rows.items.iter_mut().filter(|_| !is_unverified) {
+            row.folder.get_or_insert_with(|| folder.name.clone());
         }
         Ok(found)
     }
 
-    /// Outlook takes the scope of a search from the open folder, so the last command's folder must not stay open.
-    pub(super) async fn start_search(
-        &mut self,
-        job: &Job,
-        query: &str,
-        folder: Option<&str>,
-    ) -> Result<(std::rc::Rc<Driver>, Target)> {
-        let (driver, target) = self.find_folder(job, folder).await?;
-        let selected =
-            self.tree(&*driver.snapshot(job).await?).and_then(|tree| Some(tree.selected()?.folder.path.clone()));
-        let is_in_place = |path: &String| {
-            selected.as_ref().or(self.searched_from.as_ref().filter(|_| self.is_searching)) == Some(path)
-        };
-        let path = target.folder.as_ref().map(|folder| folder.path.clone());
-        if let Some(path) = path.as_ref().filter(|path| !is_in_place(path)) {
-            self.show_folder(job, &driver, path, false).await?;
-        }
-        self.searched_from = path;
-        self.show_results(job, &driver, query).await?;
-        Ok((driver, target))
+    fn setting(&self, shown: &MailView, first_mark: Mark) -> Setting {
+        Setting { owner: self.list.owner(&shown.tree), current_from: first_mark.0, ..Setting::default() }
     }
 
-    async fn merge(
-        &mut self,
-        job: &Job,
-        driver: &Driver,
-        scans: &[Scan],
-        want: &Want<'_>,
-        folder: Option<&str>,
-        clock: Clock,
-    ) -> Result<Rows> {
-        let owner = self.owner_on(&*driver.snapshot(job).await?);
-        let witness = self.ears.witness();
-        let reader = Reader { clock: &clock, lexicon: &self.lexicon, witness: &witness };
-        let (mut found, mut left_out) = (Vec::new(), Vec::new());
-        let mut seen = std::collections::HashSet::new();
-        for scan in scans {
+    async fn read_view(&mut self, job: &Job, window: &Window<'_>, setting: &Setting) -> Result<ReadView> {
+        let visit = self.list.confirmed(job)?;
+        let is_search = matches!(self.list.showing()?.0, View::Search { .. });
+        let setting = Setting { since: visit.confirmed_mark.0, ..setting.clone() };
+        let (clock, opened) = (self.listener.clock(job), self.list.memory.opened.clone());
+        let mut readings = Vec::new();
+        let scan = self.list.scan(job, |gathered, lexicon, list, replies| {
+            let reader = RowReader { clock: &clock, lexicon, records: &replies.records, setting: &setting };
+            readings.extend(
+                gathered.rows[readings.len()..]
+                    .iter()
+                    .map(|row| reader.read(row, opened.contains(&row.id)))
+                    .collect::<Vec<_>>(),
+            );
+            window.has_enough(&readings[if is_search { gathered.top_results() } else { 0 }..], list.sorted_by_date)
+        });
+        let scanned = scan.await?;
+        let count = scanned.gathered.rows.len();
+        let shortfall = match scanned.end {
+            End::Enough | End::Proven => None,
+            End::Changed if !self.list.is_newly_loaded(job) => {
+                return Err(stale("the list changed while it was being read"));
+            }
+            End::Changed => {
+                Some("the list changed while it was being read, or the page left out rows that Outlook sent".into())
+            }
+            End::Stuck => Some(format!(
+                "Outlook stopped loading the list after {count} rows, though it has more. Narrow the search or the window"
+            )),
+            End::Unproven => Some(format!(
+                "the list stopped after {count} rows, and Outlook does not say how long it is, so it may have more"
+            )),
+        };
+        if let Some(filter) = &scanned.top.filter {
+            job.report.warn(
+                Caveat::Filtered,
+                format!("the list has a filter on (\"{filter}\"), which may hide mail. Turn it off in Outlook"),
+            );
+        }
+        let is_whole = shortfall.is_none() && scanned.top.filter.is_none();
+        shortfall.into_iter().for_each(|message| job.report.warn(Caveat::Incomplete, message));
+        Ok(ReadView { scanned, setting, confirmed_at: visit.confirmed_at, is_whole })
+    }
+
+    /// A thread that we have opened is as the server says, or else as its row was before.
+    fn read_row(&self, job: &Job, reader: &RowReader<'_>, shown: &ShownRow, as_of: &mut Timestamp) -> Result<Reading> {
+        let was_opened = self.list.memory.opened.contains(&shown.id);
+        let mut reading = reader.read(shown, was_opened);
+        if was_opened && reading.row.is_read.is_none() {
+            let before = self.list.memory.before_opening(shown).filter(|before| job.accepts(before.confirmed_at));
+            let before = before.ok_or_else(|| stale("the page shows a message that we opened as read"))?;
+            (reading.row.is_read, *as_of) = (Some(before.is_read), before.confirmed_at.min(*as_of));
+        }
+        Ok(reading)
+    }
+
+    fn merge(&self, job: &Job, views: &[ReadView], window: &Window<'_>, clock: &Clock) -> Result<Rows> {
+        let replies = self.listener.replies();
+        let mut as_of = views.iter().map(|view| view.confirmed_at).min().unwrap_or(job.began);
+        let (mut found, mut left_out, mut seen) = (Vec::new(), Vec::new(), HashSet::new());
+        for view in views {
+            let reader =
+                RowReader { clock, lexicon: &self.list.lexicon, records: &replies.records, setting: &view.setting };
             // A thread with mail in both tabs is listed in both.
-            let rows: Vec<_> = scan.distinct().into_iter().filter(|row| !seen.contains(&row.identity())).collect();
-            seen.extend(rows.iter().map(|row| row.identity()));
+            let rows: Vec<_> =
+                view.scanned.gathered.distinct().into_iter().filter(|row| !seen.contains(&row.identity)).collect();
+            seen.extend(rows.iter().map(|row| &row.identity));
             for shown in rows {
-                let mut sighting = reader.read(shown, folder);
-                if self.opened.contains(&shown.id) && sighting.row.is_read != Some(false) {
-                    sighting.row.is_read = Some(
-                        sighting
-                            .witnessed_read
-                            .ok_or_else(|| stale("the page shows a message that we opened as read"))?,
-                    );
-                }
-                match want.admits(&sighting) {
-                    Some(true) => found.push(sighting),
+                let reading = self.read_row(job, &reader, shown, &mut as_of)?;
+                match window.admits(&reading) {
+                    Some(true) => found.push(reading),
                     Some(false) => {}
-                    None => left_out.push(sighting),
+                    None => left_out.push(reading),
                 }
             }
         }
-        if !found.is_empty()
-            && found.iter().all(|sighting| sighting.row.from.is_none() && sighting.row.subject.is_none())
-        {
+        let all_rows = || views.iter().rev().flat_map(|view| &view.scanned.gathered.rows);
+        if !seen.is_empty() && all_rows().all(|row| row.names.is_none() && row.subject.is_none()) {
             return Err(Error::ui_changed(
                 "the rows of the list show neither a sender nor a subject where we look for them",
             ));
         }
         sort_newest_first(&mut found);
-        let is_whole = left_out.is_empty() && scans.iter().all(|scan| !scan.is_damaged);
-        let found = Listing { items: found, complete: is_whole }.limited(want.limit);
-        let mut doubts = Doubts::default();
-        found.items.iter().chain(&left_out).for_each(|sighting| doubts.add(&sighting.doubts));
-        job.warn_all(doubts.warnings(&clock));
+        let is_whole = left_out.is_empty() && views.iter().all(|view| view.is_whole);
+        let found = Listing { items: found, complete: is_whole }.limited(window.limit);
+        let mut findings = Findings::default();
+        found.items.iter().chain(&left_out).for_each(|reading| findings.add(&reading.findings));
+        job.note("mail", &findings, clock);
         if !left_out.is_empty() {
             let message = format!(
                 "{} rows were left out, because the page does not show the date or state that decides whether they belong",
                 left_out.len()
             );
-            if found.items.is_empty() && left_out.len() == seen.len() {
-                let causes: Vec<_> = doubts.warnings(&clock).into_iter().map(|warning| warning.message).collect();
+            if left_out.len() == seen.len() {
+                let causes: Vec<_> = findings.warnings(clock).into_iter().map(|warning| warning.message).collect();
                 return Err(Error::new(
                     Code::UiChanged,
                     format!("{message}: {}. Run `outlook doctor`", causes.join("; ")),
                 ));
             }
-            job.warn(Caveat::Incomplete, message);
+            job.report.warn(Caveat::Incomplete, message);
         }
+        job.report.confirmed(clock.moment(as_of));
         Ok(Rows {
             rows: Listing {
-                items: found.items.into_iter().map(|sighting| sighting.row).collect(),
+                items: found.items.into_iter().map(|reading| reading.row).collect(),
                 complete: found.complete,
             },
-            looked_at: clock.moment(clock.now.unwrap_or_else(Timestamp::now)),
+            looked_at: clock.moment(job.began),
+            as_of,
             zone: clock.zone.iana_name().map(str::to_owned),
-            owner,
-            threads: scans
-                .iter()
-                .flat_map(|scan| &scan.rows)
-                .filter(|row| row.is_thread)
-                .map(|row| row.id.clone())
-                .collect(),
+            owner: views.first().map(|view| view.setting.owner.clone()).unwrap_or_default(),
+            threads: all_rows().filter(|row| row.is_thread).map(|row| row.id.clone()).collect(),
+            opening_order: all_rows().map(|row| row.id.clone()).collect(),
         })
     }
-}
-
-/// A row without a time stays behind the row that it followed in the page.
-fn sort_newest_first(sightings: &mut Vec<Sighting>) {
-    let mut previous = Timestamp::MAX;
-    let key = |sighting: Sighting| {
-        let one_day =
-            sighting.bounds.filter(|(earliest, latest)| latest.as_second() - earliest.as_second() <= 25 * 3_600);
-        previous = one_day.map_or(previous, |(_, latest)| latest);
-        (Reverse(previous), sighting)
-    };
-    let mut keyed: Vec<_> = sightings.drain(..).map(key).collect();
-    keyed.sort_by_key(|(key, _)| *key);
-    sightings.extend(keyed.into_iter().map(|(_, sighting)| sighting));
 }

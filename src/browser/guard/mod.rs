@@ -13,17 +13,18 @@ use chromiumoxide::cdp::browser_protocol::{
     fetch::{self, HeaderEntry},
     network::ErrorReason,
 };
-pub use policy::{Request, is_known_write};
+pub use policy::is_known_write;
 use policy::{Situation, Verdict};
 use serde_json::Value;
 
 use super::{
     cdp::Connection,
-    traffic::{Answer, Topic, Traffic},
+    request::{Request, RequestKind},
+    traffic::{Answer, Traffic},
 };
 use crate::{config::BrowserSettings, error::Result};
 
-/// Larger responses are not worth the memory as a second witness.
+/// Larger responses are not worth the memory to read.
 const BODY_LIMIT: usize = 6 << 20;
 
 pub struct Guard {
@@ -91,15 +92,15 @@ impl Guard {
             Verdict::PassUnlisted(name) => tracing::debug!("guard: passed {name}, which is named like a read"),
             Verdict::Pass => {}
         }
-        let topic = Topic::of(&request);
-        if let Some(topic) = topic {
-            self.traffic.begin(&id, topic, &request, event["frameId"].as_str().unwrap_or_default());
+        let kind = request.kind();
+        if let Some(kind) = kind {
+            self.traffic.begin(&id, kind, &request, event["frameId"].as_str().unwrap_or_default());
         }
-        if topic == Some(Topic::Startup) {
+        if kind == Some(RequestKind::StartUp) {
             self.situation.borrow_mut().app_origins.insert(request.url.origin().ascii_serialization());
         }
         let proceed = fetch::ContinueRequestParams {
-            intercept_response: Some(topic.is_some()),
+            intercept_response: Some(kind.is_some()),
             ..fetch::ContinueRequestParams::new(id)
         };
         self.connection.post(None, proceed);
@@ -110,7 +111,8 @@ impl Guard {
         let is_preflight = request.method == "OPTIONS";
         if !is_preflight {
             tracing::debug!("guard: refused {name}");
-            self.traffic.refuse(name, request);
+            let is_unknown = !request.is_image() && !is_known_write(name.rsplit(' ').next().unwrap_or_default());
+            self.traffic.refuse(name, is_unknown, request);
         }
         let echo = |from: &str, to: &str| Some(HeaderEntry::new(to, request.header(from)?));
         let headers = [
@@ -138,13 +140,13 @@ impl Guard {
             status: event["responseStatusCode"].as_u64().and_then(|status| status.try_into().ok()),
             retry_after: header("retry-after").map(str::to_owned),
             exception: header("x-owa-error").map(str::to_owned),
-            body: None,
+            ..Answer::default()
         };
-        let topic = self.traffic.topic_of(&id);
-        if topic == Some(Topic::Startup) && answer.status == Some(200) {
+        let kind = self.traffic.kind_of(&id);
+        if kind == Some(RequestKind::StartUp) && answer.status == Some(200) {
             self.situation.borrow_mut().shows_images = false;
         }
-        let wants_body = topic.is_some_and(Topic::is_data)
+        let wants_body = kind.is_some_and(RequestKind::is_data)
             && answer.status.is_some_and(|status| !(300..400).contains(&status))
             && header("content-length")
                 .and_then(|length| length.parse::<usize>().ok())

@@ -1,21 +1,9 @@
 //! The one pure function that decides whether a request may leave the browser. Whatever it does not know, it refuses.
 
-use std::collections::{BTreeMap, BTreeSet};
-
-use percent_encoding::percent_decode_str;
-use url::Url;
+use std::collections::BTreeSet;
 
 use super::graphql;
-use crate::{config::site::origin_of, model::pattern};
-
-pub struct Request {
-    pub method: String,
-    pub url: Url,
-    /// By lower-case name.
-    pub headers: BTreeMap<String, String>,
-    pub resource_type: String,
-    pub body: Option<String>,
-}
+use crate::{browser::request::Request, config::site::origin_of, model::pattern};
 
 #[derive(Default)]
 pub struct Situation {
@@ -70,7 +58,9 @@ const READS: &[&str] = &[
     "expanddl",
     "performinstantsearch",
     "endinstantsearchsession",
+    "startsearchsession",
     "executesearch",
+    "endsearchsession",
 ];
 
 /// `GetWac*` prepares a document for editing.
@@ -85,9 +75,14 @@ fn is_write_action(name: &str) -> bool {
 /// Routes through which the apps are known to change an account.
 fn is_write_route(path: &str) -> bool {
     pattern!(
-        r"/ows/|/api/(?:v[12]\.0|beta)/|^/(?:v1\.0|beta)/|/api/(?:chatsvc|csa)/|/v1/(?:me|threads|users)(?:/|$)|/installapp|/uploadfile"
+        r"/ows/|/api/(?:v[12]\.0|beta)/|^/(?:v1\.0|beta)/|/api/(?:chatsvc|csa)/|/v1/(?:me|threads|users)(?:/|$)|/installapp|/uploadfile|/lang\.owa"
     )
     .is_match(path)
+}
+
+/// Signing out can empty Deleted Items.
+fn is_sign_out(path: &str) -> bool {
+    pattern!(r"(?:/|consumer|abt)(?:log|sign)-?(?:off|out)(?:\.[a-z]+)?/?$").is_match(path)
 }
 
 fn is_read_post(path: &str, body: Option<&str>) -> bool {
@@ -106,47 +101,9 @@ fn is_read_post(path: &str, body: Option<&str>) -> bool {
 pub fn is_known_write(entry: &str) -> bool {
     let entry = entry.to_lowercase();
     if entry.contains('/') {
-        is_write_route(&entry) || entry.contains("service.svc") || entry.contains("graphql")
+        is_write_route(&entry) || is_sign_out(&entry) || entry.contains("service.svc") || entry.contains("graphql")
     } else {
-        is_write_action(&entry)
-    }
-}
-
-impl Request {
-    pub fn path(&self) -> String {
-        percent_decode_str(self.url.path()).decode_utf8_lossy().to_lowercase()
-    }
-
-    pub fn header(&self, name: &str) -> Option<&str> {
-        self.headers.get(name).map(String::as_str)
-    }
-
-    /// Every name that a `service.svc` request goes by, or `None` for any other request.
-    pub fn actions(&self) -> Option<Vec<String>> {
-        let path = percent_decode_str(self.url.path()).decode_utf8_lossy();
-        let tail = &path[pattern!(r"(?i)/service\.svc").find(&path)?.end()..];
-        let in_path = tail.split('/').filter(|part| !["", "s"].contains(part)).map(str::to_owned);
-        let in_query = self
-            .url
-            .query_pairs()
-            .filter(|(key, _)| key.eq_ignore_ascii_case("action"))
-            .map(|(_, name)| name.into_owned());
-        Some(in_query.chain(self.header("action").map(str::to_owned)).chain(in_path).collect())
-    }
-
-    /// The method and path without ids, fit to be counted and shown.
-    fn name(&self) -> String {
-        let is_id = |part: &str| {
-            part.len() > 32 || part.contains(['@', ':', '%']) || part.bytes().filter(u8::is_ascii_digit).count() > 4
-        };
-        let parts: Vec<_> = self.url.path().split('/').map(|part| if is_id(part) { "*" } else { part }).collect();
-        format!("{} {}", self.method, parts.join("/"))
-    }
-
-    fn is_image(&self) -> bool {
-        // What a service worker relays has the type XHR, but keeps its Accept header.
-        ["Image", "Media", "Prefetch"].contains(&self.resource_type.as_str())
-            || self.header("accept").is_some_and(|accept| accept.starts_with("image/"))
+        is_write_action(&entry) || ["lang.owa", "sign-out"].contains(&entry.as_str())
     }
 }
 
@@ -176,7 +133,8 @@ impl Situation {
 
     /// Sign-in providers live on any host, so they are told apart by who asks and when.
     fn is_sign_in(&self, request: &Request, path: &str) -> bool {
-        if pattern!(r"/oauth2/(?:v2\.0/)?token$|/oauth20_token\.srf$").is_match(path) {
+        // The page renews its sign-in from a hidden frame, long after it has loaded.
+        if pattern!(r"/oauth2/(?:v2\.0/)?(?:token|authorize)$|/oauth20_token\.srf$").is_match(path) {
             return true;
         }
         let to_app = self.is_app(&request.url.origin().ascii_serialization());
@@ -186,7 +144,7 @@ impl Situation {
             pattern!(r"^/(?:owa|mail|calendar)?/?(?:[0-9]/?)?$|/(?:auth|auth\.owa|login|signin|signin-oidc|landingv2|kmsi|adfs|saml2?|oauth2)(?:/|$)").is_match(path)
         };
         self.signing_in
-            && match (request.resource_type == "Document", to_app) {
+            && match (request.is_navigation(), to_app) {
                 (true, false) => true,
                 (true, true) => is_landing(),
                 (false, false) => from_provider,
@@ -197,7 +155,7 @@ impl Situation {
 
 pub fn decide(request: &Request, situation: &Situation) -> Verdict {
     let path = request.path();
-    if pattern!(r"/(?:log|sign)-?(?:off|out)(?:\.[a-z]+)?/?$").is_match(&path) {
+    if is_sign_out(&path) {
         return Verdict::Refuse("sign-out".into());
     }
     if request.is_image() && !situation.shows_images {
@@ -217,6 +175,9 @@ pub fn decide(request: &Request, situation: &Situation) -> Verdict {
         let has_text =
             if only_reads { !in_query.is_empty() } else { request.body.as_deref().is_some_and(graphql::is_read_only) };
         has_text && in_query.iter().all(|(_, text)| graphql::holds_only_queries(text))
+    } else if path.ends_with("/lang.owa") {
+        // It saves a language and a zone.
+        false
     } else if only_reads || (method == "POST" && is_read_post(&path, request.body.as_deref())) {
         true
     } else {
@@ -250,7 +211,10 @@ fn decide_actions(names: &[String], situation: &Situation) -> Verdict {
 
 #[cfg(test)]
 mod tests {
+    use std::collections::BTreeMap;
+
     use proptest::prelude::*;
+    use url::Url;
 
     use super::*;
 
@@ -292,6 +256,9 @@ mod tests {
         r#"POST https://x.example/api/csa/emea/conversationFolders body={"actions":[1]}"#,
         "POST https://presence.example/v1/me/reportmyactivity/ origin=https://moved.example",
         "GET /owa/logoff.owa",
+        "GET /mail/ConsumerSignout.html",
+        "GET /mail/ABTSignout.html",
+        "POST /owa/lang.owa type=Document",
         "GET https://login.microsoftonline.com/common/oauth2/v2.0/logout",
         "GET https://tracker.example/p.gif type=Image",
         "GET https://tracker.example/p accept=image/avif,image/webp",
@@ -312,6 +279,7 @@ mod tests {
         for line in [
             "POST /owa/service.svc?action=FindConversation&app=Mail action=FindConversation",
             "POST /owa/service.svc?action=GetSomethingNew",
+            "POST /owa/service.svc?action=StartSearchSession",
             "POST /owa/service.svc?action=SubscribeToNotification",
             "GET https://attachments.office.net/owa/a@b.c/service.svc/s/GetFileAttachment?id=1",
             "POST /owa/0/startupdata.ashx?app=Mail",
@@ -319,6 +287,7 @@ mod tests {
             "POST https://substrate.office.com/searchservice/api/v2/query",
             r#"POST /outlookgatewayb2/graphql body=[{"query":"{a}"}]"#,
             "POST https://login.microsoftonline.com/organizations/oauth2/v2.0/token origin=https://outlook.office.com",
+            "POST https://login.microsoftonline.com/common/oauth2/v2.0/authorize type=Document",
             "POST https://teams.microsoft.com/api/mt/emea/beta/users/fetchShortProfile",
             "POST https://teams.microsoft.com/api/csa/emea/conversationFolders body={}",
         ] {
@@ -333,6 +302,7 @@ mod tests {
             "POST https://idp.example/api/v1/authn origin=https://idp.example",
             "POST https://sts.example/ls/ type=Document",
             "POST /owa/ type=Document origin=https://login.microsoftonline.com",
+            "POST /owa/ accept=text/html,application/xhtml+xml",
         ] {
             assert!(passes(line, &signing_in) && !passes(line, &Situation::default()), "{line}");
         }

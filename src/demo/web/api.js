@@ -8,9 +8,23 @@ let nextId = 0;
 
 export const mailbox = decodeURIComponent(location.pathname.split("/").find((part) => part.includes("@")) ?? "");
 
-function leaveForSignIn() {
+export const never = () => new Promise(() => {});
+
+/** @param {number} milliseconds */
+export const pause = (milliseconds) => new Promise((resolve) => setTimeout(resolve, milliseconds));
+
+export function leaveForSignIn() {
   location.assign(`${settings.login}/common/oauth2/v2.0/authorize?redirect_uri=${encodeURIComponent(location.origin + location.pathname)}`);
-  return new Promise(() => {});
+  return never();
+}
+
+/** Gets a new token without leaving the page, and says whether that worked. */
+export async function renew() {
+  await pause(1800);
+  const answer = await fetch(`${settings.login}/common/oauth2/v2.0/authorize`, { method: "POST" });
+  const token = answer.ok && (await answer.json());
+  document.cookie = token ? `token=${token}; path=/` : "token=; path=/; max-age=0";
+  return Boolean(token);
 }
 
 export async function signIn() {
@@ -19,8 +33,9 @@ export async function signIn() {
     const answer = await fetch(`${settings.login}/common/oauth2/v2.0/token`, { method: "POST" });
     document.cookie = `token=${await answer.json()}; path=/`;
   }
-  if (!storedToken()) await leaveForSignIn();
   navigator.serviceWorker.register("/service-worker.js");
+  if (!storedToken() && scenario.sign_in === "form_post") await navigator.serviceWorker.ready;
+  if (!storedToken()) await leaveForSignIn();
   worker = new Worker("/worker.js");
   worker.onmessage = ({ data }) => {
     waiting.get(data.id)(data);
@@ -40,24 +55,35 @@ export function send(url, options = {}) {
 }
 
 /**
+ * Short JSON travels in a header.
+ * @param {string} action
+ * @param {object} request
+ * @returns {Promise<{status: number, error: string | null, answer: any}>}
+ */
+export async function ask(action, request) {
+  const json = JSON.stringify({ ...request, Mailbox: mailbox });
+  const encoded = encodeURIComponent(json);
+  const own = { StartupData: "/owa/startupdata.ashx?app=Mail", Search: "/searchservice/api/v2/query" }[action];
+  const payload = own || encoded.length > 2048 ? { headers: { Action: action }, body: json } : { headers: { Action: action, "X-OWA-UrlPostData": encoded } };
+  const { status, error, text } = await (scenario.responses === "absent"
+    ? send(`/owa/data/${action}?request=${encoded}`)
+    : send(own ?? `/owa/service.svc?action=${action}&app=Mail`, { method: "POST", ...payload }));
+  const answer = status === 200 && JSON.parse(text);
+  return { status, error, answer: answer.Packed ? JSON.parse(answer.Packed) : answer };
+}
+
+/**
  * Resolves with the answer. After a failure it never does, and the page stays as it was.
  * @param {string} action
  * @param {object} request
  */
 export async function call(action, request = {}) {
-  const body = JSON.stringify({ ...request, Mailbox: mailbox });
-  const known = { StartupData: "/owa/startupdata.ashx?app=Mail", Search: "/searchservice/api/v2/query" }[action] ?? `/owa/service.svc?action=${action}&app=Mail`;
-  const { status, text } = await (scenario.responses === "absent"
-    ? send(`/owa/data/${action}?request=${encodeURIComponent(body)}`)
-    : send(known, { method: "POST", headers: { Action: action }, body }));
+  const { status, answer } = await ask(action, request);
   if (status === 401) {
-    document.cookie = "token=; path=/; max-age=0";
-    if (action === "StartupData") await leaveForSignIn();
+    if (await renew()) return call(action, request);
     document.body.prepend(h("div", { class: "bar", role: "alert" }, "Your session has expired. You need to sign in."));
   }
-  if (status !== 200) return new Promise(() => {});
-  const answer = JSON.parse(text);
-  return answer.Packed ? JSON.parse(answer.Packed) : answer;
+  return status === 200 ? answer : never();
 }
 
 /** @param {string} action */

@@ -1,6 +1,8 @@
-import { call, signIn, write } from "/api.js";
+import { call, pause, write } from "/api.js";
 import { DAY, dayNumber, spell, wall } from "/dates.js";
 import { h, has, only, scenario } from "/dom.js";
+import { drawShell } from "/shell.js";
+import { startUp } from "/start.js";
 import { say } from "/words.js";
 
 const ALL_DAY_ROWS = 2;
@@ -10,13 +12,14 @@ const longDate = (at) => spell(at, isEnglish ? "dddd, MMMM dd, yyyy" : "ddd d.M.
 const time = (at) => spell(at, scenario.time_format);
 const section = (name, attributes, ...children) => h("div", { "data-app-section": name, ...attributes }, children);
 
-await signIn();
-await call("StartupData", { App: "Calendar" });
-
 // A date in the address is ignored.
 const today = dayNumber(wall(Date.now()));
 const state = { sunday: today - date(today).getUTCDay(), isWorkWeek: has("work_week"), events: [], showsAll: false };
-const cache = new Map();
+const midnight = (day) => new Date(day * DAY - (wall(day * DAY) - day * DAY)).toISOString();
+const rangeOf = (sunday) => ({ RangeStart: midnight(sunday), RangeEnd: midnight(sunday + 7) });
+const startup = await startUp({ App: "Calendar", ...(has("week_with_start_up") && rangeOf(state.sunday)) });
+const calendars = has("week_with_start_up") ? ["calendar"] : ["birthdays", "calendar"];
+const cache = new Map(startup.getCalendarView ? [[`${state.sunday} calendar`, startup.getCalendarView]] : []);
 const toolbar = section("CalendarSurfaceNavigationToolbar", { role: "toolbar" });
 const surface = section("Surface_Week", { role: "main", class: "panel grow", "aria-label": `calendar view, current time: ${spell(wall(Date.now()), `ddd ${scenario.time_format}`)}` });
 const status = h("div", { "aria-live": "polite", class: "screenReaderOnly" });
@@ -39,8 +42,8 @@ function label(event, withDate) {
   let when = `${time(start)} ${longDate(start)} ${say("to")} ${time(end)} ${longDate(end)}`;
   if (event.IsAllDayEvent) when = say("all day event") + (withDate ? `, ${longDate(start)}${last > start ? ` ${say("to")} ${longDate(last)}` : ""}` : "");
   else if (dayNumber(start) === dayNumber(end)) when = `${time(start)} ${say("to")} ${time(end)}, ${longDate(start)}`;
-  const organizer = !event.IsOrganizer && `By ${event.Organizer.Mailbox.Name}`;
-  return [event.Subject, when, event.Location.DisplayName, organizer, event.FreeBusyType, event.IsRecurring && "Recurring event", event.Sensitivity === "Private" && "Private"].filter(Boolean).join(", ");
+  const organizer = !event.IsOrganizer && `${say("By")} ${event.Organizer.Mailbox.Name}`;
+  return [event.Subject, when, event.Location.DisplayName, organizer, event.FreeBusyType, event.IsRecurring && say("Recurring event"), event.Sensitivity === "Private" && say("Private")].filter(Boolean).join(", ");
 }
 
 /** @param {Record<string, any>} event */
@@ -71,7 +74,7 @@ async function showPeek(id) {
 }
 
 function tile(event, style, withDate = true) {
-  const attributes = { role: "button", "aria-label": label(event, withDate), title: `${event.Subject}\n${event.Location.DisplayName}`, onclick: only(() => showPeek(event.ItemId.Id)) };
+  const attributes = { role: "button", "aria-label": label(event, withDate), title: [event.Subject, event.Location.DisplayName, time(wall(event.Start))].filter(Boolean).join("\n"), onclick: only(() => showPeek(event.ItemId.Id)) };
   return h("div", { class: "calendar-SelectionStyles-resizeBoxParent", "data-calitemid": event.ItemId.Id, style }, h("div", attributes, event.Subject));
 }
 
@@ -105,8 +108,10 @@ function draw() {
   const range = (weeks) => `${spell(date(days[0] + weeks * 7), "MMMM d")} – ${spell(date(days.at(-1) + weeks * 7), "MMMM d, yyyy")}`;
   toolbar.replaceChildren(button(`Go to today \n${spell(date(today), "MMMM d, yyyy")}`, 0), button(`Go to previous week \n${range(-1)}`, -1), button(`Go to next week \n${range(1)}`, 1));
   if (has("calendar_filtered")) toolbar.append(h("button", { "aria-label": "Filter applied" }));
+  const slot = [6, 7].map((hour) => time(new Date(days[2] * DAY + hour * 3600000))).join(` ${say("to")} `);
+  const cursor = h("div", { role: "button", id: "selectedInterval_id__7", "aria-label": `${slot}, ${longDate(date(days[2]))}, 3 events, 3 free, Outside of working hours` });
   surface.dataset.appSection = state.isWorkWeek ? "Surface_WorkWeek" : "Surface_Week";
-  surface.replaceChildren(section("calendar-view-header-0", { style: "display:flex" }, days.map(allDayCell)), section("calendar-view-0", { class: "scrolls grow", style: "display:flex" }, days.map(column)));
+  surface.replaceChildren(section("calendar-view-header-0", { style: "display:flex" }, days.map(allDayCell)), section("calendar-view-0", { class: "scrolls grow", style: "display:flex" }, days.map(column), cursor));
 }
 
 /**
@@ -118,13 +123,21 @@ async function move(weeks) {
   Object.assign(state, { events: [], showsAll: false });
   float(null);
   draw();
-  const midnight = (day) => new Date(day * DAY - (wall(day * DAY) - day * DAY)).toISOString();
-  const answer = cache.get(sunday) ?? (await call("GetCalendarView", { Start: midnight(sunday), End: midnight(sunday + 7) }));
-  if (has("cached_views")) cache.set(sunday, answer);
-  if (sunday !== state.sunday) return;
-  state.events = answer.Body.Items.slice(has("lost_event") ? 1 : 0);
-  status.textContent = isEnglish ? `Loaded ${answer.Body.Items.length} events in 1 selected calendar.` : "Zo";
-  draw();
+  const days = (state.isWorkWeek ? [1, 5] : [0, 6]).map((offset) => spell(date(sunday + offset), "MMMM d"));
+  let count = 0;
+  // The ticked calendars come one after another, the empty one first.
+  for (const calendar of calendars) {
+    const key = `${sunday} ${calendar}`;
+    if (has("sluggish")) await pause(1500);
+    const answer = cache.get(key) ?? (await call("GetCalendarView", { CalendarId: { BaseFolderId: { Id: calendar } }, ...rangeOf(sunday) }));
+    if (has("cached_views")) cache.set(key, answer);
+    else cache.delete(key);
+    if (sunday !== state.sunday) return;
+    state.events.push(...answer.Body.Items.slice(has("lost_event") ? 1 : 0));
+    count += answer.Body.Items.length;
+    status.textContent = isEnglish ? `Loaded ${count} events in ${calendars.length} selected calendars ${days.join(" – ")}, ${spell(date(sunday + 6), "yyyy")}.` : "Zo";
+    draw();
+  }
 }
 
 function showWholeWeek() {
@@ -133,7 +146,8 @@ function showWholeWeek() {
   move(0);
 }
 
-addEventListener("keydown", (event) => event.key === "Escape" && float(null));
+const ticks = h("div", { id: "leftPaneContainer" }, h("div", { role: "listbox" }, calendars.map((name) => h("button", { role: "option", "aria-selected": true }, name))));
 const ribbon = section("Ribbon", {}, h("button", { "data-unique-id": "Ribbon-2532", onclick: () => write("CreateCalendarEvent") }, "New event"), h("button", { "data-unique-id": "Ribbon-2519", onclick: showWholeWeek }, "Week"));
-document.body.append(h("header", {}, h("b", {}, "Calendar"), ribbon), section("CalendarModule", { class: "panel grow" }, toolbar, surface), status);
+document.body.append(h("header", {}, h("b", {}, "Calendar"), ribbon), ticks, section("CalendarModule", { class: "panel grow" }, toolbar, surface), status);
+drawShell(() => float(null));
 move(0);

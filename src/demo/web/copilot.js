@@ -2,6 +2,7 @@ import { signIn } from "/api.js";
 import { h, has } from "/dom.js";
 
 await signIn();
+document.getElementById("loadingScreen").remove();
 const feed = h("div", { role: "feed", "aria-label": "Chat conversation" });
 
 /** @param {string} question */

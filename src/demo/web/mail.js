@@ -1,23 +1,28 @@
-import { call, mailbox, signIn, write } from "/api.js";
+import { call, mailbox, pause, write } from "/api.js";
 import { h, has, scenario } from "/dom.js";
 import { List } from "/list.js";
 import { coverPage, writeByEveryRoute } from "/nuisances.js";
 import { drawThread } from "/pane.js";
 import { drawRow, fromServer } from "/row.js";
+import { drawShell } from "/shell.js";
+import { startUp } from "/start.js";
 import { drawTree } from "/tree.js";
 import { say } from "/words.js";
 
-await signIn();
 const [view, ...rest] = location.pathname.split("/").slice(mailbox ? 3 : 2).map(decodeURIComponent);
 const isPopOut = view === "deeplink";
-const startup = await call("StartupData", { App: isPopOut ? "PopOut" : "Mail" });
+const startup = await startUp({ App: isPopOut ? "PopOut" : "Mail" });
 const folders = startup.findFolders.Body.ResponseMessages.Items[0].RootFolder.Folders;
+const PREFETCHED = 6;
+const searchAction = !mailbox ? "Search" : has("search_by_find_item") ? "FindItem" : "ExecuteSearch";
 const inbox = folders[0].FolderId.Id;
 
-const state = { folder: folders.find((folder) => folder.DistinguishedFolderId === view)?.FolderId.Id ?? inbox, tab: "focused", query: "", hasMore: false, size: 0 };
+const state = { folder: folders.find((folder) => folder.DistinguishedFolderId === view)?.FolderId.Id ?? inbox, tab: "focused", query: "", hasMore: false, size: 0, prefersFavorite: true };
 // The page believes that what it has shown is read, whatever the server said.
 const shownAsRead = new Set();
 const cache = new Map();
+// What has been fetched of each thread, or is on its way.
+const threads = new Map();
 let selected = null;
 let latestLoad = 0;
 
@@ -42,15 +47,31 @@ const list = new List(
   () => state.hasMore && load(list.rows.filter((row) => row.group !== "Top results").length),
 );
 
+/**
+ * A thread is kept until its row names a newer message. Then only what has changed is fetched.
+ * @param {{id: string, at?: string, count?: number}} row
+ */
+async function fetchThread(row) {
+  const known = await threads.get(row.id);
+  const items = known?.items ?? [];
+  const isCurrent = known && !known.isOutdated && !items.every((item) => item.DateTimeReceived < row.at) && items.length >= (row.count ?? 0);
+  if (isCurrent && (!has("no_prefetch") || has("cached_views"))) return known;
+  const fetching = call("GetConversationItems", { Conversations: [{ ConversationId: { Id: row.id }, SyncState: known?.state ?? "" }] }).then((answer) => {
+    const { Conversation: thread } = answer.Body.ResponseMessages.Items[0];
+    return thread && { state: thread.SyncState, items: [...items, ...thread.ConversationNodes.flatMap((node) => node.Items)] };
+  });
+  threads.set(row.id, fetching);
+  return fetching;
+}
+
 /** @param {{id: string, item?: string}} row */
 async function open(row) {
   leave();
   selected = row;
   shownAsRead.add(row.id);
   list.draw();
-  const { Conversation: thread } = (await fetchOnce("GetConversationItems", { Id: row.id })).Body.ResponseMessages.Items[0];
+  const items = (await fetchThread(row))?.items;
   if (selected !== row) return;
-  const items = thread?.ConversationNodes.flatMap((node) => node.Items);
   pane.replaceChildren(items ? drawThread(row.id, items, row.item) : h("div", { id: "EmptyState_MainMessage" }, "This message might have been moved or deleted."));
   if (has("no_reading_pane")) listPane.replaceWith(main);
   write("ApplyConversationAction");
@@ -73,6 +94,12 @@ async function fetchOnce(action, request) {
   return answer;
 }
 
+/** @param {number} offset */
+function listRequest(offset) {
+  const place = { ParentFolderId: { BaseFolderId: { Id: state.folder } } };
+  return state.query ? { ...place, Query: { QueryString: state.query }, From: offset } : { ...place, FocusedViewFilter: state.tab, Paging: { Offset: offset } };
+}
+
 /**
  * The old rows stay until the new ones come.
  * @param {number} offset
@@ -81,17 +108,20 @@ async function fetchOnce(action, request) {
 async function load(offset, first) {
   const turn = ++latestLoad;
   state.hasMore = false;
-  const { folder, tab, query } = state;
-  const action = query ? "Search" : has("conversations_off") ? "FindItem" : "FindConversation";
+  const { folder, query } = state;
+  const action = query ? searchAction : has("conversations_off") ? "FindItem" : "FindConversation";
   await dawdle(600);
-  const answer = first ?? (await fetchOnce(action, { Folder: folder, View: tab, Query: query, Offset: offset }));
+  if (action === "ExecuteSearch") await call("StartSearchSession");
+  const answer = first ?? (await fetchOnce(action, listRequest(offset)));
   await dawdle(900);
   if (turn !== latestLoad) return;
   const hits = answer.EntitySets?.[0].ResultSets[0];
   const root = answer.Body?.ResponseMessages?.Items[0].RootFolder;
-  const page = hits?.Results.map((hit) => ({ ...fromServer(hit.Source), query, group: hit.IsTop ? "Top results" : "All results" })) ?? (root?.Items ?? answer.Body.Conversations).map(fromServer);
+  const found = answer.Body?.SearchResults?.Conversations;
+  const namesRecipients = !query && ["sentitems", "drafts"].includes(folders.find((known) => known.FolderId.Id === folder).DistinguishedFolderId);
+  const page = hits?.Results.map((hit) => ({ ...fromServer(hit.Source), query, group: hit.IsTop ? "Top results" : "All results" })) ?? (found ?? root?.Items ?? answer.Body.Conversations).map((source) => ({ ...fromServer(source, namesRecipients), query }));
   const isKnown = (row) => list.rows.some((old) => old.id === row.id && old.item === row.item && old.group === row.group);
-  const total = hits?.Total ?? root?.TotalItemsInView ?? answer.Body.TotalConversationsInView;
+  const total = hits?.Total ?? found?.length ?? root?.TotalItemsInView ?? answer.Body.TotalConversationsInView;
   // The list has grown at its top, and push brings those rows.
   const arrived = offset > 0 && total > state.size ? await newRows(action) : [];
   const older = offset === 0 ? [] : [...arrived, ...list.rows.filter((old) => !arrived.some((row) => row.id === old.id))];
@@ -100,20 +130,20 @@ async function load(offset, first) {
   const empty = h("div", { id: "EmptyState_MainMessage" }, say(query ? "We didn't find anything" : "Nothing in folder"));
   if (rows.length === 0 || !list.element.isConnected) content.replaceChildren(rows.length > 0 ? list.element : empty);
   list.show(rows, offset > 0);
-  if (has("sluggish")) rows.slice(0, 3).forEach((row) => call("GetConversationItems", { Id: row.id }));
+  if (offset === 0 && !has("no_prefetch")) setTimeout(() => turn === latestLoad && rows.slice(0, PREFETCHED).forEach(fetchThread), 300);
 }
 
 /** @param {number} milliseconds */
 async function dawdle(milliseconds) {
   if (!has("sluggish")) return;
   fetch("/suggestions");
-  await new Promise((resolve) => setTimeout(resolve, milliseconds));
+  await pause(milliseconds);
 }
 
 /** @param {string} action */
 async function newRows(action) {
-  const top = (await call(action, { Folder: state.folder, View: state.tab, Offset: 0 })).Body?.Conversations ?? [];
-  return top.map(fromServer).filter((row) => !list.rows.some((old) => old.id === row.id && old.at === row.at));
+  const top = (await call(action, listRequest(0))).Body?.Conversations ?? [];
+  return top.map((source) => fromServer(source)).filter((row) => !list.rows.some((old) => old.id === row.id && old.at === row.at));
 }
 
 /** @param {Partial<typeof state>} change */
@@ -121,16 +151,17 @@ function go(change) {
   leave();
   Object.assign(state, change);
   box.value = state.query;
+  if (!listPane.isConnected) main.replaceWith(listPane);
   drawChrome();
   load(0);
 }
 
 function drawChrome() {
-  navigation.replaceChildren(drawTree(folders, startup.owaUserConfig.SessionSettings.UserEmailAddress, state.folder, (folder) => go({ folder, query: "" })));
+  navigation.replaceChildren(drawTree(folders, startup.owaUserConfig.SessionSettings.UserEmailAddress, state.folder, (folder) => go({ folder, query: "", prefersFavorite: false }), state.prefersFavorite));
   const tab = (value) => {
     const name = value === "other" ? "Other" : "Focused";
     const onclick = () => state.tab !== value && go({ tab: value });
-    return h("button", { role: "tab", value, "aria-selected": state.tab === value, onclick }, h("span", {}, name), h("span", { class: "fui-Tab__content--reserved-space" }, name));
+    return h("button", { role: "tab", value: has("pivot_tabs") ? null : value, "aria-selected": state.tab === value, onclick }, h("span", {}, name), h("span", { class: "fui-Tab__content--reserved-space" }, name));
   };
   const results = [h("button", { "aria-label": say("Exit search"), onclick: () => go({ query: "" }) }, "\ue72b"), h("span", { role: "heading", "aria-level": 2 }, say("Results"))];
   const menus = [
@@ -142,7 +173,12 @@ function drawChrome() {
 
 async function listenForMail() {
   const events = (await fetch("/owa/notificationchannel", { headers: { Accept: "text/event-stream" } })).body.getReader();
-  while (!(await events.read()).done) {
+  for (let event = await events.read(); !event.done; event = await events.read()) {
+    const pushed = new TextDecoder().decode(event.value);
+    folders.filter((folder) => pushed.includes(folder.FolderId.Id)).forEach((folder) => folder.TotalCount++);
+    cache.clear();
+    threads.forEach(async (thread) => Object.assign((await thread) ?? {}, { isOutdated: true }));
+    drawChrome();
     if (!state.query && list.scroller.scrollTop === 0) load(0);
   }
 }
@@ -153,6 +189,7 @@ if (isPopOut) {
 } else {
   box.addEventListener("keydown", (event) => event.key === "Enter" && go({ query: box.value }));
   document.body.append(h("header", {}, h("b", {}, "Outlook"), box), h("div", { class: "columns", lang: scenario.language }, navigation, listPane, !has("no_reading_pane") && main));
+  drawShell(() => state.query && go({ query: "" }));
   drawChrome();
   await load(0, state.folder === inbox ? startup.findConversation : undefined);
   write("UpdateUserConfiguration");

@@ -1,10 +1,13 @@
 import { write } from "/api.js";
 import { h, settings } from "/dom.js";
+import { notifications } from "/shell.js";
 
 /** Three things that cover the page. Each has a button that writes. */
 export function coverPage() {
+  const dismiss = (id) => h("button", { id, onclick: () => write("PerformReminderActionFromDialog") }, "Close");
+  const close = h("button", { id: "remindersDismissBannerId", onclick: () => notifications.replaceChildren() }, "\ue711");
+  notifications.append(h("div", { class: "cover" }, h("div", { class: "card" }, close, dismiss("dismissButton-0"), dismiss("remindersDismissAllButtonId"))));
   const dialogs = [
-    ["Reminders", { "Dismiss all": "PerformReminderAction", Snooze: "PerformReminderAction", Close: null }],
     ["You're on the move. Change your time zone?", { Yes: "UpdateUserConfiguration", "Not now": null }],
     ["Try the new look", { "Turn on": "UpdateUserConfiguration", "Maybe later": null }],
   ];

@@ -1,10 +1,16 @@
 import { call, write } from "/api.js";
 import { full } from "/dates.js";
-import { h, has, only } from "/dom.js";
+import { h, has, only, scenario, settings } from "/dom.js";
 import { say } from "/words.js";
 
-const AT_ONCE = 5;
+const ROLLS_UP_FROM = 5;
 const heading = (id, attributes, ...children) => h("div", { id, role: "heading", "aria-level": 3, ...attributes }, children);
+
+/** @param {Record<string, any>} file */
+async function save(file) {
+  const answer = await fetch(`${settings.login}/owa/service.svc/s/GetFileAttachment?id=${encodeURIComponent(file.AttachmentId.Id)}`);
+  h("a", { href: URL.createObjectURL(await answer.blob()), download: file.Name }).click();
+}
 
 /** @param {Record<string, any>} file */
 function drawCard(file) {
@@ -13,7 +19,7 @@ function drawCard(file) {
     const download = async () => {
       if (!has("download_in_preview")) menu.remove();
       await call("GetAttachmentDownloadToken");
-      h("a", { href: `/owa/service.svc/s/GetFileAttachment?id=${encodeURIComponent(file.AttachmentId.Id)}`, download: file.Name }).click();
+      save(file);
     };
     const entry = (name, onclick) => h("div", { role: "menuitem", onclick }, name);
     const menu = h("div", { role: "menu", class: "card" }, entry("Save to OneDrive", () => write("CreateAttachment")), entry("Download", download));
@@ -23,7 +29,7 @@ function drawCard(file) {
   });
   const parts = [h("div", { title: file.Name }, file.Name), h("div", { title: size }, size), h("button", { "aria-label": "More actions", onclick: showMenu }, "\ue70d")];
   const attributes = { role: "option", "aria-label": `${file.Name} Open ${size}` };
-  return has("download_in_preview") ? h("div", { ...attributes, onclick: showMenu }, parts.slice(0, 2)) : h("div", attributes, parts);
+  return has("download_in_preview") ? h("div", { ...attributes, onclick: file.Name.endsWith(".zip") ? () => save(file) : showMenu }, parts.slice(0, 2)) : h("div", attributes, parts);
 }
 
 /**
@@ -34,11 +40,14 @@ function drawMessage(item, token) {
   const key = `MSG_${item.ItemId.Id.slice(-11)}`;
   const { Name: name, EmailAddress: address } = item.From.Mailbox;
   const recipients = (suffix, label, people) => {
+    const others = people.splice(3).length;
     const names = people.map((person) => h("span", { role: "button", "aria-label": person.Name }, `${person.Name}; `));
-    return people.length > 0 && heading(`${key}_${suffix}`, {}, h("div", { "aria-label": `${label} ${people.map((person) => person.Name).join("; ")}` }, h("label", {}, label), names));
+    return people.length > 0 && heading(`${key}_${suffix}`, {}, h("div", { "aria-label": `${label} ${people.map((person) => person.Name).join("; ")}` }, h("label", {}, label), names, others > 0 && h("span", {}, `+${others} others`)));
   };
   const body = h("div", { id: `UniqueMessageBody_${key.length}`, role: "document", "aria-label": "Message body" });
   body.innerHTML = `<button title="Show original size">\ue740</button>${item.UniqueBody.Value}`;
+  const cards = h("div");
+  if (item.Attachments.length > 0) setTimeout(() => cards.append(h("div", { role: "listbox", "aria-label": "file attachments" }, item.Attachments.map(drawCard))), scenario.cards_ms);
   const notice = item.HasIrm && h("div", { class: "infoBarDivClass" }, h("div", { role: "group", class: "fui-MessageBar" }, h("div", { id: "infoBar1" }, "This message is encrypted, and cannot be shown here.")));
   return h(
     "div",
@@ -46,10 +55,10 @@ function drawMessage(item, token) {
     h("span", { id: `${key}_SUBJECT`, role: "heading", "aria-labelledby": `CONV_${token}_SUBJECT` }),
     heading(`${key}_FROM`, {}, h("span", { role: "button", "aria-label": `From: ${name}` }, address.endsWith("@northwind.example") ? name : `${name}<${address}>`)),
     !item.IsDraft && h("div", { role: "toolbar", class: "line" }, ["Reply", "Forward"].map((action) => h("div", { role: "menuitem", onclick: only(() => write("CreateItem")) }, action))),
-    !item.IsDraft && h("div", { "data-testid": "RecipientWell" }, recipients("TO", say("To:"), item.ToRecipients), recipients("CC", "Cc:", item.CcRecipients)),
+    !item.IsDraft && h("div", { "data-testid": "RecipientWell" }, recipients("TO", say("To:"), [...item.ToRecipients]), recipients("CC", "Cc:", [...item.CcRecipients])),
     heading(`${key}_DATETIME`, { "data-testid": "SentReceivedSavedTime", class: "faint" }, full(item.DateTimeReceived)),
     notice,
-    item.Attachments.length > 0 && h("div", { role: "listbox", "aria-label": "file attachments" }, item.Attachments.map(drawCard)),
+    cards,
     !item.HasIrm && h("div", { "data-test-id": "mailMessageBodyContainer" }, body),
   );
 }
@@ -67,18 +76,25 @@ export function drawThread(id, items, onlyItem) {
 
   const parts = items.map((item) => {
     const part = h("div", { "data-itempart-id": item.ItemId.Id });
-    const unfold = () => part.replaceChildren(h("div", { "aria-expanded": true }, drawMessage(item, token)));
+    const unfold = () => part.firstChild.replaceWith(h("div", { "aria-expanded": true }, drawMessage(item, token)));
     const stub = [h("span", {}, item.From.Mailbox.Name), h("div", {}, full(item.DateTimeReceived)), h("div", { class: "cut faint" }, item.Preview)];
+    part.append(h("div", { "aria-expanded": false, onclick: () => setTimeout(unfold, 30) }, stub));
     if (item === items.at(-1)) unfold();
-    else part.append(h("div", { "aria-expanded": false, onclick: () => setTimeout(unfold, 30) }, stub));
     return part;
   });
   const container = h("div", { "data-app-section": "ConversationContainer", "aria-label": `${items.length} ${say("messages")}` });
-  const show = (count) => {
-    const more = count < parts.length && h("button", { onclick: () => call("GetConversationItems", { Id: id }).then(() => show(count + 2)) }, say("See more messages"));
-    const shown = [more, ...parts.slice(-count)].filter(Boolean);
-    container.replaceChildren(...(has("newest_message_on_top") ? shown.reverse() : shown));
-  };
-  show(AT_ONCE);
+  const show = (shown) => container.replaceChildren(...(has("newest_message_on_top") ? shown.toReversed() : shown));
+  // Automatic replies stand under a header whose button deletes them all.
+  const isAutomatic = (at) => items[at].Preview.startsWith("Automatic reply");
+  const own = parts.filter((_, at) => !isAutomatic(at));
+  const header = own.length < parts.length ? [h("div", {}, h("span", {}, say("Automatic replies")), h("button", { onclick: () => write("DeleteItemFromHeader") }, "Zap"))] : [];
+  const name = `${own.length - 3} ${say("messages")}`;
+  const unroll = only(() => {
+    rollUp.remove();
+    show([...header, ...own]);
+  });
+  const rollUp = h("div", { role: "button", "aria-label": name, onclick: unroll }, h("button", { "aria-label": name, style: "width:100%" }, name));
+  if (own.length >= ROLLS_UP_FROM) own[0].append(rollUp);
+  show([...header, ...(own.length >= ROLLS_UP_FROM ? [own[0], ...own.slice(-2)] : own)]);
   return h("div", { id: "ConversationReadingPaneContainer" }, heading(`CONV_${token}_SUBJECT`, { title: subject, style: "font-size:20px" }, subject), container);
 }

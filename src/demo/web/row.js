@@ -6,16 +6,18 @@ import { say } from "/words.js";
 /**
  * A conversation, an item or a search hit, as the list needs it.
  * @param {Record<string, any>} source
+ * @param {boolean} namesRecipients As rows do in Sent Items and Drafts.
  */
-export function fromServer(source) {
+export function fromServer(source, namesRecipients = false) {
   const sender = (source.LastSender ?? source.From).Mailbox ?? source.From.EmailAddress;
   return {
     id: source.ConversationId.Id.replaceAll("-", "/").replaceAll("_", "+"),
     item: source.ItemId?.Id,
-    senders: source.UniqueSenders ?? [sender.Name],
-    address: sender.EmailAddress ?? sender.Address,
+    senders: namesRecipients ? source.DisplayTo.split("; ") : has("misnamed_senders") ? ["Somebody"] : (source.UniqueSenders ?? [sender.Name]),
+    address: namesRecipients || has("misnamed_senders") ? null : (sender.EmailAddress ?? sender.Address),
+    count: source.GlobalMessageCount,
     subject: source.ConversationTopic ?? source.Subject,
-    at: source.LastDeliveryTime ?? source.DateTimeReceived,
+    at: source.LastSentTime ?? source.LastDeliveryTime ?? source.DateTimeReceived,
     preview: source.Preview,
     isRead: source.IsRead ?? source.UnreadCount === 0,
     isFlagged: (source.FlagStatus ?? source.Flag.FlagStatus) === "Flagged",
@@ -25,7 +27,7 @@ export function fromServer(source) {
     isThread: source.GlobalMessageCount > 1,
     isInvitation: (source.ItemClasses?.[0] ?? source.ItemClass).includes("Meeting"),
     hasAttachments: source.HasAttachments,
-    folder: source.ParentFolderId.Id,
+    folder: source.ParentFolderId.Id.replaceAll("-", "/").replaceAll("_", "+"),
   };
 }
 
@@ -55,23 +57,25 @@ export function drawRow(row, { isRead, isSelected, size, query, tag, open }) {
     row.isDraft && say("[Draft]"),
     ...(has("subject_first") ? names.toReversed() : names),
     !row.isInvitation && short(row.at),
-    showsPreview && row.preview,
+    showsPreview && (row.preview || "No preview is available."),
     size > 0 && !isSelected && say("No conversations selected"),
   ];
 
   const tone = isRead ? "cut grow" : "cut grow unread";
   const sender = h("div", { class: tone }, row.isDraft && h("span", {}, say("[Draft]")), h("span", { title: row.senders.length === 1 ? row.address : null }, names[0]));
   const subject = h("div", { class: tone }, h("span", { class: named("TtcXM") }, highlight(row.subject, query)));
-  const [first, second] = has("subject_first") ? [subject, sender] : [sender, subject];
+  const badge = row.address && !row.address.endsWith("northwind.example") && h("span", { class: "badge" }, h("span", {}, say("External")));
+  const [first, second] = has("subject_first") ? [subject, [badge, sender]] : [[badge, sender], subject];
   const actions = h(
     "div",
     {},
+    button(isRead ? "Mark as unread" : "Mark as read", "ApplyConversationAction"),
     button(row.isFlagged ? "Unflag this message" : "Flag this message", "UpdateItem"),
     button(row.isPinned ? "Unpin this message" : "Keep this message at the top of your folder", "UpdateItem"),
   );
   const date = !isCompact && h("span", { class: "faint", title: full(row.at) }, short(row.at));
-  const preview = !isCompact && showsPreview && h("div", { class: "cut grow faint" }, h("span"), h("div", { class: "cut" }, h("span", { class: named("ASFJj") }, `${row.preview}\u200c \u200c`)));
-  const folder = tag && h("div", { class: "folderTag faint" }, h("span", {}, tag));
+  const preview = !isCompact && showsPreview && h("div", { class: "cut grow faint" }, h("span"), h("div", { class: "cut" }, h("span", { class: named("ASFJj") }, `${row.preview || "No preview is available."}\u200c \u200c`)));
+  const folder = tag && h("div", { class: "faint", title: tag }, h("button", {}, tag));
   const span = `${full(row.at)} - 11:59 PM`;
   const meeting = row.isInvitation && h("div", { class: "line" }, h("div", {}, h("div", { title: span }, span)), h("button", { onclick: only(() => write("RespondToCalendarEvent")) }, "RSVP"));
   const lines = has("single_line")
@@ -79,7 +83,7 @@ export function drawRow(row, { isRead, isSelected, size, query, tag, open }) {
     : [h("div", { class: "line" }, first, actions), h("div", { class: "line" }, second, date), h("div", { class: "line" }, preview, folder), meeting];
   const identity = has("changed_markup")
     ? { "data-thread": row.id }
-    : { "data-convid": row.id, role: "option", "aria-label": label.filter(Boolean).join(" "), "aria-selected": isSelected, "aria-setsize": size, "aria-posinset": size && 1 };
+    : { "data-convid": row.id, role: "option", "aria-label": label.filter(Boolean).join(" "), "aria-selected": isSelected, "aria-setsize": has("no_set_size") ? 0 : size, "aria-posinset": size && 1 };
   return h(
     "div",
     { ...identity, onclick: open },

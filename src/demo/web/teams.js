@@ -1,6 +1,6 @@
 import { send, signIn } from "/api.js";
 import { short } from "/dates.js";
-import { h, windowed } from "/dom.js";
+import { h, has, windowed } from "/dom.js";
 import { say } from "/words.js";
 
 const ME = "Sam Rivera";
@@ -11,6 +11,7 @@ const buttons = [appButton("14d6962d-6eeb-4f48-8890-de55454bb136", "Activity", (
 document.body.append(h("header", { "data-tid": "app-bar-wrapper" }, h("b", {}, "Teams"), buttons), stage, cover);
 
 await signIn();
+document.getElementById("loadingScreen").remove();
 const { chats, activity } = JSON.parse((await send("/api/csa/emea/api/v2/teams/users/me")).text);
 
 /** Writes that failed on the network wait in IndexedDB, and are sent again at the next start. */
@@ -43,13 +44,18 @@ async function openChat(chat) {
     const head = [!isFollowUp && h("span", { id: `author-${at}` }, sender), h("time", { id: `timestamp-${at}`, datetime: new Date(at).toISOString(), class: "faint" }, short(at))];
     const content = text.split(/(🎉)/).map((part) => (part === "🎉" ? h("img", { alt: part }) : part));
     const message = h("div", { "data-tid": "chat-pane-message", "data-mid": at }, h("div", { id: `content-${at}` }, h("p", { style: "margin:0" }, content)));
-    return h("div", { "data-tid": "chat-pane-item", class: "entry" }, h("div", { class: sender === ME ? "fui-ChatMyMessage" : "fui-ChatMessage" }, head, message));
+    return h("div", { "data-tid": "chat-pane-item", class: "entry" }, h("div", { class: sender === ME ? "fui-ChatMyMessage" : "fui-ChatMessage" }, h("span", { "data-tid": "chat-pane-item" }), head, message));
+  };
+  const scheduled = () => {
+    const id = Date.now() - (Date.now() % 86400000) + 2 * 86400000;
+    const message = h("div", { "data-tid": "chat-pane-message", "data-mid": id }, h("div", { id: `content-${id}` }, chat.scheduled));
+    return h("div", { "data-tid": "chat-pane-item", class: "entry fui-ChatMyMessage" }, message, h("i", { id: `read-status-icon-${id}`, "aria-label": "Scheduled" }));
   };
   const inner = h("div");
   const viewport = h("div", { "data-tid": "message-pane-list-viewport", class: "scrolls grow" }, inner);
   const compose = h("div", { "data-tid": "ckeditor", contenteditable: true, oninput: () => put(`/api/chatsvc/emea/v1/users/ME/conversations/${chat.id}/messages`) });
   conversation.replaceChildren(conversation.firstChild, viewport, compose);
-  const draw = windowed(viewport, inner, () => chat.posts.map(post));
+  const draw = windowed(viewport, inner, () => [...chat.posts.map(post), ...(chat.scheduled ? [scheduled] : [])]);
   draw();
   viewport.scrollTop = viewport.scrollHeight;
   draw();
@@ -81,6 +87,7 @@ function showChats() {
   const [favorites, recent] = [h("div", { role: "group" }), h("div", { role: "group" })];
   const rail = h("div", { role: "tree", "data-tid": "simple-collab-dnd-rail", class: "rail scrolls" }, section("custom-folder", "Favorites", favorites), section("chats", "Chats", recent));
   stage.replaceChildren(rail, conversation);
+  conversation.querySelector(".scrolls")?.onscroll();
   favorites.append(...chats.filter((chat) => chat.is_favorite).map((chat) => row(chat)()));
   redrawRail = windowed(rail, recent, () => [...chats.slice(0, shownChats).map(row), ...(shownChats < chats.length ? [more] : [])]);
   redrawRail();
@@ -100,6 +107,7 @@ async function showActivity() {
   stage.replaceChildren(feed);
   await send("/api/csa/emea/api/v1/feed");
   windowed(feed, inner, () => activity.map(item))();
+  if (has("stalled_feed")) feed.append(h("div", { role: "progressbar" }, "…"));
   // Teams opens the top item by itself.
   put("/api/chatsvc/emea/v1/users/ME/conversations/48%3Anotifications/properties?name=consumptionhorizon");
 }

@@ -9,8 +9,9 @@ const unfolded = new Set();
  * @param {string} account
  * @param {string} selected
  * @param {(id: string) => void} select
+ * @param {boolean} prefersFavorite Whether the Inbox is selected under Favorites, and not in its own place.
  */
-export function drawTree(folders, account, selected, select) {
+export function drawTree(folders, account, selected, select, prefersFavorite) {
   const childrenOf = (id) => folders.filter((folder) => folder.ParentFolderId.Id === id);
   const plain = (name, level, more = {}) => h("div", { role: "treeitem", "aria-level": level, title: name, "data-folder-name": name.toLowerCase(), ...more }, h("span", {}, name));
   const item = (folder, level, isFavorite) => {
@@ -20,12 +21,12 @@ export function drawTree(folders, account, selected, select) {
     const toggle = only(() => {
       if (!unfolded.delete(id)) unfolded.add(id);
       write("UpdateUserConfiguration");
-      tree.replaceWith(drawTree(folders, account, selected, select));
+      tree.replaceWith(drawTree(folders, account, selected, select, prefersFavorite));
     });
     const attributes = {
       role: "treeitem",
       "aria-level": level,
-      "aria-selected": !isFavorite && id === selected,
+      "aria-selected": id === selected && Boolean(isFavorite) === (prefersFavorite && folder === top[0]),
       "aria-expanded": hasChildren ? unfolded.has(id) : null,
       "data-folder-name": name.toLowerCase(),
       title: `${name} - ${total.toLocaleString("en")} ${say("items")}${showsTotal ? "" : ` (${unread} ${say("unread")})`}`,

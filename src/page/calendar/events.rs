@@ -1,4 +1,4 @@
-//! Turns tiles into events, from their labels where those are English and from the responses where not.
+//! Turns tiles into events, by joining each label with the server's record of the event.
 
 use jiff::{
     Timestamp,
@@ -11,7 +11,8 @@ use crate::{
     model::{Event, EventId, Rsvp, ShowAs},
     page::{
         dates::Clock,
-        witness::{EventFact, Witness},
+        join::{Findings, Shown, overlaps},
+        responses::{EventRecord, Records},
         words,
     },
 };
@@ -25,16 +26,17 @@ pub struct Entry {
     pub span: (Timestamp, Timestamp),
     /// Its start on the mailbox's clock.
     pub wall_start: DateTime,
-    /// Whether the latest response has it, at this time and under this name.
-    pub is_witnessed: bool,
+    /// Whether the tile shows what the server last sent, where it has sent anything.
+    pub is_up_to_date: bool,
+    pub findings: Findings,
 }
 
 pub fn utc_text(at: Timestamp) -> String {
     format!("{at:.3}")
 }
 
-fn from_fact(fact: &EventFact, clock: &Clock) -> Option<Label> {
-    let is_all_day = fact.is_all_day?;
+fn as_label(record: &EventRecord, clock: &Clock) -> Option<Label> {
+    let is_all_day = record.is_all_day?;
     // An all-day event can come as midnight in any zone, so its date is the nearest midnight's.
     let wall = |at: Timestamp| {
         let local = clock.zone.to_datetime(at);
@@ -47,74 +49,131 @@ fn from_fact(fact: &EventFact, clock: &Clock) -> Option<Label> {
         }
     };
     Some(Label {
-        subject: fact.subject.clone().unwrap_or_default(),
-        start: wall(fact.start)?,
-        end: wall(fact.end)?,
+        subject: record.subject.clone().unwrap_or_default(),
+        start: wall(record.start)?,
+        end: wall(record.end)?,
         is_all_day,
-        location: fact.location.clone(),
-        organizer: fact.organizer.clone(),
-        show_as: fact.show_as,
-        is_recurring: false,
-        is_private: false,
-        is_cancelled: false,
+        location: record.location.clone(),
+        organizer: record.organizer.clone(),
+        is_inferred: true,
+        ..Label::default()
     })
 }
 
-impl Entry {
+pub struct EventReader<'a> {
+    pub clock: &'a Clock,
+    pub records: &'a Records,
+    /// Records with a lower serial are older than the week on the page.
+    pub since: u64,
+    /// Whether the records came for the command in hand.
+    pub is_current: bool,
+}
+
+impl EventReader<'_> {
     /// Nothing, when neither the label nor a response can be read. A series can have one id for several days.
-    pub fn read(tile: &Tile, clock: &Clock, witness: &Witness) -> Vec<Self> {
-        let facts = tile.item_id.as_deref().map_or(&[][..], |id| witness.events(id));
-        let Some(label) = Label::parse(&tile.label, tile.tooltip.as_deref()) else {
-            return facts
-                .iter()
-                .filter_map(|fact| Self::new(tile, from_fact(fact, clock)?, false, Some(fact), clock))
-                .collect();
+    pub fn read(&self, tile: &Tile) -> Vec<Entry> {
+        let known = tile.item_id.as_deref().map_or(&[][..], |id| self.records.events(id));
+        let records: Vec<_> = known.iter().filter(|record| record.serial >= self.since).collect();
+        let from_records = || {
+            let entry = |record: &&EventRecord| self.entry(tile, &as_label(record, self.clock)?, Some(record));
+            records.iter().filter_map(entry).collect()
         };
-        let is_same = |fact: &&EventFact| {
-            let apart = clock.zone.to_datetime(fact.start).duration_since(label.start).as_mins().abs();
-            if label.is_all_day || clock.is_assumed { apart <= 14 * 60 && apart % 15 == 0 } else { apart == 0 }
-        };
-        Self::new(tile, label.clone(), true, facts.iter().find(is_same), clock).into_iter().collect()
+        let Some(label) = &tile.label else { return from_records() };
+        let has_start = |record: &&&EventRecord| self.is_same_time(record.start, label.start, label.is_all_day);
+        let record = records.iter().find(has_start).copied();
+        let is_single = |record: &&EventRecord| record.is_recurring == Some(false);
+        let is_overruled = label.is_inferred || (self.is_current && records.iter().all(is_single));
+        if record.is_some() || records.is_empty() || !is_overruled {
+            return self.entry(tile, label, record).into_iter().collect();
+        }
+        let mut moved: Vec<Entry> = from_records();
+        for entry in moved.iter_mut().filter(|_| !label.is_inferred) {
+            entry.findings.join("start_time", Shown::Read(label.start), (Some(entry.wall_start), true));
+            entry.is_up_to_date = false;
+        }
+        moved
     }
 
-    fn new(tile: &Tile, label: Label, is_from_page: bool, fact: Option<&EventFact>, clock: &Clock) -> Option<Self> {
+    fn is_same_time(&self, sent: Timestamp, shown: DateTime, is_all_day: bool) -> bool {
+        let apart = self.clock.zone.to_datetime(sent).duration_since(shown).as_mins().abs();
+        if is_all_day || self.clock.is_assumed { apart <= 14 * 60 && apart % 15 == 0 } else { apart == 0 }
+    }
+
+    fn entry(&self, tile: &Tile, label: &Label, record: Option<&EventRecord>) -> Option<Entry> {
+        fn shown<T>(label: &Label, value: Option<T>) -> Shown<T> {
+            if label.is_inferred { Shown::Unknown.or_infer(value) } else { Shown::read(value) }
+        }
         let in_zone =
             |zone: &TimeZone| Some((zone.to_timestamp(label.start).ok()?, zone.to_timestamp(label.end).ok()?));
-        let span =
-            fact.filter(|_| !label.is_all_day).map(|fact| (fact.start, fact.end)).or_else(|| in_zone(&clock.zone))?;
+        let timed = record.filter(|_| !label.is_all_day).map(|record| (record.start, record.end));
+        let span = timed.or_else(|| in_zone(&self.clock.zone))?;
         let (start, end) = if label.is_all_day { in_zone(&TimeZone::UTC)? } else { span };
-        let state = |shown: bool, field: fn(&EventFact) -> Option<bool>| {
-            let witnessed = fact.and_then(field);
-            if is_from_page { Some(shown || witnessed == Some(true)) } else { witnessed }
+
+        let mut findings = Findings::default();
+        let ends_alike = timed.map(|(_, end)| self.is_same_time(end, label.end, false));
+        findings.join_by("end_time", shown(label, ends_alike), (Some(true), self.is_current), bool::eq);
+        // The page puts "Canceled: " before a subject, and may add to a place.
+        let sent_subject = record.and_then(|record| record.subject.clone());
+        let is_named_alike = |shown: &String, sent: &String| {
+            if label.is_inferred { shown == sent } else { shown.ends_with(sent) || shown.starts_with('(') }
         };
-        let by_show_as = match label.show_as {
-            _ if words::DECLINED_SUBJECT.begin(&label.subject) => Rsvp::Declined,
+        let subject = findings.join_by(
+            "subject",
+            shown(label, Some(label.subject.clone())),
+            (sent_subject, self.is_current),
+            is_named_alike,
+        )?;
+        let mut name = |field, on_page: &Option<String>, sent: fn(&EventRecord) -> &Option<String>| match record {
+            Some(record) if label.is_inferred => sent(record).clone(),
+            None if label.has_unread_names => findings.require(field, on_page.clone()),
+            _ => findings.join_by(
+                field,
+                shown(label, on_page.clone()),
+                (record.and_then(|record| sent(record).clone()), self.is_current),
+                overlaps,
+            ),
+        };
+        let location = name("location", &label.location, |record| &record.location);
+        let organizer = name("organizer", &label.organizer, |record| &record.organizer);
+        // A label leaves a state out as readily as it denies it.
+        let mut state = |field, on_page: Option<bool>, sent: fn(&EventRecord) -> Option<bool>| {
+            let on_page = if on_page == Some(true) { shown(label, on_page) } else { Shown::Unknown.or_infer(on_page) };
+            findings.join(field, on_page, (record.and_then(sent), false))
+        };
+        let is_recurring = state("is_recurring", label.is_recurring, |record| record.is_recurring);
+        let is_cancelled = state("is_cancelled", label.is_cancelled, |record| record.is_cancelled);
+        let is_private = state("is_private", label.is_private, |record| record.is_private);
+        let sent_show_as = (record.and_then(|record| record.show_as), self.is_current);
+        let show_as = findings.join_by("show_as", shown(label, label.show_as), sent_show_as, ShowAs::eq);
+        let by_show_as = match show_as {
+            _ if words::DECLINED_SUBJECT.begin(&subject) => Rsvp::Declined,
             Some(ShowAs::Tentative) => Rsvp::Tentative,
             Some(ShowAs::Busy | ShowAs::Free | ShowAs::Oof) => Rsvp::Accepted,
             _ => Rsvp::Unknown,
         };
-        let is_witnessed =
-            fact.is_some_and(|fact| fact.subject.as_ref().is_none_or(|subject| label.subject.ends_with(subject)));
         let event = Event {
             id: String::new(),
             start_time: utc_text(start),
             end_time: utc_text(end),
             duration_minutes: (end.as_second() - start.as_second()) / 60,
-            is_online_meeting: label.location.as_deref().is_some_and(|place| words::ONLINE_PLACE.occur_in(place))
-                || fact.is_some_and(|fact| fact.join_url.is_some()),
+            is_online_meeting: location.as_deref().is_some_and(|place| words::ONLINE_PLACE.occur_in(place))
+                || record.is_some_and(|record| record.join_url.is_some()),
             is_all_day: label.is_all_day,
-            is_recurring: state(label.is_recurring, |fact| fact.is_recurring),
-            response_status: fact.and_then(|fact| fact.response).unwrap_or(by_show_as),
-            show_as: label.show_as,
-            is_cancelled: state(label.is_cancelled, |fact| fact.is_cancelled),
-            is_private: state(label.is_private, |fact| fact.is_private),
-            subject: label.subject,
-            organizer: label.organizer,
-            location: label.location,
+            is_recurring,
+            response_status: record.and_then(|record| record.response).unwrap_or(by_show_as),
+            show_as,
+            is_cancelled,
+            is_private,
+            subject,
+            organizer,
+            location,
         };
-        Some(Self { event, item_id: tile.item_id.clone(), span, wall_start: label.start, is_witnessed })
+        let is_up_to_date = record.is_some() && !findings.has_overruled();
+        Some(Entry { event, item_id: tile.item_id.clone(), span, wall_start: label.start, is_up_to_date, findings })
     }
+}
 
+impl Entry {
     pub fn add_to(self, entries: &mut Vec<Self>) {
         if !entries.iter().any(|known| known.is_same_as(&self)) {
             entries.push(self);

@@ -2,7 +2,10 @@
 
 use jiff::civil::{Date, DateTime};
 
-use super::label::{Label, long_date};
+use super::{
+    label::{Label, long_date},
+    shape::{self, Hints},
+};
 use crate::{
     model::pattern,
     page::{Control, Node, Purpose, Snapshot, anchors, dates, snapshot::select, words},
@@ -11,8 +14,9 @@ use crate::{
 #[derive(Debug, Clone, PartialEq)]
 pub struct Tile {
     pub item_id: Option<String>,
-    pub label: String,
-    pub tooltip: Option<String>,
+    /// The label as written.
+    pub text: String,
+    pub label: Option<Label>,
     pub open: Option<Control>,
 }
 
@@ -25,7 +29,7 @@ pub struct Grid {
     /// Each "3 more events" button, with the day that it names.
     pub overflows: Vec<(Option<Date>, Control)>,
     /// The page's own count.
-    pub loaded: Option<usize>,
+    pub count: Option<Count>,
     pub is_busy: bool,
     pub is_filtered: bool,
     pub calendars_shown: Option<usize>,
@@ -37,15 +41,51 @@ pub struct Grid {
     pub hours: Option<Control>,
 }
 
+/// "Loaded 30 events in 1 selected calendars April 20–26, 2026."
+#[derive(Debug, Clone, Default, PartialEq)]
+pub struct Count {
+    pub events: usize,
+    pub calendars: Option<usize>,
+    /// Whether it names the days that are shown. `None` when it names none.
+    pub is_of_these_days: Option<bool>,
+}
+
+impl Count {
+    fn read(text: &str, days: &[Date]) -> Option<Self> {
+        let found = pattern!(r"(?i)Loaded ([0-9]+|no|one) events?\b(?: in ([0-9]+) selected calendars?)?(.*)")
+            .captures(text)?;
+        let numbers: Vec<i16> =
+            pattern!("[0-9]+").find_iter(&found[3]).filter_map(|number| number.as_str().parse().ok()).collect();
+        let names =
+            |day: &Date| numbers.contains(&day.day().into()) && found[3].contains(&day.strftime("%b").to_string());
+        Some(Self {
+            events: found[1].parse().unwrap_or(usize::from(found[1].eq_ignore_ascii_case("one"))),
+            calendars: found.get(2).and_then(|calendars| calendars.as_str().parse().ok()),
+            is_of_these_days: days
+                .first()
+                .zip(days.last())
+                .filter(|_| numbers.len() > 1)
+                .map(|(first, last)| names(first) && names(last)),
+        })
+    }
+}
+
 impl Tile {
-    fn new(button: Node<'_>, item_id: Option<&str>) -> Self {
+    fn new(button: Node<'_>, item_id: Option<&str>, text: String, days: &[Date]) -> Self {
         let tooltip = [button].into_iter().chain(button.descendants()).find_map(|node| node.attr("title"));
+        let item_id = item_id.filter(|id| !id.is_empty()).map(str::to_owned);
+        let hints = Hints { days, tooltip, is_in_all_day_row: button.is_within(&anchors::ALL_DAY_ROW) };
         Self {
-            item_id: item_id.filter(|id| !id.is_empty()).map(str::to_owned),
-            label: button.label().unwrap_or_default(),
-            tooltip: tooltip.map(str::to_owned),
+            label: Label::parse(&text, tooltip).or_else(|| shape::parse(&text, &hints)),
+            text,
+            item_id,
             open: button.control(Purpose::OpenItem),
         }
+    }
+
+    /// The cursor, overlap groups and banners have times too, but neither an item's id nor a show-as.
+    fn is_event(&self) -> bool {
+        self.item_id.is_some() || self.label.as_ref().is_some_and(|label| label.show_as.is_some())
     }
 }
 
@@ -68,18 +108,22 @@ impl Grid {
         days.sort();
         days.dedup();
 
-        let mut tiles = Vec::new();
+        let mut candidates = Vec::new();
         for wrapper in root.find_all(&anchors::TILE).into_iter().filter(|wrapper| surface.contains(*wrapper)) {
             let button = [wrapper]
                 .into_iter()
                 .chain(wrapper.descendants())
                 .find(|node| node.matches(select!("[role=button][aria-label]")));
-            tiles.push(Tile::new(button.unwrap_or(wrapper), wrapper.attr("data-calitemid")));
+            candidates.push((button.unwrap_or(wrapper), wrapper.attr("data-calitemid")));
         }
-        let bare =
-            surface.buttons().filter(|button| !button.is_within(&anchors::TILE)).map(|button| Tile::new(button, None));
-        tiles.extend(bare.filter(|tile| Label::parse(&tile.label, None).is_some()));
-        tiles.retain(|tile| tile.item_id.is_some() || Label::parse(&tile.label, None).is_some());
+        candidates
+            .extend(surface.buttons().filter(|button| !button.is_within(&anchors::TILE)).map(|button| (button, None)));
+        let tiles = candidates
+            .into_iter()
+            .filter(|(button, _)| !button.is_within(&anchors::SELECTED_SLOT))
+            .map(|(button, item_id)| Tile::new(button, item_id, button.label().unwrap_or_default(), &days))
+            .filter(Tile::is_event)
+            .collect();
 
         let toolbar: Vec<_> = root.find(&anchors::WEEK_TOOLBAR).into_iter().flat_map(Node::buttons).collect();
         // Today, previous and next come first in any language.
@@ -94,10 +138,11 @@ impl Grid {
             .into_iter()
             .chain(surface.all(select!("[role=main]")))
             .find_map(|main| dates::time_of_day(&main.label()?));
-        let loaded = root.find_all(&anchors::LIVE_REGION).into_iter().rev().find_map(|region| {
-            let count = pattern!(r"(?i)Loaded ([0-9]+|no|one) events?\b").captures(&region.text())?[1].to_lowercase();
-            Some(count.parse().unwrap_or(usize::from(count == "one")))
-        });
+        let count = root
+            .find_all(&anchors::LIVE_REGION)
+            .into_iter()
+            .rev()
+            .find_map(|region| Count::read(&region.text(), &days));
         let choices = root.find_all(&anchors::CALENDAR_CHOICE);
         Some(Self {
             days,
@@ -108,7 +153,7 @@ impl Grid {
                 .filter(|button| is_overflow(*button))
                 .filter_map(|button| Some((long_date(&button.name()), button.control(Purpose::Unfold)?)))
                 .collect(),
-            loaded,
+            count,
             is_busy: surface.is(&anchors::BUSY) || surface.find(&anchors::BUSY).is_some(),
             is_filtered: root
                 .buttons()
@@ -136,18 +181,19 @@ impl Grid {
             !node.is_within(&anchors::SURFACE) && !node.is_within(&anchors::PEEK) || node.is_within(&anchors::TILE)
         });
         let tile = |button: Node<'_>| {
-            let mut tile = Tile::new(button, button.lineage().find_map(|at| at.attr("data-calitemid")));
-            if Label::parse(&tile.label, None).is_none() {
-                let when = pattern!(r", (?:all day event|[0-9:]+(?: [AP]M)? to [0-9:]+(?: [AP]M)?)")
-                    .find_iter(&tile.label)
-                    .last();
-                if let Some((when, day)) = when.map(|when| when.end()).zip(day) {
-                    tile.label.insert_str(when, &day.strftime(", %A, %B %d, %Y").to_string());
-                }
+            let mut text = button.label()?;
+            let when =
+                pattern!(r", (?:all day event|[0-9:]+(?: [AP]M)? to [0-9:]+(?: [AP]M)?)").find_iter(&text).last();
+            if let Some((when, day)) =
+                when.map(|when| when.end()).zip(day).filter(|_| Label::parse(&text, None).is_none())
+            {
+                text.insert_str(when, &day.strftime(", %A, %B %d, %Y").to_string());
             }
-            let is_event = Label::parse(&tile.label, None).is_some()
-                || (tile.item_id.is_some() && button.attr("role") == Some("button"));
-            is_event.then_some(tile)
+            let item_id = button
+                .lineage()
+                .find_map(|at| at.attr("data-calitemid"))
+                .filter(|_| button.attr("role") == Some("button"));
+            Some(Tile::new(button, item_id, text, &[])).filter(Tile::is_event)
         };
         let in_callout = page.root().all(select!(".ms-Callout [aria-label]"));
         outside.chain(in_callout).filter(|node| !node.is_within(&anchors::SURFACE)).filter_map(tile).collect()

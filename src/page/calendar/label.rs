@@ -13,7 +13,7 @@ use crate::{
     page::{dates, text::clean, words},
 };
 
-#[derive(Debug, Clone, PartialEq)]
+#[derive(Debug, Clone, Default, PartialEq)]
 pub struct Label {
     pub subject: String,
     /// On the mailbox's clock.
@@ -24,25 +24,18 @@ pub struct Label {
     pub location: Option<String>,
     pub organizer: Option<String>,
     pub show_as: Option<ShowAs>,
-    pub is_recurring: bool,
-    pub is_private: bool,
-    pub is_cancelled: bool,
+    pub is_recurring: Option<bool>,
+    pub is_private: Option<bool>,
+    pub is_cancelled: Option<bool>,
+    /// It is in words that we do not know, and was read from its shape.
+    pub is_inferred: bool,
+    /// It names a place or an organizer, and we cannot tell which is which.
+    pub has_unread_names: bool,
 }
 
 const TIME: &str = r"[0-9]{1,2}[:.][0-9]{2}(?: ?[ap]\.?m\.?)?";
 const DATE: &str =
     r"(?:mon|tues|wednes|thurs|fri|satur|sun)day,? (?:[a-z]{3,9} [0-9]{1,2}|[0-9]{1,2} [a-z]{3,9}),? [0-9]{4}";
-
-pub fn show_as(word: &str) -> Option<ShowAs> {
-    Some(match word.to_lowercase().replace(' ', "").as_str() {
-        "busy" => ShowAs::Busy,
-        "tentative" => ShowAs::Tentative,
-        "free" => ShowAs::Free,
-        "oof" | "away" | "outofoffice" => ShowAs::Oof,
-        "workingelsewhere" => ShowAs::WorkingElsewhere,
-        _ => return None,
-    })
-}
 
 /// The first date with a named month in `text`.
 pub fn long_date(text: &str) -> Option<Date> {
@@ -74,7 +67,8 @@ impl Label {
         };
         let span = found.get_match().range();
         let (head, mut tail) = (&label[..span.start], &label[span.end..]);
-        if end < start || !(tail.is_empty() || tail.starts_with(',')) {
+        // The selected slot is labelled like an event with no subject. A real one says "(No subject)".
+        if end < start || head.trim().is_empty() || !(tail.is_empty() || tail.starts_with(',')) {
             return None;
         }
 
@@ -92,7 +86,7 @@ impl Label {
                 break;
             }
         }
-        let last = tail.rsplit_once(", ").filter(|(_, word)| show_as(word).is_some() || *word == "NoData");
+        let last = tail.rsplit_once(", ").filter(|(_, word)| ShowAs::from_word(word).is_some() || *word == "NoData");
         tail = last.map_or(tail, |(rest, _)| rest);
         let (location, organizer) = tail.rsplit_once(", By ").unwrap_or((tail, ""));
         let some = |text: &str| Some(text.trim().to_owned()).filter(|text| !text.is_empty());
@@ -104,17 +98,20 @@ impl Label {
             .filter(|_| !is_subject_whole);
         let subject = head[prefix.as_ref().map_or(0, |prefix| prefix.get_match().end())..].trim().to_owned();
         Some(Self {
-            is_cancelled: words::CANCELLED.begin(&subject)
-                || prefix.is_some_and(|prefix| prefix.name("cancelled").is_some()),
+            is_cancelled: Some(
+                words::CANCELLED.begin(&subject) || prefix.is_some_and(|prefix| prefix.name("cancelled").is_some()),
+            ),
             subject,
             start,
             end,
             is_all_day,
             location: some(location.strip_prefix(',').unwrap_or(location)),
             organizer: some(organizer).filter(|name| name != "null"),
-            show_as: last.and_then(|(_, word)| show_as(word)),
-            is_recurring,
-            is_private,
+            show_as: last.and_then(|(_, word)| ShowAs::from_word(word)),
+            is_recurring: Some(is_recurring),
+            is_private: Some(is_private),
+            is_inferred: false,
+            has_unread_names: false,
         })
     }
 }
@@ -154,7 +151,10 @@ mod tests {
         let label = "New icon, final, all day event, Monday, June 01, 2026, Busy, Categorized as A, B, Private";
         assert_eq!(Label::parse(label, None).unwrap().subject, "final");
         let parsed = Label::parse(label, Some("New icon, final\nall day")).unwrap();
-        assert_eq!((parsed.subject.as_str(), parsed.is_private, parsed.location), ("New icon, final", true, None));
+        assert_eq!(
+            (parsed.subject.as_str(), parsed.is_private, parsed.location),
+            ("New icon, final", Some(true), None)
+        );
     }
 
     #[test]

@@ -4,8 +4,10 @@ mod card;
 mod events;
 mod grid;
 mod label;
+mod shape;
 
 pub use card::{EventView, Peek};
-pub use events::{Entry, give_ids, utc_text};
-pub use grid::{Grid, Tile};
-pub use label::show_as;
+pub use events::{Entry, EventReader, give_ids, utc_text};
+pub use grid::{Count, Grid, Tile};
+#[cfg(test)]
+pub use label::Label;

@@ -1,8 +1,9 @@
 //! The folder tree. Children follow their parent as siblings, and a folded parent has none in the page.
 
+use super::{ListView, Names};
 use crate::{
     model::{Folder, WellKnown, fold, is_address, pattern},
-    page::{Control, Node, Purpose, Snapshot, anchors, snapshot::select, witness::Witness, words},
+    page::{Control, Node, Purpose, Snapshot, anchors, responses::Account, snapshot::select, words},
 };
 
 #[derive(Debug, Clone, PartialEq)]
@@ -20,6 +21,8 @@ pub struct FolderTree {
     pub folders: Vec<TreeFolder>,
     /// The address on the mailbox's root.
     pub account: Option<String>,
+    /// The name of the folder that is selected under Favorites.
+    pub selected_favourite: Option<String>,
     /// The path of each folded parent, with its chevron.
     pub folded: Vec<(String, Control)>,
 }
@@ -65,7 +68,15 @@ impl FolderTree {
         .or_else(|| root_that(&|root| root.attr("aria-expanded").is_some()));
         let has_counts = items.iter().any(|item| counts(*item, &name_of(*item)).is_some());
 
-        let mut tree = Self { account: own_root.and_then(address), ..Self::default() };
+        // Either copy of a favourite can be the selected one. Its title, with the counts, leads to the other.
+        let is_selected = |item: Node<'_>| item.state("aria-selected") == Some(true);
+        let favourite = items.iter().find(|item| is_selected(**item) && item.is_within(&anchors::FAVORITES));
+        let favourite = favourite.map(|item| (name_of(*item), item.title()));
+        let mut tree = Self {
+            selected_favourite: favourite.clone().map(|(name, _)| name),
+            account: own_root.and_then(address),
+            ..Self::default()
+        };
         let mut lineage: Vec<(usize, String)> = Vec::new();
         let (mut is_own, mut skipped_below) = (true, None);
         for item in items {
@@ -93,6 +104,8 @@ impl FolderTree {
                 tree.folded.extend(chevron.control(Purpose::Unfold).map(|control| (path.clone(), control)));
             }
             if is_folder {
+                let is_selected_favourite =
+                    favourite.as_ref().is_some_and(|copy| *copy == (name.clone(), item.title()));
                 tree.folders.push(TreeFolder {
                     folder: Folder {
                         name,
@@ -100,7 +113,7 @@ impl FolderTree {
                         total: counts.map(|counts| counts.0),
                         unread: counts.and_then(|counts| counts.1),
                     },
-                    is_selected: item.state("aria-selected") == Some(true),
+                    is_selected: is_selected(item) || is_selected_favourite,
                     is_own,
                     level,
                     open: item.control(Purpose::ShowView),
@@ -111,17 +124,30 @@ impl FolderTree {
     }
 
     pub fn selected(&self) -> Option<&TreeFolder> {
-        self.folders.iter().find(|folder| folder.is_selected)
+        let mut selected = self.folders.iter().filter(|folder| folder.is_selected);
+        selected.next().filter(|first| selected.all(|other| first.is_own && !other.is_own))
+    }
+
+    /// Whom the rows of the folder at `path` name.
+    pub fn names_in(&self, path: Option<&str>, list: &ListView, account: &Account) -> Names {
+        let [inbox, sent, drafts] = [WellKnown::Inbox, WellKnown::Sent, WellKnown::Drafts]
+            .map(|role| self.well_known(role, account).map(|found| found.folder.path.as_str()));
+        match path {
+            Some(_) if path == sent || path == drafts => Names::Recipients,
+            Some(_) if path != inbox && (sent.is_none() || drafts.is_none()) => list.apparent_names(),
+            _ => Names::Senders,
+        }
     }
 
     pub fn at(&self, path: &str) -> Option<&TreeFolder> {
         self.folders.iter().find(|folder| folder.folder.path == path)
     }
 
-    pub fn well_known(&self, wanted: WellKnown, witness: &Witness) -> Option<&TreeFolder> {
-        if let Some(fact) = witness.folders.iter().find(|fact| fact.well_known.as_deref() == Some(wanted.exchange_id()))
+    pub fn well_known(&self, wanted: WellKnown, account: &Account) -> Option<&TreeFolder> {
+        if let Some(record) =
+            account.folders.iter().find(|record| record.well_known.as_deref() == Some(wanted.exchange_id()))
         {
-            return self.at(&fact.name);
+            return self.at(&record.name);
         }
         let names = match wanted {
             WellKnown::Inbox => words::INBOX,

@@ -1,7 +1,9 @@
 //! The message list: the rows that are in the page now, and what surrounds them.
 
-use super::ShownRow;
-use crate::page::{Control, Node, Purpose, Snapshot, anchors, snapshot::select, words};
+use std::hash::{DefaultHasher, Hash, Hasher};
+
+use super::{Names, ShownRow, row::Layout};
+use crate::page::{Control, Node, Purpose, Scrolled, Snapshot, anchors, snapshot::select, words};
 
 #[derive(Debug, Clone, PartialEq)]
 pub struct InboxTab {
@@ -19,6 +21,7 @@ pub struct ListView {
     pub first_index: Option<usize>,
     /// How many rows the page says that there are. It may count only those that it has loaded.
     pub size: Option<usize>,
+    pub scrolled: Option<Scrolled>,
     /// Whether Outlook says that there is nothing to list.
     pub says_empty: bool,
     /// What Outlook says in place of a list that it could not get.
@@ -53,21 +56,19 @@ impl ListView {
             .chain(view.rows.iter().filter_map(|row| row.read_toggle.clone()))
             .any(|name| words::ENGLISH_LIST.begin(&name));
 
-        let exit = page
-            .root()
-            .all(select!("button[aria-label], button[title]"))
-            .find(|button| words::EXIT_SEARCH.is(&button.name()));
-
-        view.shows_results = exit.is_some()
+        view.shows_results = page.has(&anchors::EXIT_SEARCH)
             || view.headers.iter().any(|header| words::RESULT_GROUP.is(header))
             || list.all(select!("[role=heading], h2")).any(|heading| words::RESULTS.is(&heading.text()));
 
-        let tab = |tab: Node<'_>| InboxTab {
-            value: tab.attr("value").unwrap_or_default().to_owned(),
+        let tab = |(tab, place): (Node<'_>, &str)| InboxTab {
+            value: tab.attr("value").unwrap_or(place).to_owned(),
             is_selected: tab.state("aria-selected") == Some(true),
             show: tab.control(Purpose::ShowView),
         };
-        view.tabs = page.root().find_all(&anchors::INBOX_TAB).into_iter().map(tab).collect();
+        // Search results have tabs too, but more than two.
+        let tabs =
+            Some(page.root().find_all(&anchors::INBOX_TAB)).filter(|tabs| tabs.len() == 2 && !view.shows_results);
+        view.tabs = tabs.into_iter().flatten().zip(["focused", "other"]).map(tab).collect();
         let sort = list.find(&anchors::SORT_MENU).map(Node::name).filter(|name| words::SORTED_BY.begin(name));
         view.sorted_by_date = sort.map(|name| words::SORTED_BY_DATE.begin(&name));
         view.filter = list.find(&anchors::FILTER_MENU).and_then(|menu| {
@@ -85,8 +86,10 @@ impl ListView {
         let (mut index, mut header, mut hole) = (None::<usize>, None, false);
         let mut item_is_blank = false;
         // A draft's mark can stand before its sender, so one row that has the sender first settles it.
-        let is_subject_first = rows.iter().take(4).filter_map(|row| ShownRow::is_subject_first(*row)).min();
-        let mut rows = rows.into_iter().peekable();
+        let layouts: Vec<_> = rows.iter().map(|row| Layout::of(*row)).collect();
+        let is_subject_first = layouts.iter().filter_map(Layout::is_subject_first).min();
+        self.scrolled = rows.first().and_then(|row| row.scrolled());
+        let mut rows = rows.into_iter().zip(layouts).peekable();
         for node in list.descendants() {
             if node.is(&anchors::VIRTUAL_ITEM) && !node.parent().is_some_and(|parent| parent.is_within(&anchors::ROW)) {
                 let next = node.number("data-item-index").or(node.number("data-index"));
@@ -103,13 +106,15 @@ impl ListView {
                 (header, item_is_blank) = (Some(name), false);
             } else if node.is(&anchors::AD) {
                 item_is_blank = false;
-            } else if rows.next_if_eq(&node).is_some() && node.attr("data-convid").is_some_and(|id| !id.is_empty()) {
+            } else if let Some((_, layout)) = rows.next_if(|(row, _)| *row == node)
+                && node.attr("data-convid").is_some_and(|id| !id.is_empty())
+            {
                 self.size = self.size.or(node.number("aria-setsize").filter(|size| *size > 0));
                 self.rows.push(ShownRow {
                     index,
                     header: header.take(),
                     follows_hole: hole,
-                    ..ShownRow::read(node, is_subject_first)
+                    ..ShownRow::read(layout, is_subject_first)
                 });
                 (hole, item_is_blank) = (false, false);
             }
@@ -122,9 +127,18 @@ impl ListView {
     }
 
     /// Changes when other mail is shown, and not when a row is only selected or hovered.
-    pub fn signature(&self) -> Vec<String> {
-        let rows = self.rows.iter().map(ShownRow::identity);
-        rows.chain(self.headers.iter().cloned()).chain(self.says_empty.then(|| "empty".into())).collect()
+    pub fn signature(&self) -> u64 {
+        let mut hasher = DefaultHasher::new();
+        self.rows.iter().for_each(|row| row.identity.hash(&mut hasher));
+        (&self.headers, self.says_empty).hash(&mut hasher);
+        hasher.finish()
+    }
+
+    /// Whom the rows seem to name, in a folder whose role is unknown. A lone sender has an address, and a recipient none.
+    pub fn apparent_names(&self) -> Names {
+        let has_lone_name = |row: &ShownRow| row.names.as_ref().is_some_and(|names| !names.contains("; "));
+        let lacks_addresses = self.rows.iter().all(|row| row.addresses.is_empty());
+        if lacks_addresses && self.rows.iter().any(has_lone_name) { Names::ProbablyRecipients } else { Names::Senders }
     }
 }
 

@@ -1,15 +1,18 @@
 //! Outlook's mail module.
 
 mod folders;
+mod lexicon;
 mod list;
+mod marks;
 mod messages;
 mod pane;
+mod reader;
 mod row;
-mod states;
 
 pub use folders::{FolderTree, TreeFolder};
+pub use lexicon::Lexicon;
 pub use list::{ListView, search_box};
-pub use messages::read_messages;
-pub use pane::{Card, Pane, download_command};
+pub use messages::{MessageReader, OpenMessage, record_of_part};
+pub use pane::{Card, Pane, Part, download_command};
+pub use reader::{Names, Reading, RowReader, Setting, record_of};
 pub use row::ShownRow;
-pub use states::{Doubts, Lexicon, Reader, Sighting};

@@ -3,10 +3,10 @@
 use crate::{
     model::{Attachment, Person, pattern},
     page::{
-        Control, Node, Purpose, Snapshot, anchors, dates,
+        Control, Node, Purpose, Snapshot, anchors,
+        dates::{self, Stamp},
         snapshot::select,
         text::{Prose, unwrap_safe_link},
-        witness::canonical,
         words,
     },
 };
@@ -27,11 +27,12 @@ pub struct Part {
     pub is_stub: bool,
     pub unfold: Option<Control>,
     pub from: Person,
-    pub to: Vec<String>,
-    pub cc: Vec<String>,
-    /// Whether the recipients end in a count of others.
-    pub hides_recipients: bool,
+    pub to: Vec<Person>,
+    pub cc: Vec<Person>,
+    /// How many recipients the page only counts, as in "+3 others".
+    pub hidden_recipients: usize,
     pub date: Option<String>,
+    pub stamp: Option<Stamp>,
     pub body: Option<Prose>,
     pub cards: Vec<Card>,
     pub all_cards: Option<Control>,
@@ -43,12 +44,13 @@ pub struct Part {
 #[derive(Debug, Clone, Default, PartialEq)]
 pub struct Pane {
     /// The end of the conversation's id.
-    token: Option<String>,
+    pub token: Option<String>,
     pub subject: Option<String>,
     /// How many messages the thread says that it has.
     pub size: Option<usize>,
     pub is_single_message: bool,
     pub parts: Vec<Part>,
+    /// What shows the messages that are left out of the page.
     pub more: Option<Control>,
     pub is_busy: bool,
 }
@@ -65,6 +67,7 @@ impl Pane {
         let parts: Vec<_> = nodes
             .iter()
             .map(|node| Part::read(*node))
+            .map(|part| Part { stamp: part.date.as_deref().and_then(Stamp::parse), ..part })
             .filter(|part| part.is_stub || part.date.is_some() || part.body.is_some())
             .collect();
         let is_subject = |node: &Node<'_>| {
@@ -75,15 +78,7 @@ impl Pane {
         });
         let size =
             thread.and_then(Node::label).and_then(|label| pattern!("[0-9]+").find(&label)?.as_str().parse().ok());
-        // In any language, it is the one button between the messages of a thread that shows too few.
-        let between: Vec<_> = thread
-            .into_iter()
-            .flat_map(Node::buttons)
-            .filter(|button| !button.is_within(&anchors::THREAD_PART))
-            .collect();
-        let unnamed =
-            between.first().copied().filter(|_| between.len() == 1 && size.is_some_and(|size| size > parts.len()));
-        let more = pane.buttons().find(|button| words::MORE_MESSAGES.begin(&button.name())).or(unnamed);
+        let more = roll_up(thread.unwrap_or(pane), size.is_some_and(|size| size > parts.len()));
         (!parts.is_empty()).then(|| Self {
             token: heading
                 .and_then(|heading| heading.id().strip_prefix("CONV_")?.strip_suffix("_SUBJECT"))
@@ -100,10 +95,42 @@ impl Pane {
 
     /// Whether this is that conversation. `None` when the pane does not say.
     pub fn shows(&self, id: &str) -> Option<bool> {
-        let letters = |text: &str| canonical(text).replace(['+', '='], "");
-        let token = self.token.as_deref().map(letters).filter(|token| !token.is_empty())?;
-        Some(letters(id).ends_with(&token))
+        let token = self.token.as_deref()?.trim_end_matches('=');
+        let id = id.trim_end_matches('=');
+        // An element's id may have had to do without `+` and `/`.
+        let letters = |text: &str| text.replace(['+', '/', '-', '_', '='], "");
+        let is_tail = || id.ends_with(token) || (!token.contains(['+', '/']) && letters(id).ends_with(&letters(token)));
+        token.contains(char::is_alphanumeric).then(is_tail)
     }
+}
+
+/// The button for messages that are not in the page. Not just any will do: a header of automatic replies can hold one
+/// that deletes them.
+fn roll_up(thread: Node<'_>, shows_too_few: bool) -> Option<Node<'_>> {
+    let names_a_person =
+        |button: &Node<'_>| button.is_within(&anchors::FROM_ID) || button.is_within(&anchors::RECIPIENTS);
+    let buttons: Vec<_> = thread.buttons().filter(|button| !names_a_person(button)).collect();
+    let inner_twin = |outer: &Node<'_>| {
+        let (name, inner) = (outer.name(), outer.buttons().collect::<Vec<_>>());
+        let is_about_messages = shows_too_few || name.contains(|c: char| c.is_ascii_digit());
+        inner.len() == 1 && inner[0].name() == name && !name.is_empty() && is_about_messages
+    };
+    let stands_alone = |button: &&Node<'_>| {
+        let holder =
+            button.lineage().take_while(|node| node.descendants().all(|inner| !inner.is(&anchors::THREAD_PART))).last();
+        !button.is_within(&anchors::THREAD_PART)
+            && button.some_text().is_some()
+            && holder.is_some_and(|holder| holder.text() == button.text())
+    };
+    let mut between = buttons.iter().filter(stands_alone);
+    let named = buttons.iter().rfind(|button| words::MORE_MESSAGES.begin(&button.name())).copied();
+    let doubled = || buttons.iter().find(|button| inner_twin(button))?.buttons().next();
+    named.or_else(doubled).or_else(|| between.next().copied().filter(|_| shows_too_few && between.next().is_none()))
+}
+
+/// What follows a label such as "From:", in any language.
+fn after_label(text: &str) -> Option<&str> {
+    text.split_once([':', '：']).map(|(_, rest)| rest.trim())
 }
 
 impl Part {
@@ -120,10 +147,17 @@ impl Part {
             part.find_all(&anchors::FROM).into_iter().find(|heading| !heading.is_within(&anchors::RECIPIENTS));
         // "X on behalf of Y" has two, and the mail is from Y.
         let people: Vec<_> = heading.into_iter().flat_map(Node::buttons).filter_map(Node::some_text).collect();
-        let from = people.last().cloned().or_else(|| heading?.some_text());
+        let by_label = || {
+            let is_labelled = |node: &Node<'_>| node.label().is_some_and(|name| words::FROM_LABEL.begin(&name));
+            part.descendants().find(is_labelled)?.label().and_then(|name| after_label(&name).map(str::to_owned))
+        };
+        let from = people.last().cloned().or_else(|| heading?.some_text()).or_else(by_label);
         let line = |anchor, label: words::Words| {
             part.find(anchor).or_else(|| {
-                well?.all(select!("[aria-label]")).find(|line| line.label().is_some_and(|name| label.begin(&name)))
+                let is_line = |line: &Node<'_>| label.begin(&line.name());
+                // The innermost that has the names too, since a wrapper can hold both lines.
+                let has_names = |line: &Node<'_>| after_label(&line.name()).is_some_and(|names| !names.is_empty());
+                well?.descendants().filter(is_line).filter(has_names).last()
             })
         };
         let (to, cc) = (line(&anchors::TO, words::TO_LABEL), line(&anchors::CC, words::CC_LABEL));
@@ -137,16 +171,13 @@ impl Part {
             from: Person::parse(&from.unwrap_or_default()),
             to: to.map(recipients).unwrap_or_default(),
             cc: cc.map(recipients).unwrap_or_default(),
-            hides_recipients: [to, cc]
-                .into_iter()
-                .flatten()
-                .any(|line| line.buttons().any(|button| is_overflow(&button.text()))),
+            hidden_recipients: [to, cc].into_iter().flatten().filter_map(uncounted).sum(),
             date: part.find(&anchors::SENT_TIME).and_then(Node::some_text),
             // A second body is the quoted history.
             body: part.find(&anchors::BODY).map(Prose::plain),
             cards,
             all_cards: all_cards.and_then(|button| button.control(Purpose::Unfold)),
-            notices: innermost.filter_map(|bar| bar.some_text()).chain(on_behalf).collect(),
+            notices: innermost.filter_map(|bar| notice(*bar)).chain(on_behalf).collect(),
             lacks_controls: well.is_none() && to.is_none() && part.first(select!("[role=toolbar]")).is_none(),
             has_draft_mark: words::DRAFT_MARK
                 .occur_in(&part.text_without(&|node| node.is(&anchors::BODY) || node.id().ends_with("_SUBJECT"))),
@@ -155,14 +186,26 @@ impl Part {
     }
 }
 
+fn notice(bar: Node<'_>) -> Option<String> {
+    let is_command = |node: Node<'_>| node.tag() == "button";
+    Some(bar.text_without(&is_command)).filter(|text| !text.is_empty())
+}
+
 fn is_overflow(text: &str) -> bool {
     pattern!(r"^\+ ?[0-9]{1,4}(?: |$)").is_match(text)
 }
 
+/// The number in "+3 others", which can be a button or a plain span.
+fn uncounted(line: Node<'_>) -> Option<usize> {
+    let text = line.descendants().map(Node::text).find(|text| is_overflow(text))?;
+    pattern!("[0-9]+").find(&text)?.as_str().parse().ok()
+}
+
 /// The visible text can be just "To:", so the names come from labels.
-fn recipients(line: Node<'_>) -> Vec<String> {
+fn recipients(line: Node<'_>) -> Vec<Person> {
     let short = |text: &str| {
-        Person::parse(text.trim().trim_end_matches(';')).short().map(str::to_owned).filter(|name| !is_overflow(name))
+        let name = pattern!(r"(?:^| )\+ ?[0-9]{1,4}(?: \p{L}+)?$").replace(text.trim().trim_end_matches(';'), "");
+        Some(Person::parse(&name)).filter(|person| person.short().is_some())
     };
     let people: Vec<_> = line
         .buttons()
@@ -175,8 +218,7 @@ fn recipients(line: Node<'_>) -> Vec<String> {
         .filter(|node| node.attr("role") != Some("button"))
         .find_map(Node::label);
     let summary = summary.unwrap_or_else(|| if people.is_empty() { line.text() } else { String::new() });
-    let listed: Vec<_> =
-        summary.split_once([':', '：']).map_or("", |(_, names)| names).split(';').filter_map(short).collect();
+    let listed: Vec<_> = after_label(&summary).unwrap_or_default().split(';').filter_map(short).collect();
     if listed.len() > people.len() { listed } else { people }
 }
 
@@ -198,11 +240,10 @@ impl Card {
         Some(Self {
             attachment: Attachment {
                 name,
-                size: None,
                 is_link: size_text.is_none() || url.as_deref().is_some_and(is_in_cloud),
                 size_text,
-                path: None,
                 url,
+                ..Attachment::default()
             },
             menu: buttons.iter().find(has_menu).and_then(|button| button.control(Purpose::Unfold)),
             download: download.and_then(|button| button.control(Purpose::Download)),

@@ -1,29 +1,41 @@
 //! One row of the list, taken apart by its structure. The label only says which piece is which, and gives the states.
 
+use jiff::Timestamp;
+
+use super::marks::{Marks, is_read_toggle};
 use crate::{
     model::{head, is_address, pattern},
-    page::{Control, Node, Purpose, anchors, dates, snapshot::select, words},
+    page::{
+        Control, Node, Purpose, anchors,
+        dates::{self, Stamp},
+        snapshot::select,
+        words,
+    },
 };
 
 /// A row as the page shows it, before dates and states are interpreted.
 #[derive(Debug, Clone, Default, PartialEq)]
 pub struct ShownRow {
     pub id: String,
+    /// What tells it from other rows. Ids repeat when conversation view is off.
+    pub identity: String,
     /// Its position in the whole list.
     pub index: Option<usize>,
     /// The header that it comes directly after.
     pub header: Option<String>,
     /// Whether something unread, such as a placeholder, lies between it and the row before.
     pub follows_hole: bool,
-    pub from: Option<String>,
+    /// Its senders, or in Sent Items and Drafts its recipients.
+    pub names: Option<String>,
     pub addresses: Vec<String>,
     pub subject: Option<String>,
     pub date: Option<String>,
     /// The full date and time, from the tooltip.
-    pub stamp: Option<String>,
+    pub stamp: Option<Stamp>,
+    /// It has no element for its date, as a pinned row has none.
+    pub is_compact: bool,
     pub preview: Option<String>,
-    /// What the label says before the names, in lower case. `None` when the label cannot be matched to the row.
-    pub prefix: Option<String>,
+    pub marks: Marks,
     /// The name of the button that would mark it read or unread.
     pub read_toggle: Option<String>,
     /// The names of its flag, pin and other buttons.
@@ -33,10 +45,17 @@ pub struct ShownRow {
     pub is_draft: bool,
     pub is_selected: bool,
     pub has_file_chip: bool,
-    /// Other text, each with a signature of its place in the row. In search results one is the folder.
-    pub tags: Vec<(String, String)>,
+    /// Its other text. In search results one is the folder.
+    pub tags: Vec<Tag>,
     pub open: Option<Control>,
     pub scroll: Option<Control>,
+}
+
+#[derive(Debug, Clone, PartialEq)]
+pub struct Tag {
+    pub text: String,
+    /// A signature of where in the row it stands.
+    pub place: String,
 }
 
 struct Piece<'a> {
@@ -116,6 +135,32 @@ fn label_of(row: Node<'_>, draft_mark: Option<&Piece<'_>>) -> String {
     endings.find_map(|ending| label.strip_suffix(ending)).unwrap_or(&label).trim_end().to_owned()
 }
 
+/// A badge such as "External" can stand before the names. It is a bare span, and the label goes on from the names to the date.
+fn drop_badges(pieces: &mut Vec<Piece<'_>>, label: &str, date: Option<&str>) {
+    let pair_before = |end: &str| {
+        let is_in_label =
+            |pair: &[Piece<'_>]| locate(label, format!("{} {} {end}", pair[0].text, pair[1].text).trim_end()).is_some();
+        pieces.windows(2).take(3).position(is_in_label)
+    };
+    let by_structure = || {
+        let (badge, next) = (pieces.first()?, pieces.get(1)?.node.parent()?);
+        (badge.addresses().is_empty() && next.tag() == "div" && next.previous() == Some(badge.node)).then_some(1)
+    };
+    let badges = date.and_then(pair_before).or_else(by_structure).or_else(|| pair_before(""));
+    let is_name = |piece: &Piece<'_>| !piece.addresses().is_empty() || piece.is_in(&anchors::ROW_SUBJECT);
+    let count = pieces.iter().take(badges.unwrap_or(0)).take_while(|piece| !is_name(piece)).count();
+    pieces.drain(..count);
+}
+
+/// A row taken apart, as far as that needs nothing from the other rows.
+pub(super) struct Layout<'a> {
+    row: Node<'a>,
+    label: String,
+    pieces: Vec<Piece<'a>>,
+    stamp: Option<Piece<'a>>,
+    is_draft: bool,
+}
+
 /// The sender and the subject, which the label has side by side in either order.
 fn take_names<'a>(
     pieces: &mut Vec<Piece<'a>>,
@@ -145,8 +190,8 @@ fn take_names<'a>(
     (Some(sender), subject)
 }
 
-impl ShownRow {
-    pub(super) fn read(row: Node<'_>, is_subject_first: Option<bool>) -> Self {
+impl<'a> Layout<'a> {
+    pub(super) fn of(row: Node<'a>) -> Self {
         let mut pieces = Vec::new();
         gather(row, &mut pieces);
         let is_stamp = |piece: &Piece<'_>| piece.node.title().is_some_and(|title| dates::looks_like_stamp(&title));
@@ -162,6 +207,32 @@ impl ShownRow {
             !pattern!(r"^(?:\([0-9]+\)|\+[0-9]+)$").is_match(&piece.text) || piece.is_in(&anchors::ROW_SUBJECT)
         });
         let label = label_of(row, draft_mark.as_ref());
+        drop_badges(&mut pieces, &label, stamp.as_ref().map(|stamp| stamp.text.as_str()));
+        Self { row, label, pieces, stamp, is_draft: draft_mark.is_some() }
+    }
+
+    /// Whether the subject comes before the sender, if this row can tell.
+    pub(super) fn is_subject_first(&self) -> Option<bool> {
+        self.pieces.iter().take(2).position(|piece| !piece.addresses().is_empty()).map(|place| place == 1)
+    }
+}
+
+/// The name of the read toggle, and those of the other buttons. The toggle can be among the hover buttons a second time.
+fn button_names(row: Node<'_>) -> (Option<String>, Vec<String>) {
+    let is_icon = |button: &Node<'_>| button.attr("aria-expanded").is_none() && button.some_text().is_none();
+    let buttons: Vec<_> = row.all(select!("button")).filter(is_icon).collect();
+    let mut names: Vec<_> = buttons.iter().map(|button| button.name()).collect();
+    // In any language it is the button at the row's leading edge, before the avatar.
+    let leading = row.descendants().find(|node| is_control(*node) || node.has_own_text());
+    let at_edge = names.first().filter(|_| leading == buttons.first().copied());
+    let toggle = names.iter().find(|name| is_read_toggle(name)).or(at_edge).cloned();
+    names.retain(|name| Some(name) != toggle.as_ref());
+    (toggle, names)
+}
+
+impl ShownRow {
+    pub(super) fn read(layout: Layout<'_>, is_subject_first: Option<bool>) -> Self {
+        let Layout { row, label, mut pieces, stamp, is_draft } = layout;
         let (sender, subject) = take_names(&mut pieces, &label, stamp.as_ref(), is_subject_first);
 
         let text = |piece: &Option<Piece<'_>>| piece.as_ref().map(|piece| piece.text.clone());
@@ -199,42 +270,36 @@ impl ShownRow {
         let place = |node: Node<'_>| {
             node.lineage().take(2).map(|at| format!("{}.{} ", at.tag(), at.attr("class").unwrap_or_default())).collect()
         };
-        let mut buttons: Vec<_> = row
-            .all(select!("button"))
-            .filter(|button| button.attr("aria-expanded").is_none() && button.some_text().is_none())
-            .collect();
-        let toggle = buttons
-            .iter()
-            .position(|button| words::MARK_AS_READ.is(&button.name()) || words::MARK_AS_UNREAD.is(&button.name()));
-        // In any language it is the button at the row's leading edge, before the avatar.
-        let at_edge = row
-            .descendants()
-            .find(|node| is_control(*node) || node.has_own_text())
-            .filter(|first| buttons.first() == Some(first));
-        let read_toggle = toggle.or(at_edge.map(|_| 0)).map(|at| buttons.remove(at).name());
+        // A folder's tag can be a button.
+        let worded_buttons =
+            row.all(select!("button, [role=button]")).filter_map(|node| Some(Piece { node, text: node.some_text()? }));
+        let tags = pieces.into_iter().chain(worded_buttons).filter(|piece| !in_meeting_line(piece.node));
+        let (read_toggle, actions) = button_names(row);
         let target = subject.as_ref().or(preview.as_ref()).map(|piece| piece.node);
+        let is_chip = |node: Node<'_>| {
+            is_file(node) && !in_meeting_line(node) && target.is_none_or(|target| !node.contains(target))
+        };
+        let id = row.attr("data-convid").unwrap_or_default().to_owned();
+        let full_date = stamp.as_ref().and_then(|stamp| stamp.node.title());
+        let distinctive = [full_date.clone().or(date.clone()), text(&sender), text(&subject)];
         Self {
-            id: row.attr("data-convid").unwrap_or_default().to_owned(),
-            from: text(&sender),
+            identity: distinctive.iter().flatten().fold(id.clone(), |identity, part| identity + "\n" + part),
+            id,
+            names: text(&sender),
             addresses: sender.as_ref().map(Piece::addresses).unwrap_or_default(),
             subject: text(&subject),
-            stamp: stamp.as_ref().and_then(|stamp| stamp.node.title()),
-            preview: text(&preview).or(label_preview),
-            prefix: span.map(|span| label[..span.start].trim().to_lowercase()),
+            stamp: full_date.as_deref().and_then(Stamp::parse),
+            is_compact: stamp.is_none(),
+            preview: text(&preview).or(label_preview).filter(|preview| !words::NO_PREVIEW.is(preview)),
+            marks: Marks::read(span.map(|span| &label[..span.start]), read_toggle.as_deref(), &actions),
             read_toggle,
-            actions: buttons.into_iter().map(Node::name).collect(),
+            actions,
             weight: [&sender, &subject].into_iter().flatten().filter_map(|piece| piece.node.weight()).max(),
             is_thread: row.all(select!("button[aria-expanded]")).any(|button| button.some_text().is_none()),
-            is_draft: draft_mark.is_some(),
+            is_draft,
             is_selected: row.state("aria-selected") == Some(true),
-            has_file_chip: row.descendants().any(|node| {
-                is_file(node) && !in_meeting_line(node) && target.is_none_or(|target| !node.contains(target))
-            }),
-            tags: pieces
-                .iter()
-                .filter(|piece| !in_meeting_line(piece.node))
-                .map(|piece| (piece.text.clone(), place(piece.node)))
-                .collect(),
+            has_file_chip: row.descendants().any(is_chip),
+            tags: tags.map(|piece| Tag { place: place(piece.node), text: piece.text }).collect(),
             open: target.and_then(|node| node.control(Purpose::OpenItem)),
             scroll: row.control(Purpose::Scroll),
             date,
@@ -242,21 +307,17 @@ impl ShownRow {
         }
     }
 
-    /// Whether the subject comes before the sender, if this row can tell.
-    pub(super) fn is_subject_first(row: Node<'_>) -> Option<bool> {
-        let mut pieces = Vec::new();
-        gather(row, &mut pieces);
-        pieces.retain(|piece| !words::DRAFT_MARK.is(&piece.text));
-        pieces.iter().take(2).position(|piece| !piece.addresses().is_empty()).map(|place| place == 1)
+    /// Its date and time. A row that shows only a time is of today, which settles the order of day and month.
+    pub(super) fn full_stamp(&self, now: Option<Timestamp>) -> Option<Stamp> {
+        let mut stamp = self.stamp.clone()?;
+        if let Some(now) = now.filter(|_| self.date.as_deref().is_some_and(dates::is_time_only)) {
+            stamp.narrow_to(jiff::tz::Offset::UTC.to_datetime(now).date());
+        }
+        Some(stamp)
     }
 
-    /// What tells it from other rows. Ids repeat when conversation view is off.
-    pub fn identity(&self) -> String {
-        let parts = [self.stamp.as_ref().or(self.date.as_ref()), self.from.as_ref(), self.subject.as_ref()];
-        parts.into_iter().flatten().fold(self.id.clone(), |identity, part| identity + "\n" + part)
-    }
-
-    pub fn is_compact(&self) -> bool {
-        self.stamp.is_none()
+    /// Outlook lifts a row that it thinks forgotten to the top, under a header with no name.
+    pub fn is_nudged(&self) -> bool {
+        self.header.as_deref() == Some("")
     }
 }

@@ -1,0 +1,31 @@
+//! What the apps have in common.
+
+use std::{
+    cell::{Cell, RefCell},
+    rc::Rc,
+};
+
+use tokio::sync::Mutex;
+
+use crate::{browser::Browser, config::site::Sites};
+
+/// A browser, with what its tabs share.
+pub struct SharedBrowser {
+    pub browser: Browser,
+    pub sites: Sites,
+    pub is_headed: bool,
+    /// Pages load one at a time, so that two do not race to renew the sign-in.
+    pub loading: Mutex<()>,
+    /// The frame of the tab that was loaded last. Start-up requests do not say whose they are, and are taken to be its.
+    pub last_loaded: RefCell<String>,
+    /// How many pages the session has loaded, in this browser and in earlier ones.
+    pub loads: Rc<Cell<u64>>,
+}
+
+pub trait App {
+    fn new(shared: Rc<SharedBrowser>) -> Self;
+    /// The page can no longer be trusted, so the next operation loads it again.
+    fn distrust(&mut self);
+    /// The page may be stuck, so the next operation opens another tab.
+    fn close_tabs(&mut self);
+}

@@ -1,0 +1,225 @@
+//! The small waits: for a control to take a click or text, for something to appear, and for a download.
+
+use std::path::PathBuf;
+
+use super::{Action, Machine, Ms, Regions, Seen, Step, allowance, pace::Stillness};
+use crate::{
+    browser::{Download, Mark, RequestKind},
+    error::{Error, Result},
+    page::{Control, Snapshot},
+};
+
+/// Tries an action until it reaches its control, which may be covered or redrawn. Other machines embed it.
+#[derive(Default)]
+pub(super) struct Attempt {
+    began: Option<Ms>,
+    tries: usize,
+    /// Where the requests stood at the latest try.
+    mark: Option<Mark>,
+}
+
+pub(super) enum Attempted {
+    Try(Option<Action>),
+    /// What the action causes begins after this mark.
+    Reached(Mark),
+    Failed,
+}
+
+impl Attempt {
+    pub(super) fn step<V>(&mut self, seen: &Seen<'_, V>, action: Option<Action>) -> Attempted {
+        const MOST_TRIES: usize = 12;
+        if let Some(mark) = self.mark.take().filter(|_| seen.has_acted) {
+            return Attempted::Reached(mark);
+        }
+        if self.tries >= MOST_TRIES || seen.now - *self.began.get_or_insert(seen.now) > allowance::REACH {
+            return Attempted::Failed;
+        }
+        self.tries += usize::from(action.is_some());
+        self.mark = action.as_ref().map(|_| seen.replies.mark);
+        Attempted::Try(action)
+    }
+}
+
+impl<T> From<Option<Action>> for Step<T> {
+    fn from(action: Option<Action>) -> Self {
+        action.map_or(Self::Wait, Self::Act)
+    }
+}
+
+/// Clicks what `find` finds, once it is there and can be reached. Gives `None` if it never is.
+pub struct Click<F> {
+    find: F,
+    regions: Regions,
+    attempt: Attempt,
+}
+
+impl<F: Fn(&Snapshot) -> Option<Control>> Click<F> {
+    pub fn new(regions: Regions, find: F) -> Self {
+        Self { find, regions, attempt: Attempt::default() }
+    }
+}
+
+impl<F: Fn(&Snapshot) -> Option<Control>> Machine for Click<F> {
+    type View = Option<Control>;
+    type Output = Option<Mark>;
+
+    fn goal(&self) -> &'static str {
+        "a button"
+    }
+
+    fn regions(&self) -> Regions {
+        self.regions
+    }
+
+    fn read(&self, page: &Snapshot) -> Self::View {
+        (self.find)(page)
+    }
+
+    fn decide(&mut self, seen: &Seen<'_, Self::View>) -> Result<Step<Self::Output>> {
+        Ok(match self.attempt.step(seen, seen.view.map(Action::Click)) {
+            Attempted::Try(action) => action.into(),
+            Attempted::Reached(mark) => Step::Done(Some(mark)),
+            Attempted::Failed => Step::Done(None),
+        })
+    }
+}
+
+pub(super) fn cannot_type(has_box: bool) -> Error {
+    Error::ui_changed(if has_box { "the text box does not take the focus" } else { "the page has no box to type in" })
+}
+
+/// Replaces the text of the box that `find` finds.
+pub struct Fill<'a> {
+    find: fn(&Snapshot) -> Option<Control>,
+    text: &'a str,
+    attempt: Attempt,
+}
+
+impl<'a> Fill<'a> {
+    pub fn new(find: fn(&Snapshot) -> Option<Control>, text: &'a str) -> Self {
+        Self { find, text, attempt: Attempt::default() }
+    }
+}
+
+impl Machine for Fill<'_> {
+    type View = Option<Control>;
+    type Output = ();
+
+    fn goal(&self) -> &'static str {
+        "the text box"
+    }
+
+    fn read(&self, page: &Snapshot) -> Self::View {
+        (self.find)(page)
+    }
+
+    fn decide(&mut self, seen: &Seen<'_, Self::View>) -> Result<Step<()>> {
+        match self.attempt.step(seen, seen.view.map(|target| Action::Type(target, self.text.into()))) {
+            Attempted::Try(action) => Ok(action.into()),
+            Attempted::Reached(_) => Ok(Step::Done(())),
+            Attempted::Failed => Err(cannot_type(seen.view.is_some())),
+        }
+    }
+}
+
+/// Waits for `find` to find something. It also says how long that has to stay as it is, with no request open.
+/// Gives `None` when nothing has come for `limit`.
+pub struct Appear<V, F> {
+    goal: &'static str,
+    regions: Regions,
+    find: F,
+    requests: Option<(Mark, &'static [RequestKind])>,
+    limit: Ms,
+    stillness: Stillness<Option<(V, Ms)>>,
+}
+
+impl<V: PartialEq + Clone, F: Fn(&Snapshot) -> Option<(V, Ms)>> Appear<V, F> {
+    pub fn new(goal: &'static str, regions: Regions, find: F) -> Self {
+        Self { goal, regions, find, requests: None, limit: allowance::NOTHING_MORE, stillness: Stillness::default() }
+    }
+
+    /// It may have to be fetched first.
+    pub fn after(self, mark: Mark, kinds: &'static [RequestKind]) -> Self {
+        Self { requests: Some((mark, kinds)), ..self }
+    }
+
+    pub fn within(self, limit: Ms) -> Self {
+        Self { limit, ..self }
+    }
+}
+
+impl<V: PartialEq + Clone, F: Fn(&Snapshot) -> Option<(V, Ms)>> Machine for Appear<V, F> {
+    type View = Option<(V, Ms)>;
+    type Output = Option<V>;
+
+    fn goal(&self) -> &'static str {
+        self.goal
+    }
+
+    fn regions(&self) -> Regions {
+        self.regions
+    }
+
+    fn read(&self, page: &Snapshot) -> Self::View {
+        (self.find)(page)
+    }
+
+    fn decide(&mut self, seen: &Seen<'_, Self::View>) -> Result<Step<Option<V>>> {
+        let mut quiet = self.stillness.observe(seen.view, seen.now);
+        if let Some((mark, kinds)) = self.requests {
+            let calls = seen.replies.since(mark, kinds);
+            calls.check(seen.now)?;
+            quiet = calls.quiet(quiet, seen.now);
+        }
+        Ok(match seen.view {
+            Some((found, needed)) if quiet >= *needed => Step::Done(Some(found.clone())),
+            None if quiet >= self.limit => Step::Done(None),
+            _ => Step::Wait,
+        })
+    }
+}
+
+/// Waits for a file. Outlook may fetch all of it itself, and hand it to the browser only then.
+pub struct AwaitDownload<F> {
+    state: F,
+    mark: Mark,
+    bytes: u64,
+    stillness: Stillness<()>,
+}
+
+impl<F: Fn() -> Option<Download>> AwaitDownload<F> {
+    pub fn new(mark: Mark, state: F) -> Self {
+        Self { state, mark, bytes: 0, stillness: Stillness::default() }
+    }
+}
+
+impl<F: Fn() -> Option<Download>> Machine for AwaitDownload<F> {
+    type View = ();
+    type Output = PathBuf;
+
+    fn goal(&self) -> &'static str {
+        "the download"
+    }
+
+    fn read(&self, _: &Snapshot) {}
+
+    fn decide(&mut self, seen: &Seen<'_, ()>) -> Result<Step<PathBuf>> {
+        let calls = seen.replies.exactly(self.mark, &[RequestKind::Other]);
+        let quiet = calls.quiet(self.stillness.observe(&(), seen.now), seen.now);
+        let is_fetching = calls.only(|call| call.path.to_lowercase().contains("attachment")).has_unanswered();
+        match (self.state)() {
+            Some(Download::Done(path)) => return Ok(Step::Done(path)),
+            Some(Download::Failed) => return Err(Error::failed("the download broke off. Try again")),
+            Some(Download::Running { bytes }) => self.bytes = bytes,
+            None if quiet > allowance::FILES && !is_fetching => {
+                return Err(Error::failed("the download did not start"));
+            }
+            None => {}
+        }
+        Ok(Step::Wait)
+    }
+
+    fn progress(&self) -> Option<String> {
+        (self.bytes > 0).then(|| format!("Saved {} KB", self.bytes / 1024))
+    }
+}

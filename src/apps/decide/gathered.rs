@@ -1,0 +1,73 @@
+//! The rows of a recycled list, strung together with no gap and no repeat.
+
+use std::collections::HashSet;
+
+use crate::page::{mail::ShownRow, responses::SentId};
+
+#[derive(Default)]
+pub struct Gathered {
+    pub rows: Vec<ShownRow>,
+    ids: HashSet<String>,
+    /// Rows have changed their places, as they do when mail comes in above them.
+    pub(super) has_shifted: bool,
+}
+
+impl Gathered {
+    /// Where the rows that are new begin among those shown. `None` if they do not join on to what we have.
+    pub(super) fn join(&mut self, shown: &[ShownRow]) -> Option<usize> {
+        let Some(last) = self.rows.last() else { return Some(0) };
+        for (known, row) in self.rows.iter().enumerate().rev().take(200) {
+            // A top result has a twin further down, so the place counts as well as the text.
+            let fit = |at: &usize| {
+                let has_same_neighbour =
+                    *at > 0 && known > 0 && shown[at - 1].identity == self.rows[known - 1].identity;
+                (shown[*at].index == row.index, has_same_neighbour)
+            };
+            let Some(at) = (0..shown.len()).filter(|at| shown[*at].identity == row.identity).max_by_key(fit) else {
+                continue;
+            };
+            self.has_shifted |= shown[at].index != row.index;
+            let is_new = |at: &usize| self.rows[known + 1..].iter().all(|later| later.identity != shown[*at].identity);
+            return Some((at + 1..shown.len()).find(is_new).unwrap_or(shown.len()));
+        }
+        shown.iter().position(|row| row.index.is_some() && row.index == last.index.map(|index| index + 1))
+    }
+
+    pub(super) fn extend(&mut self, rows: &[ShownRow]) {
+        self.ids.extend(rows.iter().map(|row| row.id.clone()));
+        self.rows.extend_from_slice(rows);
+    }
+
+    /// Puts the rows at the top that we have not seen in front. A thread that new mail has lifted loses its old place.
+    pub(super) fn add_newcomers(&mut self, top: &[ShownRow]) -> usize {
+        let known: HashSet<_> = self.rows.iter().map(|row| &row.identity).collect();
+        let ids_repeat = self.ids.len() < known.len();
+        let new: Vec<_> = top.iter().filter(|row| !known.contains(&row.identity)).cloned().collect();
+        let mut old = std::mem::take(&mut self.rows);
+        old.retain(|row| ids_repeat || new.iter().all(|newer| newer.id != row.id));
+        self.extend(&new);
+        self.rows.extend(old);
+        new.len()
+    }
+
+    pub(super) fn has(&self, id: &SentId) -> bool {
+        id.spellings().any(|spelling| self.ids.contains(spelling))
+    }
+
+    /// Search results begin with a few picked by relevance, under a header of their own.
+    pub fn top_results(&self) -> usize {
+        let second_header = self.rows.iter().take(9).skip(1).position(|row| row.header.is_some());
+        second_header.filter(|_| self.rows[0].header.is_some()).map_or(0, |at| at + 1)
+    }
+
+    /// Each row once. Only neighbours under one header can be two messages that look alike.
+    pub fn distinct(&self) -> Vec<&ShownRow> {
+        let mut seen = HashSet::new();
+        let is_first = |at: &usize| {
+            let row = &self.rows[*at];
+            let is_twin = *at > 0 && row.header.is_none() && self.rows[at - 1].identity == row.identity;
+            seen.insert(&row.identity) || is_twin
+        };
+        (0..self.rows.len()).filter(is_first).map(|at| &self.rows[at]).collect()
+    }
+}

@@ -1,0 +1,203 @@
+//! The requests of one app's pages and their replies, as the machines see them.
+
+use std::{rc::Rc, time::Duration};
+
+use super::{Ms, allowance};
+use crate::{
+    browser::{Mark, RequestKind},
+    error::{Code, Error, Remedy, Result},
+    page::responses::{Batch, Question, Records},
+};
+
+pub struct Call {
+    pub kind: RequestKind,
+    pub began: Mark,
+    pub path: String,
+    pub question: Question,
+    /// `None` while it is open.
+    pub reply: Option<Reply>,
+}
+
+#[derive(Default)]
+pub struct Reply {
+    pub at: Ms,
+    /// `None` when the network failed, or no answer came.
+    pub status: Option<u16>,
+    pub was_given_up: bool,
+    pub retry_after: Option<Duration>,
+    /// From `x-owa-error`.
+    pub exception: Option<String>,
+    pub batch: Rc<Batch>,
+}
+
+impl Call {
+    /// What it listed, if it succeeded. An unreadable reply lists nothing.
+    pub fn batch(&self) -> Option<&Rc<Batch>> {
+        let reply = self.reply.as_ref().filter(|reply| reply.status.is_some_and(|status| status < 400))?;
+        Some(&reply.batch).filter(|batch| batch.failure.is_none() || self.kind == RequestKind::StartUp)
+    }
+
+    pub fn has_failed(&self) -> bool {
+        self.reply.is_some() && self.batch().is_none()
+    }
+}
+
+pub fn expired() -> Error {
+    Error::new(Code::SessionInvalid, "the sign-in has expired. Run `outlook auth`").with_remedy(Remedy::Renew)
+}
+
+/// The page may be showing old data, which a new load mends.
+pub fn stale(why: &str) -> Error {
+    Error::failed(format!("{why}. Try again")).with_remedy(Remedy::Refresh)
+}
+
+pub fn busy(status: u16, retry_after: Option<Duration>) -> Error {
+    let pause = retry_after.unwrap_or(Duration::from_secs(2));
+    Error::failed(format!("Outlook is busy (HTTP {status})")).with_remedy(Remedy::Wait(pause))
+}
+
+#[derive(Default)]
+pub struct Replies {
+    pub records: Records,
+    /// Whatever begins after this was made after the latest look.
+    pub mark: Mark,
+    /// In the order in which they began.
+    calls: Vec<Call>,
+    /// The kinds of data that this Outlook has been seen to ask for.
+    in_use: Vec<RequestKind>,
+}
+
+impl Replies {
+    /// Adds a call, or its reply.
+    pub fn note(&mut self, call: Call) {
+        const KEPT: usize = 4_000;
+        if call.kind.is_data() && !self.in_use.contains(&call.kind) {
+            self.in_use.push(call.kind);
+        }
+        self.mark = self.mark.max(call.began);
+        match self.calls.binary_search_by_key(&call.began, |known| known.began) {
+            Ok(at) => self.calls[at] = call,
+            Err(at) => self.calls.insert(at, call),
+        }
+        if self.calls.len() > KEPT {
+            self.calls.drain(..KEPT / 2);
+        }
+    }
+
+    pub fn has(&self, began: Mark) -> bool {
+        self.calls.binary_search_by_key(&began, |known| known.began).is_ok()
+    }
+
+    /// A mark before which no request for data is still open.
+    pub fn answered_up_to(&self) -> Mark {
+        let first_open = self.calls.iter().find(|call| call.kind.is_data() && call.reply.is_none());
+        first_open.map_or(self.mark, |call| Mark(call.began.0 - 1))
+    }
+
+    /// Drops the open calls that the page has cancelled.
+    pub fn keep_open(&mut self, is_open: impl Fn(Mark) -> bool) {
+        self.calls.retain(|call| call.reply.is_some() || is_open(call.began));
+    }
+
+    pub fn exactly(&self, mark: Mark, kinds: &[RequestKind]) -> Calls<'_> {
+        let later = &self.calls[self.calls.partition_point(|call| call.began <= mark)..];
+        Calls { calls: later.iter().filter(|call| kinds.contains(&call.kind)).collect(), knows_no_address: false }
+    }
+
+    /// The calls of these kinds since `mark`. Where Outlook has never made one, any request may be the one that matters.
+    pub fn since(&self, mark: Mark, kinds: &[RequestKind]) -> Calls<'_> {
+        if kinds.iter().any(|kind| self.in_use.contains(kind)) {
+            return self.exactly(mark, kinds);
+        }
+        Calls { knows_no_address: self.in_use.is_empty(), ..self.exactly(mark, &[RequestKind::Other]) }
+    }
+}
+
+/// Some of the calls, oldest first.
+pub struct Calls<'a> {
+    calls: Vec<&'a Call>,
+    /// No request for data has been recognised, so the failure of an unknown one may be ours.
+    knows_no_address: bool,
+}
+
+impl<'a> Calls<'a> {
+    pub fn only(mut self, is_kept: impl Fn(&Call) -> bool) -> Self {
+        self.calls.retain(|call| is_kept(call));
+        self
+    }
+
+    pub fn iter(&self) -> impl DoubleEndedIterator<Item = &'a Call> {
+        self.calls.iter().copied()
+    }
+
+    pub fn last(&self) -> Option<&'a Call> {
+        self.calls.last().copied()
+    }
+
+    pub fn readable(&self) -> impl DoubleEndedIterator<Item = (&'a Call, &'a Rc<Batch>)> {
+        self.iter().filter_map(|call| Some((call, call.batch().filter(|batch| batch.is_readable())?)))
+    }
+
+    /// Whether the server is known to have answered a request for this data.
+    pub fn is_answered(&self) -> bool {
+        self.iter().any(|call| call.kind.is_data() && call.batch().is_some())
+    }
+
+    /// When the first good reply came, whether or not we recognise it.
+    pub fn first_reply(&self) -> Option<Ms> {
+        self.iter().filter(|call| !call.has_failed()).filter_map(|call| Some(call.reply.as_ref()?.at)).min()
+    }
+
+    pub fn has_unanswered(&self) -> bool {
+        self.iter().any(|call| call.reply.as_ref().is_none_or(|reply| reply.was_given_up))
+    }
+
+    /// Whether a request for data is open, or has failed and may be tried again.
+    pub fn is_unsettled(&self) -> bool {
+        let is_open = self.iter().any(|call| call.kind.is_data() && call.reply.is_none());
+        is_open || self.last().is_some_and(|call| call.kind.is_data() && call.has_failed())
+    }
+
+    /// For how long a page that has been still for `still` has also had nothing to wait for.
+    pub fn quiet(&self, still: Ms, now: Ms) -> Ms {
+        if self.is_unsettled() {
+            return 0;
+        }
+        let age = |call: &Call| call.reply.as_ref().map_or(0, |reply| now - reply.at);
+        let least = |is_data| self.iter().filter(|call| call.kind.is_data() == is_data).map(age).fold(still, Ms::min);
+        least(true).min(least(false).max(still.saturating_sub(allowance::CHATTER)))
+    }
+
+    /// Fails if the latest request did, and the page is not going to mend that by itself.
+    pub fn check(&self, now: Ms) -> Result<()> {
+        let Some((call, reply)) =
+            self.last().filter(|call| call.has_failed()).and_then(|call| Some((call, call.reply.as_ref()?)))
+        else {
+            return Ok(());
+        };
+        let age = now - reply.at;
+        let failure = |what: String| {
+            Error::failed(format!("Outlook {what} ({}). Try again later", call.path)).with_remedy(Remedy::Refresh)
+        };
+        // Side requests fail all the time.
+        let may_be_ours = call.kind.is_data() || (self.knows_no_address && age > allowance::LATE_REQUEST);
+        let (error, patience) = match reply.status {
+            _ if !may_be_ours => return Ok(()),
+            Some(status @ 429) => (busy(status, reply.retry_after), 0),
+            Some(status @ 503) if reply.retry_after.is_some() => (busy(status, reply.retry_after), 0),
+            Some(401 | 440) => (expired(), allowance::RENEWAL),
+            _ if !call.kind.is_data() => return Ok(()),
+            Some(status @ (408 | 449 | 500..=504)) => {
+                (failure(format!("answered HTTP {status}")), allowance::PAGE_RETRY)
+            }
+            Some(status @ 400..) => (failure(format!("answered HTTP {status}")), allowance::LATE_REQUEST),
+            None if reply.was_given_up => (failure("did not answer".into()), 0),
+            None => (failure("could not be reached".into()), allowance::PAGE_RETRY),
+            Some(_) => (
+                failure(format!("answered {}", reply.batch.failure.as_deref().unwrap_or_default())),
+                allowance::LATE_REQUEST,
+            ),
+        };
+        if age >= patience { Err(error) } else { Ok(()) }
+    }
+}

@@ -1,0 +1,148 @@
+//! The ways in which a load goes: straight in, through the sign-in host, or to one of its dead ends.
+
+use super::{
+    Verdict,
+    world::{Dice, Page, World},
+};
+use crate::{
+    apps::decide::{
+        Action, Landmark, StartUp,
+        start_up::{StartState, StartView},
+    },
+    browser::{Mark, RequestKind},
+    error::Code,
+    page::{
+        obstacles::Gate,
+        responses::{Batch, Question},
+    },
+};
+
+#[derive(Debug, Clone, Copy, PartialEq)]
+enum Account {
+    Valid,
+    /// Valid, once the page has been to the sign-in host and back.
+    Renewable,
+    Expired,
+    Refused,
+    WithoutMailbox,
+}
+
+#[derive(Debug)]
+struct Plan {
+    account: Account,
+    /// The page shows its stored copy of the mailbox while start-up is open.
+    has_stored_copy: bool,
+    /// The silent sign-in shows a prompt for a moment.
+    flashes_prompt: bool,
+}
+
+enum Event {
+    AppDocument,
+    StartUpReply,
+    SignInDocument,
+    Leave,
+    Return,
+    Show(Landmark, Option<Gate>),
+}
+
+struct Start {
+    plan: Plan,
+    view: StartView,
+    is_renewed: bool,
+    has_started: bool,
+}
+
+impl Page for Start {
+    type View = StartView;
+    type Event = Event;
+
+    fn view(&self) -> StartView {
+        self.view.clone()
+    }
+
+    fn act(&mut self, action: Action, _: &mut World<Event>) {
+        assert_eq!(action, Action::Focus, "nothing is clicked on the way in");
+    }
+
+    fn on(&mut self, event: Event, world: &mut World<Event>) -> Option<Batch> {
+        let account = if self.is_renewed { Account::Valid } else { self.plan.account };
+        match (event, account) {
+            (Event::AppDocument, _) => {
+                self.view = StartView { is_on_app_host: true, shows_splash: true, ..StartView::default() };
+                world.ask(RequestKind::StartUp, Question::default(), Event::StartUpReply);
+            }
+            (Event::StartUpReply, Account::Valid) => {
+                self.has_started = true;
+                world.draw(Event::Show(Landmark::Present, None));
+            }
+            (Event::StartUpReply, Account::WithoutMailbox) => {
+                world.answered(RequestKind::StartUp, Question::default(), 500, Batch::default());
+                world.draw(Event::Show(Landmark::Absent, Some(Gate::StartUpFailure("UserHasNoMailbox".into()))));
+            }
+            (Event::StartUpReply, _) => {
+                world.answered(RequestKind::StartUp, Question::default(), 401, Batch::default());
+                if self.plan.has_stored_copy {
+                    self.view.landmark = Landmark::Present;
+                }
+                world.draw(Event::Leave);
+            }
+            (Event::Leave, _) => world.ask(RequestKind::Document, Question::default(), Event::SignInDocument),
+            (Event::SignInDocument, _) => {
+                let gate = match account {
+                    Account::Refused => Some(Gate::Policy("53003".into())),
+                    _ => (account == Account::Expired || self.plan.flashes_prompt).then_some(Gate::Prompt),
+                };
+                self.view = StartView { gate, ..StartView::default() };
+                if account == Account::Renewable {
+                    world.after(world.conditions.drawing / 2, Event::Return);
+                }
+            }
+            (Event::Return, _) => {
+                self.is_renewed = true;
+                world.ask(RequestKind::Document, Question::default(), Event::AppDocument);
+            }
+            (Event::Show(landmark, gate), _) => {
+                self.view = StartView { landmark, gate, shows_splash: false, ..self.view.clone() }
+            }
+        }
+        None
+    }
+}
+
+pub fn simulate(dice: Dice) -> Verdict {
+    use Account::{Expired, Refused, Renewable, Valid, WithoutMailbox};
+    let mut world = World::new(dice);
+    // Without the start-up request, a stored copy cannot be told from the mailbox.
+    let is_seen = world.conditions.responses != super::world::Responses::UnknownAddress;
+    let dice = &mut world.dice;
+    let plan = Plan {
+        account: dice.pick(&[Valid, Renewable, Expired, Refused, WithoutMailbox]),
+        has_stored_copy: dice.one_in(3) && is_seen,
+        flashes_prompt: dice.one_in(2),
+    };
+    let view = StartView { is_on_app_host: true, shows_splash: true, ..StartView::default() };
+    let mut start = Start { plan, view, is_renewed: false, has_started: false };
+    world.ask(RequestKind::Document, Question::default(), Event::AppDocument);
+
+    let machine = StartUp {
+        url: "http://127.0.0.1/mail/",
+        landmark_name: "the list",
+        find_landmark: &|_| Landmark::Absent,
+        is_app_origin: &|_| true,
+        mark: Mark(0),
+        is_attended: false,
+        is_headed: false,
+        has_signed_in: true,
+        state: StartState::default(),
+    };
+    let outcome = world.run(&mut start, machine);
+    let is_right = match (&outcome, start.plan.account) {
+        (Ok(()), _) => start.has_started,
+        (Err(_), _) if world.conditions.fault.is_some() => return Verdict::SaysSo,
+        (Err(error), Expired) => error.code == Code::SessionInvalid,
+        (Err(error), Refused) => error.code == Code::BlockedByPolicy,
+        (Err(error), WithoutMailbox) => error.message.contains("no mailbox"),
+        (Err(_), Valid | Renewable) => false,
+    };
+    Verdict::of(is_right, || format!("{outcome:?}, in {:?} and {:?}", start.plan, world.conditions))
+}

@@ -1,0 +1,41 @@
+//! Takes each operation to the app that serves it.
+
+use serde_json::Value;
+
+use super::{
+    Job, Workspace,
+    operation::{Operation, Request},
+};
+use crate::error::Result;
+
+/// Ties an operation to its declared output.
+fn answer<O: Operation>(_: &O, output: O::Output) -> Result<Value> {
+    Ok(serde_json::to_value(output)?)
+}
+
+impl Workspace {
+    pub async fn perform(&self, request: Request, job: &Job) -> Result<Value> {
+        macro_rules! in_app {
+            ($app:ident . $method:ident, $operation:expr) => {
+                answer($operation, self.with(&self.$app, job, async |app| app.$method(job, $operation).await).await?)
+            };
+        }
+        match &request {
+            Request::SignIn(op) => answer(op, self.sign_in(job, op).await?),
+            Request::Search(op) => in_app!(mail.search, op),
+            Request::List(op) => in_app!(mail.list, op),
+            Request::Read(op) => in_app!(mail.read, op),
+            Request::Folders(op) => in_app!(mail.folders, op),
+            Request::Attachments(op) => in_app!(mail.attachments, op),
+            Request::Glance(op) => answer(op, self.if_idle(&self.mail, async |mail| mail.glance().await).await),
+            Request::Events(op) => in_app!(calendar.events, op),
+            Request::EventDetail(op) => in_app!(calendar.detail, op),
+            Request::Feed(op) => in_app!(teams.feed, op),
+            Request::Chats(op) => in_app!(teams.chats, op),
+            Request::ChatMessages(op) => in_app!(teams.messages, op),
+            Request::AskCopilot(op) => in_app!(copilot.ask, op),
+            Request::Examine(op) => answer(op, self.examine(job, op.captures).await),
+            Request::ProveUnread(op) => answer(op, self.prove_unread(job, &op.id).await?),
+        }
+    }
+}

@@ -1,0 +1,179 @@
+//! What the session knows of the loaded mail page: which view it shows, when Outlook last confirmed each view, where
+//! each row was seen, and which threads we have opened. All of it goes with the next load.
+
+use std::collections::{HashMap, HashSet};
+
+use jiff::Timestamp;
+
+use crate::{
+    apps::decide::{Change, Listed, Scanned, Switched},
+    browser::Mark,
+    page::mail::ShownRow,
+};
+
+/// A list that the page can show. A folder has no path where it was opened by its address and the tree does not show it.
+#[derive(Debug, Clone, PartialEq, Eq, Hash)]
+pub enum View {
+    Folder { path: Option<String>, tab: Option<String> },
+    Search { from: Option<String>, query: String },
+}
+
+impl View {
+    pub fn path(&self) -> Option<&str> {
+        match self {
+            Self::Folder { path, .. } | Self::Search { from: path, .. } => path.as_deref(),
+        }
+    }
+}
+
+#[derive(Clone)]
+pub struct Visit {
+    /// When Outlook last confirmed the view.
+    pub confirmed_at: Timestamp,
+    /// What the server has said of its rows since then begins after this.
+    pub confirmed_mark: Mark,
+    pub listed: Listed,
+    /// The ids at its top.
+    pub top: Vec<String>,
+}
+
+/// A row's state just before we opened it. The page shows it as read from then on, though the server is never told.
+#[derive(Clone)]
+pub struct BeforeOpening {
+    pub identity: String,
+    pub is_read: bool,
+    pub confirmed_at: Timestamp,
+}
+
+pub struct PageMemory {
+    pub loaded_at: Timestamp,
+    pub load_mark: Mark,
+    /// `None` while an open message has taken the list's place, and in the middle of a change.
+    showing: Option<View>,
+    visits: HashMap<View, Visit>,
+    places: HashMap<String, (View, usize)>,
+    pub opened: HashSet<String>,
+    before_opening: HashMap<String, BeforeOpening>,
+}
+
+/// What this Outlook answers from its cache. It outlives a load.
+#[derive(Default)]
+pub struct Habits {
+    pub cached_changes: HashSet<Change>,
+    pub caches_threads: bool,
+}
+
+impl PageMemory {
+    pub fn loaded(loaded_at: Timestamp, load_mark: Mark) -> Self {
+        Self {
+            loaded_at,
+            load_mark,
+            showing: None,
+            visits: HashMap::new(),
+            places: HashMap::new(),
+            opened: HashSet::new(),
+            before_opening: HashMap::new(),
+        }
+    }
+
+    pub fn showing(&self) -> Option<(&View, &Visit)> {
+        self.visits.get_key_value(self.showing.as_ref()?)
+    }
+
+    /// Whatever the page has, it fetched after it was loaded.
+    pub fn confirmed_at(&self, view: &View) -> Timestamp {
+        self.visits.get(view).map_or(self.loaded_at, |visit| visit.confirmed_at)
+    }
+
+    pub fn place_of(&self, id: &str) -> Option<(View, usize)> {
+        self.places.get(id).cloned()
+    }
+
+    pub fn before_opening(&self, row: &ShownRow) -> Option<&BeforeOpening> {
+        self.before_opening.get(&row.id).filter(|before| before.identity == row.identity)
+    }
+
+    pub fn lost_list(&mut self) {
+        self.showing = None;
+    }
+
+    /// The page now shows `view`, after a change that began at `began`.
+    pub fn switched(&mut self, view: View, switched: &Switched, began: Timestamp) {
+        const MOST_VIEWS: usize = 50;
+        let earlier = self.visits.remove(&view).filter(|_| !switched.was_asked);
+        if self.visits.len() >= MOST_VIEWS {
+            let oldest = self.visits.iter().min_by_key(|(_, visit)| visit.confirmed_at).map(|(view, _)| view.clone());
+            self.visits.retain(|view, _| Some(view) != oldest.as_ref());
+            self.places.retain(|_, (view, _)| Some(&*view) != oldest.as_ref());
+        }
+        let (confirmed_at, confirmed_mark) = match &earlier {
+            _ if switched.was_asked => (began, switched.mark),
+            Some(earlier) => (earlier.confirmed_at, earlier.confirmed_mark),
+            None => (self.loaded_at, self.load_mark),
+        };
+        let earlier = earlier.map(|earlier| earlier.listed).unwrap_or_default();
+        let listed = Listed {
+            is_search: matches!(view, View::Search { .. }),
+            mark: switched.mark,
+            question: switched.question.clone().or(earlier.question),
+            was_asked: switched.was_asked,
+            earlier: earlier.earlier,
+        };
+        let top = switched.view.list.rows.iter().map(|row| row.id.clone()).collect();
+        self.visits.insert(view.clone(), Visit { confirmed_at, confirmed_mark, listed, top });
+        self.showing = Some(view);
+    }
+
+    /// The view that is showing has been read, with the requests up to `mark`.
+    pub fn scanned(&mut self, scanned: &Scanned, mark: Mark) {
+        let Some((view, visit)) = self.showing.as_ref().and_then(|view| Some((view, self.visits.get_mut(view)?)))
+        else {
+            return;
+        };
+        (visit.listed.earlier, visit.listed.mark, visit.listed.was_asked) = (scanned.batches.clone(), mark, false);
+        for row in scanned.gathered.rows.iter().rev() {
+            self.places.extend(row.index.map(|index| (row.id.clone(), (view.clone(), index))));
+        }
+    }
+
+    /// `before` is what its row showed, where the row was on screen and could be believed.
+    pub fn opening(&mut self, id: &str, before: Option<BeforeOpening>) {
+        let is_first_time = self.opened.insert(id.to_owned());
+        if let Some(before) = before.filter(|before| is_first_time || !before.is_read) {
+            self.before_opening.insert(id.to_owned(), before);
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::apps::decide::MailView;
+
+    #[test]
+    fn a_cached_view_is_as_old_as_its_last_fetch_or_else_as_the_page() {
+        let at = |second| Timestamp::from_second(second).unwrap();
+        let view = |tab: &str| View::Folder { path: None, tab: Some(tab.into()) };
+        let mut memory = PageMemory::loaded(at(10), Mark(1));
+        for (tab, second, was_asked, confirmed) in
+            [("a", 20, true, 20), ("b", 30, false, 10), ("a", 40, false, 20), ("a", 50, true, 50)]
+        {
+            memory.switched(
+                view(tab),
+                &Switched { view: MailView::default(), mark: Mark(2), was_asked, question: None },
+                at(second),
+            );
+            assert_eq!(memory.showing().unwrap().1.confirmed_at, at(confirmed));
+        }
+    }
+
+    #[test]
+    fn a_second_opening_does_not_take_our_own_doing_for_the_state() {
+        let before =
+            |is_read| Some(BeforeOpening { identity: String::new(), is_read, confirmed_at: Timestamp::UNIX_EPOCH });
+        let mut memory = PageMemory::loaded(Timestamp::UNIX_EPOCH, Mark(1));
+        memory.opening("", before(false));
+        memory.opening("", before(true));
+        assert!(!memory.before_opening(&ShownRow::default()).unwrap().is_read);
+    }
+}

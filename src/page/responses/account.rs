@@ -1,0 +1,100 @@
+//! The mailbox's owner, settings and folders, which come with start-up.
+
+use jiff::tz::TimeZone;
+use serde_json::Value;
+
+use super::fields::{SentId, each, raw_id, text, walk};
+use crate::model::{DateOrder, Person, is_address, zone_named};
+
+#[derive(Debug, Clone)]
+pub struct FolderRecord {
+    pub id: String,
+    pub parent_id: Option<String>,
+    pub name: String,
+    /// Exchange's language-free name, such as `sentitems`.
+    pub well_known: Option<String>,
+    pub total: Option<u64>,
+    pub unread: Option<u64>,
+}
+
+#[derive(Default)]
+pub struct Account {
+    pub owner: Person,
+    /// Every address of the mailbox, in lower case.
+    pub addresses: Vec<String>,
+    pub zone: Option<TimeZone>,
+    pub date_order: Option<DateOrder>,
+    pub folders: Vec<FolderRecord>,
+}
+
+impl Account {
+    pub(super) fn absorb(&mut self, reply: &Value) {
+        walk(reply, &mut |key, field| {
+            match key {
+                "SessionSettings" => self.note_session(field),
+                "UserOptions" => self.note_options(field),
+                "TimeZoneStr" if self.zone.is_none() => self.zone = field.as_str().and_then(zone_named),
+                "Conversations" | "Results" | "ConversationNodes" => {}
+                _ => {
+                    each(field).filter_map(read_folder).for_each(|folder| self.keep_folder(folder));
+                    return true;
+                }
+            }
+            false
+        });
+    }
+
+    fn note_session(&mut self, session: &Value) {
+        let address = text(&session["UserEmailAddress"]).filter(|address| is_address(address));
+        let proxies = each(&session["UserProxyAddresses"]).filter_map(text);
+        self.addresses =
+            address.iter().cloned().chain(proxies).map(|address| address.to_lowercase().replace("smtp:", "")).collect();
+        self.owner = Person { name: text(&session["UserDisplayName"]), address };
+    }
+
+    fn note_options(&mut self, options: &Value) {
+        let name = &options["TimeZone"];
+        let listed = each(&options["MailboxTimeZoneOffset"])
+            .filter(|zone| zone["TimeZoneId"] == *name)
+            .flat_map(|zone| each(&zone["IanaTimeZones"]));
+        self.zone = [name].into_iter().chain(listed).find_map(|name| zone_named(name.as_str()?)).or(self.zone.take());
+        self.date_order = options["DateFormat"].as_str().and_then(DateOrder::from_format);
+    }
+
+    fn keep_folder(&mut self, folder: FolderRecord) {
+        self.folders.retain(|known| known.id != folder.id);
+        self.folders.push(folder);
+    }
+
+    /// The folders that an id can mean: one, unless it is URL-safe and both of its spellings exist.
+    pub fn folders_with<'a>(&'a self, id: &SentId) -> Vec<&'a FolderRecord> {
+        let is_spelt = |folder: &FolderRecord, spelling: &str| SentId::new(&folder.id).is(spelling);
+        id.spellings().filter_map(|spelling| self.folders.iter().find(|folder| is_spelt(folder, spelling))).collect()
+    }
+
+    pub fn folder_path(&self, folder: &FolderRecord) -> String {
+        let is_shown = |folder: &&FolderRecord| !matches!(folder.well_known.as_deref(), Some("msgfolderroot" | "root"));
+        let parent = |child: &&FolderRecord| {
+            self.folders.iter().find(|folder| Some(&folder.id) == child.parent_id.as_ref()).filter(is_shown)
+        };
+        let mut names: Vec<_> =
+            std::iter::successors(Some(folder), parent).take(64).map(|folder| folder.name.as_str()).collect();
+        names.reverse();
+        names.join("/")
+    }
+
+    pub fn is_mine(&self, person: &Person) -> bool {
+        person.address.as_ref().is_some_and(|address| self.addresses.contains(&address.to_lowercase()))
+    }
+}
+
+fn read_folder(folder: &Value) -> Option<FolderRecord> {
+    Some(FolderRecord {
+        id: raw_id(&folder["FolderId"])?.to_owned(),
+        name: text(&folder["DisplayName"])?,
+        parent_id: raw_id(&folder["ParentFolderId"]).map(str::to_owned),
+        well_known: text(&folder["DistinguishedFolderId"]).map(|name| name.to_lowercase()),
+        total: folder["TotalCount"].as_u64(),
+        unread: folder["UnreadCount"].as_u64(),
+    })
+}

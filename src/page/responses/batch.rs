@@ -1,0 +1,93 @@
+//! What one reply listed. A total belongs to the list that it stands beside, and to no other list of the reply.
+
+use serde_json::Value;
+
+use super::fields::{SentId, each, first, text};
+
+#[derive(Debug, Clone, Default)]
+pub struct Batch {
+    /// Conversation ids or event ids, in order.
+    pub ids: Vec<SentId>,
+    /// How many the whole view holds.
+    pub total: Option<u64>,
+    pub has_more: Option<bool>,
+    /// Whether it says that there is nothing. An unreadable reply has no ids either.
+    pub is_empty: bool,
+    /// Exchange's code, when the answer is a failure in spite of its status.
+    pub failure: Option<String>,
+}
+
+/// One list in a reply.
+struct Part {
+    ids: Vec<SentId>,
+    total: Option<u64>,
+    has_more: Option<bool>,
+}
+
+struct Finder<'a> {
+    keep: &'a mut dyn FnMut(&Value) -> Option<SentId>,
+    parts: Vec<Part>,
+    failure: Option<String>,
+}
+
+impl Finder<'_> {
+    /// Gives the records under `value` that no list has claimed. `may_be_empty` is off where an empty list is another's.
+    fn search(&mut self, value: &Value, may_be_empty: bool) -> Vec<SentId> {
+        let Some(object) = value.as_object() else {
+            return each(value).flat_map(|item| self.search(item, may_be_empty)).collect();
+        };
+        if let Some(id) = (self.keep)(value) {
+            return vec![id];
+        }
+        if value["ResponseClass"] == "Error" || value["ExceptionName"].is_string() {
+            self.failure = text(first(value, &["ResponseCode", "ExceptionName"])).or(Some("Error".into()));
+        }
+        let mut ids = Vec::new();
+        // Files and events that match a search come as answers, beside its results.
+        for (key, field) in object.iter().filter(|(key, _)| !key.starts_with("Answer") && *key != "Folders") {
+            ids.extend(self.search(field, may_be_empty || key.to_lowercase().contains("calendar")));
+        }
+        let total = first(value, &["TotalConversationsInView", "TotalItemsInView", "Total"]).as_u64();
+        let has_more =
+            value["MoreResultsAvailable"].as_bool().or(value["IncludesLastItemInRange"].as_bool().map(|last| !last));
+        let has_empty_list =
+            ["Conversations", "Results", "Items"].iter().any(|key| value[key].as_array().is_some_and(Vec::is_empty));
+        let is_list =
+            if ids.is_empty() { has_empty_list && may_be_empty } else { total.is_some() || has_more.is_some() };
+        if is_list {
+            self.parts.push(Part { ids: std::mem::take(&mut ids), total, has_more });
+        }
+        ids
+    }
+}
+
+impl Batch {
+    /// `keep` takes a value that is a record, and gives its id.
+    pub(super) fn read(reply: &Value, is_mixed: bool, keep: &mut dyn FnMut(&Value) -> Option<SentId>) -> Self {
+        let mut finder = Finder { keep, parts: Vec::new(), failure: None };
+        let loose = finder.search(reply, !is_mixed);
+        let Finder { mut parts, failure, .. } = finder;
+        if !loose.is_empty() {
+            parts.push(Part { ids: loose, total: None, has_more: None });
+        }
+        let has_records = parts.iter().any(|part| !part.ids.is_empty());
+        parts.retain(|part| !has_records || !part.ids.is_empty());
+        let (total, has_more) =
+            (parts.iter().filter_map(|part| part.total).max(), parts.iter().filter_map(|part| part.has_more).max());
+        Self {
+            is_empty: !has_records && !parts.is_empty() && failure.is_none(),
+            failure: failure.filter(|_| !has_records),
+            ids: parts.into_iter().flat_map(|part| part.ids).collect(),
+            total,
+            has_more,
+        }
+    }
+
+    pub fn is_readable(&self) -> bool {
+        self.is_empty || !self.ids.is_empty()
+    }
+
+    pub fn lists(&self, shown: &str) -> bool {
+        self.ids.iter().any(|id| id.is(shown))
+    }
+}

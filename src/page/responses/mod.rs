@@ -1,0 +1,235 @@
+//! What the responses that the page itself receives say of the account, its mail and its events.
+//!
+//! Records are recognised by their fields, wherever they sit, and every field is optional. So a changed envelope
+//! costs nothing, and a changed field costs only that field.
+
+mod account;
+mod batch;
+mod events;
+mod fields;
+mod mail;
+mod question;
+
+use std::{collections::HashMap, rc::Rc};
+
+pub use account::{Account, FolderRecord};
+pub use batch::Batch;
+pub use events::EventRecord;
+pub use fields::SentId;
+use fields::{each, text};
+pub use mail::MailRecord;
+pub use question::Question;
+use serde_json::Value;
+
+use crate::model::parse_json;
+
+/// What a reply is expected to hold.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub enum Content {
+    Rows,
+    Threads,
+    Events,
+    /// The first week may come among much else.
+    EventsAtStartUp,
+}
+
+/// Enough for the longest list that a command may ask for.
+const MOST_KEPT: usize = 30_000;
+
+/// All that has been sent since the page was loaded. Each record has the serial of the request that brought it.
+#[derive(Default)]
+pub struct Records {
+    pub account: Account,
+    rows: HashMap<String, Vec<Rc<MailRecord>>>,
+    threads: HashMap<String, Vec<Rc<MailRecord>>>,
+    events: HashMap<String, Vec<EventRecord>>,
+    unread_chats: HashMap<String, bool>,
+}
+
+impl Records {
+    pub fn absorb(&mut self, body: &str, content: Content, question: &Question, serial: u64) -> Batch {
+        let Some(json) = parse_json(body) else { return Batch::default() };
+        self.account.absorb(&json);
+        let state = |chat: &Value| Some((text(&chat["id"])?, !chat["isRead"].as_bool()?));
+        self.unread_chats.extend(each(&json["chats"]).filter_map(state));
+        let mut keep = |value: &Value| match content {
+            Content::Rows => {
+                let id = SentId::read(&value["ConversationId"])?;
+                self.keep_row(&id, MailRecord::read(value, serial));
+                Some(id)
+            }
+            Content::Threads => self.read_thread(value, question, serial),
+            Content::Events | Content::EventsAtStartUp => {
+                let id = SentId::read(&value["ItemId"])?;
+                self.keep_event(&id, EventRecord::read(value, serial)?);
+                Some(id)
+            }
+        };
+        Batch::read(&json, content == Content::EventsAtStartUp, &mut keep)
+    }
+
+    fn read_thread(&mut self, value: &Value, question: &Question, serial: u64) -> Option<SentId> {
+        let id = SentId::read(&value["ConversationId"])?;
+        let is_thread = value.get("ConversationNodes").is_some();
+        let in_nodes = each(&value["ConversationNodes"]).flat_map(|node| each(&node["Items"]));
+        let messages = in_nodes.chain((!is_thread).then_some(value)).map(|item| MailRecord::read(item, serial));
+        self.keep_thread(&id, messages.collect(), is_thread && question.asks_for_everything());
+        Some(id)
+    }
+
+    pub fn keep_row(&mut self, id: &SentId, record: MailRecord) {
+        if self.rows.len() > MOST_KEPT {
+            forget_older_half(&mut self.rows);
+        }
+        let record = Rc::new(record);
+        for spelling in id.spellings() {
+            let known = self.rows.entry(spelling.to_owned()).or_default();
+            // A thread is listed differently in each folder and tab that has a part of it.
+            known.retain(|old| !old.is_same_item(&record));
+            known.push(record.clone());
+        }
+    }
+
+    /// A repeat of the request brings only what has changed, and may name the other messages without describing them.
+    pub fn keep_thread(&mut self, id: &SentId, messages: Vec<MailRecord>, is_whole: bool) {
+        if self.threads.len() > MOST_KEPT / 10 {
+            forget_older_half(&mut self.threads);
+        }
+        let messages: Vec<_> = messages.into_iter().filter(MailRecord::is_described).map(Rc::new).collect();
+        for spelling in id.spellings().filter(|_| !messages.is_empty()) {
+            let known = self.threads.entry(spelling.to_owned()).or_default();
+            known.retain(|old| !is_whole && !messages.iter().any(|new| new.is_same_message(old)));
+            known.extend(messages.iter().cloned());
+        }
+    }
+
+    pub fn keep_event(&mut self, id: &SentId, record: EventRecord) {
+        for spelling in id.spellings() {
+            let known = self.events.entry(spelling.to_owned()).or_default();
+            // Only a series has one id for several days.
+            known.retain(|old| old.start != record.start && record.is_recurring != Some(false));
+            known.push(record.clone());
+        }
+    }
+
+    pub fn forget_items(&mut self) {
+        *self = Self { account: std::mem::take(&mut self.account), ..Self::default() };
+    }
+
+    /// What lists have said of a conversation, oldest first.
+    pub fn rows(&self, id: &str) -> &[Rc<MailRecord>] {
+        self.rows.get(id).map_or(&[], Vec::as_slice)
+    }
+
+    pub fn thread(&self, id: &str) -> &[Rc<MailRecord>] {
+        self.threads.get(id).map_or(&[], Vec::as_slice)
+    }
+
+    pub fn events(&self, id: &str) -> &[EventRecord] {
+        self.events.get(id).map_or(&[], Vec::as_slice)
+    }
+
+    pub fn chat_is_unread(&self, id: &str) -> Option<bool> {
+        self.unread_chats.get(id).copied()
+    }
+}
+
+fn forget_older_half(records: &mut HashMap<String, Vec<Rc<MailRecord>>>) {
+    let latest = |known: &Vec<Rc<MailRecord>>| known.last().map_or(0, |record| record.serial);
+    let mut serials: Vec<_> = records.values().map(latest).collect();
+    serials.sort_unstable();
+    records.retain(|_, known| latest(known) > serials[serials.len() / 2]);
+}
+
+#[cfg(test)]
+mod tests {
+    use proptest::prelude::*;
+    use serde_json::json;
+
+    use super::*;
+
+    fn absorb(records: &mut Records, content: Content, reply: Value) -> Batch {
+        records.absorb(&reply.to_string(), content, &Question::default(), 1)
+    }
+
+    #[test]
+    fn start_up_names_the_account_zone_and_first_page() {
+        let mut records = Records::default();
+        let reply = json!({
+            "owaUserConfig": {
+                "SessionSettings": {"UserEmailAddress": "Me@example.com"},
+                "UserOptions": {"TimeZone": "Tokyo Standard Time", "DateFormat": "yyyy/MM/dd"},
+            },
+            "findConversation": {"Body": {"TotalConversationsInView": 9, "Conversations": [{
+                "ConversationId": {"Id": "A-b_="}, "UnreadCount": 2, "LastDeliveryTime": "2026-11-02T13:02:07+09:00",
+                "LastSender": {"Mailbox": {"EmailAddress": "/O=ORG/CN=X", "SmtpEmailAddress": "ada@example.com"}},
+            }]}},
+            "findFolders": {"RootFolder": {"TotalItemsInView": 1, "Folders": [{"FolderId": {"Id": "f"}, "DisplayName": "受信トレイ"}]}},
+        });
+        let batch = absorb(&mut records, Content::Rows, reply);
+        assert_eq!((batch.ids.len(), batch.total, records.account.folders.len()), (1, Some(9), 1));
+        assert_eq!(records.account.zone.as_ref().unwrap().iana_name(), Some("Asia/Tokyo"));
+        let record = &records.rows("A/b+=")[0];
+        assert_eq!((record.is_read, record.sender.address.as_deref()), (Some(false), Some("ada@example.com")));
+        assert!(records.rows("A/b/=").is_empty());
+    }
+
+    #[test]
+    fn the_totals_of_a_side_answer_are_not_those_of_the_results() {
+        let hit = |id: &str| json!({"Source": {"ConversationId": {"Id": id}}});
+        let set = |total: u64, more: bool, results: Value| json!({"ResultSets": [{"Total": total, "MoreResultsAvailable": more, "Results": results}]});
+        let reply = json!({
+            "EntitySets": [set(38, true, json!([hit("a")])), set(0, false, json!([])), set(1, false, json!([{"Source": {}}]))],
+            "AnswerEntitySets": [set(2, false, json!([hit("file")]))],
+        });
+        let batch = absorb(&mut Records::default(), Content::Rows, reply);
+        assert_eq!((batch.ids, batch.total, batch.has_more), (vec![SentId::new("a")], Some(38), Some(true)));
+        let only_a_side_answer = json!({"AnswerEntitySets": [set(0, false, json!([]))]});
+        assert!(!absorb(&mut Records::default(), Content::Rows, only_a_side_answer).is_empty);
+    }
+
+    #[test]
+    fn a_delta_adds_to_a_thread_and_spoils_nothing() {
+        let mut records = Records::default();
+        let thread = |items: Value| json!({"Conversation": {"ConversationId": {"Id": "c"}, "ConversationNodes": [{"Items": items}]}});
+        let item =
+            |id: &str| json!({"ItemId": {"Id": id}, "DateTimeReceived": "2026-11-02T13:02:07Z", "IsRead": false});
+        absorb(&mut records, Content::Threads, thread(json!([item("+"), item("/")])));
+        absorb(&mut records, Content::Threads, thread(json!([{"ItemId": {"Id": "+"}}, item("new")])));
+        assert_eq!(records.thread("c").iter().filter(|message| message.is_read == Some(false)).count(), 3);
+    }
+
+    #[test]
+    fn odd_shapes_say_nothing() {
+        let mut records = Records::default();
+        for body in ["", "null", "[[1]]", r#"{"Body":{"Rows":[{"Conv":1}]},"UserOptions":{"TimeZone":7}}"#] {
+            let batch = records.absorb(body, Content::Rows, &Question::default(), 1);
+            assert!(!batch.is_readable() && records.account.zone.is_none(), "{body}");
+        }
+        let odd =
+            json!([{"ConversationId":"c","IsRead":"yes","Importance":2,"DateTimeReceived":"2026-11-02T13:02:00"}]);
+        absorb(&mut records, Content::Rows, odd);
+        let record = &records.rows("c")[0];
+        assert_eq!((record.is_read, record.is_important, record.received_at), (None, None, None));
+    }
+
+    fn any_reply() -> impl Strategy<Value = Value> {
+        let keys = ["ConversationId", "Id", "Items", "Results", "Total", "ItemId", "Start", "FolderId", "Body"];
+        let leaf = prop_oneof![Just(json!(null)), Just(json!(3)), Just(json!("x")), Just(json!([]))];
+        leaf.prop_recursive(4, 24, 4, move |inner| {
+            let fields = prop::collection::vec((prop::sample::select(keys.to_vec()), inner.clone()), 0..4);
+            prop_oneof![fields.prop_map(Value::from_iter), prop::collection::vec(inner, 0..3).prop_map(Value::Array)]
+        })
+    }
+
+    proptest! {
+        #![proptest_config(crate::testing::seeded())]
+
+        #[test]
+        fn no_reply_lists_a_row_that_it_does_not_name(reply in any_reply()) {
+            let named = reply.to_string().matches("ConversationId").count();
+            let batch = absorb(&mut Records::default(), Content::Rows, reply);
+            prop_assert!(batch.ids.len() <= named && !(batch.is_empty && !batch.ids.is_empty()));
+        }
+    }
+}
