@@ -5,9 +5,9 @@ as_root() {
   if [ "$(id -u)" -eq 0 ]; then "$@"; else sudo "$@"; fi
 }
 
-# need COMMAND [PACKAGE]
+# need COMMAND-OR-PATH [PACKAGE]
 need() {
-  command -v "$1" >/dev/null && return
+  if command -v "$1" >/dev/null || [[ $1 == /* && -e $1 ]]; then return; fi
   local package=${2:-$1}
   if ! command -v apt-get >/dev/null; then
     echo "$1 is missing. Install it, and run this again." >&2

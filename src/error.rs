@@ -75,6 +75,10 @@ impl Error {
         Self::failed(format!("cannot {action} {}: {cause}", path.display()))
     }
 
+    pub fn is_time_out(&self) -> bool {
+        self.message.starts_with("timed out")
+    }
+
     pub fn with_remedy(self, remedy: Remedy) -> Self {
         Self { remedy: Some(remedy), ..self }
     }

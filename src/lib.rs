@@ -39,5 +39,7 @@ mod session;
 #[cfg(test)]
 mod testing;
 mod triage;
+#[cfg(windows)]
+mod windows;
 
 pub use cli::run;

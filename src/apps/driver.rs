@@ -16,7 +16,7 @@ use super::{
     listener::Listener,
 };
 use crate::{
-    browser::{Key, Mark, Markup, Reach, Scope, Tab},
+    browser::{Key, Mark, Markup, Reach, RequestKind, Scope, Tab},
     config::site::{host_and_path, origin_of},
     error::{Code, Error, Result},
     page::{Control, Purpose, Snapshot, anchors, obstacles},
@@ -246,11 +246,20 @@ impl Driver {
         let mark = start_up.mark;
         let patience = if to.is_attended { Duration::from_millis(allowance::SIGN_IN) } else { job.call.timeout };
         let arrive = async {
-            let navigated = tokio::time::timeout(patience, self.tab.navigate(to.url)).await;
-            navigated.map_err(|_| timed_out(patience, to.landmark_name))??;
+                            let navigated = tokio::time::timeout(patience, self.tab.navigate(to.url)).await;
+                navigated.map_err(|_| timed_out(patience, to.landmark_name))??;
             self.run_for(job, start_up, patience).await
         };
-        arrive.await.map_err(|error| self.with_refusals(error))?;
+        arrive.await.map_err(|mut error| {
+            let is_held_up = self.listener.replies().exactly(mark, &[RequestKind::Document]).has_unanswered();
+            let has_no_page = is_held_up
+                || self.latest.borrow().as_ref().is_none_or(|page| !browser.is_app_origin(&origin_of(&page.url)));
+            if error.is_time_out() && has_no_page && !self.shared.is_headed {
+                error.message +=
+                    ". A hidden browser also waits like this at a certificate picker, which `outlook auth` shows";
+            }
+            self.with_refusals(error)
+        })?;
         let origin = self.latest.borrow().as_ref().map(|page| origin_of(&page.url)).unwrap_or_default();
         self.loaded.replace(Some(Loaded { origin, document: self.document.get() }));
         browser.profile.borrow_mut().remember_sign_in()?;
@@ -270,9 +279,8 @@ impl Driver {
     /// Names what the guard has refused, since a tenant may need one of those requests to load.
     fn with_refusals(&self, mut error: Error) -> Error {
         let names = self.shared.browser.traffic.refused_unknown();
-        let is_unexplained = error.code == Code::UiChanged
-            || error.message.starts_with("timed out")
-            || error.message.contains(" did not ");
+        let is_unexplained =
+            error.code == Code::UiChanged || error.is_time_out() || error.message.contains(" did not ");
         if is_unexplained && !names.is_empty() {
             let names = names.join(", ");
             error.message +=

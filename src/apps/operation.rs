@@ -40,7 +40,7 @@ macro_rules! operations {
 
 operations! {
     /// Gives the mailbox's owner.
-    SignIn { may_open_window: bool } -> Person;
+    SignIn { may_open_window: bool, wants_window: bool } -> Person;
     Search { query: String, folder: Option<String>, limit: usize } -> Rows;
     List { folder: Option<String>, since: Option<When>, until: Option<When>, unread_only: bool, limit: usize } -> Rows;
     Read { id: String, hint: Option<String>, whole_thread: bool } -> Thread;

@@ -1,10 +1,10 @@
 //! Signing in at a window, and forgetting a sign-in.
 
-use std::time::Duration;
+use std::{collections::HashSet, convert::Infallible, time::Duration};
 
 use super::{Job, Workspace, app::App, mail::Mail, operation::SignIn};
 use crate::{
-    browser::{Launch, Profile},
+    browser::{Launch, Profile, Traffic},
     config::BrowserSettings,
     error::{Code, Error, Remedy, Result},
     model::Person,
@@ -19,31 +19,72 @@ pub async fn forget_sign_in(settings: &BrowserSettings, patience: Duration) -> R
     if profile.is_ours() { profile.delete().map(|()| true) } else { Ok(false) }
 }
 
+fn is_signed_out(error: &Error) -> bool {
+    matches!(error.code, Code::AuthRequired | Code::SessionInvalid)
+}
+
+/// An error's advice says when a window shows a way on.
+fn a_person_could_help(error: &Error) -> bool {
+    let advises_window = ["`outlook auth`", "OUTLOOK_HEADED"].iter().any(|advice| error.message.contains(advice));
+    is_signed_out(error) || error.is_time_out() || error.code == Code::UiChanged || advises_window
+}
+
+/// A person at the window cannot see why a page stands still.
+async fn tell_of_refusals(job: &Job, traffic: &Traffic) -> Infallible {
+    let (mut told, mut ticks) = (HashSet::new(), tokio::time::interval(Duration::from_millis(300)));
+    loop {
+        ticks.tick().await;
+        for name in traffic.refused_unknown().into_iter().filter(|name| told.insert(name.clone())) {
+            job.report.notice(format!(
+                "The guard refused {name}. If the sign-in stands still, add that name to OUTLOOK_ALLOW_REQUESTS and try again."
+            ));
+        }
+    }
+}
+
 impl Workspace {
     pub(super) async fn sign_in(&self, job: &Job, wanted: &SignIn) -> Result<Person> {
         let check = || self.with(&self.mail, job, async |mail| mail.owner(job).await);
-        match check().await {
-            Err(error) if wanted.may_open_window && matches!(error.code, Code::AuthRequired | Code::SessionInvalid) => {
+        let obstacle = match wanted.wants_window {
+            true => None,
+            false => match check().await {
+                Err(error) if wanted.may_open_window && a_person_could_help(&error) => Some(error),
+                outcome => return outcome,
+            },
+        };
+        self.sign_in_at_window(job, wanted.wants_window).await.map_err(|error| match obstacle {
+            Some(obstacle) if !is_signed_out(&obstacle) => {
+                Error { message: format!("{}. With a window: {}", obstacle.message, error.message), ..obstacle }
             }
-            outcome => return outcome,
-        }
-        self.sign_in_at_window(job).await?;
+            _ => error,
+        })?;
         check().await.map_err(|error| match error.code {
-            Code::SessionInvalid => Error::new(error.code, "the sign-in worked in the window, but not without one. Set OUTLOOK_HEADED=1, and run `outlook auth` again"),
+            _ if a_person_could_help(&error) && !error.message.contains("HeadlessMode") => Error::new(
+                error.code,
+                "the sign-in worked in the window, but not without one. Set OUTLOOK_HEADED=1, and run `outlook auth` again",
+            ),
             _ => error,
         })
     }
 
-    async fn sign_in_at_window(&self, job: &Job) -> Result<()> {
+    async fn sign_in_at_window(&self, job: &Job, stays_open: bool) -> Result<()> {
         let _alone = self.profile.write().await;
         let window = self.launch(job, Launch::ForSignIn).await?;
-        job.report.notice(
-            "Sign in to Outlook in the window that has opened. Answer Yes to \"Stay signed in?\". It closes by itself.",
-        );
+        let ending = if stays_open { "Close the window when the right account shows" } else { "It closes by itself" };
+        job.report.notice(format!("Sign in to Outlook in the window that has opened. Answer Yes to \"Stay signed in?\". {ending}."));
         // Its tab has to stay open until the cookies are read: they go with the last window.
         let mut mail = Mail::new(window.clone());
-        let signed_in = mail.await_sign_in(job).await;
-        let cookies = window.browser.cookies().await;
+        let attend = async {
+            let signed_in = mail.await_sign_in(job).await;
+            if stays_open {
+                return (Ok(()), Ok(window.browser.cookies_when_closed().await));
+            }
+            (signed_in, window.browser.cookies().await)
+        };
+        let (signed_in, cookies) = tokio::select! {
+            attended = attend => attended,
+            never = tell_of_refusals(job, &window.browser.traffic) => match never {},
+        };
         window.browser.close().await;
         signed_in.map_err(|error| match error.remedy {
             Some(Remedy::Restart) => {

@@ -1,7 +1,7 @@
 //! Downloads, which are forbidden except while an attachment is being saved.
 
 use std::{
-    cell::RefCell,
+    cell::{Cell, RefCell},
     path::{Path, PathBuf},
     rc::Rc,
 };
@@ -10,24 +10,34 @@ use chromiumoxide::cdp::browser_protocol::browser::{
     SetDownloadBehaviorBehavior as Behavior, SetDownloadBehaviorParams,
 };
 use serde_json::Value;
+use tokio::sync::OnceCell;
 
-use super::cdp::Connection;
-use crate::error::Result;
+use super::{Tab, cdp::Connection};
+use crate::{error::Result, model::parse_json};
 
 #[derive(Debug, Clone, PartialEq)]
 pub enum Download {
-    Running { bytes: u64 },
+    Running {
+        bytes: u64,
+    },
     Done(PathBuf),
     Failed,
+    /// The browser had the file, and would not save it.
+    Refused,
 }
 
 pub struct Downloads {
     connection: Rc<Connection>,
+    /// Where the browser saves, unless a policy names another folder.
+    landing: PathBuf,
     dir: RefCell<PathBuf>,
+    name: RefCell<PathBuf>,
+    is_from_memory: Cell<bool>,
+    answers_prompt: OnceCell<bool>,
     latest: RefCell<Option<Download>>,
 }
 
-/// While this lives, a download lands in its folder under a name that the browser makes up.
+/// While this lives, a download is moved to its folder, under a name that the browser makes up.
 pub struct DownloadPass<'a>(&'a Downloads);
 
 impl DownloadPass<'_> {
@@ -43,34 +53,70 @@ impl Drop for DownloadPass<'_> {
 }
 
 impl Downloads {
-    pub(super) fn new(connection: Rc<Connection>) -> Self {
-        Self { connection, dir: RefCell::default(), latest: RefCell::default() }
+    pub(super) fn new(connection: Rc<Connection>, landing: PathBuf) -> Self {
+        Self {
+            connection,
+            landing,
+            answers_prompt: OnceCell::new(),
+            name: RefCell::default(),
+            is_from_memory: Cell::default(),
+            dir: RefCell::default(),
+            latest: RefCell::default(),
+        }
     }
 
     pub(super) fn forbid(&self) {
         self.connection.post(None, SetDownloadBehaviorParams::new(Behavior::Deny));
     }
 
+    /// Whether a policy has the browser ask where to save, and none restricts what it saves. It lists its settings on a page.
+    async fn only_asks_where(&self) -> Result<bool> {
+        let tab = Tab::open(self.connection.clone()).await?;
+        tab.navigate("chrome://prefs-internals/").await?;
+        let settings = parse_json(&tab.whole_text().await?).unwrap_or_default();
+        Ok(settings["download"]["prompt_for_download"]["value"] == true && settings["download_restrictions"]["value"] == 0)
+    }
+
     pub async fn allow(&self, dir: &Path) -> Result<DownloadPass<'_>> {
+        let answers_prompt = *self.answers_prompt.get_or_init(async || self.only_asks_where().await.unwrap_or(false)).await;
         self.dir.replace(dir.to_owned());
         self.latest.take();
+        // Only the default obeys DownloadRestrictions. The other is our answer to "Save as", which `--out` has given.
+        let behavior = if answers_prompt { Behavior::AllowAndName } else { Behavior::Default };
         let allow = SetDownloadBehaviorParams {
-            download_path: Some(dir.to_string_lossy().into_owned()),
             events_enabled: Some(true),
-            ..SetDownloadBehaviorParams::new(Behavior::AllowAndName)
+            download_path: answers_prompt.then(|| self.landing.to_string_lossy().into_owned()),
+..SetDownloadBehaviorParams::new(behavior)
         };
         self.connection.send(None, allow).await?;
         Ok(DownloadPass(self))
     }
 
+    pub(super) fn on_begin(&self, event: &Value) {
+        let name = Path::new(event["suggestedFilename"].as_str().unwrap_or_default()).file_name();
+        self.name.replace(name.unwrap_or_default().into());
+        self.is_from_memory.set(event["url"].as_str().is_some_and(|url| url.starts_with("blob:")));
+    }
+
+    fn collect(&self, event: &Value) -> Option<PathBuf> {
+        let name = if self.answers_prompt.get() == Some(&true) { event["guid"].as_str()?.into() } else { self.name.take() };
+        let saved = event["filePath"].as_str().map_or_else(|| self.landing.join(name), PathBuf::from);
+        let target = self.dir.borrow().join(event["guid"].as_str()?);
+        let copy = |_| std::fs::copy(&saved, &target).and_then(|_| std::fs::remove_file(&saved));
+        std::fs::rename(&saved, &target).or_else(copy).ok().map(|()| target)
+    }
+
     pub(super) fn on_progress(&self, event: &Value) {
-        let state = match (event["state"].as_str(), event["guid"].as_str()) {
-            (Some("completed"), Some(name)) => Download::Done(self.dir.borrow().join(name)),
-            (Some("inProgress"), _) => {
-                Download::Running { bytes: event["receivedBytes"].as_f64().unwrap_or_default() as u64 }
-            }
-            _ => Download::Failed,
+        let bytes = |name: &str| event[name].as_f64().unwrap_or_default() as u64;
+        let has_broken_off = !self.is_from_memory.get() && (1..bytes("totalBytes")).contains(&bytes("receivedBytes"));
+        let state = match event["state"].as_str() {
+            Some("completed") => self.collect(event).map_or(Download::Failed, Download::Done),
+            Some("inProgress") => Download::Running { bytes: bytes("receivedBytes") },
+            _ if has_broken_off => Download::Failed,
+            _ => Download::Refused,
         };
-        self.latest.replace(Some(state));
+        if !matches!(*self.latest.borrow(), Some(Download::Done(_))) {
+            self.latest.replace(Some(state));
+        }
     }
 }

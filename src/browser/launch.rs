@@ -8,9 +8,9 @@ use tokio::{
     sync::Notify,
 };
 
-use super::{cdp::Transport, platform};
+use super::{cdp::Transport, keyring::Desktop, platform};
 use crate::{
-    config::{CallSettings, DISPLAY_VARIABLES},
+    config::{CallSettings, DESKTOP_VARIABLES, DISPLAY_VARIABLES},
     error::{Code, Error, Result},
 };
 
@@ -32,7 +32,7 @@ pub fn flags(profile: &Path, headed: bool, loopback: bool) -> Vec<String> {
         "--disable-back-forward-cache",
         "--disable-smooth-scrolling",
         "--mute-audio",
-        // A crash dump would hold mail, outside the profile.
+        // A crash dump would hold mail.
         "--disable-crash-reporter",
         "--disable-breakpad",
     ];
@@ -53,7 +53,13 @@ pub fn flags(profile: &Path, headed: bool, loopback: bool) -> Vec<String> {
             "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.*, EXCLUDE localhost, EXCLUDE *.localhost, EXCLUDE ::1",
         ]);
     }
-    flags.into_iter().map(str::to_owned).chain([format!("--user-data-dir={}", profile.display())]).collect()
+    // The cache would go to the system's cache folder, and outlive `logout`.
+    let places = [("user-data-dir", profile.to_owned()), ("disk-cache-dir", profile.join("Cache"))];
+    flags
+        .into_iter()
+        .map(str::to_owned)
+        .chain(places.map(|(flag, path)| format!("--{flag}={}", path.display())))
+        .collect()
 }
 
 /// The end of what the browser wrote to its stderr.
@@ -77,6 +83,12 @@ impl Complaints {
     pub fn explain(&self, browser: &Path) -> Error {
         let lines = self.lines.borrow();
         let said = |words: &str| lines.iter().any(|line| line.contains(words));
+        if said("Headless mode is disallowed") {
+            return Error::new(
+                Code::BlockedByPolicy,
+                "a browser policy (HeadlessMode) forbids a hidden browser. It permits a window: set OUTLOOK_HEADED=1",
+            );
+        }
         if said(POLICY_WORDS) {
             return policy_error();
         }
@@ -98,7 +110,8 @@ pub fn start(
     headed: bool,
     loopback: bool,
     call: &CallSettings,
-) -> Result<(Child, Transport, Rc<Complaints>)> {
+    desktop: &Desktop,
+) -> Result<(Child, Transport, platform::Helpers, Rc<Complaints>)> {
     let has_display = call.display.contains_key("DISPLAY") || call.display.contains_key("WAYLAND_DISPLAY");
     if headed && platform::NEEDS_DISPLAY && !has_display {
         return Err(no_display());
@@ -110,11 +123,11 @@ pub fn start(
         .stdout(Stdio::null())
         .stderr(Stdio::piped())
         .kill_on_drop(true);
-    for name in DISPLAY_VARIABLES {
+    for name in DISPLAY_VARIABLES.iter().chain(&DESKTOP_VARIABLES) {
         command.env_remove(name);
     }
-    command.envs(&call.display);
-    let (mut child, transport) = platform::spawn(command, profile).map_err(|cause| {
+    command.envs(&call.display).envs(desktop).env("BREAKPAD_DUMP_LOCATION", profile.join("Crash Reports"));
+    let (mut child, transport, helpers) = platform::spawn(command).map_err(|cause| {
         Error::failed(format!("cannot start {}: {cause}. Check OUTLOOK_BROWSER_PATH", browser.display()))
     })?;
     let complaints = Rc::new(Complaints::default());
@@ -135,7 +148,7 @@ pub fn start(
             }
         });
     }
-    Ok((child, transport, complaints))
+    Ok((child, transport, helpers, complaints))
 }
 
 #[cfg(test)]

@@ -3,6 +3,7 @@
 mod cdp;
 mod downloads;
 mod guard;
+mod keyring;
 mod launch;
 mod platform;
 mod profile;
@@ -37,7 +38,7 @@ pub use traffic::{Asked, Exchange, Mark, Traffic};
 
 use crate::{
     config::{BrowserSettings, CallSettings},
-    error::{Error, Result},
+    error::{Code, Error, Result},
 };
 
 /// Cookies on their way from the sign-in window to the next browser. They can be neither shown nor stored.
@@ -54,6 +55,7 @@ pub struct Browser {
     connection: Rc<Connection>,
     guard: Rc<Guard>,
     child: RefCell<Option<Child>>,
+    helpers: platform::Helpers,
     has_had_a_tab: Cell<bool>,
     /// Chrome drops its session cookies when its last window closes, so one stays open while it holds a sign-in.
     keeper: RefCell<Option<Tab>>,
@@ -71,19 +73,22 @@ impl Browser {
         let executable = profile.browser(settings)?;
         profile.clear_queued_writes();
         let headed = settings.headed || launch == Launch::ForSignIn;
+        let desktop = keyring::desktop_for(&profile.folders(), profile.desktop(), &call.desktop, headed).await?;
+        profile.keep_downloads_inside()?;
         tracing::debug!("starting {}", executable.display());
-        let (child, transport, complaints) =
-            launch::start(&executable, &profile.dir, headed, settings.sites.on_loopback(), call)?;
+        let (child, transport, helpers, complaints) =
+            launch::start(&executable, &profile.dir, headed, settings.sites.on_loopback(), call, &desktop)?;
         let (connection, events) = Connection::start(transport);
         let traffic = Rc::new(Traffic::default());
         let guard = Guard::new(connection.clone(), traffic.clone(), settings, launch == Launch::ForSignIn);
-        let downloads = Rc::new(Downloads::new(connection.clone()));
+        let downloads = Rc::new(Downloads::new(connection.clone(), profile.downloads()));
         tokio::task::spawn_local(route_events(events, connection.clone(), guard.clone(), downloads.clone()));
         let mut browser = Self {
             connection,
             guard,
             pid: child.id(),
             child: RefCell::new(Some(child)),
+            helpers,
             has_had_a_tab: Cell::new(false),
             keeper: RefCell::default(),
             traffic,
@@ -105,8 +110,18 @@ impl Browser {
             browser.wait_for_exit(Duration::from_millis(200)).await;
             return Err(complaints.explain(&browser.executable));
         };
+        if !browser.profile.borrow().is_in_use() {
+            // Its pages, if it has any, are the user's own.
+            browser.connection.post(None, CloseParams {});
+            browser.wait_for_exit(Duration::from_secs(5)).await;
+            return Err(Error::new(
+                Code::BlockedByPolicy,
+                "the browser opened another profile than ours, as the policy UserDataDir makes it do, and that may be your \
+                 everyday one. Name a browser without that policy in OUTLOOK_BROWSER_PATH, or ask your administrator",
+            ));
+        }
         browser.version = version["product"].as_str().unwrap_or_default().to_owned();
-        browser.profile.borrow_mut().remember_browser(browser.executable.clone())?;
+        browser.profile.borrow_mut().remember_launch(browser.executable.clone(), desktop)?;
         tracing::debug!("{} is guarded", browser.version);
         Ok(browser)
     }
@@ -144,6 +159,23 @@ impl Browser {
         Ok(Cookies(for_this_run.filter_map(convert).collect()))
     }
 
+    /// Waits until a person has closed the last window, and gives the cookies as they were just before.
+    pub async fn cookies_when_closed(&self) -> Cookies {
+        let (_pass, mut latest) = (self.sign_in_pass(), Cookies(Vec::new()));
+        let mut ticks = tokio::time::interval(Duration::from_millis(300));
+        while let (Ok(cookies), [_, ..]) = (self.cookies().await, &self.pages().await[..]) {
+            latest = cookies;
+            ticks.tick().await;
+        }
+        latest
+    }
+
+    async fn pages(&self) -> Vec<String> {
+        let answer = self.connection.send(None, GetTargetsParams::default()).await.unwrap_or_default();
+        let pages = answer["targetInfos"].as_array().into_iter().flatten().filter(|target| target["type"] == "page");
+        pages.filter_map(|page| page["targetId"].as_str().map(str::to_owned)).collect()
+    }
+
     pub async fn adopt(&self, Cookies(cookies): Cookies) -> Result<()> {
         let keeper = self.open_tab().await?;
         self.keeper.replace(Some(keeper));
@@ -160,10 +192,8 @@ impl Browser {
     pub async fn close(&self) {
         let close_pages = async {
             let mut ticks = tokio::time::interval(Duration::from_millis(10));
-            while let Ok(answer) = self.connection.send(None, GetTargetsParams::default()).await {
-                let pages =
-                    answer["targetInfos"].as_array().into_iter().flatten().filter(|target| target["type"] == "page");
-                let ids: Vec<_> = pages.filter_map(|page| page["targetId"].as_str().map(str::to_owned)).collect();
+            loop {
+                let ids = self.pages().await;
                 if ids.is_empty() {
                     break;
                 }
@@ -189,7 +219,7 @@ impl Browser {
     }
 
     fn sweep(&self) {
-        self.pid.into_iter().for_each(platform::kill_helpers);
+        self.helpers.kill();
         let mut profile = self.profile.borrow_mut();
         profile.clear_queued_writes();
         profile.release();
@@ -213,6 +243,7 @@ async fn route_events(
     while let Some(Event { method, session, params }) = events.recv().await {
         match method.as_str() {
             "Fetch.requestPaused" => guard.on_paused(&params),
+            "Browser.downloadWillBegin" => downloads.on_begin(&params),
             "Browser.downloadProgress" => downloads.on_progress(&params),
             // Cancel is the harmless answer to every native dialog but "Leave this page?".
             "Page.javascriptDialogOpening" => {

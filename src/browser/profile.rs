@@ -7,8 +7,9 @@ use std::{
 };
 
 use serde::{Deserialize, Serialize};
+use serde_json::{Value, json};
 
-use super::platform;
+use super::{keyring::Desktop, platform};
 use crate::{
     config::{
         BrowserSettings,
@@ -28,6 +29,8 @@ struct Note {
     /// Another brand of browser could not decrypt the cookies, and would drop them.
     browser: Option<PathBuf>,
     has_signed_in: bool,
+    #[serde(default, skip_serializing_if = "Desktop::is_empty")]
+    desktop: Desktop,
 }
 
 pub struct Profile {
@@ -38,11 +41,12 @@ pub struct Profile {
 
 impl Profile {
     pub async fn open(settings: &BrowserSettings, patience: Duration) -> Result<Self> {
-        let dir = settings.profile.clone();
-        refuse_everyday(&dir)?;
-        let is_new = !dir.exists();
-        let is_empty = fs::read_dir(&dir).is_ok_and(|mut entries| entries.next().is_none());
+        refuse_everyday(&settings.profile)?;
+        let is_new = !settings.profile.exists();
+        let is_own = settings.profile == settings.account_dir.own_profile();
         create_private_dir(&settings.account_dir.0)?;
+        let dir = if is_own { own_place(settings)? } else { settings.profile.clone() };
+        let is_empty = fs::read_dir(&dir).is_ok_and(|mut entries| entries.next().is_none());
         if is_new || is_empty || dir.join("Local State").exists() {
             create_private_dir(&dir)?;
         }
@@ -55,7 +59,7 @@ impl Profile {
                 dir.display()
             )));
         }
-        let made_by_us = is_new || dir == settings.account_dir.own_profile();
+        let made_by_us = is_new || is_own;
         let mut profile = Self { dir, note: stored.unwrap_or_default(), lock: Some(lock) };
         profile.amend(|note| {
             note.version = NOTE_VERSION;
@@ -90,8 +94,46 @@ impl Profile {
         })
     }
 
-    pub fn remember_browser(&mut self, browser: PathBuf) -> Result<()> {
-        self.amend(|note| note.browser = Some(browser))
+    pub fn remember_launch(&mut self, browser: PathBuf, desktop: Desktop) -> Result<()> {
+        self.amend(|note| (note.browser, note.desktop) = (Some(browser), desktop))
+    }
+
+    pub(super) fn desktop(&self) -> &Desktop {
+        &self.note.desktop
+    }
+
+    /// Whether a browser has its lock here.
+    pub(super) fn is_in_use(&self) -> bool {
+        entries(&self.dir)
+            .any(|path| ["SingletonLock", "SingletonSocket", "lockfile"].iter().any(|lock| path.ends_with(lock)))
+    }
+
+    /// `Default`, and any other that the browser has made. It stays in the last one that it used.
+    pub(super) fn folders(&self) -> Vec<PathBuf> {
+        let others = entries(&self.dir).filter(|path| !path.ends_with("Default") && path.is_dir());
+        let is_profile =
+            |path: &PathBuf| ["Preferences", "IndexedDB", "WebStorage"].iter().any(|name| path.join(name).exists());
+        others.filter(is_profile).chain([self.dir.join("Default")]).collect()
+    }
+
+    pub(super) fn downloads(&self) -> PathBuf {
+        self.dir.join("Downloads")
+    }
+
+    /// The browser's own way of downloading obeys its policies, and would otherwise use the user's Downloads folder.
+    pub(super) fn keep_downloads_inside(&self) -> Result<()> {
+        let wanted = json!(self.downloads().to_string_lossy());
+        for folder in self.folders().into_iter().filter(|_| self.is_ours()) {
+            let file = folder.join("Preferences");
+            let stored = fs::read(&file).ok().and_then(|bytes| serde_json::from_slice::<Value>(&bytes).ok());
+            let mut preferences = stored.filter(Value::is_object).unwrap_or_else(|| json!({}));
+            if preferences["download"]["default_directory"] != wanted {
+                preferences["download"] = json!({ "default_directory": wanted, "prompt_for_download": false });
+                create_private_dir(&folder)?;
+                write_atomically(&file, &serde_json::to_vec(&preferences)?)?;
+            }
+        }
+        Ok(())
     }
 
     pub fn has_signed_in(&self) -> bool {
@@ -111,11 +153,13 @@ impl Profile {
         if !self.is_ours() {
             return;
         }
-        let entries = |dir: &str| fs::read_dir(self.dir.join("Default").join(dir)).into_iter().flatten().flatten();
-        let of_sites =
-            entries("IndexedDB").filter(|entry| !entry.file_name().to_string_lossy().starts_with("chrome-extension"));
-        let of_embedded_frames = entries("WebStorage").map(|bucket| bucket.path().join("IndexedDB"));
-        for path in of_sites.map(|entry| entry.path()).chain(of_embedded_frames) {
+        let is_of_site =
+            |path: &PathBuf| !path.file_name().unwrap_or_default().to_string_lossy().starts_with("chrome-extension");
+        let databases = self.folders().into_iter().flat_map(|folder| {
+            let of_embedded_frames = entries(&folder.join("WebStorage")).map(|bucket| bucket.join("IndexedDB"));
+            entries(&folder.join("IndexedDB")).filter(is_of_site).chain(of_embedded_frames)
+        });
+        for path in databases.chain([self.downloads()]) {
             let _ = fs::remove_dir_all(&path).or_else(|_| fs::remove_file(&path));
         }
     }
@@ -126,8 +170,32 @@ impl Profile {
 
     pub fn delete(mut self) -> Result<()> {
         self.release();
+        if let Some(cache) = platform::stray_cache(&self.dir) {
+            let _ = fs::remove_dir_all(cache);
+        }
         fs::remove_dir_all(&self.dir).map_err(|cause| Error::file("delete", &self.dir, cause))
     }
+}
+
+fn entries(dir: &Path) -> impl Iterator<Item = PathBuf> + use<> {
+    fs::read_dir(dir).into_iter().flatten().flatten().map(|entry| entry.path())
+}
+
+/// A snap cannot write to hidden folders, so a new profile for one is made in its own, and linked from ours.
+fn own_place(settings: &BrowserSettings) -> Result<PathBuf> {
+    let usual = &settings.profile;
+    if usual.exists() {
+        return Ok(if usual.is_symlink() { fs::canonicalize(usual).unwrap_or(usual.clone()) } else { usual.clone() });
+    }
+    let _ = fs::remove_file(usual);
+    let browser = settings.executable.as_ref().map_or_else(platform::find_browser, |named| which::which(named).ok());
+    let Some(folder) = browser.and_then(|browser| platform::snap_folder(&browser)) else { return Ok(usual.clone()) };
+    create_private_dir(&folder)?;
+    let made = tempfile::TempDir::with_prefix_in("profile-", &folder);
+    let place = made.map_err(|cause| Error::file("write to", &folder, cause))?.keep();
+    #[cfg(unix)]
+    std::os::unix::fs::symlink(&place, usual).map_err(|cause| Error::file("create", usual, cause))?;
+    Ok(place)
 }
 
 fn refuse_everyday(dir: &Path) -> Result<()> {

@@ -112,6 +112,11 @@ impl Tab {
                 answer[name].as_str().map(str::to_owned).ok_or_else(|| Error::failed("the browser did not open a tab"))
             }
             Err(error) if error.message.contains("Not allowed") => Err(policy_error()),
+            Err(error) if error.message.contains("Failed to open") => Err(Error::new(
+                Code::BlockedByPolicy,
+                "the browser opens no tab, as under the policy IncognitoModeAvailability, which can force private windows. \
+                 Ask your administrator",
+            )),
             Err(error) => Err(error),
         };
         // A window each, so that no tab is ever in the background.
@@ -159,6 +164,14 @@ impl Tab {
     /// sites: Chromium's renderer often crashes when the two coincide.
     pub fn feign_focus(&self) {
         self.post(SetFocusEmulationEnabledParams::new(true));
+    }
+
+    /// The text of one of the browser's own pages, once it has loaded.
+    pub(super) async fn whole_text(&self) -> Result<String> {
+        let script = "new Promise((done) => { const give = () => done(document.body.textContent); document.readyState === 'complete' ? give() : addEventListener('load', give); })";
+        let evaluate = EvaluateParams { await_promise: Some(true), ..EvaluateParams::new(script) };
+        let answer = self.connection.send(Some(&self.session), evaluate).await?;
+        Ok(answer["result"]["value"].as_str().unwrap_or_default().to_owned())
     }
 
     pub async fn navigate(&self, url: &str) -> Result<()> {
@@ -303,7 +316,17 @@ pub fn load_error(url: &str, problem: &str) -> Error {
             format!("a browser policy blocks {place} ({problem}). Ask your administrator"),
         );
     }
-    Error::failed(if problem.contains("CERT") || problem.contains("SSL") {
+    let is_of_proxy =
+        ["INVALID_AUTH_CREDENTIALS", "PROXY", "TUNNEL", "HTTP 407"].iter().any(|word| problem.contains(word));
+    Error::failed(if is_of_proxy {
+        format!(
+            "the proxy did not let us through to {place} ({problem}). If it asks for a password, `outlook auth` opens a window, and OUTLOOK_HEADED=1 keeps one"
+        )
+    } else if problem.contains("CLIENT_AUTH") {
+        format!(
+            "{place} asks for a client certificate ({problem}). `outlook auth` opens a window with the certificate picker"
+        )
+    } else if problem.contains("CERT") || problem.contains("SSL") {
         format!(
             "the TLS certificate of {place} is not trusted ({problem}). Check the address, or install your company's root certificate"
         )

@@ -10,6 +10,9 @@ pub struct Auth {
     /// Only report whether you are signed in. Never opens a window
     #[arg(long)]
     check: bool,
+    /// Always open the window, and leave it open until you close it, to choose another account
+    #[arg(long, conflicts_with = "check")]
+    window: bool,
 }
 
 #[derive(Serialize, JsonSchema)]
@@ -26,6 +29,9 @@ impl Command for Auth {
     type Output = SignedIn;
 
     async fn run(self, context: &Context) -> Result<SignedIn> {
-        Ok(SignedIn { results: (), account: context.call(SignIn { may_open_window: !self.check }).await?.address })
+        Ok(SignedIn {
+            results: (),
+            account: context.call(SignIn { may_open_window: !self.check, wants_window: self.window }).await?.address,
+        })
     }
 }

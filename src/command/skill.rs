@@ -29,7 +29,7 @@ pub struct Skill {
     /// What to do
     #[arg(value_parser = ["install"])]
     action: String,
-    /// The skill's own folder
+    /// The skill's own folder. Claude Code reads ~/.claude/skills/outlook instead
     #[arg(default_value = "~/.agents/skills/outlook")]
     dir: PathBuf,
 }

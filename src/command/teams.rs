@@ -8,7 +8,7 @@ use crate::{
     model::{Activity, Chat, Listing},
 };
 
-/// List Teams activity or chats. Nothing is marked read, and your presence is not set
+/// List Teams activity or chats. Nothing is marked read. Teams may show you as online meanwhile
 #[derive(clap::Args)]
 pub struct Teams {
     /// Only activity that mentions you

@@ -9,13 +9,14 @@ use crate::{
     apps::operation::{List, Read},
     config::{
         paths::expand,
-        text_file::{INPUT_LIMIT_MIB, SETTINGS_LIMIT_MIB, read_text},
+        text_file::{SETTINGS_LIMIT_MIB, read_text},
     },
-    error::{Caveat, Code, Error, Result},
+    error::{Caveat, Code, Result},
     model::{Moment, Person, When, Window, zone_named},
+    page::html_to_text,
     triage::{
         digest::{Digest, Run},
-        input::{self, Mail},
+        input::{Input, Mail},
         redact::Redactor,
         settings::Scoring,
         state::{State, Store},
@@ -42,7 +43,7 @@ pub struct Triage {
     /// Add every thread as `items`, skipped and suppressed ones too
     #[arg(long)]
     all: bool,
-    /// Triage rows or messages from a JSON file, or - for stdin, without a browser
+    /// Triage without a browser: an .eml file, a folder, an mbox, Outlook's CSV, Graph's or our JSON, or - for stdin
     #[arg(long, value_name = "FILE")]
     input: Option<PathBuf>,
     /// Run as if it were this time
@@ -96,11 +97,20 @@ impl Command for Triage {
 
 fn read_input(context: &Context, path: &Path) -> Result<Vec<Mail>> {
     let path = if path == Path::new("-") { path.to_owned() } else { expand(path, None) };
-    let text = read_text(&path, INPUT_LIMIT_MIB)?;
-    if text.trim().is_empty() {
+    let input = Input::read(&path, html_to_text)?;
+    let some = |names: Vec<String>| names[..names.len().min(5)].join(", ");
+    if input.is_blank && input.mails.is_empty() {
         context.report.warn(Caveat::Unverified, "--input is empty, which is taken to mean no mail");
     }
-    input::parse(&text).map_err(|problem| Error::invalid(format!("--input {}, {problem}", path.display())))
+    if !input.left_out.is_empty() {
+        let message = format!("--input: {} could not be read as mail: {}", input.left_out.len(), some(input.left_out));
+        context.report.warn(Caveat::Incomplete, message);
+    }
+    if !input.unknown_fields.is_empty() {
+        let names = some(input.unknown_fields.into_iter().collect());
+        context.report.warn(Caveat::Unverified, format!("--input has text in fields that were not read ({names}). A mail's text goes in body_text"));
+    }
+    Ok(input.mails)
 }
 
 fn read_notes(context: &Context, scoring: &Scoring) -> Result<Option<String>> {
@@ -125,7 +135,8 @@ impl Triage {
         let since =
             since.or_else(|| mails.iter().filter_map(|mail| Some(mail.row.received_at?.at)).min()).unwrap_or(now);
         let window = Window { since: Moment::new(since, &zone), until: Moment::new(now, &zone) };
-        (Run { scoring, owner: Person::default(), zone, now, window, is_chosen: true }, mails, true)
+        let (date_order, complete) = (context.settings.call.date_order, !context.report.has(Caveat::Incomplete));
+        (Run { scoring, owner: Person::default(), zone, date_order, now, window, is_chosen: true }, mails, complete)
     }
 
     async fn scan<'a>(
@@ -156,7 +167,7 @@ impl Triage {
         let since = since.resolve(now, &zone);
         let mut complete = found.rows.complete;
         let window = Window { since: Moment::new(since, &zone), until: Moment::new(now, &zone) };
-        let run = Run { scoring, owner: found.owner, zone, now, window, is_chosen: self.since.is_some() };
+        let run = Run { scoring, owner: found.owner, zone, date_order: found.date_order, now, window, is_chosen: self.since.is_some() };
         let mut mails: Vec<_> = found.rows.items.into_iter().map(|row| Mail { row, ..Mail::default() }).collect();
 
         let candidates = run.candidates(&mails, state);

@@ -58,6 +58,8 @@ pub struct CallSettings {
     pub mailbox: Option<String>,
     /// The caller's display, on which a window opens.
     pub display: BTreeMap<String, String>,
+    /// What leads to the caller's keyring.
+    pub desktop: BTreeMap<String, String>,
     pub verbose: bool,
     /// A view that Outlook has cached may be used if it was confirmed at or after this time.
     pub not_before: Timestamp,
@@ -67,6 +69,24 @@ pub struct CallSettings {
 const MAX_AGE: Duration = Duration::from_secs(60);
 
 pub const DISPLAY_VARIABLES: [&str; 3] = ["DISPLAY", "WAYLAND_DISPLAY", "XAUTHORITY"];
+
+pub const DESKTOP_VARIABLES: [&str; 7] = [
+    "DBUS_SESSION_BUS_ADDRESS",
+    "XDG_RUNTIME_DIR",
+    "XDG_CURRENT_DESKTOP",
+    "DESKTOP_SESSION",
+    "GNOME_DESKTOP_SESSION_ID",
+    "KDE_FULL_SESSION",
+    "KDE_SESSION_VERSION",
+];
+
+/// On macOS a hidden browser takes over the Dock icon of its brand, so it leaves sooner.
+const IDLE_SECONDS: u64 = if cfg!(target_os = "macos") { 300 } else { 1800 };
+
+fn those_set(names: &[&str]) -> BTreeMap<String, String> {
+    let value = |name: &str| std::env::var(name).ok().filter(|value| !value.is_empty());
+    names.iter().filter_map(|name| Some(((*name).to_owned(), value(name)?))).collect()
+}
 
 #[derive(Debug, Clone)]
 pub struct Settings {
@@ -244,10 +264,8 @@ impl Sources {
                     .ok_or(format!("must be a pattern such as dd/MM/yyyy or M/d/yyyy, not \"{text}\""))
             })?,
             mailbox: self.overrides.mailbox.as_ref().map(|mailbox| mailbox.to_lowercase()),
-            display: DISPLAY_VARIABLES
-                .into_iter()
-                .filter_map(|name| Some((name.to_owned(), std::env::var(name).ok().filter(|value| !value.is_empty())?)))
-                .collect(),
+            display: those_set(&DISPLAY_VARIABLES),
+            desktop: those_set(&DESKTOP_VARIABLES),
             verbose: self.overrides.verbose,
             not_before: Timestamp::MAX,
         };
@@ -256,7 +274,7 @@ impl Sources {
             account,
             browser,
             call,
-            session_idle: self.seconds("OUTLOOK_SESSION_IDLE", 0, 1800)?,
+            session_idle: self.seconds("OUTLOOK_SESSION_IDLE", 0, IDLE_SECONDS)?,
             max_age: if self.overrides.fresh { Duration::ZERO } else { MAX_AGE },
             env_file: self.env_file.clone(),
             scoring_file_was_named: named.is_some(),

@@ -27,28 +27,44 @@ pub fn read_page(path: &Path) -> Result<String> {
 }
 
 fn read_bytes(path: &Path, limit_mib: u64) -> Result<Vec<u8>> {
-    let limit = limit_mib << 20;
-    let unreadable = |cause| Error::invalid(format!("cannot read {}: {cause}", path.display()));
-    let too_large = || Error::invalid(format!("{} is larger than the limit of {limit_mib} MiB", path.display()));
-    let source: Box<dyn Read> = if path == Path::new("-") {
-        Box::new(std::io::stdin())
-    } else {
-        let file = File::open(path).map_err(unreadable)?;
-        if file.metadata().map_err(unreadable)?.len() > limit {
-            return Err(too_large());
-        }
-        Box::new(file)
-    };
-    let mut bytes = Vec::new();
-    let mut source = source.take(limit);
-    source.read_to_end(&mut bytes).map_err(unreadable)?;
-    if source.into_inner().read(&mut [0]).map_err(unreadable)? > 0 {
-        return Err(too_large());
+    if path == Path::new("-") {
+        return read_within(std::io::stdin(), path, limit_mib);
+    }
+    read_within(File::open(path).map_err(|cause| unreadable(path, &cause))?, path, limit_mib)
+}
+
+pub fn unreadable(path: &Path, cause: &std::io::Error) -> Error {
+    Error::invalid(format!("cannot read {}: {cause}", path.display()))
+}
+
+/// All of `source`, which is the content of `path`.
+pub fn read_within(source: impl Read, path: &Path, limit_mib: u64) -> Result<Vec<u8>> {
+    let (limit, mut bytes) = (limit_mib << 20, Vec::new());
+    let is_too_large = path.metadata().is_ok_and(|file| file.len() > limit)
+        || source.take(limit + 1).read_to_end(&mut bytes).map_err(|cause| unreadable(path, &cause))? as u64 > limit;
+    if is_too_large {
+        return Err(Error::invalid(format!("{} is larger than the limit of {limit_mib} MiB", path.display())));
     }
     Ok(bytes)
 }
 
-fn decode(bytes: Vec<u8>, declared: Option<&'static Encoding>, path: &Path) -> Result<String> {
+/// Text from a program that writes in its machine's code page, which has to be told from the bytes.
+pub fn decode_any(bytes: &[u8]) -> String {
+    let is_utf8 = std::str::from_utf8(bytes).map_or_else(|cut| cut.error_len().is_none(), |_| true);
+    let encoding = match bytes {
+        [1..=255, 0, ..] => UTF_16LE,
+        [0, 1..=255, ..] => UTF_16BE,
+        _ if is_utf8 => UTF_8,
+        _ => {
+            let mut detector = chardetng::EncodingDetector::new(chardetng::Iso2022JpDetection::Deny);
+            detector.feed(bytes, true);
+            detector.guess(None, chardetng::Utf8Detection::Deny)
+        }
+    };
+    encoding.decode(bytes).0.into_owned()
+}
+
+pub fn decode(bytes: Vec<u8>, declared: Option<&'static Encoding>, path: &Path) -> Result<String> {
     // These formats all begin with an ASCII character, which gives away UTF-16 without a mark.
     let (encoding, mark) = Encoding::for_bom(&bytes).unwrap_or(match bytes[..] {
         [1..=255, 0, ..] => (UTF_16LE, 0),

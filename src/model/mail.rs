@@ -37,6 +37,7 @@ pub struct Rows {
     pub as_of: Timestamp,
     /// The IANA name of the mailbox's zone.
     pub zone: Option<String>,
+    pub date_order: Option<super::DateOrder>,
     pub owner: Person,
     /// The ids of the rows that stand for several messages.
     pub threads: Vec<String>,
@@ -77,6 +78,10 @@ impl Person {
             (Some(name), Some(address)) if name != address => Some(format!("{name} <{address}>")),
             _ => self.short().map(str::to_owned),
         }
+    }
+
+    pub fn join(people: &[Self]) -> Option<String> {
+        Some(people.iter().filter_map(Self::full).collect::<Vec<_>>().join("; ")).filter(|names| !names.is_empty())
     }
 }
 

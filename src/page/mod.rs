@@ -18,4 +18,5 @@ pub mod words;
 
 pub use snapshot::{Control, Node, Purpose, Scrolled, Snapshot};
 #[cfg(test)]
-pub use text::{Prose, html_to_text};
+pub use text::Prose;
+pub use text::html_to_text;

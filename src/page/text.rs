@@ -89,7 +89,6 @@ impl Prose {
 }
 
 /// The text of a mail body that came as HTML.
-#[cfg(test)]
 pub fn html_to_text(html: &str) -> String {
     Prose::plain(super::Snapshot::new("", html).root()).text
 }

@@ -87,7 +87,11 @@ impl Client {
             return Ok(workspace);
         }
         // A session holds the profile.
-        self.end(Hello::Retire, patience).await?;
+        if self.account().file("session.lock").exists()
+            && Lock::try_take(&self.account().file("session.lock"))?.is_none()
+        {
+            self.end(Hello::Retire, patience).await?;
+        }
         let workspace = Rc::new(Workspace::new((self.prepare)(&self.spec)?));
         Ok(self.local.borrow_mut().insert(workspace).clone())
     }
@@ -161,13 +165,13 @@ impl Client {
     async fn reach(&self, patience: Duration) -> Result<Stream> {
         let account = self.account();
         let address = socket::address(account)?;
-        if let Ok(stream) = socket::connect(&address).await {
+        if let Some(stream) = socket::connect(&address).await? {
             return Ok(stream);
         }
         create_private_dir(&account.0)?;
         let patience = patience.max(Duration::from_secs(15));
         let _only_starter = Lock::take(&account.file("start.lock"), patience).await?;
-        if let Ok(stream) = socket::connect(&address).await {
+        if let Some(stream) = socket::connect(&address).await? {
             return Ok(stream);
         }
         // One that is ending still has the browser.
@@ -189,13 +193,17 @@ impl Client {
             .map_err(|cause| cannot_start(&cause))?
             .map_err(|cause| cannot_start(&cause))?
         {
-            Some(line) if line.is_empty() => socket::connect(&address).await.map_err(|cause| cannot_start(&cause)),
+            Some(line) if line.is_empty() => {
+                socket::connect(&address).await?.ok_or_else(|| cannot_start(&"it does not listen"))
+            }
             complaint => Err(cannot_start(&complaint.unwrap_or("it ended at once".into()))),
         }
     }
 
     async fn ask(&self, hello: Hello<Work>) -> Result<Status> {
-        let Ok(stream) = socket::connect(&socket::address(self.account())?).await else { return Ok(Status::default()) };
+        let Some(stream) = socket::connect(&socket::address(self.account())?).await? else {
+            return Ok(Status::default());
+        };
         match self.converse(stream, &hello, Duration::ZERO, &|_| {}).await {
             Ending::Done(status, _) => Ok(serde_json::from_value(status?)?),
             _ => Ok(Status::default()),

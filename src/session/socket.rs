@@ -55,15 +55,47 @@ pub fn address(account: &AccountDir) -> Result<PathBuf> {
     Ok(format!(r"\\.\pipe\outlook-web-{}", short_name(account)).into())
 }
 
-pub async fn connect(address: &Path) -> io::Result<Stream> {
-    Stream::connect(address.to_fs_name::<GenericFilePath>()?).await
+/// `None` when no session listens there.
+pub async fn connect(address: &Path) -> Result<Option<Stream>> {
+    let reach = async { Stream::connect(address.to_fs_name::<GenericFilePath>()?).await };
+    match reach.await.and_then(if_ours) {
+        Err(cause) if cause.kind() == io::ErrorKind::PermissionDenied => Err(Error::failed(format!(
+            "access to the background session at {} is denied, or it is another user's. OUTLOOK_SESSION_IDLE=0 does without one",
+            address.display()
+        ))),
+        reached => Ok(reached.ok()),
+    }
+}
+
+/// On Windows anybody can take a pipe's name first. Elsewhere the socket's folder is private.
+fn if_ours(stream: Stream) -> io::Result<Stream> {
+    #[cfg(windows)]
+    {
+        use crate::windows::user_of;
+        let server = stream.peer_creds()?.pid().ok_or(io::ErrorKind::PermissionDenied)?;
+        if user_of(server)? != user_of(std::process::id())? {
+            return Err(io::ErrorKind::PermissionDenied.into());
+        }
+    }
+    Ok(stream)
 }
 
 /// Only while holding the session's lock, which shows that a socket already there is stale.
 pub fn listen(address: &Path) -> Result<Listener> {
     let bind = || {
         let _ = std::fs::remove_file(address);
-        let listener = ListenerOptions::new().name(address.to_fs_name::<GenericFilePath>()?).create_tokio()?;
+        let options = ListenerOptions::new().name(address.to_fs_name::<GenericFilePath>()?);
+        #[cfg(windows)]
+        let options = {
+            use interprocess::os::windows::{
+                local_socket::ListenerOptionsExt, security_descriptor::SecurityDescriptor,
+            };
+            let only_this_user = format!("D:P(A;;GA;;;{})", crate::windows::user_of(std::process::id())?);
+            options.security_descriptor(SecurityDescriptor::deserialize(&widestring::U16CString::from_str_truncate(
+                only_this_user,
+            ))?)
+        };
+        let listener = options.create_tokio()?;
         #[cfg(unix)]
         std::fs::set_permissions(address, std::os::unix::fs::PermissionsExt::from_mode(0o600))?;
         io::Result::Ok(listener)
@@ -113,6 +145,12 @@ pub fn spawn(account: &AccountDir) -> io::Result<Child> {
     #[cfg(windows)]
     {
         const DETACHED_IN_A_NEW_GROUP: u32 = 0x0000_0208;
+        const OUTSIDE_THE_CALLERS_JOB: u32 = 0x0100_0000;
+        crate::windows::keep_handles_private();
+        // A job can forbid that, and then the session ends with it.
+        if let Ok(child) = command.creation_flags(DETACHED_IN_A_NEW_GROUP | OUTSIDE_THE_CALLERS_JOB).spawn() {
+            return Ok(child);
+        }
         command.creation_flags(DETACHED_IN_A_NEW_GROUP);
     }
     command.spawn()

@@ -103,33 +103,45 @@ pub(super) fn score(sentence: &str) -> f32 {
     features(sentence, |feature, value| sum += WEIGHTS.get(feature).map_or(0.0, |weight| weight * value));
     // The model learnt from mail full of advertisements. In a person's mail these forms always ask.
     let is_plain_request = phrases!(
-        r"(?:can|could|would) you (?:please|[a-z]+ (?:the|this|that|me|us|it|a|an|my|our))|needs? your (?:approval|sign-?off|signature|decision|answer|input|feedback|review)|please (?:approve|sign|confirm|review|send|pay|submit)|your [a-z-]+ is (?:needed|required)|(?:i|we) need (?:the|this|it|these|your)(?: [a-z0-9-]+){0,4} (?:back|from you|by)"
+        r"(?:can|could|would) you (?:please|[a-z]+ (?:the|this|that|me|us|it|a|an|my|our))|needs? your (?:approval|sign-?off|signature|decision|answer|input|feedback|review)|please (?:approve|sign|confirm|review|send|pay|submit)|(?:can|could|would) (?:everyone|everybody|someone|somebody|anyone|each of you|one of you|you all) (?:please|VERBS)|^you (?:should|need to|must|have to) (?:also )?(?:VERBS)|your [a-z-]+ is (?:needed|required)|(?:i|we) need (?:the|this|it|these|your)(?: [a-z0-9-]+){0,4} (?:back|from you|by)".replace("VERBS", VERBS)
     );
     if is_plain_request.is_match(sentence) { sum.max(1.0) } else { sum }
+}
+
+/// Whether a line was wrapped, and `next` goes on with its sentence.
+fn continues(line: &str, next: &str) -> bool {
+    if line.len() <= 40 || line.ends_with(['.', '?', '!', ':', '。']) || next.is_empty() || pattern!(r"^(?:[-*•>]|[0-9]{1,2}[.)] )").is_match(next) {
+        return false;
+    }
+    let cannot_end = || pattern!(r"(?:,| (?:the|an?|of|to|with|for|from|by|on|in|at|and|or|our|your|my|that|is|are|before))$").is_match(line);
+    next.starts_with(char::is_lowercase) || (62..=80).contains(&line.len()) || cannot_end()
 }
 
 /// Sentences, with lines that were wrapped joined again.
 pub fn sentences(text: &str) -> Vec<String> {
     let mut found: Vec<String> = Vec::new();
-    let mut is_open = false;
+    let mut previous = "";
     for line in head(text, 20_000).lines().map(str::trim) {
         let mut start = 0;
-        let ends = pattern!(r#"[.?!]+["')]* +"#).find_iter(line).filter(|end| {
+        let ends = pattern!(r#"[.?!]+["')]* +|[。？！]+"#).find_iter(line).filter(|end| {
             let last_word = line[..end.start()].rsplit([' ', '(']).next().unwrap_or_default();
             let is_abbreviation =
                 pattern!(r"^(?i:mr|mrs|ms|dr|vs|e\.g|i\.e|jan|feb|mar|apr|aug|sept?|oct|nov|dec|[a-z])$")
                     .is_match(last_word);
-            !(end.as_str().starts_with('.') && is_abbreviation)
+            let is_in_date = pattern!(r"^(?i:[ap]\.m|mon|tues?|wed|thu(?:rs?)?|fri|jun|jul|[0-9]{1,2})$").is_match(last_word)
+                && pattern!(r"^(?:[a-z0-9(]|[A-Z]{2,4}(?-u:\b)|[A-Z][a-z]+(?:day|ber|ary)|(?:Eastern|Central|Pacific|Mountain|Jan|Feb|Mar|Apr|Ju[nl]|Aug|Sep|Oct|Nov|Dec))")
+                    .is_match(&line[end.end()..]);
+            !(end.as_str().starts_with('.') && (is_abbreviation || is_in_date))
         });
         for end in ends.map(|end| end.end()).chain([line.len()]) {
             let part = line[start..end].trim();
-            match found.last_mut().filter(|_| start == 0 && is_open && part.starts_with(char::is_lowercase)) {
+            match found.last_mut().filter(|_| start == 0 && continues(previous, part)) {
                 Some(last) => *last = format!("{last} {part}"),
                 None => found.extend((!part.is_empty()).then(|| part.to_owned())),
             }
             start = end;
         }
-        is_open = line.len() > 40 && !line.ends_with(['.', '?', '!', ':']);
+        previous = line;
     }
     found
 }
@@ -150,9 +162,19 @@ pub fn find_question(sentences: &[String]) -> Option<&String> {
     let small_talk = phrases!(
         "how (?:are|is|was|have|'s) (?:you|it going|everything|things|your)|how's|hope|right|isn't it|who knew|guess what|any questions"
     );
-    sentences.iter().find(|sentence| {
-        sentence.ends_with(['?', '？', '؟']) && sentence.chars().count() > 12 && !small_talk.is_match(&fold(sentence))
+    let rhetorical = pattern!(
+        "^(?:(?:are you |still )?(?:looking|ready|tired)|want|need an?|did you know|ever |have you ever|why not|what if|what's (?:new|next)|who (?:says|needs)|isn't|aren't|wouldn't|sounds?|interested)"
+    );
+    // In the middle of a long text, the writer goes on to answer it.
+    let edges = sentences.iter().enumerate().filter(|(at, _)| *at < 4 || at + 6 > sentences.len());
+    edges.map(|(_, sentence)| sentence).find(|sentence| {
+        sentence.ends_with(['?', '？', '؟']) && sentence.chars().count() > 12 && !small_talk.is_match(&fold(sentence)) && !rhetorical.is_match(&fold(sentence))
     })
+}
+
+/// One person asking another, in words that no machine's notice uses.
+pub fn is_personal(sentence: &str) -> bool {
+    phrases!("(?:can|could|would) you|(?:please|pls) [a-z ]{0,30}me|i need (?:you|your|the)").is_match(&fold(sentence))
 }
 
 /// The strongest ask.

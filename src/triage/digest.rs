@@ -19,7 +19,7 @@ use super::{
     state::{Memory, OpenLoop, State, fingerprint},
     topics::Category,
 };
-use crate::model::{Moment, Person, Row, Window, head};
+use crate::model::{DateOrder, Moment, Person, Row, Window, head};
 
 /// A first run has no yesterday to compare with, so it lists only this much that needs no action.
 const BASELINE_LIST: usize = 10;
@@ -68,6 +68,7 @@ pub struct Run<'a> {
     pub scoring: &'a Scoring,
     pub owner: Person,
     pub zone: TimeZone,
+    pub date_order: Option<DateOrder>,
     pub now: Timestamp,
     pub window: Window,
     /// Whether the user chose the window. All of it is then listed, even on a first run.
@@ -117,7 +118,7 @@ fn into_threads(mut mails: Vec<Mail>, judge: &Judge<'_>) -> Vec<Thread> {
 impl Run<'_> {
     /// The rows whose bodies are worth opening, the likeliest to matter first.
     pub fn candidates(&self, mails: &[Mail], state: &State) -> Vec<usize> {
-        let judge = Judge::new(self.scoring, state, &self.owner, self.zone.clone(), self.now);
+        let judge = Judge::new(self, state);
         let mut seen = HashSet::new();
         let rank = |(at, mail): (usize, &Mail)| {
             let is_new = !mail.is_mine
@@ -136,7 +137,7 @@ impl Run<'_> {
 
     /// Judged and redacted, on all cores.
     fn judge_all(&self, mails: Vec<Mail>, state: &State) -> Vec<(Thread, Judgement)> {
-        let judge = Judge::new(self.scoring, state, &self.owner, self.zone.clone(), self.now);
+        let judge = Judge::new(self, state);
         let redactor = Redactor::new(&self.scoring.triage.safety_rules);
         let mut threads = into_threads(mails, &judge);
         let one = |thread: &mut Thread| {

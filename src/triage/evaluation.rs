@@ -2,17 +2,24 @@
 
 use std::collections::{BTreeMap, HashMap, HashSet};
 
+use jiff::tz::TimeZone;
 use serde_json::Value;
 
-use super::{asks, fold, redact::Redactor, replies};
-use crate::{page::html_to_text, testing::eval_lines};
+use super::{
+    asks, deadlines, digest::Run, fold, input::Mail, judge::{Class, Judge, Priority}, redact::Redactor, replies, settings::Scoring, state::State,
+};
+use crate::{model::{DateOrder, Moment, Person, Window, head}, page::html_to_text, testing::eval_lines};
 
-type Example = (String, bool);
+/// A sentence, whether it requests or proposes, and whether it is a request by the stricter labels.
+type Example = (String, (bool, bool));
 type Model = BTreeMap<String, f32>;
 
 /// Every fifth sentence is set aside. Sentences that begin like one of those are not trained on either.
 fn split() -> (Vec<Example>, Vec<Example>) {
-    let example = |row: &Value| (row["text"].as_str().unwrap().to_owned(), row["ask"] == true);
+    let letters = |row: &Value| row["text"].as_str().unwrap().replace(|c: char| !c.is_alphabetic(), "");
+    let strict: HashMap<_, _> = eval_lines("data/asks-strict.jsonl").iter().map(|row| (letters(row), row["ask"] == true)).collect();
+    let labels = |row: &Value| (row["ask"] == true, strict.get(&letters(row)).copied().unwrap_or(row["ask"] == true));
+    let example = |row: &Value| (row["text"].as_str().unwrap().to_owned(), labels(row));
     let (aside, rest): (Vec<_>, Vec<_>) =
         eval_lines("data/asks.jsonl").iter().map(example).enumerate().partition(|(at, _)| at % 5 == 4);
     let opening = |text: &str| fold(text).chars().filter(|c| c.is_alphabetic()).take(40).collect::<String>();
@@ -21,12 +28,12 @@ fn split() -> (Vec<Example>, Vec<Example>) {
     (training.collect(), aside.into_iter().map(|(_, example)| example).collect())
 }
 
-/// Precision, recall and F1, as they would be where a third of the sentences are asks.
-fn quality(outcomes: impl Iterator<Item = (bool, bool)>) -> (f64, f64, f64) {
+/// Precision, recall and F1, as they would be where this share of the sentences are asks.
+fn quality(share: f64, outcomes: impl Iterator<Item = (bool, bool)>) -> (f64, f64, f64) {
     let mut counts = [[0.0; 2]; 2];
     outcomes.for_each(|(truth, found)| counts[usize::from(truth)][usize::from(found)] += 1.0);
     let [false_alarms, recall] = counts.map(|[missed, found]| found / (missed + found));
-    let precision = recall / (recall + 2.0 * false_alarms);
+    let precision = recall / (recall + (1.0 - share) / share * false_alarms);
     (precision, recall, 2.0 * precision * recall / (precision + recall))
 }
 
@@ -56,9 +63,9 @@ fn fit(examples: &[&Example]) -> Model {
     let (mut weights, mut squares) = (vec![0.0f32; names.len()], vec![1e-6f32; names.len()]);
     for _ in 0..300 {
         let mut slopes: Vec<_> = weights.iter().map(|weight| DECAY * weight).collect();
-        for (row, (_, is_ask)) in rows.iter().zip(examples) {
+        for (row, (_, (is_ask, is_request))) in rows.iter().zip(examples) {
             let sum: f32 = row.iter().map(|(at, value)| weights[*at] * value).sum();
-            let error = 1.0 / (1.0 + (-sum).exp()) - f32::from(*is_ask);
+            let error = 1.0 / (1.0 + (-sum).exp()) - (f32::from(*is_ask) + f32::from(*is_request)) / 2.0;
             row.iter().for_each(|(at, value)| slopes[*at] += error * value);
         }
         for (at, slope) in slopes.into_iter().enumerate() {
@@ -87,7 +94,12 @@ fn train() {
             (*is_ask, features(text).iter().map(|(name, value)| model.get(name).unwrap_or(&0.0) * value).sum::<f32>())
         }));
     }
-    let f1_at = |threshold: f32| quality(scored.iter().map(|(is_ask, score)| (*is_ask, *score > threshold))).2;
+    let f1_at = |threshold: f32| quality(1.0 / 3.0, scored.iter().map(|((is_ask, _), score)| (*is_ask, *score > threshold))).2;
+    for step in -6..=14 {
+        let at = step as f32 / 10.0;
+        let rare = quality(0.03, scored.iter().map(|((_, is_request), score)| (*is_request, *score > at))).2;
+        println!("threshold {at}: F1 {:.3}, and {rare:.3} for rare requests", f1_at(at));
+    }
     let threshold = (-5..=10).map(|step| step as f32 / 10.0).max_by(|a, b| f1_at(*a).total_cmp(&f1_at(*b))).unwrap();
     println!("cross-validated F1 {:.3} at threshold {threshold}", f1_at(threshold));
     assert!(f1_at(threshold) > 0.7);
@@ -103,7 +115,11 @@ fn train() {
 fn measure_asks() {
     let (_, aside) = split();
     let finds_ask = |text: &str| asks::find(&asks::sentences(&replies::new_text(text))).is_some();
-    let (precision, recall, f1) = quality(aside.iter().map(|(text, is_ask)| (*is_ask, finds_ask(text))));
+    let (precision, recall, f1) = quality(1.0 / 3.0, aside.iter().map(|(text, (is_ask, _))| (*is_ask, finds_ask(text))));
+    let rare = quality(0.03, aside.iter().map(|(text, (_, is_request))| (*is_request, finds_ask(text)))).2;
+    println!("requests at 3 in 100: F1 {rare:.3}");
+    let baseline = quality(0.03, aside.iter().map(|(text, (_, is_request))| (*is_request, text.contains('?') || fold(text).contains("please")))).2;
+    println!("the same for \"has ? or please\": F1 {baseline:.3}");
     println!("asks: F1 {f1:.3}, precision {precision:.3}, recall {recall:.3}, on {} sentences set aside", aside.len());
     assert!(f1 >= 0.75);
 }
@@ -162,4 +178,59 @@ fn measure_quoted_text() {
     tallies.iter().for_each(|(group, (right, all))| println!("quoted text, {group}: {right} of {all}"));
     let reaches = |group: &str, percent: usize| tallies[group].0 * 100 >= tallies[group].1 * percent;
     assert!(reaches("Outlook-style", 95) && reaches("all", 85));
+}
+
+/// Every second row. The rules were written against the others.
+fn set_aside(file: &str) -> Vec<Value> {
+    eval_lines(file).into_iter().skip(usize::from(std::env::var("OUTLOOK_EVAL_PART").is_err())).step_by(2).collect()
+}
+
+#[test]
+#[ignore = "reads OUTLOOK_EVAL_DIR"]
+fn measure_dates() {
+    let (rows, mut right, mut wrong) = (set_aside("data/dates.jsonl"), 0, 0);
+    for row in &rows {
+        let (phrase, means) = (row["phrase"].as_str().unwrap(), row["means"].as_str().unwrap());
+        let order = if row["day_first"] == true { DateOrder::Dmy } else { DateOrder::Mdy };
+        let sentences = asks::sentences(&format!("Please send the report by {phrase}."));
+        let found = deadlines::find(&sentences, row["received_at"].as_str().unwrap().parse().ok(), &TimeZone::UTC, Some(order));
+        let Some(at) = found.and_then(|found| found.at) else { continue };
+        // Midnight is the last minute of the day before.
+        let is_right = String::from(at).starts_with(means) || means.parse::<Moment>().is_ok_and(|means| (0..=1).contains(&(means.minute() - at.minute())));
+        if !is_right {
+            eprintln!("wrong: {phrase} is {means}, not {}", String::from(at));
+        }
+        (right, wrong) = (right + usize::from(is_right), wrong + usize::from(!is_right));
+    }
+    println!("dates: {right} right and {wrong} wrong, of {} set aside", rows.len());
+    assert!(right * 2 >= rows.len() && wrong * 100 <= (right + wrong) * 5);
+}
+
+#[test]
+#[ignore = "reads OUTLOOK_EVAL_DIR"]
+fn measure_whole_mail() {
+    let (scoring, state) = (Scoring::default(), State::default());
+    let mut tallies: BTreeMap<String, [usize; 4]> = BTreeMap::new();
+    for row in set_aside("data/mail.jsonl") {
+        let mail = Mail { row: serde_json::from_value(row.clone()).unwrap(), body: row["body_text"].as_str().map(str::to_owned), ..Mail::default() };
+        let Some(at) = mail.row.received_at else { continue };
+        let (owner, window) = (Person::default(), Window { since: at, until: at });
+        let run = Run { scoring: &scoring, owner, zone: TimeZone::UTC, date_order: None, now: at.at, window, is_chosen: true };
+        let judged = Judge::new(&run, &state).judge(&mail);
+        let mut body = mail.body.clone().unwrap_or_default();
+        Redactor::default().fields(&mut [&mut body]);
+        let counts = [true, judged.class == Class::Flag, judged.priority == Priority::P1, Some(&body) != mail.body.as_ref()];
+        if counts[1] {
+            eprintln!("item: {} {:?} {:?} {} {:?} {:?}", mail.row.id, judged.priority, mail.row.subject, judged.why, judged.ask, judged.deadline.map(|due| due.at.map(String::from)));
+        }
+        if let Some(at) = body.find("[redacted") {
+            eprintln!("redacted: {} {:?}", mail.row.id, head(&mail.body.unwrap()[body[..at].char_indices().rev().nth(40).map_or(0, |(at, _)| at)..], 110));
+        }
+        let tally = tallies.entry(mail.row.id.rsplit_once('-').unwrap().0.into()).or_default();
+        tally.iter_mut().zip(counts).for_each(|(sum, is_so)| *sum += usize::from(is_so));
+    }
+    for (source, [all, flagged, first, redacted]) in &tallies {
+        println!("mail, {source}: of {all} set aside, {flagged} flagged, {first} P1, {redacted} with something redacted");
+    }
+    assert!(tallies["enron"][2] * 100 <= tallies["enron"][0] * 4);
 }

@@ -18,16 +18,19 @@ fn quoted(text: &str) -> String {
 pub fn powershell(plan: &Plan) -> String {
     let mut lines = vec![
         "# Inbox rules for Exchange Online. Read them, then run Connect-ExchangeOnline and this script.".to_owned(),
+        "# WARNING: New-InboxRule deletes your rules for mail that you send, and any that Outlook has disabled.".into(),
+        "# Export your rules from Outlook first. These come after your own, and stop later rules for the mail they move.".into(),
         "# First create these folders in Outlook, beside the Inbox:".into(),
     ];
     lines.extend(plan.folders.iter().map(|folder| format!("#   {}", folder.name)));
     lines.extend(["param([Parameter(Mandatory)][string]$Mailbox)".into(), "$ErrorActionPreference = 'Stop'".into()]);
+    lines.push("$Last = @(Get-InboxRule -Mailbox $Mailbox).Count".into());
     for rule in &plan.rules {
         let subjects: Vec<_> = rule.subject_contains.iter().map(|words| quoted(words)).collect();
         let subjects =
             if subjects.is_empty() { String::new() } else { format!(" -SubjectContainsWords {}", subjects.join(",")) };
         lines.push(format!(
-            "New-InboxRule -Mailbox $Mailbox -Name {} -Priority {} -From {}{subjects} -MoveToFolder ($Mailbox + {}) -StopProcessingRules $true",
+            "New-InboxRule -Mailbox $Mailbox -Name {} -Priority ($Last + {}) -From {}{subjects} -MoveToFolder ($Mailbox + {}) -StopProcessingRules $true",
             quoted(head(&rule.name, 64)),
             rule.sequence,
             quoted(&rule.from_address),

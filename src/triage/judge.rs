@@ -7,15 +7,16 @@ use serde::{Deserialize, Serialize};
 use super::{
     asks::{self, Ask},
     deadlines::{self, Deadline},
+    digest::Run,
     fold, has_phrase,
     input::Mail,
-    phrases, replies,
+    languages, phrases, replies,
     senders::{self, Domains, Kind, domain_of, is_listed},
     settings::{Rules, Scoring},
     state::{State, fingerprint},
     topics::{self, Category},
 };
-use crate::model::{Person, head};
+use crate::model::{DateOrder, head};
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, JsonSchema)]
 #[serde(rename_all = "snake_case")]
@@ -87,14 +88,24 @@ struct Facts<'a> {
     deadline: Option<Deadline>,
     is_due_soon: bool,
     is_urgent: bool,
+    /// An outage or a breach that is going on.
+    is_emergency: bool,
+    /// It went to subscribers, and so asks nothing of this one.
+    is_broadcast: bool,
+    is_english: bool,
     instructs_agent: bool,
     rule: Option<&'a String>,
+}
+
+fn is_forward(subject: &str) -> bool {
+    crate::model::pattern!(r"^(?i:fwd?|wg|tr) ?:").is_match(subject)
 }
 
 pub struct Judge<'a> {
     pub scoring: Scoring,
     state: &'a State,
     zone: TimeZone,
+    date_order: Option<DateOrder>,
     now: Timestamp,
     my_name: Option<String>,
     my_addresses: Vec<String>,
@@ -104,8 +115,8 @@ pub struct Judge<'a> {
 }
 
 impl<'a> Judge<'a> {
-    pub fn new(scoring: &Scoring, state: &'a State, owner: &Person, zone: TimeZone, now: Timestamp) -> Self {
-        let scoring = scoring.folded();
+    pub fn new(run: &Run<'_>, state: &'a State) -> Self {
+        let (scoring, owner) = (run.scoring.folded(), &run.owner);
         let rules = &scoring.triage;
         let my_addresses: Vec<_> =
             rules.recipient_addresses.iter().cloned().chain(owner.address.as_deref().map(fold)).collect();
@@ -124,8 +135,9 @@ impl<'a> Judge<'a> {
             my_addresses,
             scoring,
             state,
-            zone,
-            now,
+            zone: run.zone.clone(),
+            date_order: run.date_order,
+            now: run.now,
         }
     }
 
@@ -179,9 +191,10 @@ impl<'a> Judge<'a> {
         let subject = mail.row.subject.as_deref().unwrap_or_default();
         let own_subject = if crate::model::pattern!(r"^(?i:re|aw|sv|res) ?:").is_match(subject) { "" } else { subject };
         let mut facts = self.facts(mail, own_subject, &text, &sentences);
-        if facts.routine.is_none_or(|routine| routine == Category::Notification) || facts.matter.is_some() {
-            sentences.push(own_subject.to_owned());
-            facts.deadline = deadlines::find(&sentences, mail.row.received_at, &self.zone);
+        if (facts.routine.is_none_or(|routine| routine == Category::Notification) && !facts.is_broadcast) || facts.matter.is_some() || facts.needs_action {
+            // The subject goes first, since the text may replace its date.
+            sentences.insert(0, if is_forward(subject) { String::new() } else { own_subject.replace('\u{a0}', " ") });
+            facts.deadline = deadlines::find(&sentences, mail.row.received_at, &self.zone, self.date_order);
         }
         facts.is_due_soon = facts
             .deadline
@@ -198,26 +211,41 @@ impl<'a> Judge<'a> {
         let (subject, body) = (fold(row.subject.as_deref().unwrap_or_default()), fold(text));
         let said = format!("{}.\n{body}", fold(own_subject));
         let is_vip = is_listed(&address, &rules.vip_senders);
-        let kind = match senders::kind(row, &self.scoring) {
-            _ if !is_vip && mail.body.is_some() && senders::has_bulk_footer(&body) => Kind::Automated,
-            kind => kind,
-        };
+        let is_english = languages::is_english(&body);
+        let has_footer = || mail.body.is_some() && (senders::has_bulk_footer(&body) || senders::is_full_of_links(&body));
+        let is_broadcast = !is_vip && (mail.is_bulk || has_footer());
+        let kind = if is_broadcast { Kind::Automated } else { senders::kind(row, &self.scoring) };
         let sender = format!(
             "{} {}",
             fold(row.from.as_deref().unwrap_or_default()),
             address.split('@').next().unwrap_or_default()
         );
-        let routine = topics::routine_category(&subject, head(&body, 600), &sender, kind);
-        let is_news = matches!(routine, Some(Category::Newsletter | Category::Promotion | Category::Social));
+        // What a person asks counts, whatever the subject suggests.
+        let routine = topics::routine_category(&subject, head(&body, 600), &sender, kind)
+            .filter(|_| kind == Kind::Automated || !sentences.iter().any(|sentence| asks::is_personal(sentence)));
+        let is_news = matches!(routine, Some(Category::Newsletter | Category::Promotion | Category::Social))
+            || (is_broadcast && body.len() > 2_000);
+        let is_alert = |words: &str| kind != Kind::Person && !is_news && subject.contains(words);
         let is_live = |(_, words): &(Category, &str)| {
-            !topics::is_resolved(&subject) && (!is_news || topics::concerns_reader(&said, words))
+            let may_be_routine = matches!(routine, Some(Category::LoginCode | Category::AutoReply));
+            let is_notice = kind != Kind::Person && !is_news && !is_broadcast;
+            !topics::is_resolved(&subject)
+                && (!may_be_routine || topics::matter(&subject).is_some())
+                && (is_alert(words) || is_notice || topics::concerns_reader(&said, words, is_news))
         };
+        let matter = topics::matter(&said).filter(is_live);
         let needs_action = !is_news && topics::needs_action(&said);
         let in_subject = || {
-            asks::find(&[own_subject.to_owned()])
-                .filter(|_| text.is_empty() || phrases!("please|(?:can|could) you").is_match(&subject))
+            let may_ask = text.is_empty() || phrases!("please|(?:can|could) you").is_match(&subject);
+            (may_ask && !is_forward(own_subject)).then(|| asks::find(&[own_subject.to_owned()])).flatten()
         };
-        let ask = (routine.is_none() || needs_action).then(|| asks::find(sentences).or_else(in_subject)).flatten();
+        let in_other_language = || {
+            let request = sentences.iter().find(|sentence| languages::is_request(&fold(sentence)))?;
+            (!is_english || !languages::is_english(&fold(request))).then(|| Ask { sentence: request.clone(), is_courtesy: false })
+        };
+        let in_english = || asks::find(sentences).filter(|ask| is_english || languages::is_english(&fold(&ask.sentence)));
+        let ask = (routine.is_none() || needs_action).then(|| in_other_language().or_else(in_english).or_else(in_subject)).flatten();
+        let hurries = |sentence: &str| topics::is_urgent(&fold(sentence), || asks::is_ask(sentence) || topics::needs_action(&fold(sentence)));
         let first_name = self.my_name.as_deref().and_then(|name| name.rsplit(", ").next()?.split(' ').next());
         let is_addressed =
             first_name.zip(ask.as_ref()).is_some_and(|(name, ask)| has_phrase(&fold(&ask.sentence), name));
@@ -229,19 +257,19 @@ impl<'a> Judge<'a> {
                 && !row.to.as_deref().is_some_and(|to| self.names_me(to))
                 && !is_addressed,
             routine,
-            matter: topics::matter(&said)
-                .filter(is_live)
-                .filter(|_| {
-                    !matches!(routine, Some(Category::LoginCode | Category::AutoReply))
-                        || topics::matter(&subject).is_some()
-                })
-                .map(|(category, words)| (category, words.to_owned())),
+            is_emergency: matter.is_some_and(|(category, words)| {
+                matches!(category, Category::Security | Category::Outage) && topics::is_happening(&said, words, is_alert(words))
+            }),
+            is_broadcast,
+            is_english,
+            matter: matter.map(|(category, words)| (category, words.to_owned())),
             ask,
             question: asks::find_question(sentences).filter(|_| kind == Kind::Person && routine.is_none()).cloned(),
             needs_action,
             deadline: None,
             is_due_soon: false,
-            is_urgent: row.is_important == Some(true) || topics::is_urgent(&said),
+            is_urgent: (is_vip && row.is_important == Some(true))
+                || (!is_news && (sentences.iter().any(|sentence| hurries(sentence)) || (!is_forward(own_subject) && hurries(own_subject)))),
             // An instruction can hide below a fake quote or signature, so all of the text counts here.
             instructs_agent: topics::instructs_agent(&said)
                 || mail
@@ -280,6 +308,7 @@ impl<'a> Judge<'a> {
             ("due_soon", facts.is_due_soon),
             ("urgent", facts.is_urgent),
             ("agent_instruction", facts.instructs_agent),
+            ("not_english", !facts.is_english),
             ("preview_only", mail.body.is_none()),
             ("resurface_rule", rules.resurface_rules.phrases.iter().any(|phrase| has_phrase(&fold(text), phrase))),
         ];
@@ -324,7 +353,9 @@ impl<'a> Judge<'a> {
             (Some((matter, _)), _) => *matter,
             (None, routine) => routine.unwrap_or(Category::Conversation),
         };
-        let pressing = if facts.is_due_soon || (facts.is_urgent && (facts.is_vip || asks_me)) { P1 } else { P2 };
+        let is_mine_to_do = asks_me || facts.is_vip || facts.matter.is_some();
+        let is_pressing = (facts.is_due_soon && !facts.is_only_copied) || (facts.is_urgent && is_mine_to_do);
+        let pressing = if is_pressing { P1 } else { P2 };
         let who = if facts.is_vip {
             "A VIP"
         } else if facts.kind == Kind::Automated {
@@ -348,7 +379,7 @@ impl<'a> Judge<'a> {
                 format!("The sender's domain is a look-alike of {domain}, so check it before you act."),
             ),
             (_, Some((matter, words)), _) => {
-                let priority = if matches!(matter, Category::Security | Category::Outage) { P1 } else { pressing };
+                let priority = if facts.is_emergency { P1 } else { pressing };
                 let action = if asks_me {
                     to_answer
                 } else if *matter == Category::Outage {
@@ -383,6 +414,7 @@ impl<'a> Judge<'a> {
                 None,
                 format!("It is mail of the kind \"{kind_of_mail}\"{due}."),
             ),
+            _ if !facts.is_english => (Brief, P3, Some(Review), "It is not in English, so we cannot judge whether it asks something.".into()),
             _ => (
                 Brief,
                 P3,

@@ -11,6 +11,7 @@ mod evaluation;
 pub mod export;
 pub mod input;
 mod judge;
+mod languages;
 pub mod redact;
 mod replies;
 pub mod scoring;

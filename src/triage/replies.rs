@@ -37,6 +37,20 @@ fn starts_header(lines: &[&str]) -> bool {
         || (other.is_match(first) && next().take(2).any(|line| from.is_match(line)))
 }
 
+/// Lotus Notes writes a name and a time, and then `To:`, `cc:` and `Subject:`, with no `From:`.
+fn starts_notes_header(lines: &[&str]) -> bool {
+    if pattern!(r"^-{3,} ?Forwarded by |^-{3,} ?Inline attachment follows").is_match(bare(lines[0])) {
+        return true;
+    }
+    let filled = || lines.iter().take(40).map(|line| bare(line)).filter(|line| !line.is_empty());
+    let Some(to) = filled().take(6).position(|line| line.starts_with("To:") || line.contains("\tTo:")) else { return false };
+    let has_time = |line: &str| pattern!(r"[0-9]{1,2}[/.][0-9]{1,2}[/.][0-9]{2,4},? +[0-9]{1,2}:[0-9]{2}").is_match(line);
+    let is_sender = |line: &str| line.len() < 70 && !line.ends_with(['.', '?', '!', ',']);
+    let dated = filled().take(to + 1).position(has_time);
+    let begins_here = to == 0 || dated.is_some_and(|at| at == 0 || (at == 1 && lines.get(1).is_some_and(|next| has_time(next)) && is_sender(bare(lines[0]))));
+    begins_here && filled().skip(to).any(|line| line.starts_with("Subject:") || line.contains("\tSubject:"))
+}
+
 /// How many lines an attribution such as `On Monday, Ada wrote:` takes. Mail programs wrap it.
 fn attribution_length(lines: &[&str]) -> Option<usize> {
     let opening = pattern!(
@@ -114,7 +128,7 @@ pub fn without_history(body: &str) -> String {
             && rest.get(1).is_some_and(|next| is_quoted(next))
         {
             // The wrapped end of a quoted line.
-        } else if starts_header(rest) || is_signature(line.trim()) {
+        } else if starts_header(rest) || starts_notes_header(rest) || is_signature(line.trim()) {
             break;
         } else if let Some(length) = attribution_length(rest) {
             // Where the history is marked, an answer may follow it.
@@ -139,7 +153,7 @@ pub fn without_history(body: &str) -> String {
 /// A preview has it all on one line, and so have some mail programs.
 fn inline_history() -> &'static regex::Regex {
     pattern!(
-        r"From: [^\n]{1,200}? (?:Sent|Date): |-{3,} ?Original Message|(?-u:\b)On [^\n]{0,30}[0-9]{4}[^\n]{0,120} wrote:|Sent from my (?:iPhone|iPad) [^a-z]|Get Outlook for (?:iOS|Android)"
+        r"From: [^\n]{1,200}? (?:Sent|Date): |-{3,} ?(?:Original Message|Forwarded (?:by|[Mm]essage) )|[0-9]{2}/[0-9]{2}/[0-9]{2,4} [0-9:]{5,8} [AP]M +To: |(?-u:\b)On [^\n]{0,30}[0-9]{4}[^\n]{0,120} wrote:|Sent from my (?:iPhone|iPad) [^a-z]|Get Outlook for (?:iOS|Android)"
     )
 }
 
@@ -151,7 +165,9 @@ pub fn new_text(body: &str) -> String {
     let disclaimer = pattern!(
         r"(?i)confidentiality notice|this (?:e-?mail|message|communication)[^.\n]{0,80}(?:is|are|may be|may contain|contains) (?:strictly )?(?:confidential|privileged|intended (?:only|solely))|if you (?:are not the intended recipient|(?:have )?received this [a-z-]+ in error)"
     );
-    let text = without_history(body);
+    // No-break spaces are spaces, and what is struck out no longer holds.
+    let body = pattern!(r"[\u{a0}\u{2007}\u{2009}\u{202f}]").replace_all(body, " ").replace('’', "'");
+    let text = without_history(&pattern!(r"~~[^~\n]+~~ ?").replace_all(&body, ""));
     let text = &text[..disclaimer.find(&text).map_or(text.len(), |found| found.start())];
     banner.replace_all(text, "").trim().to_owned()
 }

@@ -39,12 +39,19 @@ pub fn kind(row: &Row, scoring: &Scoring) -> Kind {
     }
 }
 
+/// A footer speaks to its reader. A colleague may well write about unsubscribing.
 pub fn has_bulk_footer(text: &str) -> bool {
     phrases!(
-        r"(?:to|click|or|can) unsubscribe|unsubscribe (?:here|at any time|from (?:this|these|our))|view (?:this e-?mail |it )?in (?:your |a )?browser|(?:manage|update) (?:your )?(?:e-?mail|notification) preferences|this is an automat(?:ed|ic) (?:message|e-?mail|notification)|do not reply to this"
+        r"(?:click(?: here)? to|(?:wish|like|want) to|you (?:can|may)|or) (?:unsubscribe|opt[- ]out|be removed)|unsubscribe (?:here|at any time|from (?:this|these|our|all|future))|view (?:this e-?mail |it )?in (?:your |a )?browser|(?:manage|update|change) (?:your )?(?:e-?mail |notification |subscription )(?:preferences|settings|options)|this is an automat(?:ed|ic) (?:message|e-?mail|notification)|do not reply to this|you(?: are|'re) (?:currently )?(?:receiving this|subscribed)|you(?: have)? received this (?:[a-z-]+ )?(?:because|as)|(?:no longer|do not|don't) (?:wish|want) to receive|prefer not to receive|all rights reserved"
     )
     .is_match(text)
-        || pattern!(r"(?m)(?:^|[|·.!] )unsubscribe(?:$| [|·])").is_match(text)
+        || pattern!(r"(?m)(?:^[^a-z\n]*|[|·.!] +)(?:to (?:unsubscribe|stop receiving|be removed)|unsubscribe(?: *$| *[|·:<(.]))").is_match(text)
+        || super::languages::has_bulk_footer(text)
+}
+
+/// Nobody writes to one person with so many links.
+pub fn is_full_of_links(text: &str) -> bool {
+    text.matches("://").count() >= 12
 }
 
 pub fn domain_of(address: &str) -> &str {

@@ -3,7 +3,7 @@
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
-use super::{phrases, senders::Kind};
+use super::{languages, phrases, senders::Kind};
 use crate::model::pattern;
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize, JsonSchema)]
@@ -54,6 +54,7 @@ pub fn routine_category(subject: &str, text: &str, sender: &str, kind: Kind) -> 
     let either = |pattern: &regex::Regex| pattern.is_match(subject) || pattern.is_match(text);
     if pattern!(r"^(?:automatic reply|auto-?reply|out of (?:the )?office|(?:accepted|tentative|declined|read):)")
         .is_match(subject)
+        || languages::is_automatic_reply(subject)
     {
         return Some(Category::AutoReply);
     }
@@ -85,6 +86,9 @@ pub fn routine_category(subject: &str, text: &str, sender: &str, kind: Kind) -> 
     let newsletter = phrases!(
         r"newsletter|digest|round-?up|this week in|issue #?[0-9]+|(?:weekly|monthly|daily) (?:brief|briefing|edition|recap)"
     );
+    if kind == Kind::Person && !is_reply && subject.contains("newsletter") {
+        return Some(Category::Newsletter);
+    }
     if kind == Kind::Person {
         let is_formula = !is_reply && (subject.starts_with("your ") || subject.starts_with("order "));
         return [(receipt, Category::Receipt), (shipping, Category::Shipping)]
@@ -141,6 +145,7 @@ pub fn matter(text: &str) -> Option<(Category, &str)> {
                 r"payment (?:has |was )?(?:failed|declined|overdue|is (?:over)?due|unsuccessful)|(?:could ?n[o']t|unable to|failed to) (?:process|charge)|card (?:was |has been |has |is )?(?:declined|expired|expiring)|past due|(?:invoice|bill|balance|amount)(?:[^.\n]|\.[0-9]){0,40} (?:overdue|due|unpaid)|(?:overdue|unpaid|outstanding) (?:invoice|balance|payment)|pric(?:e|es|ing) (?:increase|change|update|adjustment)|pric(?:e|es|ing)[^.\n]{0,40} (?:will |is |are )(?:increas|ris|chang|go(?:ing)? up)[a-z]*|(?:raising|increasing|changing) (?:our|your|the) (?:prices?|pricing|rates?)|(?:new|higher) (?:price|pricing|rate) of|wire transfer|(?:new|updated|changed) bank (?:details|account)|chargeback"
             ),
         ),
+        (Category::Money, languages::failed_payment()),
         (
             Category::Legal,
             phrases!(
@@ -160,18 +165,41 @@ pub fn matter(text: &str) -> Option<(Category, &str)> {
     })
 }
 
-/// Whether a matter is the reader's own, and not news about somebody else.
-pub fn concerns_reader(text: &str, words: &str) -> bool {
-    text.split(['.', '\n']).any(|sentence| sentence.contains(words) && phrases!("your?|our|we").is_match(sentence))
+fn sentences_with<'a>(text: &'a str, words: &'a str) -> impl Iterator<Item = &'a str> {
+    pattern!(r"[.!?](?:\s|$)|\n\n").split(text).filter(move |sentence| sentence.contains(words))
+}
+
+/// Whether a matter is the reader's own, and not news about somebody else. News says "we" of its writers.
+pub fn concerns_reader(text: &str, words: &str, is_news: bool) -> bool {
+    let is_own = |sentence: &str| match is_news {
+        true => sentence.len() < 200 && phrases!("your (?:[a-z]+ )?(?:account|password|card|plan|subscription|invoice|payment|data|price|bill)|our pric[a-z]+").is_match(sentence),
+        false => phrases!("your?|our|we|us|please").is_match(sentence) || sentence.len() < words.len() + 40,
+    };
+    !words.is_ascii() || languages::failed_payment().is_match(words) || sentences_with(text, words).any(is_own)
+}
+
+/// Whether one sentence says that an outage or a breach is going on now. A machine's alert needs no verb for that.
+pub fn is_happening(text: &str, words: &str, is_alert: bool) -> bool {
+    let is_elsewhen = phrases!(
+        "last (?:year|month|week|spring|summer|autumn|fall|winter)|ago|in (?:19|20)[0-9]{2}|had an?|would|could|might|in case|if|planned|scheduled|next (?:week|month)|training|drill|policy|report on"
+    );
+    let is_now = phrases!(
+        "is (?:down|unavailable|failing)|(?:are|is|we're) (?:having|seeing|experiencing|investigating|in)|we have an?|ongoing|currently|right now|detected|(?:has|have) been|your|sev[- ]?[012]"
+    );
+    sentences_with(text, words).any(|sentence| sentence.len() < 240 && !is_elsewhen.is_match(sentence) && (is_alert || is_now.is_match(sentence)))
 }
 
 pub fn is_resolved(subject: &str) -> bool {
     phrases!("resolved|restored|recovered|post-?mortem|all clear").is_match(subject)
 }
 
-pub fn is_urgent(text: &str) -> bool {
-    phrases!("urgent|urgently|asap|as soon as possible|immediately|right away|time[- ]sensitive").is_match(text)
-        && !phrases!("not? (?:urgent|rush)|nothing urgent").is_match(text)
+/// Whether one sentence tells the reader to hurry: it asks and says so, or calls the matter urgent.
+pub fn is_urgent(sentence: &str, asks: impl Fn() -> bool) -> bool {
+    let hurries = phrases!("urgent|urgently|asap|immediately|right away|right now|time[- ]sensitive");
+    let is_about_this = pattern!(r"^\W*urgent|(?:this|it)(?: is|'s) (?:[a-z]+ )?(?:urgent|time[- ]sensitive)");
+    hurries.is_match(sentence)
+        && !phrases!("not? (?:[a-z]+ )?(?:urgent|rush)|n't urgent|nothing urgent|if|effective immediately|in error|(?:i|we)(?:'ll| will)").is_match(sentence)
+        && (is_about_this.is_match(sentence) || asks())
 }
 
 /// How a machine says that it needs something from me.

@@ -171,7 +171,7 @@ fn a_huge_or_deep_body_is_survived() {
     ] {
         let mail = Mail { html: Some(html), ..Mail::new(("A", "a@example.com"), subject, "x") };
         fixture.world().deliver(mail.clone());
-        let message = fixture.results(&["read", &mail.conversation, "--timeout", "170"]);
+        let message = &fixture.ok(&["read", &mail.conversation, "--timeout", "170"])["results"];
         let body = message["body_text"].as_str().unwrap();
         assert!(body.starts_with("word") && body.len() <= 2 << 20 && message["truncated"] == is_cut, "{subject}");
     }

@@ -8,10 +8,10 @@ use rustix::process::Signal;
 
 use crate::support::*;
 
-struct Display(Child, String);
+pub struct Display(Child, pub String);
 
 impl Display {
-    fn start() -> Self {
+    pub fn start() -> Self {
         let mut server = Command::new("Xvfb")
             .args(["-displayfd", "1", "-nolisten", "tcp", "-screen", "0", "1440x1400x24"])
             .stdout(Stdio::piped())
@@ -119,6 +119,29 @@ fn refusals_are_explained() {
 }
 
 #[test]
+fn auth_opens_a_window_whenever_a_person_could_help() {
+    sign_in(&signed_out(SignIn::Blocked));
+
+    let (fixture, display) = (signed_out(SignIn::HangsWithoutWindow).with("OUTLOOK_TIMEOUT", "6"), Display::start());
+    fixture.fails(&["auth", "--check"], "OPERATION_FAILED", "certificate picker");
+    fixture.world().person_is_present = true;
+    let output = fixture.command(&["auth"]).env("DISPLAY", &display.1).output().unwrap();
+    assert!(String::from_utf8_lossy(&output.stderr).contains("in the window that has opened"), "{output:?}");
+}
+
+#[test]
+fn a_window_that_was_asked_for_stays_until_it_is_closed() {
+    let (fixture, display) = (Fixture::usual(), Display::start());
+    let mut auth = fixture.command(&["auth", "--window"]).env("DISPLAY", &display.1).stdout(Stdio::piped()).spawn().unwrap();
+    let note = fixture.path("accounts/default/profile/outlook-web.json");
+    eventually("it has signed in", || std::fs::read_to_string(&note).is_ok_and(|note| note.contains(r#""has_signed_in":true"#)));
+    std::thread::sleep(std::time::Duration::from_secs(2));
+    assert!(auth.try_wait().unwrap().is_none());
+    signal(fixture.browsers()[0], Signal::TERM);
+    assert_eq!(envelope(&auth.wait_with_output().unwrap())["account"], "sam@northwind.example");
+}
+
+#[test]
 fn logout_keeps_a_profile_that_we_did_not_make() {
     let fixture = Fixture::usual().with("OUTLOOK_BROWSER_PROFILE", "~/mine");
     std::fs::create_dir(fixture.path("mine")).unwrap();
@@ -142,7 +165,7 @@ fn a_tenant_that_refuses_a_hidden_browser_works_with_a_window() {
 fn a_profile_keeps_its_browser() {
     let fixture = Fixture::usual().with("OUTLOOK_SESSION_IDLE", "0");
     fixture.results(&["auth"]);
-    let another_brand = fixture.write("google-chrome", "#!/bin/sh\nexit 1\n");
+    let another_brand = fixture.write("microsoft-edge", "#!/bin/sh\nexit 1\n");
     std::fs::set_permissions(another_brand, std::os::unix::fs::PermissionsExt::from_mode(0o755)).unwrap();
     let path = format!("{}:{}", fixture.home.path().display(), std::env::var("PATH").unwrap());
     assert_eq!(

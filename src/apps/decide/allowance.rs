@@ -47,5 +47,5 @@ pub const START_UP_RETRY: Ms = 14_000;
 pub const RENEWAL: Ms = 15_000;
 /// A prompt can show for a moment on the way through a sign-in that needs no answer.
 pub const PROMPT: Ms = 2_000;
-/// A person gets this long to sign in.
+/// A person gets this long for each page of the sign-in.
 pub const SIGN_IN: Ms = 300_000;

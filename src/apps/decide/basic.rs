@@ -5,7 +5,7 @@ use std::path::PathBuf;
 use super::{Action, Machine, Ms, Regions, Seen, Step, allowance, pace::Stillness};
 use crate::{
     browser::{Download, Mark, RequestKind},
-    error::{Error, Result},
+    error::{Code, Error, Result},
     page::{Control, Snapshot},
 };
 
@@ -210,6 +210,11 @@ impl<F: Fn() -> Option<Download>> Machine for AwaitDownload<F> {
         match (self.state)() {
             Some(Download::Done(path)) => return Ok(Step::Done(path)),
             Some(Download::Failed) => return Err(Error::failed("the download broke off. Try again")),
+            Some(Download::Refused) => {
+                let message =
+                    "the browser would not save it, as under the policy DownloadRestrictions. Ask your administrator";
+                return Err(Error::new(Code::BlockedByPolicy, message));
+            }
             Some(Download::Running { bytes }) => self.bytes = bytes,
             None if quiet > allowance::FILES && !is_fetching => {
                 return Err(Error::failed("the download did not start"));

@@ -159,7 +159,10 @@ impl<'a> Scan<'a> {
 
     /// How many rows there are said to be. The page's count follows what is pushed, and a search's total is an estimate.
     fn expected(&self, server: &Server) -> Option<usize> {
-        if self.listed.was_asked { self.top.size.max(server.total()) } else { self.top.size.or(server.total()) }
+        let is_pushed = |row: &&ShownRow| !server.batches.iter().any(|batch| batch.lists(&row.id));
+        let with_pushed = |first: u64| first as usize + self.gathered.rows.iter().filter(is_pushed).count();
+        let sent = server.total().max(server.totals().next().filter(|_| !self.listed.is_search).map(with_pushed));
+        if self.listed.was_asked { self.top.size.max(sent) } else { self.top.size.or(sent) }
     }
 
     /// How many of `new` to take now. A hole is a row that is still loading, unless it stays, as an advertisement does.

@@ -227,6 +227,6 @@ impl Machine for StartUp<'_> {
     }
 
     fn progress(&self) -> Option<String> {
-        (!self.is_attended && self.state.steps > 0).then(|| format!("Loading, step {}", self.state.steps))
+        (self.state.steps > 0).then(|| format!("Loading, step {}", self.state.steps))
     }
 }

@@ -19,6 +19,12 @@ pub enum Direction {
     Up,
 }
 
+impl Direction {
+    fn far_end(self) -> Scrolled {
+        if self == Self::Up { Scrolled::Start } else { Scrolled::End }
+    }
+}
+
 #[derive(Debug, Clone, PartialEq)]
 pub struct StripView<T> {
     pub strip: Option<Strip<T>>,
@@ -57,6 +63,7 @@ pub struct Walk<'a, T> {
     /// Where the requests stood when we last asked for more.
     asked_at: Mark,
     has_scrolled: bool,
+    was_at_end: bool,
     wheel_turns: usize,
     clicks: usize,
     stillness: Stillness<Vec<String>>,
@@ -80,6 +87,7 @@ impl<'a, T: Clone> Walk<'a, T> {
             walked: Walked { items: Vec::new(), had_enough: false, doubt: None, has_scheduled: false },
             asked_at: mark,
             has_scrolled: false,
+            was_at_end: false,
             wheel_turns: 0,
             clicks: 0,
             stillness: Stillness::default(),
@@ -123,7 +131,6 @@ impl<'a, T: Clone> Walk<'a, T> {
 
     /// Why a list that has stopped may have more.
     fn doubt(&self, strip: &Strip<T>, seen: &Seen<'_, StripView<T>>) -> Option<&'static str> {
-        let far_end = if self.direction == Direction::Up { Scrolled::Start } else { Scrolled::End };
         // A list that came by a request that we saw would have made another for more.
         let loads_visibly = seen.replies.exactly(self.mark, &DATA[..1]).is_answered();
         match strip.scrolled {
@@ -133,7 +140,7 @@ impl<'a, T: Clone> Walk<'a, T> {
                 Some("a request of Teams was still unanswered")
             }
             Some(Scrolled::Fits) => None,
-            Some(scrolled) if scrolled != far_end => Some("it stopped scrolling"),
+            Some(scrolled) if scrolled != self.direction.far_end() => Some("it stopped scrolling"),
             _ if loads_visibly => None,
             _ => Some("nothing shows where it ends"),
         }
@@ -154,7 +161,10 @@ impl<'a, T: Clone> Walk<'a, T> {
         if self.walked.had_enough {
             return self.end(seen);
         }
-        let has_grown = self.walked.items.len() > known;
+        // What is added beyond the screen shows only in the scroller.
+        let is_at_end = strip.scrolled == Some(self.direction.far_end());
+        let has_lengthened = std::mem::replace(&mut self.was_at_end, is_at_end) && !is_at_end;
+        let has_grown = self.walked.items.len() > known || has_lengthened;
         if has_grown {
             (self.wheel_turns, self.clicks, self.asked_at) = (0, 0, seen.replies.mark);
         }

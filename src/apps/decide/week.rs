@@ -1,12 +1,12 @@
 //! Reads all the events of the week that is showing. The toolbar comes long before them, each ticked calendar may come
 //! by itself, and the old count stays until the new one comes. So both a full week and an empty one need proof.
 
-use std::rc::Rc;
+use std::{collections::HashSet, rc::Rc};
 
 use jiff::{SignedDuration, Timestamp, civil::Date};
 
 use super::{
-    Action, Machine, Ms, Regions, Seen, Step, allowance,
+    Action, Call, Machine, Ms, Regions, Seen, Step, allowance,
     basic::{Attempt, Attempted},
     pace::Stillness,
     replies::Calls,
@@ -127,6 +127,11 @@ fn overlaps(span: Range, range: Range) -> bool {
     span.0 < range.1 && (span.1 > range.0 || span.0 >= range.0)
 }
 
+/// Not the 404 that a side request gets all the time.
+fn is_refusal(status: u16) -> bool {
+    matches!(status, 401 | 429 | 500..)
+}
+
 impl<'a> WeekReading<'a> {
     pub fn new(fetch: WeekFetch, clock: &'a Clock, wanted: Option<&'a Entry>) -> Self {
         let week = Week { replies_a_week: fetch.replies_a_week, ..Week::default() };
@@ -235,13 +240,28 @@ impl<'a> WeekReading<'a> {
         named.dedup();
         let has_usual_replies = self.week.replies_a_week.is_some_and(|usual| answered.len() >= usual);
         let has_each_calendar = ticked.is_some_and(|ticked| answered.len().max(1) >= ticked);
+        let has_lost_one = calls.last().and_then(|call| call.reply.as_ref()?.status).is_some_and(is_refusal);
         match ticked {
+            _ if has_lost_one => (allowance::PAGE_RETRY, true),
             _ if has_usual_replies && (!is_empty || has_each_calendar) => (0, false),
             Some(ticked) if !named.is_empty() && named.len() < ticked => (allowance::NEXT_CALENDAR * 2, true),
             _ if has_each_calendar && !is_empty && self.week.replies_a_week.is_none() => (0, false),
             _ if is_empty && !has_each_calendar => (allowance::NEXT_CALENDAR * 2, false),
             _ => (allowance::NEXT_CALENDAR, false),
         }
+    }
+
+    /// A week that we only paged through can have one calendar in the cache, and ask for the other alone.
+    fn has_had_each_calendar(&self, seen: &Seen<'_, WeekView>) -> bool {
+        let grid = &seen.view.grid;
+        let calls = seen.replies.exactly(Mark::default(), &[RequestKind::Calendar]);
+        let is_of_week = |call: &&Call| {
+            call.question.days.0.is_some()
+                && grid.days.get(grid.days.len() / 2).is_some_and(|day| call.question.may_cover(*day))
+        };
+        let answered = calls.iter().filter(is_of_week).filter(|call| call.batch().is_some());
+        let named: HashSet<_> = answered.filter_map(|call| call.question.folder.as_ref()).collect();
+        grid.calendars_shown.is_some_and(|ticked| named.len() >= ticked)
     }
 
     /// How long the page has to be quiet before its tiles count as this week's. `None` when nothing says that they are.
@@ -256,9 +276,9 @@ impl<'a> WeekReading<'a> {
         let is_agreed = is_as_sent == Some(true) && (is_counted || grid.count.is_none());
         Some(match is_drawn_after_reply {
             _ if is_agreed && week.was_asked => 0,
-            None if self.fetch.expects_cache && shown > 0 && (is_agreed || is_counted) => 0,
+            None if self.fetch.expects_cache && shown > 0 && (is_agreed || is_surely_counted) => 0,
             None if is_agreed || is_surely_counted => allowance::LATE_REQUEST,
-            Some(true) if is_as_sent.is_none() && is_counted && (shown > 0 || is_surely_counted) => allowance::DRAWING,
+            Some(true) if is_as_sent.is_none() && is_surely_counted => allowance::DRAWING,
             _ if shown > 0 || has_hidden || is_surely_counted || is_as_sent == Some(true) => allowance::LATE_DRAWING,
             Some(_) if is_counted => allowance::NOTHING_MORE,
             _ => return None,
@@ -296,7 +316,7 @@ impl<'a> WeekReading<'a> {
                 if for_calendars > 0 && answered > 0 && !lacks_one {
                     self.week.replies_a_week = self.week.replies_a_week.max(Some(answered));
                 }
-                self.week.lacks_a_calendar = lacks_one;
+                self.week.lacks_a_calendar = lacks_one && !self.has_had_each_calendar(seen);
                 self.week.has_unconfirmed = self.week.was_asked
                     && self.missing(seen).is_some()
                     && self.week.entries.iter().any(|entry| {

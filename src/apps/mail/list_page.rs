@@ -14,8 +14,8 @@ use crate::{
         Job,
         app::SharedBrowser,
         decide::{
-            Change, Destination, Gathered, Landmark, MailView, Replies, Scan, Scanned, Switch, Switched, allowance,
-            stale,
+            Change, Destination, Gathered, Landmark, MailView, Replies, Scan, Scanned, Switch,
+            Switched, allowance, stale,
         },
         driver::{Address, Driver},
         listener::Listener,
@@ -146,7 +146,8 @@ impl ListPage {
     pub async fn await_sign_in(&mut self, job: &Job) -> Result<()> {
         let driver = Driver::reuse(&mut self.tab, &self.shared, &self.listener).await?;
         let url = self.shared.sites.mail(None, &[]);
-        driver.load(job, Address { is_attended: true, ..Address::new(&url, "the sign-in", &landmark) }).await.map(drop)
+        driver.load(job, Address { is_attended: true, ..Address::new(&url, "the sign-in", &landmark) }).await?;
+        Ok(())
     }
 
     /// Outlook can fall back to the user's own mailbox without a word.

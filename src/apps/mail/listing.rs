@@ -81,7 +81,10 @@ impl Mail {
                 Err(error) if error.code == Code::UiChanged && !views.is_empty() => {
                     job.report.warn(
                         Caveat::Incomplete,
-                        format!("the inbox's {} tab did not open, so its mail is missing", tab.value),
+                        format!(
+                            "the inbox's {} tab did not open, so its mail is missing: {}",
+                            tab.value, error.message
+                        ),
                     );
                     views.iter_mut().for_each(|view| view.is_whole = false);
                 }
@@ -224,6 +227,7 @@ impl Mail {
         }
         job.report.confirmed(clock.moment(as_of));
         Ok(Rows {
+            date_order: clock.order.or(self.list.lexicon.date_order),
             rows: Listing {
                 items: found.items.into_iter().map(|reading| reading.row).collect(),
                 complete: found.complete,

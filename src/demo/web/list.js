@@ -27,7 +27,7 @@ export class List {
     if (!has("wheel_only")) return;
     // It seems to be at its end, and only a real wheel moves it.
     this.top = 0;
-    this.scroller.style.overflowY = "clip";
+    Object.assign(this.scroller.style, { overflowY: "clip", display: "flow-root" });
     this.scroller.addEventListener("wheel", (event) => {
       this.top = Math.max(0, Math.min(this.top + (event.isTrusted ? event.deltaY : 0), this.height - this.scroller.clientHeight));
       this.draw();

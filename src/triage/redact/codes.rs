@@ -3,12 +3,12 @@
 use regex::{Captures, Regex};
 
 use super::{MARK, floor, is_labelled_harmless, surroundings};
-use crate::model::pattern;
+use crate::{model::{fold, pattern}, triage::languages};
 
 /// Words for a code or a password, in the languages that services write in.
 fn code_words() -> &'static Regex {
     pattern!(
-        r"(?i)(?-u:\b)(?:otp|pin|2fa|mfa|tan|ma)(?-u:\b)|code|passw|passphrase|verif|c[oó]dig|codice|k[oó]d|koodi|senha|contraseña|wachtwoord|kennwort|hasło|şifre|mã |код|парол|コード|認証|確認番号|パスワード|暗証|코드|인증|验证|驗證|代码|校验|密码|动态码|رمز|كود|קוד|κωδικ|कोड|รหัส"
+        r"(?i)(?-u:\b)(?:otp|pin|2fa|mfa|tan|ma (?:xac|so|cua|kich|dang|bao))(?-u:\b)|code|passw|passphrase|verif|c[oó]dig|codice|k[oó]d|koodi|senha|contraseña|wachtwoord|kennwort|hasło|şifre|mã |код|парол|コード|認証|確認番号|パスワード|暗証|코드|인증|验证|驗證|代码|校验|密码|动态码|رمز|كود|קוד|κωδικ|कोड|รหัส"
     )
 }
 
@@ -26,14 +26,42 @@ pub fn announces(text: &str) -> bool {
     code_words().is_match(head) && code_words().is_match(&without_harmless_words(head))
 }
 
+/// A short notice that is built around one bare number gives a code, whatever its language. In English we know the words.
+fn only_number(text: &str) -> Option<&str> {
+    let numbers = pattern!(r"[0-9](?:[0-9]|[-., /:][0-9])*").find_iter(text);
+    let mut long = numbers.filter(|number| number.len() >= 4).take(2);
+    let (number, None) = (long.next().filter(|_| text.len() < 500)?, long.next()) else { return None };
+    let (before, after) = surroundings(text, number.range(), 36);
+    let is_set_off = pattern!(r"[:：\n]\s*$").is_match(before);
+    let has_shape = pattern!("^(?:[0-9]{6}|[0-9]{3}[- ][0-9]{3})$").is_match(number.as_str())
+        || (is_set_off && pattern!("^[0-9]{4,8}$").is_match(number.as_str()) && !pattern!("^(?:19|20)..$").is_match(number.as_str()));
+    let is_part_of_more = pattern!(r"[A-Za-z/=_+]$").is_match(before) || pattern!(r"^(?:[A-Za-z@%/]| ?(?:USD|EUR|GBP|CHF|kr|zł|€|円|元|원|руб))").is_match(after);
+    let stands_alone = before.ends_with("\n\n") && (after.is_empty() || after.starts_with('\n')) && number.len() == 6;
+    let is_unread = || text.contains(char::is_alphabetic) && !languages::is_english(&fold(text));
+    (has_shape && !is_part_of_more && !is_labelled_harmless(before) && (stands_alone || is_unread())).then_some(number.as_str())
+}
+
 /// The one-time codes in `text`. `is_announced` says that another field of the same mail speaks of a code.
 pub fn find(text: &str, is_announced: bool, codes: &mut Vec<String>) {
     let candidates = pattern!(
         r"(?-u:\b)(?:[A-Z]{1,3}-[0-9]{4,8}|[0-9]{3,4}[- ][0-9]{3,4}|[0-9]{4,8}|[A-Z0-9]{3,5}-[A-Z0-9]{3,5}|[A-Za-z0-9]{5,10})(?-u:\b)|[０-９]{4,8}"
     );
+    // After its label, a code can have any shape but a word's.
+    let labelled = pattern!(r"(?:[:：]\s*|(?-u:\b)is |\n\s*)([A-Z0-9]{5,10}|[A-Za-z0-9]{3,6}(?:-[A-Za-z0-9]{3,6}){1,3}|[0-9](?: [0-9]){3,7})(?:[.\s]*$|\.? *\r?\n|\. )");
+    for found in labelled.captures_iter(text).filter_map(|found| found.get(1)) {
+        let (before, _) = surroundings(text, found.range(), 60);
+        let label = without_harmless_words(before.trim_end().rsplit(['\n', '.']).next().unwrap_or_default());
+        let code = found.as_str();
+        let is_no_word = code.contains(char::is_numeric) || (!code.contains(char::is_lowercase) && (before.trim_end().ends_with([':', '：']) || is_announced));
+        let is_date = pattern!("^20[0-9]{2}-").is_match(code);
+        if is_no_word && !is_date && code_words().is_match(&label) && !is_labelled_harmless(before) {
+            codes.push(code.to_owned());
+        }
+    }
     if !text.contains(char::is_numeric) && !text.contains('-') {
         return;
     }
+    codes.extend(only_number(text).map(str::to_owned));
     // Google's own form needs no word.
     codes.extend(pattern!(r"(?-u:\b)G-[0-9]{6}(?-u:\b)").find_iter(text).map(|code| code.as_str().to_owned()));
     let plain = without_harmless_words(text);
@@ -73,19 +101,22 @@ pub fn find(text: &str, is_announced: bool, codes: &mut Vec<String>) {
         let is_mixed = code.chars().filter(char::is_ascii_digit).count() >= 2
             && !pattern!(r"^[0-9]+[a-z]+$|^[A-Z]{2,}-[0-9]+$").is_match(code)
             && code_words().is_match(just_before);
+        let counts_something = pattern!(r"^ [a-z]{3,}s(?-u:\b)").is_match(just_after)
+            && !pattern!("^ (?:expires|was|has|this|confirms|verifies)").is_match(just_after)
+            && languages::is_english(&fold(text));
         let is_code = is_named
             || is_instruction
             || (is_alone && (is_announced || is_near_word))
             || is_mixed
-            || (is_plain_number && ((is_near_word && is_close()) || (is_announced && code.len() == 6)));
+            || (is_plain_number && !counts_something && ((is_near_word && is_close()) || (is_announced && code.len() == 6)));
         if is_code && !is_part_of_more && !is_labelled_harmless(just_before) {
             codes.push(code.to_owned());
         }
     }
 }
 
-/// Each way in which the codes may be written again, longest first.
-pub fn spellings(codes: &[String]) -> Vec<String> {
+/// Each way in which the codes may be written again, and the passwords, longest first.
+pub fn spellings(codes: &[String], passwords: Vec<String>) -> Vec<String> {
     let spellings = |code: &String| {
         [
             code.clone(),
@@ -93,7 +124,7 @@ pub fn spellings(codes: &[String]) -> Vec<String> {
             code.trim_start_matches(|c: char| c.is_ascii_uppercase() || c == '-').to_owned(),
         ]
     };
-    let mut codes: Vec<_> = codes.iter().flat_map(spellings).filter(|code| code.len() >= 4).collect();
+    let mut codes: Vec<_> = codes.iter().flat_map(spellings).filter(|code| code.len() >= 4).chain(passwords).collect();
     codes.sort_by(|a, b| b.len().cmp(&a.len()).then(a.cmp(b)));
     codes.dedup();
     codes
@@ -105,7 +136,7 @@ pub fn hide(text: &mut String, codes: &[String]) {
     if codes.len() > ONE_BY_ONE {
         *text = pattern!(r"[A-Za-z0-9-]*[0-9]{2}[A-Za-z0-9-]*").replace_all(text, MARK).into_owned();
     }
-    for code in codes.iter().take(ONE_BY_ONE) {
+    for code in codes.iter().take(ONE_BY_ONE * 4) {
         let is_whole = |at: &usize| {
             !text[..*at].ends_with(|c: char| c.is_ascii_digit())
                 && !text[at + code.len()..].starts_with(|c: char| c.is_ascii_digit())

@@ -1,6 +1,7 @@
 //! Hides one-time codes, sign-in links, tokens, and card and account numbers. Order numbers, dates and prices stay.
 
 mod codes;
+mod passwords;
 mod shapes;
 
 use regex::Regex;
@@ -23,9 +24,10 @@ fn surroundings(text: &str, span: std::ops::Range<usize>, reach: usize) -> (&str
 
 fn is_labelled_harmless(before: &str) -> bool {
     pattern!(
-        r"(?i)(?:[$€£¥#№]|(?-u:\b)(?:order|invoice|receipt|ticket|case|ref|reference|tracking|booking|po|pr|issue|build|version|flight|room|suite|ext|box|usd|eur|gbp|phone|tel|call|bestellung|commande|pedido)(?: (?:number|no|id|nr))?(?: is)?[.:]*) *$"
+        r"(?i)(?:[$€£¥#№]|(?-u:\b)(?:order|invoice|receipt|ticket|case|ref|reference|tracking|booking|po|pr|issue|build|version|flight|room|suite|ext|box|usd|eur|gbp|phone|tel|call|bestellung|bestellnummer|rechnung|rechnungsnummer|commande|facture|pedido|factura|ordine|fattura|bestelling|factuur|zip|plz|fax)(?: (?:number|no|id|nr))?(?: is)?[.:]*) *$"
     )
     .is_match(before)
+        || pattern!(r", [A-Z]{2} +$").is_match(before)
 }
 
 #[derive(Clone, Default)]
@@ -51,12 +53,13 @@ impl Redactor {
         let is_about_access = is_announced
             || fields.iter().any(|text| text.contains("://"))
                 && fields.iter().any(|text| access_words().is_match(text));
-        let mut found = Vec::new();
+        let (mut found, mut whole) = (Vec::new(), Vec::new());
         for text in fields.iter_mut() {
             shapes::hide(text, is_about_access, self.extra.as_ref());
             codes::find(text, is_announced, &mut found);
+            passwords::find(text, is_announced, &mut whole);
         }
-        let found = codes::spellings(&found);
+        let found = codes::spellings(&found, whole);
         for text in fields.iter_mut() {
             codes::hide(text, &found);
         }
@@ -164,6 +167,18 @@ mod tests {
             ("key ghp_0123456789abcdefABCDEF for project kestrel", "key [redacted] for [redacted]"),
         ] {
             assert_eq!(redacted(text), expected);
+        }
+    }
+
+    #[test]
+    fn an_unknown_language_is_no_leak() {
+        for (text, secret) in [
+            ("Igama: tmarlin\nIphasiwedi: Vq7hTzkwPe", "Vq7hTzkwPe"),
+            ("Xin ka furan\n\nk3Jd9!xQ\n\nMahadsanid", "k3Jd9!xQ"),
+            ("Nambari yako ya uthibitisho ni 482913", "482913"),
+            ("Gorde: 7c1e90ab d4f2861b 90be37ca 5a6d02ef", "90be37ca"),
+        ] {
+            assert!(!redacted(text).contains(secret), "{text}");
         }
     }
 

@@ -13,7 +13,8 @@ fn is_opaque(part: &str) -> bool {
     let is_slug = part.split(['-', '_']).all(|word| {
         word.bytes().all(|byte| byte.is_ascii_digit()) || word.bytes().skip(1).all(|byte| byte.is_ascii_lowercase())
     });
-    part.len() >= 16 && !is_slug && ((upper >= 3 && lower >= 3) || (digits >= 2 && upper + lower >= 2))
+    let is_title = part.contains(['-', '_']) && !super::passwords::is_random(part);
+    part.len() >= 16 && !is_slug && !is_title && ((upper >= 3 && lower >= 3) || (digits >= 2 && upper + lower >= 2))
 }
 
 fn is_secret_link(link: &str, is_about_access: bool) -> bool {

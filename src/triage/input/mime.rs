@@ -1,0 +1,60 @@
+//! Mail as it was sent: an .eml file, or a message of an mbox.
+
+use jiff::{Timestamp, tz::Offset};
+use mail_parser::{Address, MessageParser, PartType};
+
+use super::{HtmlToText, Mail};
+use crate::model::{Moment, Person, Row, head, pattern};
+
+/// Triage reads no further, and an mbox can hold gigabytes.
+const KEPT_CHARACTERS: usize = 100_000;
+
+pub fn is_message(opening: &str) -> bool {
+    pattern!(r"^\s*[!-9;-z]+:").is_match(opening)
+        && pattern!(r"(?im)^(?:from|received|message-id|mime-version|return-path|subject):").is_match(opening)
+}
+
+fn people(list: Option<&Address<'_>>) -> Vec<Person> {
+    let person = |one: &mail_parser::Addr<'_>| Person { name: one.name().map(str::to_owned), address: one.address().map(str::to_owned) };
+    list.into_iter().flat_map(Address::iter).map(person).collect()
+}
+
+/// `name` is its id if it has none of its own. `None` when the bytes are no message.
+pub fn read(bytes: &[u8], name: &str, html_to_text: HtmlToText) -> Option<Mail> {
+    let message = MessageParser::default().parse(bytes.strip_prefix(b"\xef\xbb\xbf").unwrap_or(bytes).trim_ascii_start())?;
+    let sender = people(message.from()).into_iter().next();
+    if sender.is_none() && message.subject().is_none() {
+        return None;
+    }
+    let first = |header: &mail_parser::HeaderValue<'_>| header.as_text_list()?.first().map(|id| id.to_string());
+    let thread = first(message.references()).or(first(message.in_reply_to())).or(message.message_id().map(str::to_owned));
+    // Only the HTML shows what is struck out or hidden.
+    let body = message.html_bodies().chain(message.text_bodies()).find_map(|part| match &part.body {
+        PartType::Html(html) => Some(html_to_text(html)),
+        PartType::Text(text) => Some(text.to_string()),
+        _ => None,
+    });
+    let received_at = message.date().filter(|date| date.is_valid()).and_then(|date| {
+        let seconds = (i32::from(date.tz_hour) * 60 + i32::from(date.tz_minute)) * if date.tz_before_gmt { -60 } else { 60 };
+        Some(Moment { at: Timestamp::from_second(date.to_timestamp()).ok()?, offset: Offset::from_seconds(seconds).ok()? })
+    });
+    let header = |name: &'static str| message.header_raw(name).map(|value| value.trim().to_lowercase());
+    let row = Row {
+        id: thread.unwrap_or(name.to_owned()),
+        from: sender.as_ref().and_then(Person::short).map(str::to_owned),
+        from_address: sender.and_then(|sender| sender.address),
+        subject: message.subject().map(str::to_owned),
+        received_at,
+        is_important: header("Importance").map(|importance| importance == "high"),
+        has_attachments: Some(message.attachment_count() > 0),
+        to: Person::join(&people(message.to())),
+        ..Row::default()
+    };
+    Some(Mail {
+        row,
+        body: body.map(|body| head(&body, KEPT_CHARACTERS).to_owned()),
+        cc: Person::join(&people(message.cc())),
+        is_bulk: header("List-Unsubscribe").is_some() || header("Auto-Submitted").is_some_and(|how| how != "no"),
+        is_mine: false,
+    })
+}
