@@ -11,6 +11,7 @@
 //! | `model`, `error`, `report`, `config` | The types, errors, warnings and settings that every layer uses |
 //! | `page` | Snapshot in, typed values out. Pure |
 //! | `triage` | Scores, asks, deadlines, redaction, thread state and the clean-up plan |
+//! | `files` | The text of an attachment, read in a child process |
 //! | `browser` | Launch, pipe, guard, input and snapshots. Knows no Outlook markup |
 //! | `apps` | What to open, click and wait for in mail, calendar, Teams and Copilot |
 //! | `session` | The background process that keeps the browser warm, and the way to it |
@@ -30,6 +31,7 @@ mod config;
 #[doc(hidden)]
 pub mod demo;
 mod error;
+mod files;
 mod mcp;
 mod model;
 mod output;

@@ -1,16 +1,20 @@
-//! Handles and users on Windows.
+//! Handles, users and jobs on Windows.
 
 use std::{
     io,
     os::windows::io::{AsRawHandle, FromRawHandle, OwnedHandle},
-    ptr::null_mut,
+    ptr::{null, null_mut},
 };
 
 use widestring::U16CStr;
 use windows_sys::Win32::{
     Foundation::{HANDLE, HANDLE_FLAG_INHERIT, LocalFree, SetHandleInformation},
     Security::{Authorization::ConvertSidToStringSidW, GetTokenInformation, TOKEN_QUERY, TOKEN_USER, TokenUser},
-    System::Threading::{OpenProcess, OpenProcessToken, PROCESS_QUERY_LIMITED_INFORMATION},
+    System::JobObjects::{
+        AssignProcessToJobObject, CreateJobObjectW, JOB_OBJECT_LIMIT_PROCESS_MEMORY,
+        JOBOBJECT_EXTENDED_LIMIT_INFORMATION, JobObjectExtendedLimitInformation, SetInformationJobObject,
+    },
+    System::Threading::{GetCurrentProcess, OpenProcess, OpenProcessToken, PROCESS_QUERY_LIMITED_INFORMATION},
 };
 
 pub fn succeeded(outcome: i32) -> io::Result<()> {
@@ -48,5 +52,31 @@ pub fn user_of(pid: u32) -> io::Result<String> {
         let user = U16CStr::from_ptr_str(text).to_string_lossy();
         LocalFree(text.cast());
         Ok(user)
+    }
+}
+
+/// Makes any allocation fail that would take this process past `bytes`.
+pub fn limit_own_memory(bytes: usize) {
+    let mut limits = JOBOBJECT_EXTENDED_LIMIT_INFORMATION { ProcessMemoryLimit: bytes, ..Default::default() };
+    limits.BasicLimitInformation.LimitFlags = JOB_OBJECT_LIMIT_PROCESS_MEMORY;
+    // SAFETY: it takes no argument, and its handle needs no closing.
+    let _ = put_in_job(unsafe { GetCurrentProcess() }, &limits);
+}
+
+/// A new job with these limits, and with this process in it.
+pub fn put_in_job(process: HANDLE, limits: &JOBOBJECT_EXTENDED_LIMIT_INFORMATION) -> io::Result<OwnedHandle> {
+    // SAFETY: the job's handle is checked and has one owner, and `limits` outlives the call that reads it.
+    unsafe {
+        let job = CreateJobObjectW(null(), null());
+        succeeded(i32::from(!job.is_null()))?;
+        let (owned, size) = (OwnedHandle::from_raw_handle(job), size_of_val(limits) as u32);
+        succeeded(SetInformationJobObject(
+            job,
+            JobObjectExtendedLimitInformation,
+            std::ptr::from_ref(limits).cast(),
+            size,
+        ))?;
+        succeeded(AssignProcessToJobObject(job, process))?;
+        Ok(owned)
     }
 }

@@ -6,7 +6,10 @@ use super::{
     Job, Workspace,
     operation::{Operation, Request},
 };
-use crate::error::Result;
+use crate::{
+    error::{Caveat, Result},
+    model::{Rows, thread_ref},
+};
 
 /// Ties an operation to its declared output.
 fn answer<O: Operation>(_: &O, output: O::Output) -> Result<Value> {
@@ -14,6 +17,15 @@ fn answer<O: Operation>(_: &O, output: O::Output) -> Result<Value> {
 }
 
 impl Workspace {
+    /// A ref is given only once its id is on disk.
+    fn with_refs(&self, job: &Job, mut found: Rows) -> Rows {
+        match self.refs.borrow_mut().remember(found.rows.items.iter().map(|row| row.id.as_str())) {
+            Ok(()) => found.rows.items.iter_mut().for_each(|row| row.short_name = Some(thread_ref(&row.id))),
+            Err(error) => job.report.warn(Caveat::FieldsUnknown, format!("ref is null: {error}")),
+        }
+        found
+    }
+
     pub async fn perform(&self, request: Request, job: &Job) -> Result<Value> {
         macro_rules! in_app {
             ($app:ident . $method:ident, $operation:expr) => {
@@ -22,8 +34,14 @@ impl Workspace {
         }
         match &request {
             Request::SignIn(op) => answer(op, self.sign_in(job, op).await?),
-            Request::Search(op) => in_app!(mail.search, op),
-            Request::List(op) => in_app!(mail.list, op),
+            Request::Search(op) => answer(
+                op,
+                self.with_refs(job, self.with(&self.mail, job, async |mail| mail.search(job, op).await).await?),
+            ),
+            Request::List(op) => answer(
+                op,
+                self.with_refs(job, self.with(&self.mail, job, async |mail| mail.list(job, op).await).await?),
+            ),
             Request::Read(op) => in_app!(mail.read, op),
             Request::Folders(op) => in_app!(mail.folders, op),
             Request::Attachments(op) => in_app!(mail.attachments, op),

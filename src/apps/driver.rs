@@ -246,8 +246,8 @@ impl Driver {
         let mark = start_up.mark;
         let patience = if to.is_attended { Duration::from_millis(allowance::SIGN_IN) } else { job.call.timeout };
         let arrive = async {
-                            let navigated = tokio::time::timeout(patience, self.tab.navigate(to.url)).await;
-                navigated.map_err(|_| timed_out(patience, to.landmark_name))??;
+            let navigated = tokio::time::timeout(patience, self.tab.navigate(to.url)).await;
+            navigated.map_err(|_| timed_out(patience, to.landmark_name))??;
             self.run_for(job, start_up, patience).await
         };
         arrive.await.map_err(|mut error| {

@@ -46,7 +46,7 @@ operations! {
     Read { id: String, hint: Option<String>, whole_thread: bool } -> Thread;
     Folders {} -> Listing<Folder>;
     /// With `staging`, files are downloaded into it under made-up names.
-    Attachments { id: String, glob: Option<String>, staging: Option<PathBuf> } -> Listing<Attachment>;
+    Attachments { id: String, glob: Option<String>, staging: Option<PathBuf>, most_bytes: Option<u64> } -> Listing<Attachment>;
     Events { since: When, until: Until } -> Agenda;
     EventDetail { id: EventId, full: bool } -> EventDetails;
     Feed { mentions_only: bool, limit: usize } -> Listing<Activity>;
@@ -72,6 +72,11 @@ impl Events {
                 add_days(zone.to_datetime(since).date(), days).and_then(|day| midnight(day, zone)).unwrap_or(since)
             }
         };
+        if since == until {
+            return Err(Error::invalid(
+                "--since and --until are the same, and --until is left out of the window. For that one day, give --days 1",
+            ));
+        }
         if !(1 - slack..=MAX_DAYS * 86_400 + 3_600 + slack).contains(&(until.as_second() - since.as_second())) {
             return Err(Error::invalid(format!(
                 "the window must end after it starts, and cover at most {MAX_DAYS} days"

@@ -71,7 +71,9 @@ impl Workspace {
         let _alone = self.profile.write().await;
         let window = self.launch(job, Launch::ForSignIn).await?;
         let ending = if stays_open { "Close the window when the right account shows" } else { "It closes by itself" };
-        job.report.notice(format!("Sign in to Outlook in the window that has opened. Answer Yes to \"Stay signed in?\". {ending}."));
+        job.report.notice(format!(
+            "Sign in to Outlook in the window that has opened. Answer Yes to \"Stay signed in?\". {ending}."
+        ));
         // Its tab has to stay open until the cookies are read: they go with the last window.
         let mut mail = Mail::new(window.clone());
         let attend = async {

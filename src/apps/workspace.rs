@@ -20,6 +20,7 @@ use super::{
 use crate::{
     browser::{Browser, Launch},
     config::BrowserSettings,
+    config::refs::Refs,
     error::{Code, Remedy, Result},
 };
 
@@ -40,6 +41,7 @@ pub struct Workspace {
     shared: RefCell<Option<Rc<SharedBrowser>>>,
     launching: Mutex<()>,
     loads: Rc<Cell<u64>>,
+    pub(super) refs: RefCell<Refs>,
     /// Held for writing while the browser is being replaced.
     pub(super) profile: RwLock<()>,
     pub(super) mail: Slot<Mail>,
@@ -51,6 +53,7 @@ pub struct Workspace {
 impl Workspace {
     pub fn new(settings: BrowserSettings) -> Self {
         Self {
+            refs: RefCell::new(Refs::of(&settings.account_dir)),
             settings,
             shared: RefCell::default(),
             launching: Mutex::new(()),

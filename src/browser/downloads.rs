@@ -74,11 +74,13 @@ impl Downloads {
         let tab = Tab::open(self.connection.clone()).await?;
         tab.navigate("chrome://prefs-internals/").await?;
         let settings = parse_json(&tab.whole_text().await?).unwrap_or_default();
-        Ok(settings["download"]["prompt_for_download"]["value"] == true && settings["download_restrictions"]["value"] == 0)
+        Ok(settings["download"]["prompt_for_download"]["value"] == true
+            && settings["download_restrictions"]["value"] == 0)
     }
 
     pub async fn allow(&self, dir: &Path) -> Result<DownloadPass<'_>> {
-        let answers_prompt = *self.answers_prompt.get_or_init(async || self.only_asks_where().await.unwrap_or(false)).await;
+        let answers_prompt =
+            *self.answers_prompt.get_or_init(async || self.only_asks_where().await.unwrap_or(false)).await;
         self.dir.replace(dir.to_owned());
         self.latest.take();
         // Only the default obeys DownloadRestrictions. The other is our answer to "Save as", which `--out` has given.
@@ -86,7 +88,7 @@ impl Downloads {
         let allow = SetDownloadBehaviorParams {
             events_enabled: Some(true),
             download_path: answers_prompt.then(|| self.landing.to_string_lossy().into_owned()),
-..SetDownloadBehaviorParams::new(behavior)
+            ..SetDownloadBehaviorParams::new(behavior)
         };
         self.connection.send(None, allow).await?;
         Ok(DownloadPass(self))
@@ -99,7 +101,8 @@ impl Downloads {
     }
 
     fn collect(&self, event: &Value) -> Option<PathBuf> {
-        let name = if self.answers_prompt.get() == Some(&true) { event["guid"].as_str()?.into() } else { self.name.take() };
+        let name =
+            if self.answers_prompt.get() == Some(&true) { event["guid"].as_str()?.into() } else { self.name.take() };
         let saved = event["filePath"].as_str().map_or_else(|| self.landing.join(name), PathBuf::from);
         let target = self.dir.borrow().join(event["guid"].as_str()?);
         let copy = |_| std::fs::copy(&saved, &target).and_then(|_| std::fs::remove_file(&saved));

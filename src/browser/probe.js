@@ -6,9 +6,20 @@
   // The HTML parser would read the content of these as raw text.
   const RAW = new Set(["iframe", "textarea", "xmp", "plaintext", "title", "noembed", "noframes"]);
   const KEPT =
-    /^(?:id|class|role|title|href|originalsrc|alt|type|name|value|start|datetime|colspan|disabled|contenteditable|aria-[\w-]+|data-(?!ow)[\w-]+)$/;
+    /^(?:id|class|role|title|href|originalsrc|alt|type|name|value|start|datetime|colspan|rowspan|reversed|disabled|contenteditable|aria-[\w-]+|data-(?!ow)[\w-]+)$/;
   const CONTROL = "button, a[href], input, select, [role=button], [role=checkbox], [role=menuitem], [role=link]";
   const ESCAPES = { "&": "&amp;", "<": "&lt;", '"': "&quot;" };
+  // The properties of a mail's element that are reported for its tag, and those that are when they are not as usual.
+  const BY_TAG = { p: ["margin-bottom"], li: ["list-style-type"], img: ["width", "height"] };
+  const USUAL = {
+    "background-color": "rgba(0, 0, 0, 0)",
+    "background-image": "none",
+    "text-decoration-line": "none",
+    "vertical-align": "baseline",
+    "text-indent": "0px",
+    "margin-left": "0px",
+    opacity: "1",
+  };
   const MAX_DEPTH = 300;
   // A style can change with no change in the DOM, so after this many milliseconds a still page is read again.
   const STYLE_LAG = 200;
@@ -67,6 +78,31 @@
   }
 
   /**
+   * The computed style of a mail's element, as far as it bears on what a person reads there.
+   * @param {Element} element
+   * @param {CSSStyleDeclaration} style
+   */
+  function look(element, style) {
+    const names = ["display", "color", "font-size", ...(BY_TAG[element.localName] ?? [])];
+    for (const [name, usual] of Object.entries(USUAL)) if (style.getPropertyValue(name) !== usual) names.push(name);
+    if (style.overflowX === "hidden") names.push("overflow", "width", "height");
+    if (style.position !== "static") names.push("position", "left", "top", "clip");
+    // A picture that Outlook has not loaded is drawn small, or not at all.
+    const value = (name) => (element.localName === "img" && BY_TAG.img.includes(name) ? element.style[name] || element.getAttribute(name) || "auto" : style.getPropertyValue(name));
+    const shown = names.map((name) => `${name}:${value(name).slice(0, 60).replace(/;/g, "")}`);
+    return [...shown, `font-family:${/^"?(?:wingdings|symbol)/i.test(style.fontFamily) ? style.fontFamily : "text"}`].join(";");
+  }
+
+  /** @param {Element} element The colour that a mail is drawn on, which is dark in dark mode. */
+  function paper(element) {
+    for (let at = element; at; at = at.parentElement) {
+      const colour = getComputedStyle(at).backgroundColor;
+      if (colour.startsWith("rgb(")) return colour;
+    }
+    return getComputedStyle(element).colorScheme === "dark" ? "black" : "white";
+  }
+
+  /**
    * What the markup lacks: whether an element shows, how heavy its text is, and whether it keeps white space.
    * @param {Element} element
    * @param {CSSStyleDeclaration} style
@@ -79,11 +115,11 @@
     if (style.visibility !== "visible" && !element.querySelector("[style*=visible]")) return " data-ow-hidden";
     let facts = element.id && !inDocument && element.offsetHeight === 0 ? " data-ow-flat" : "";
     if (!inDocument && (style.overflowY === "auto" || style.overflowY === "scroll")) facts += ` data-ow-scrolled="${scrolled(element)}"`;
+    if (inDocument) facts += ` data-ow-style="${escape(look(element, style))}"`;
     if (element === cover) facts += " data-ow-cover";
     if (![...element.childNodes].some((node) => node.nodeType === Node.TEXT_NODE)) return facts;
     facts += ` data-ow-weight="${style.fontWeight}"`;
     if (style.whiteSpace.startsWith("pre")) facts += " data-ow-pre";
-    if (inDocument && (parseFloat(style.fontSize) <= 1 || style.color.endsWith(", 0)") && style.color.startsWith("rgba"))) facts += " data-ow-mute";
     return facts;
   }
 
@@ -115,12 +151,13 @@
         if (KEPT.test(name) && !(name === "value" && tag === "input")) opening += ` ${name}="${escape(node.getAttribute(name).slice(0, 8192))}"`;
       }
       if (node === document.body) opening += refusal();
+      if (!budget && embedded.has(node)) opening += ` data-ow-style="background-color:${paper(node)}"`;
       const facts = shown ? computedFacts(node, getComputedStyle(node), budget !== null) : "";
       const at = parts.push(`${opening}${facts}>`) - 1;
       if (VOID.has(tag)) return;
       const own = !budget && embedded.has(node) ? { text: TEXT_BUDGET, elements: ELEMENT_BUDGET } : null;
       const left = own ?? budget;
-      const childrenShown = shown && !facts.includes("hidden");
+      const childrenShown = shown && facts !== " data-ow-hidden";
       if (!(own && omitsDocuments) && (childrenShown || !left)) {
         for (let child = node.firstChild; child && !(left && (left.text < 0 || left.elements < 0)); child = child.nextSibling) {
           write(child, depth + 1, childrenShown, left);

@@ -7,6 +7,7 @@ use clap::{Arg, Args, ValueEnum};
 use crate::{
     command::{self, examples_help},
     config::Overrides,
+    mcp::Offer,
     output::Format,
 };
 
@@ -63,6 +64,15 @@ pub struct McpFlags {
     /// Leave codes, sign-in links and account numbers in the results
     #[arg(long)]
     pub no_redact: bool,
+    /// Give no result longer than this. One that was cut says how to go on
+    #[arg(long, value_name = "N", value_parser = clap::builder::RangedU64ValueParser::<usize>::new().range(1_000..))]
+    pub max_result_chars: Option<usize>,
+}
+
+impl McpFlags {
+    pub fn offer(&self) -> Offer {
+        Offer { has_copilot: self.copilot, redacts: !self.no_redact, most_characters: self.max_result_chars }
+    }
 }
 
 impl Globals {
@@ -95,7 +105,8 @@ pub fn command_line() -> clap::Command {
             Arg::new("shell").required(true).value_parser(clap::value_parser!(clap_complete::Shell)).help("Your shell"),
         )
         .after_help(examples_help(&["completions bash"]));
-    let mcp = McpFlags::augment_args(clap::Command::new("mcp")).after_help(examples_help(&["mcp"]));
+    let mcp =
+        McpFlags::augment_args(clap::Command::new("mcp")).after_help(examples_help(&["mcp --max-result-chars 40000"]));
     Globals::augment_args(clap::Command::new("outlook"))
         .bin_name("outlook")
         .version(env!("CARGO_PKG_VERSION"))

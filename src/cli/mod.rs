@@ -31,6 +31,11 @@ pub fn run(arguments: impl IntoIterator<Item = OsString>) -> ExitCode {
             .and_then(|served| served)
             .map_or_else(|error| background::decline(&error), |()| ExitCode::SUCCESS);
     }
+    if let [_, role, extension] = &arguments[..]
+        && role == crate::files::READER
+    {
+        return crate::files::serve(&extension.to_string_lossy());
+    }
     let cli = command_line();
     let operation = arguments
         .iter()
@@ -112,7 +117,7 @@ fn dispatch(matches: &ArgMatches, format: &mut Format) -> Result<ExitCode> {
         Some(declared) => block_on(execute(declared, own, &globals, settings, client, *format))?,
         None => {
             let flags = McpFlags::from_arg_matches(own).map_err(|problem| arguments_error(&problem))?;
-            block_on(crate::mcp::serve(settings, client, flags.copilot, !flags.no_redact))?.map(|()| ExitCode::SUCCESS)
+            block_on(crate::mcp::serve(settings, client, flags.offer()))?.map(|()| ExitCode::SUCCESS)
         }
     }
 }

@@ -3,20 +3,24 @@ use std::{
     path::{Path, PathBuf},
 };
 
+use schemars::JsonSchema;
+use serde::Serialize;
 use tempfile::TempPath;
 
-use super::{Command, Context, Effect, Layout, Tool, arguments, envelope::Many};
+use super::{Command, Context, Effect, Layout, Tool, arguments, envelope::Many, part::Part};
 use crate::{
     apps::operation,
-    config::paths::expand,
-    error::{Error, Result},
-    model::{Attachment, is_active, pattern},
+    config::paths::{create_private_dir, expand},
+    error::{Caveat, Error, Result},
+    files,
+    model::{Attachment, Listing, is_active, pattern},
+    session,
 };
 
-/// List a conversation's attachments, or save them
+/// List a conversation's attachments, read their text, or save them
 #[derive(clap::Args)]
 pub struct Attachments {
-    /// The id of a row, unchanged
+    /// The ref or id of a row
     #[arg(value_parser = arguments::text)]
     id: String,
     /// Save the files in this folder
@@ -28,6 +32,49 @@ pub struct Attachments {
     /// Replace files that are already there
     #[arg(long, requires = "out")]
     overwrite: bool,
+    /// Add the text of each PDF, Office, HTML, mail, calendar and text file. No file is kept
+    #[arg(long)]
+    text: bool,
+    #[command(flatten)]
+    part: Part,
+}
+
+#[derive(Serialize, JsonSchema)]
+pub struct File {
+    #[serde(flatten)]
+    attachment: Attachment,
+    /// With `--text`.
+    #[serde(flatten)]
+    content: Option<Content>,
+}
+
+#[derive(Default, Serialize, JsonSchema)]
+struct Content {
+    /// Null where the file has none that we can read. A warning says why.
+    text: Option<String>,
+    truncated: bool,
+    next_offset: Option<usize>,
+}
+
+async fn content(context: &Context, attachment: &Attachment, part: Part) -> Content {
+    let outcome = match (&attachment.path, session::program()) {
+        (Some(path), Ok(program)) => files::text_of(&program, Path::new(path), &attachment.name).await,
+        (_, Err(cause)) => Err(format!("could not be read: {cause}")),
+        (None, _) if attachment.is_link => Err("is a link to a file in the cloud, which is never fetched".into()),
+        (None, _) => Err(files::too_large()),
+    };
+    match outcome {
+        Ok((mut text, was_cut)) => {
+            // Before the cut, which could part a secret from the words that announce it.
+            context.redactor.iter().for_each(|redactor| redactor.fields(&mut [&mut text]));
+            let next_offset = part.cut(&mut text, &mut Vec::new());
+            Content { text: Some(text), truncated: was_cut || next_offset.is_some(), next_offset }
+        }
+        Err(why) => {
+            context.report.warn(Caveat::FieldsUnknown, format!("\"{}\" {why}, so its text is null", attachment.name));
+            Content::default()
+        }
+    }
 }
 
 fn glob(text: &str) -> std::result::Result<String, globset::Error> {
@@ -36,31 +83,48 @@ fn glob(text: &str) -> std::result::Result<String, globset::Error> {
 
 impl Command for Attachments {
     const NAME: &'static str = "attachments";
-    const EXAMPLES: &'static [&'static str] =
-        &["attachments \"$ID\"", "attachments \"$ID\" --name \"*.xlsx\" --out files"];
+    const EXAMPLES: &'static [&'static str] = &[
+        "attachments \"$ID\"",
+        "attachments \"$ID\" --text --max-chars 5000",
+        "attachments \"$ID\" --name \"*.xlsx\" --out files",
+    ];
     const LAYOUT: Layout = Layout::Rows(&["name", "size_text", "path", "url"]);
     const EFFECT: Effect = Effect::Local;
     const TOOL: Option<Tool> = Some(Tool { withheld: &["out", "overwrite"], effect: Effect::ReadOnly });
-    type Output = Many<Attachment>;
+    type Output = Many<File>;
 
-    async fn run(self, context: &Context) -> Result<Many<Attachment>> {
+    async fn run(self, context: &Context) -> Result<Many<File>> {
+        if !self.text && !self.part.is_whole() {
+            return Err(Error::invalid("--max-chars and --offset need --text"));
+        }
         let out = self.out.map(|out| expand(&out, None));
         // Inside the folder, so that a finished file moves into place in one step.
         let stage = |out: &PathBuf| {
             let made = std::fs::create_dir_all(out).and_then(|()| tempfile::TempDir::with_prefix_in(".outlook-", out));
             made.map_err(|cause| Error::invalid(format!("--out: cannot write to {}: {cause}", out.display())))
         };
-        let staging = out.as_ref().map(stage).transpose()?;
+        let account = &context.settings.browser.account_dir.0;
+        if self.text {
+            create_private_dir(account)?;
+        }
+        let staging = out.as_ref().or(self.text.then_some(account)).map(stage).transpose()?;
         let wanted = operation::Attachments {
-            id: self.id,
+            id: context.id_of(&self.id)?,
+            most_bytes: out.is_none().then_some(files::MOST_BYTES),
             glob: self.name,
             staging: staging.as_ref().map(|dir| dir.path().to_owned()),
         };
         let mut found = context.call(wanted).await?;
-        if let Some(out) = out {
-            put_in_place(&mut found.items, &out, self.overwrite)?;
+        let mut contents = Vec::new();
+        for attachment in &found.items {
+            contents.push(if self.text { Some(content(context, attachment, self.part).await) } else { None });
         }
-        Ok(found.into())
+        match out {
+            Some(out) => put_in_place(&mut found.items, &out, self.overwrite)?,
+            None => found.items.iter_mut().for_each(|attachment| attachment.path = None),
+        }
+        let items = found.items.into_iter().zip(contents).map(|(attachment, content)| File { attachment, content });
+        Ok(Listing { items: items.collect(), complete: found.complete }.into())
     }
 }
 

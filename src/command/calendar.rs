@@ -8,7 +8,7 @@ use crate::{
     model::{Agenda, Event, When, Window},
 };
 
-pub const EVENT_COLUMNS: &[&str] = &["when", "subject", "location", "organizer", "response_status"];
+pub const EVENT_COLUMNS: &[&str] = &["ref", "when", "subject", "location", "organizer", "response_status"];
 
 /// List events in time order
 #[derive(clap::Args)]

@@ -1,25 +1,50 @@
+use jiff::{Timestamp, civil::Date, tz::TimeZone};
+
 use super::{Command, Context, READING_TOOL, Tool, envelope::One};
 use crate::{
-    apps::operation::EventDetail,
-    error::Result,
-    model::{EventDetails, EventId},
+    apps::operation::{EventDetail, Events, Until},
+    error::{Code, Error, Result},
+    model::{EventDetails, EventId, day_of_event_ref, is_ref},
 };
 
 /// Read one event. It is never accepted, declined or joined
 #[derive(clap::Args)]
 pub struct CalendarRead {
-    /// The id of an event, unchanged
-    #[arg(value_parser = event_id)]
-    id: EventId,
+    /// The ref or id of an event
+    #[arg(value_parser = name)]
+    id: Name,
     /// Open the whole event, for its join link, attendees and full text
     #[arg(long)]
     full: bool,
 }
 
+#[derive(Clone)]
+enum Name {
+    Ref(String),
+    Id(EventId),
+}
+
+fn name(text: &str) -> std::result::Result<Name, String> {
+    if is_ref(text.trim()) { Ok(Name::Ref(text.trim().into())) } else { event_id(text).map(Name::Id) }
+}
+
+/// Looks among the events of the day that a ref begins with.
+async fn find(context: &Context, short_name: &str) -> Result<EventId> {
+    let not_found = || {
+        Error::new(Code::EventNotFound, format!("no event has the ref {short_name}. It may have been moved or renamed"))
+    };
+    let is_near = |day: &Date| (day.year() - TimeZone::UTC.to_datetime(Timestamp::now()).year()).abs() <= 2;
+    let day = day_of_event_ref(short_name).filter(is_near).ok_or_else(not_found)?;
+    let since = day.to_string().parse().map_err(|_| not_found())?;
+    let events = context.call(Events { since, until: Until::Days(1) }).await?.events.items;
+    let mut named = events.iter().filter(|event| event.short_name == short_name);
+    event_id(&named.next().filter(|_| named.next().is_none()).ok_or_else(not_found)?.id).map_err(Error::failed)
+}
+
 fn event_id(text: &str) -> std::result::Result<EventId, String> {
     let id = serde_json::from_str::<EventId>(text).ok().filter(|id| id.start_time.parse::<jiff::Timestamp>().is_ok());
     id.ok_or_else(|| {
-        r#"an event's id is JSON text such as {"subject":"Standup","start_time":"2026-04-14T13:00:00.000Z"}"#.into()
+        r#"give an event's ref, or its id, which is JSON text such as {"subject":"Standup","start_time":"2026-04-14T13:00:00.000Z"}"#.into()
     })
 }
 
@@ -30,6 +55,10 @@ impl Command for CalendarRead {
     type Output = One<EventDetails>;
 
     async fn run(self, context: &Context) -> Result<One<EventDetails>> {
-        Ok(One { results: context.call(EventDetail { id: self.id, full: self.full }).await? })
+        let id = match self.id {
+            Name::Id(id) => id,
+            Name::Ref(short_name) => find(context, &short_name).await?,
+        };
+        Ok(One { results: context.call(EventDetail { id, full: self.full }).await? })
     }
 }

@@ -7,7 +7,7 @@ use jiff::Timestamp;
 use super::Envelope;
 use crate::{
     apps::operation::Operation,
-    config::{CallSettings, Settings},
+    config::{CallSettings, Settings, refs::Refs},
     error::Result,
     report::{Note, Report},
     session::Client,
@@ -55,6 +55,11 @@ impl Context {
         let (output, remarks) = self.client.call(operation, &call, self.report.sink.clone()).await?;
         self.report.add(remarks);
         Ok(output)
+    }
+
+    /// The id of the thread that a user has named by its ref or its id.
+    pub fn id_of(&self, given: &str) -> Result<String> {
+        Refs::of(&self.settings.browser.account_dir).id_of(given.trim())
     }
 
     pub fn scoring_file(&self) -> Result<ScoringFile> {

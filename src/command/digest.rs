@@ -24,7 +24,7 @@ impl Command for Digest {
     const NAME: &'static str = "digest";
     const EXAMPLES: &'static [&'static str] =
         &["digest", "digest --since yesterday --fields from,subject,importance_score"];
-    const LAYOUT: Layout = Layout::Rows(&["importance_score", "date", "from", "subject", "importance_signals"]);
+    const LAYOUT: Layout = Layout::Rows(&["ref", "importance_score", "date", "from", "subject", "importance_signals"]);
     const TOOL: Option<Tool> = READING_TOOL;
     const IS_REDACTED: bool = true;
     type Output = Many<ScoredRow>;

@@ -59,7 +59,7 @@ impl Command for Doctor {
     type Output = Report;
 
     async fn run(self, context: &Context) -> Result<Report> {
-        if let Some(id) = self.prove_unread {
+        if let Some(id) = self.prove_unread.as_deref().map(|given| context.id_of(given)).transpose()? {
             let proof = context.call(ProveUnread { id: id.trim().to_owned() }).await?;
             return Ok(Report { still_unread: Some(proof.is_still_unread), ..Report::new(context, proof.checks) });
         }

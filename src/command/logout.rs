@@ -1,6 +1,7 @@
 use super::{Command, Context, Effect, envelope::One};
 use crate::{
     apps::forget_sign_in,
+    config::refs::Refs,
     error::{Caveat, Result},
 };
 
@@ -17,6 +18,7 @@ impl Command for Logout {
     async fn run(self, context: &Context) -> Result<One<()>> {
         let settings = &context.settings;
         context.client.stop(settings.call.timeout).await?;
+        Refs::of(&settings.browser.account_dir).forget()?;
         if !forget_sign_in(&settings.browser, settings.call.timeout).await? {
             let profile = settings.browser.profile.display();
             context.report.warn(

@@ -6,6 +6,7 @@ mod arguments;
 mod attachments;
 mod auth;
 mod calendar;
+mod calendar_free;
 mod calendar_read;
 mod calendar_search;
 mod cleanup;
@@ -19,6 +20,7 @@ mod folders;
 mod inspect;
 mod list;
 mod logout;
+mod part;
 mod read;
 mod search;
 mod session;
@@ -66,7 +68,7 @@ pub enum Layout {
     Copilot,
 }
 
-pub const MAIL_COLUMNS: &[&str] = &["state", "date", "from", "subject", "id"];
+pub const MAIL_COLUMNS: &[&str] = &["ref", "state", "date", "from", "subject"];
 
 /// How a command is offered over MCP.
 #[derive(Debug, Clone, Copy)]
@@ -127,7 +129,7 @@ const fn declare<C: Command>() -> Declared {
     }
 }
 
-pub static ALL: [Declared; 22] = [
+pub static ALL: [Declared; 23] = [
     declare::<auth::Auth>(),
     declare::<search::Search>(),
     declare::<read::Read>(),
@@ -142,6 +144,7 @@ pub static ALL: [Declared; 22] = [
     declare::<calendar::Calendar>(),
     declare::<calendar_read::CalendarRead>(),
     declare::<calendar_search::CalendarSearch>(),
+    declare::<calendar_free::CalendarFree>(),
     declare::<teams::Teams>(),
     declare::<teams_read::TeamsRead>(),
     declare::<copilot_summary::CopilotSummary>(),

@@ -1,50 +1,118 @@
-use super::{Command, Context, Layout, READING_TOOL, Tool, arguments, envelope::One};
+use schemars::JsonSchema;
+use serde::Serialize;
+
+use super::{Command, Context, Layout, READING_TOOL, Tool, arguments, part::Part};
 use crate::{
     apps::operation,
-    error::Result,
-    model::{Thread, head},
+    error::{Caveat, Code, Error, Result},
+    model::Thread,
+    triage::without_history,
 };
 
 /// Read the newest message of a conversation. It stays unread
 #[derive(clap::Args)]
 pub struct Read {
-    /// The id of a row, unchanged
-    #[arg(value_parser = arguments::text)]
-    id: String,
+    /// The ref or id of a row. Several, with spaces between them, give an array
+    #[arg(required = true, value_parser = arguments::text)]
+    id: Vec<String>,
     /// A search that finds it. Only a hint: any id can be read without one
     #[arg(long, value_parser = arguments::text)]
     query: Option<String>,
     /// Add every message of the conversation, oldest first
     #[arg(long)]
     thread: bool,
-    /// Cut each body to this many characters
-    #[arg(long, value_name = "N")]
-    max_chars: Option<usize>,
+    /// Leave out the history that a reply quotes
+    #[arg(long)]
+    new_text: bool,
+    #[command(flatten)]
+    part: Part,
+}
+
+#[derive(Serialize, JsonSchema)]
+#[serde(untagged)]
+enum Outcome {
+    Read(Box<Thread>),
+    Failed { id: String, error: Error },
+}
+
+#[derive(Serialize, JsonSchema)]
+#[serde(untagged)]
+enum Outcomes {
+    One(Box<Thread>),
+    Several(Vec<Outcome>),
+}
+
+#[derive(Serialize, JsonSchema)]
+pub struct Threads {
+    results: Outcomes,
+    /// With several ids.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    count: Option<usize>,
+    /// With several ids: false when one of them failed.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    complete: Option<bool>,
+}
+
+impl Read {
+    async fn one(&self, context: &Context, given: &str) -> Result<Box<Thread>> {
+        let (id, settings) = (context.id_of(given)?, &context.settings);
+        let web_link = settings.browser.sites.conversation(settings.call.mailbox.as_deref(), &id);
+        let mut thread =
+            context.call(operation::Read { id, hint: self.query.clone(), whole_thread: self.thread }).await?;
+        // A secret that is cut in half, or cut off from the words that announce it, would not be recognised later.
+        if let Some(redactor) = context.redactor.as_ref().filter(|_| self.new_text || !self.part.is_whole()) {
+            thread = redactor.typed(&thread)?;
+        }
+        for message in [&mut thread.newest].into_iter().chain(thread.messages.iter_mut().flatten()) {
+            message.web_link = Some(web_link.clone());
+            let Some(body) = &mut message.body_text else { continue };
+            if self.new_text {
+                *body = without_history(body);
+                message.links.retain(|link| !link.text.is_empty() && body.contains(&link.text));
+            }
+            if !self.part.is_whole() {
+                message.next_offset = self.part.cut(body, &mut message.links);
+                message.truncated |= message.next_offset.is_some();
+            }
+        }
+        Ok(Box::new(thread))
+    }
 }
 
 impl Command for Read {
     const NAME: &'static str = "read";
-    const EXAMPLES: &'static [&'static str] = &["read \"$ID\"", "read \"$ID\" --thread --max-chars 2000"];
+    const EXAMPLES: &'static [&'static str] = &["read \"$ID\"", "read \"$ID\" --thread --new-text --max-chars 2000"];
     const LAYOUT: Layout = Layout::Message;
     const TOOL: Option<Tool> = READING_TOOL;
-    type Output = One<Thread>;
+    type Output = Threads;
 
-    async fn run(self, context: &Context) -> Result<One<Thread>> {
-        let mut thread = context
-            .call(operation::Read { id: self.id.trim().to_owned(), hint: self.query, whole_thread: self.thread })
-            .await?;
-        let Some(limit) = self.max_chars else { return Ok(One { results: thread }) };
-        // A secret that is cut in half, or cut off from the words that announce it, would not be recognised later.
-        if let Some(redactor) = &context.redactor {
-            thread = redactor.typed(&thread)?;
+    async fn run(self, context: &Context) -> Result<Threads> {
+        let ids: Vec<_> = self.id.iter().flat_map(|ids| ids.split_whitespace()).collect();
+        if let [id] = ids[..] {
+            return Ok(Threads { results: Outcomes::One(self.one(context, id).await?), count: None, complete: None });
         }
-        for message in [&mut thread.newest].into_iter().chain(thread.messages.iter_mut().flatten()) {
-            if let Some(body) = &mut message.body_text {
-                let end = head(body, limit).len();
-                message.truncated |= end < body.len();
-                body.truncate(end);
-            }
+        let (mut outcomes, mut failures) = (Vec::new(), 0);
+        for id in &ids {
+            outcomes.push(match self.one(context, id).await {
+                Ok(thread) => Outcome::Read(thread),
+                // The others would fail in the same way.
+                Err(error)
+                    if matches!(error.code, Code::AuthRequired | Code::SessionInvalid | Code::BlockedByPolicy) =>
+                {
+                    return Err(error);
+                }
+                Err(error) => {
+                    failures += 1;
+                    Outcome::Failed { id: (*id).to_owned(), error }
+                }
+            });
         }
-        Ok(One { results: thread })
+        if failures > 0 {
+            context.report.warn(
+                Caveat::Incomplete,
+                format!("{failures} of {} threads could not be read, and have an error", ids.len()),
+            );
+        }
+        Ok(Threads { results: Outcomes::Several(outcomes), count: Some(ids.len()), complete: Some(failures == 0) })
     }
 }

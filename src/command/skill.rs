@@ -29,7 +29,7 @@ pub struct Skill {
     /// What to do
     #[arg(value_parser = ["install"])]
     action: String,
-    /// The skill's own folder. Claude Code reads ~/.claude/skills/outlook instead
+    /// The skill's own folder. Claude Code needs ~/.claude/skills/outlook
     #[arg(default_value = "~/.agents/skills/outlook")]
     dir: PathBuf,
 }
@@ -46,7 +46,7 @@ impl Command for Skill {
     const EFFECT: Effect = Effect::Local;
     type Output = One<Installed>;
 
-    async fn run(self, _: &Context) -> Result<One<Installed>> {
+    async fn run(self, context: &Context) -> Result<One<Installed>> {
         let dir = expand(&self.dir, None);
         let main = dir.join(FILES[0].0);
         if main.exists()
@@ -63,6 +63,10 @@ impl Command for Skill {
                 .and_then(|()| std::fs::write(&path, text));
             written.map_err(|cause| Error::file("write", &path, cause))?;
         }
+        context.report.notice(
+            "Codex, Gemini CLI and others read ~/.agents/skills. Claude Code reads only ~/.claude/skills: for it, run \
+             `outlook skill install ~/.claude/skills/outlook`.",
+        );
         Ok(One { results: Installed { dir: dir.display().to_string(), files: FILES.map(|(name, _)| name).into() } })
     }
 }

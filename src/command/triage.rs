@@ -9,6 +9,7 @@ use crate::{
     apps::operation::{List, Read},
     config::{
         paths::expand,
+        refs::Refs,
         text_file::{SETTINGS_LIMIT_MIB, read_text},
     },
     error::{Caveat, Code, Result},
@@ -108,7 +109,10 @@ fn read_input(context: &Context, path: &Path) -> Result<Vec<Mail>> {
     }
     if !input.unknown_fields.is_empty() {
         let names = some(input.unknown_fields.into_iter().collect());
-        context.report.warn(Caveat::Unverified, format!("--input has text in fields that were not read ({names}). A mail's text goes in body_text"));
+        context.report.warn(
+            Caveat::Unverified,
+            format!("--input has text in fields that were not read ({names}). A mail's text goes in body_text"),
+        );
     }
     Ok(input.mails)
 }
@@ -136,7 +140,11 @@ impl Triage {
             since.or_else(|| mails.iter().filter_map(|mail| Some(mail.row.received_at?.at)).min()).unwrap_or(now);
         let window = Window { since: Moment::new(since, &zone), until: Moment::new(now, &zone) };
         let (date_order, complete) = (context.settings.call.date_order, !context.report.has(Caveat::Incomplete));
-        (Run { scoring, owner: Person::default(), zone, date_order, now, window, is_chosen: true }, mails, complete)
+        (
+            Run { scoring, owner: Person::default(), zone, date_order, now, window, is_chosen: true, is_live: false },
+            mails,
+            complete,
+        )
     }
 
     async fn scan<'a>(
@@ -167,7 +175,16 @@ impl Triage {
         let since = since.resolve(now, &zone);
         let mut complete = found.rows.complete;
         let window = Window { since: Moment::new(since, &zone), until: Moment::new(now, &zone) };
-        let run = Run { scoring, owner: found.owner, zone, date_order: found.date_order, now, window, is_chosen: self.since.is_some() };
+        let run = Run {
+            scoring,
+            owner: found.owner,
+            zone,
+            date_order: found.date_order,
+            now,
+            window,
+            is_chosen: self.since.is_some(),
+            is_live: true,
+        };
         let mut mails: Vec<_> = found.rows.items.into_iter().map(|row| Mail { row, ..Mail::default() }).collect();
 
         let candidates = run.candidates(&mails, state);
@@ -187,6 +204,8 @@ impl Triage {
             complete &= open(context, &mut mails, *at, &run).await?;
         }
 
+        let waiting = state.threads.iter().filter(|(_, memory)| memory.open_loop.is_some());
+        Refs::of(&context.settings.browser.account_dir).remember(waiting.map(|(id, _)| id.as_str())).ok();
         let oldest_loop = state.threads.values().filter_map(|memory| Some(memory.open_loop.as_ref()?.since.at)).min();
         if oldest_loop.is_some() || !candidates.is_empty() {
             match context

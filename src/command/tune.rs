@@ -70,7 +70,7 @@ pub struct Tuned {
 impl Command for Tune {
     const NAME: &'static str = "tune";
     const EXAMPLES: &'static [&'static str] = &["tune"];
-    const LAYOUT: Layout = Layout::Rows(&["importance_score", "from", "subject", "importance_signals"]);
+    const LAYOUT: Layout = Layout::Rows(&["ref", "importance_score", "from", "subject", "importance_signals"]);
     const EFFECT: Effect = Effect::Local;
     const TOOL: Option<Tool> = Some(Tool { withheld: &["save"], effect: Effect::ReadOnly });
     const IS_REDACTED: bool = true;

@@ -2,6 +2,7 @@
 
 mod env_file;
 pub mod paths;
+pub mod refs;
 pub mod site;
 pub mod text_file;
 

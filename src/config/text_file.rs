@@ -17,13 +17,17 @@ pub fn read_text(path: &Path, limit_mib: u64) -> Result<String> {
 /// The text of a saved page, which may declare its own encoding.
 pub fn read_page(path: &Path) -> Result<String> {
     let bytes = read_bytes(path, INPUT_LIMIT_MIB)?;
+    let declared = declared_encoding(&bytes);
+    decode(bytes, declared, path)
+}
+
+pub fn declared_encoding(bytes: &[u8]) -> Option<&'static Encoding> {
     let opening = String::from_utf8_lossy(&bytes[..bytes.len().min(4096)]).to_lowercase();
-    let declared = opening.split("<meta").skip(1).find_map(|tag| {
+    opening.split("<meta").skip(1).find_map(|tag| {
         let value = tag.split('>').next()?.split_once("charset")?.1;
         let label = value.trim_start_matches(['=', '"', '\'', ' ']).split(['"', '\'', ' ', ';', '/']).next()?;
         Encoding::for_label(label.as_bytes()).map(Encoding::output_encoding)
-    });
-    decode(bytes, declared, path)
+    })
 }
 
 fn read_bytes(path: &Path, limit_mib: u64) -> Result<Vec<u8>> {

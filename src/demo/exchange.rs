@@ -110,6 +110,7 @@ impl World {
                 "UserOptions": {
                     "TimeZone": "Demo Standard Time", "MailboxTimeZoneOffset": [{"TimeZoneId": "Demo Standard Time", "IanaTimeZones": [scenario.zone]}],
                     "DateFormat": scenario.date_format, "TimeFormat": scenario.time_format,
+                    "WorkingHours": {"WorkHoursStartTimeInMinutes": 480, "WorkHoursEndTimeInMinutes": 1020, "WorkDays": 62},
                 },
                 "ApplicationSettings": {"FirstDownloadToken": "secret-download-token"},
             },

@@ -135,8 +135,16 @@ fn written(subject: &str, message: &str, calendar: &Calendar, serial: i64) -> Ma
         (format!("{marks}{files}"), Some(folder))
     });
     let has = |mark: &str| marks.split(' ').any(|word| word == mark);
-    let file =
-        |name: &str| File { name: name.into(), bytes: (0..=255).cycle().take(1_500 * name.len()).collect(), url: None };
+    let file = |name: &str| {
+        let bytes: &[u8] = match name.rsplit('.').next() {
+            Some("xlsx") => include_bytes!("files/budget.xlsx"),
+            Some("docx") => include_bytes!("files/plan.docx"),
+            Some("pptx") => include_bytes!("files/plan.pptx"),
+            Some("pdf") => include_bytes!("files/plan.pdf"),
+            _ => name.as_bytes(),
+        };
+        File { name: name.into(), bytes: bytes.into(), url: None }
+    };
     let link = |(_, name): (&str, &str)| File {
         name: name.into(),
         bytes: Vec::new(),

@@ -55,6 +55,36 @@ pub struct Event {
     pub show_as: Option<ShowAs>,
     pub is_cancelled: Option<bool>,
     pub is_private: Option<bool>,
+    /// A short name, taken wherever the id is.
+    #[serde(rename = "ref")]
+    pub short_name: String,
+    /// In the mailbox's zone. A bare date for an all-day event.
+    pub start_local: String,
+    /// For an all-day event, the date after its last.
+    pub end_local: String,
+    /// Of `start_local`, in English.
+    pub weekday: String,
+}
+
+pub fn weekday_name(day: jiff::civil::Date) -> String {
+    format!("{:?}", day.weekday())
+}
+
+#[derive(Debug, Clone, Copy, Serialize, Deserialize)]
+pub struct WorkingHours {
+    /// In minutes from midnight.
+    pub from: u32,
+    pub to: u32,
+    /// A bit for each day, from Sunday.
+    pub days: u32,
+}
+
+impl WorkingHours {
+    pub const USUAL: Self = Self { from: 9 * 60, to: 17 * 60, days: 0b011_1110 };
+
+    pub fn includes(self, day: jiff::civil::Date) -> bool {
+        self.days >> ((day.weekday().to_monday_zero_offset() + 1) % 7) & 1 == 1
+    }
 }
 
 /// What an event's `id` holds.
@@ -103,4 +133,5 @@ pub struct Agenda {
     pub events: super::Listing<Event>,
     pub window: Window,
     pub zone: Option<String>,
+    pub working_hours: Option<WorkingHours>,
 }

@@ -25,6 +25,12 @@ pub struct Row {
     pub has_attachments: Option<bool>,
     pub folder: Option<String>,
     pub to: Option<String>,
+    /// A short name, taken wherever the id is. Null for a row from a file.
+    #[serde(rename = "ref")]
+    pub short_name: Option<String>,
+    /// How many messages the thread has, in all folders.
+    pub message_count: Option<u64>,
+    pub categories: Option<Vec<String>>,
 }
 
 /// Rows, with the clock that their window was judged by.
@@ -55,6 +61,12 @@ impl Rows {
 pub struct Person {
     pub name: Option<String>,
     pub address: Option<String>,
+}
+
+/// The path of a folder. A slash in a name is written `\/`, so that no two folders have the same.
+pub fn folder_path<'a>(names: impl Iterator<Item = &'a str>) -> String {
+    let escaped = |name: &str| super::pattern!(r"(\\+)(/|$)").replace_all(name, "$1$1$2").replace('/', "\\/");
+    names.map(escaped).collect::<Vec<_>>().join("/")
 }
 
 impl Person {
@@ -117,6 +129,20 @@ pub struct Message {
     /// Outlook's own notices about the message.
     pub notices: Vec<String>,
     pub is_draft: bool,
+    /// Null where the page hides some of them.
+    pub recipients: Option<Vec<Recipient>>,
+    /// Opens the conversation in a browser, which marks it as read.
+    pub web_link: Option<String>,
+    /// Where the next part of a body that `--max-chars` has cut begins.
+    pub next_offset: Option<usize>,
+}
+
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize, JsonSchema)]
+pub struct Recipient {
+    pub name: Option<String>,
+    pub address: Option<String>,
+    /// `to` or `cc`.
+    pub kind: String,
 }
 
 /// The newest message of a conversation.

@@ -2,11 +2,13 @@
 
 mod calendar;
 mod mail;
+mod short_name;
 mod teams;
 mod time;
 
 pub use calendar::*;
 pub use mail::*;
+pub use short_name::*;
 pub use teams::*;
 pub use time::*;
 

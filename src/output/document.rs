@@ -62,7 +62,8 @@ fn table(header: Option<&[String]>, rows: &[(Tone, Vec<String>)], wraps: bool, c
     table.add_rows(rows.iter().map(|(tone, cells)| row(cells, (*tone == Tone::Strong).then_some(Attribute::Bold))));
     for (at, column) in table.column_iter_mut().enumerate() {
         column.set_padding((0, 2));
-        if Some(at) == id && left_out.is_none() && !wraps {
+        let is_ref = header.is_some_and(|header| at == 0 && header[0] == "ref");
+        if is_ref || (Some(at) == id && left_out.is_none() && !wraps) {
             column.set_constraint(ColumnConstraint::ContentWidth);
         }
     }

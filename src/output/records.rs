@@ -16,12 +16,13 @@ pub fn keep_fields(envelope: &mut Value, layout: Layout, fields: &[String]) {
         match value {
             Value::Array(records) => records.iter_mut().for_each(|record| keep(record, fields)),
             Value::Object(record) => {
-                let mut messages = record.remove("messages");
+                let (mut messages, error) = (record.remove("messages"), record.remove_entry("error"));
                 messages.iter_mut().filter(|_| fields != ["messages"]).for_each(|messages| keep(messages, fields));
                 *record = fields
                     .iter()
                     .filter_map(|field| record.remove_entry(field))
                     .chain(messages.map(|messages| ("messages".into(), messages)))
+                    .chain(error)
                     .collect();
             }
             _ => {}
@@ -90,7 +91,22 @@ pub fn text(value: &Value) -> String {
 }
 
 pub fn write_csv(records: &[Value], fields: &[String], with_header: bool, out: &mut dyn Write) -> io::Result<()> {
-    let columns = if records.is_empty() { fields.to_vec() } else { columns(records) };
+    // Some records have other fields after a row's or an event's. A script may count on their places.
+    const LAST: [&str; 9] = [
+        "ref",
+        "message_count",
+        "categories",
+        "start_local",
+        "end_local",
+        "weekday",
+        "recipients",
+        "web_link",
+        "next_offset",
+    ];
+    let mut columns = if records.is_empty() { fields.to_vec() } else { columns(records) };
+    if fields.is_empty() && columns.iter().any(|name| name == "id") {
+        columns.sort_by_key(|name| LAST.contains(&name.as_str()));
+    }
     let mut writer = csv::Writer::from_writer(Vec::new());
     if with_header && !columns.is_empty() {
         writer.write_record(&columns)?;

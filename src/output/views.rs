@@ -115,6 +115,12 @@ fn record(value: &Value) -> Vec<Block> {
     [main].into_iter().chain(value["body_text"].as_str().map(|body| Block::Text(body.into()))).collect()
 }
 
+fn cut(record: &Value) -> Option<Block> {
+    let way_on =
+        record["next_offset"].as_u64().map(|offset| format!(" --offset {offset} goes on.")).unwrap_or_default();
+    (record["truncated"] == true).then(|| Block::Text(format!("(The rest was cut.{way_on})")))
+}
+
 fn message(message: &Value) -> Vec<Block> {
     let headers = [
         ("From", "from"),
@@ -132,7 +138,7 @@ fn message(message: &Value) -> Vec<Block> {
         Block::Fields(headers.collect()),
         Block::Text(message["body_text"].as_str().unwrap_or("(Outlook does not show the body.)").into()),
     ];
-    blocks.extend((message["truncated"] == true).then(|| Block::Text("(The rest was cut.)".into())));
+    blocks.extend(cut(message));
     blocks.extend(
         each(&message["links"]).iter().map(|link| {
             Block::Item(Tone::Plain, format!("{}: {}", text(&link["text"]), text(&link["url"])), Vec::new())
@@ -144,9 +150,10 @@ fn message(message: &Value) -> Vec<Block> {
 fn triage(digest: &Value, warnings: &Value) -> Vec<Block> {
     let title = |item: &Value| {
         format!(
-            "{} — {}",
+            "{} — {}{}",
             item["from"].as_str().unwrap_or("(unknown sender)"),
-            item["subject"].as_str().unwrap_or("(no subject)")
+            item["subject"].as_str().unwrap_or("(no subject)"),
+            item["ref"].as_str().map(|short| format!(" ({short})")).unwrap_or_default()
         )
     };
     let due = |item: &Value| {
@@ -256,6 +263,18 @@ fn doctor(envelope: &Value) -> Vec<Block> {
 pub fn of(envelope: &Value, layout: Layout) -> Document {
     let results = &envelope["results"];
     Document(match layout {
+        Layout::Rows(_) if each(results).iter().any(|file| file.get("text").is_some()) => {
+            let file = |file: &Value| {
+                [Block::Heading(text(&file["name"])), Block::Text(text(&file["text"]))].into_iter().chain(cut(file))
+            };
+            each(results).iter().flat_map(file).collect()
+        }
+        Layout::Message if results.is_array() => {
+            each(results).iter().flat_map(|thread| of(&serde_json::json!({"results": thread}), layout).0).collect()
+        }
+        Layout::Message if results["error"].is_object() => {
+            vec![Block::Heading(text(&results["id"])), Block::Text(text(&results["error"]["message"]))]
+        }
         Layout::Rows(columns) if results.is_array() => rows(each(results), columns, envelope, true).0,
         Layout::Rows(_) | Layout::Record => records::of(envelope, layout).iter().flat_map(record).collect(),
         Layout::Message => [Block::Heading(text(&results["subject"]))]

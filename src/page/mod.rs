@@ -19,4 +19,4 @@ pub mod words;
 pub use snapshot::{Control, Node, Purpose, Scrolled, Snapshot};
 #[cfg(test)]
 pub use text::Prose;
-pub use text::html_to_text;
+pub use text::{html_to_text, unwrap_safe_link};

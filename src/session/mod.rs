@@ -8,4 +8,4 @@ mod socket;
 pub use client::{Client, Status};
 pub use protocol::Spec;
 pub use server::{LogRelay, serve};
-pub use socket::interrupted;
+pub use socket::{interrupted, program};

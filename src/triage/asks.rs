@@ -15,6 +15,9 @@ const VERBS: &str = "add|advise|approve|arrange|ask|book|bring|call|cancel|chang
     provide|put|reach|read|register|remember|remind|remove|reply|reschedule|respond|return|review|rsvp|run|schedule|see|send|set|share|shoot|sign|stop|submit|take|talk|\
     tell|try|update|upload|use|verify|visit|work|write";
 
+/// Most sentences of a mail only tell something, so one in which no way of asking shows needs this much more.
+pub(super) const DOUBT: f32 = 0.8;
+
 const RULES: [(&str, &str); 22] = [
     ("could_you", r"\b(?:can|could|would|will|won't|can't) (?:you|u|ya|someone|somebody|one of you|either of you)\b"),
     ("could_we", r"\b(?:can|could|shall|should) we\b|\b(?:can|could|may) i (?:get|have|ask|call|come|see|borrow)\b"),
@@ -97,10 +100,18 @@ pub(super) fn features(sentence: &str, mut each: impl FnMut(&str, f32)) {
     }
 }
 
+pub(super) fn is_way_of_asking(feature: &str) -> bool {
+    feature.strip_prefix("rule:").is_some_and(|rule| !["meeting", "promise", "report", "advertising"].contains(&rule))
+}
+
 /// Above zero for an ask.
 pub(super) fn score(sentence: &str) -> f32 {
-    let mut sum = 0.0;
-    features(sentence, |feature, value| sum += WEIGHTS.get(feature).map_or(0.0, |weight| weight * value));
+    let (mut sum, mut has_way) = (0.0, false);
+    features(sentence, |feature, value| {
+        sum += WEIGHTS.get(feature).map_or(0.0, |weight| weight * value);
+        has_way |= is_way_of_asking(feature);
+    });
+    sum -= if has_way { 0.0 } else { DOUBT };
     // The model learnt from mail full of advertisements. In a person's mail these forms always ask.
     let is_plain_request = phrases!(
         r"(?:can|could|would) you (?:please|[a-z]+ (?:the|this|that|me|us|it|a|an|my|our))|needs? your (?:approval|sign-?off|signature|decision|answer|input|feedback|review)|please (?:approve|sign|confirm|review|send|pay|submit)|(?:can|could|would) (?:everyone|everybody|someone|somebody|anyone|each of you|one of you|you all) (?:please|VERBS)|^you (?:should|need to|must|have to) (?:also )?(?:VERBS)|your [a-z-]+ is (?:needed|required)|(?:i|we) need (?:the|this|it|these|your)(?: [a-z0-9-]+){0,4} (?:back|from you|by)".replace("VERBS", VERBS)
@@ -110,10 +121,17 @@ pub(super) fn score(sentence: &str) -> f32 {
 
 /// Whether a line was wrapped, and `next` goes on with its sentence.
 fn continues(line: &str, next: &str) -> bool {
-    if line.len() <= 40 || line.ends_with(['.', '?', '!', ':', '。']) || next.is_empty() || pattern!(r"^(?:[-*•>]|[0-9]{1,2}[.)] )").is_match(next) {
+    if line.len() <= 40
+        || line.ends_with(['.', '?', '!', ':', '。'])
+        || next.is_empty()
+        || pattern!(r"^(?:[-*•>]|[0-9]{1,2}[.)] )").is_match(next)
+    {
         return false;
     }
-    let cannot_end = || pattern!(r"(?:,| (?:the|an?|of|to|with|for|from|by|on|in|at|and|or|our|your|my|that|is|are|before))$").is_match(line);
+    let cannot_end = || {
+        pattern!(r"(?:,| (?:the|an?|of|to|with|for|from|by|on|in|at|and|or|our|your|my|that|is|are|before))$")
+            .is_match(line)
+    };
     next.starts_with(char::is_lowercase) || (62..=80).contains(&line.len()) || cannot_end()
 }
 
@@ -168,7 +186,10 @@ pub fn find_question(sentences: &[String]) -> Option<&String> {
     // In the middle of a long text, the writer goes on to answer it.
     let edges = sentences.iter().enumerate().filter(|(at, _)| *at < 4 || at + 6 > sentences.len());
     edges.map(|(_, sentence)| sentence).find(|sentence| {
-        sentence.ends_with(['?', '？', '؟']) && sentence.chars().count() > 12 && !small_talk.is_match(&fold(sentence)) && !rhetorical.is_match(&fold(sentence))
+        sentence.ends_with(['?', '？', '؟'])
+            && sentence.chars().count() > 12
+            && !small_talk.is_match(&fold(sentence))
+            && !rhetorical.is_match(&fold(sentence))
     })
 }
 
@@ -180,7 +201,7 @@ pub fn is_personal(sentence: &str) -> bool {
 /// The strongest ask.
 pub fn find(sentences: &[String]) -> Option<Ask> {
     let courtesy = phrases!(
-        r"(?:if|should) (?:you|there) (?:have|are|is|need)(?: any)?(?: [a-z]+)? (?:questions?|concerns?|anything|help|problems?)|with any questions|(?:don't|do not) hesitate|feel free to (?:reach|contact|call)|please (?:find|see) (?:the )?(?:attached|below)|please (?:note|be (?:advised|aware))|no (?:action|reply|response) (?:is )?(?:needed|required)"
+        r"(?:if|should) (?:you|there) (?:have|are|is|need)(?: any)?(?: [a-z]+)? (?:questions?|concerns?|anything|help|problems?)|(?:with|should you have|if you have) any (?:[a-z]+ or )?questions|(?:don't|do not) hesitate|feel free to (?:reach|contact|call)|please (?:find|see) (?:the )?(?:attached|below)|please (?:note|be (?:advised|aware))|no (?:action|reply|response) (?:is )?(?:needed|required)"
     );
     let judge = |(at, sentence): (usize, &String)| {
         let folded = fold(sentence);

@@ -19,7 +19,7 @@ use super::{
     state::{Memory, OpenLoop, State, fingerprint},
     topics::Category,
 };
-use crate::model::{DateOrder, Moment, Person, Row, Window, head};
+use crate::model::{DateOrder, Moment, Person, Row, Window, head, thread_ref};
 
 /// A first run has no yesterday to compare with, so it lists only this much that needs no action.
 const BASELINE_LIST: usize = 10;
@@ -73,6 +73,8 @@ pub struct Run<'a> {
     pub window: Window,
     /// Whether the user chose the window. All of it is then listed, even on a first run.
     pub is_chosen: bool,
+    /// Whether the mail is from Outlook, and not from a file.
+    pub is_live: bool,
 }
 
 /// The messages of one thread that a run has met.
@@ -185,7 +187,7 @@ impl Run<'_> {
             .threads
             .iter()
             .filter(|(id, _)| !met.contains(id.as_str()))
-            .filter_map(|(id, memory)| from_memory(id, memory))
+            .filter_map(|(id, memory)| from_memory(id, memory, self.is_live))
             .collect();
         items.extend(waiting);
         for item in &mut items {
@@ -361,11 +363,12 @@ fn redact(redactor: &Redactor, mail: &mut Mail, judgement: &mut Judgement) {
     }
 }
 
-fn from_memory(id: &str, memory: &Memory) -> Option<Item> {
+fn from_memory(id: &str, memory: &Memory, is_live: bool) -> Option<Item> {
     let open = memory.open_loop.as_deref()?.clone();
     Some(Item {
         row: Row {
             id: id.to_owned(),
+            short_name: is_live.then(|| thread_ref(id)),
             from: open.from,
             from_address: open.from_address,
             subject: open.subject,

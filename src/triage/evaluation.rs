@@ -6,9 +6,21 @@ use jiff::tz::TimeZone;
 use serde_json::Value;
 
 use super::{
-    asks, deadlines, digest::Run, fold, input::Mail, judge::{Class, Judge, Priority}, redact::Redactor, replies, settings::Scoring, state::State,
+    asks, deadlines,
+    digest::Run,
+    fold,
+    input::Mail,
+    judge::{Class, Judge, Priority},
+    redact::Redactor,
+    replies,
+    settings::Scoring,
+    state::State,
 };
-use crate::{model::{DateOrder, Moment, Person, Window, head}, page::html_to_text, testing::eval_lines};
+use crate::{
+    model::{DateOrder, Moment, Person, Window, head},
+    page::html_to_text,
+    testing::eval_lines,
+};
 
 /// A sentence, whether it requests or proposes, and whether it is a request by the stricter labels.
 type Example = (String, (bool, bool));
@@ -17,7 +29,8 @@ type Model = BTreeMap<String, f32>;
 /// Every fifth sentence is set aside. Sentences that begin like one of those are not trained on either.
 fn split() -> (Vec<Example>, Vec<Example>) {
     let letters = |row: &Value| row["text"].as_str().unwrap().replace(|c: char| !c.is_alphabetic(), "");
-    let strict: HashMap<_, _> = eval_lines("data/asks-strict.jsonl").iter().map(|row| (letters(row), row["ask"] == true)).collect();
+    let strict: HashMap<_, _> =
+        eval_lines("data/asks-strict.jsonl").iter().map(|row| (letters(row), row["ask"] == true)).collect();
     let labels = |row: &Value| (row["ask"] == true, strict.get(&letters(row)).copied().unwrap_or(row["ask"] == true));
     let example = |row: &Value| (row["text"].as_str().unwrap().to_owned(), labels(row));
     let (aside, rest): (Vec<_>, Vec<_>) =
@@ -91,16 +104,17 @@ fn train() {
         };
         let model = fit(&part(false).collect::<Vec<_>>());
         scored.extend(part(true).map(|(text, is_ask)| {
-            (*is_ask, features(text).iter().map(|(name, value)| model.get(name).unwrap_or(&0.0) * value).sum::<f32>())
+            let all = features(text);
+            let doubt = if all.iter().any(|(name, _)| asks::is_way_of_asking(name)) { 0.0 } else { asks::DOUBT };
+            (*is_ask, all.iter().map(|(name, value)| model.get(name).unwrap_or(&0.0) * value).sum::<f32>() - doubt)
         }));
     }
-    let f1_at = |threshold: f32| quality(1.0 / 3.0, scored.iter().map(|((is_ask, _), score)| (*is_ask, *score > threshold))).2;
-    for step in -6..=14 {
-        let at = step as f32 / 10.0;
-        let rare = quality(0.03, scored.iter().map(|((_, is_request), score)| (*is_request, *score > at))).2;
-        println!("threshold {at}: F1 {:.3}, and {rare:.3} for rare requests", f1_at(at));
-    }
-    let threshold = (-5..=10).map(|step| step as f32 / 10.0).max_by(|a, b| f1_at(*a).total_cmp(&f1_at(*b))).unwrap();
+    let f1_at =
+        |threshold: f32| quality(1.0 / 3.0, scored.iter().map(|((is_ask, _), score)| (*is_ask, *score > threshold))).2;
+    // The strictest that is nearly the best, since asks are far rarer in whole mail than in this data.
+    let thresholds = || (-8..=10).map(|step| step as f32 / 10.0);
+    let best = thresholds().map(f1_at).fold(0.0, f64::max);
+    let threshold = thresholds().rfind(|threshold| f1_at(*threshold) >= best - 0.006).unwrap();
     println!("cross-validated F1 {:.3} at threshold {threshold}", f1_at(threshold));
     assert!(f1_at(threshold) > 0.7);
     let mut model = fit(&training.iter().collect::<Vec<_>>());
@@ -115,10 +129,15 @@ fn train() {
 fn measure_asks() {
     let (_, aside) = split();
     let finds_ask = |text: &str| asks::find(&asks::sentences(&replies::new_text(text))).is_some();
-    let (precision, recall, f1) = quality(1.0 / 3.0, aside.iter().map(|(text, (is_ask, _))| (*is_ask, finds_ask(text))));
+    let (precision, recall, f1) =
+        quality(1.0 / 3.0, aside.iter().map(|(text, (is_ask, _))| (*is_ask, finds_ask(text))));
     let rare = quality(0.03, aside.iter().map(|(text, (_, is_request))| (*is_request, finds_ask(text)))).2;
     println!("requests at 3 in 100: F1 {rare:.3}");
-    let baseline = quality(0.03, aside.iter().map(|(text, (_, is_request))| (*is_request, text.contains('?') || fold(text).contains("please")))).2;
+    let baseline = quality(
+        0.03,
+        aside.iter().map(|(text, (_, is_request))| (*is_request, text.contains('?') || fold(text).contains("please"))),
+    )
+    .2;
     println!("the same for \"has ? or please\": F1 {baseline:.3}");
     println!("asks: F1 {f1:.3}, precision {precision:.3}, recall {recall:.3}, on {} sentences set aside", aside.len());
     assert!(f1 >= 0.75);
@@ -193,10 +212,12 @@ fn measure_dates() {
         let (phrase, means) = (row["phrase"].as_str().unwrap(), row["means"].as_str().unwrap());
         let order = if row["day_first"] == true { DateOrder::Dmy } else { DateOrder::Mdy };
         let sentences = asks::sentences(&format!("Please send the report by {phrase}."));
-        let found = deadlines::find(&sentences, row["received_at"].as_str().unwrap().parse().ok(), &TimeZone::UTC, Some(order));
+        let found =
+            deadlines::find(&sentences, row["received_at"].as_str().unwrap().parse().ok(), &TimeZone::UTC, Some(order));
         let Some(at) = found.and_then(|found| found.at) else { continue };
         // Midnight is the last minute of the day before.
-        let is_right = String::from(at).starts_with(means) || means.parse::<Moment>().is_ok_and(|means| (0..=1).contains(&(means.minute() - at.minute())));
+        let is_right = String::from(at).starts_with(means)
+            || means.parse::<Moment>().is_ok_and(|means| (0..=1).contains(&(means.minute() - at.minute())));
         if !is_right {
             eprintln!("wrong: {phrase} is {means}, not {}", String::from(at));
         }
@@ -212,25 +233,50 @@ fn measure_whole_mail() {
     let (scoring, state) = (Scoring::default(), State::default());
     let mut tallies: BTreeMap<String, [usize; 4]> = BTreeMap::new();
     for row in set_aside("data/mail.jsonl") {
-        let mail = Mail { row: serde_json::from_value(row.clone()).unwrap(), body: row["body_text"].as_str().map(str::to_owned), ..Mail::default() };
+        let mail = Mail {
+            row: serde_json::from_value(row.clone()).unwrap(),
+            body: row["body_text"].as_str().map(str::to_owned),
+            ..Mail::default()
+        };
         let Some(at) = mail.row.received_at else { continue };
         let (owner, window) = (Person::default(), Window { since: at, until: at });
-        let run = Run { scoring: &scoring, owner, zone: TimeZone::UTC, date_order: None, now: at.at, window, is_chosen: true };
+        let run = Run {
+            scoring: &scoring,
+            owner,
+            zone: TimeZone::UTC,
+            date_order: None,
+            now: at.at,
+            window,
+            is_chosen: true,
+            is_live: false,
+        };
         let judged = Judge::new(&run, &state).judge(&mail);
         let mut body = mail.body.clone().unwrap_or_default();
         Redactor::default().fields(&mut [&mut body]);
-        let counts = [true, judged.class == Class::Flag, judged.priority == Priority::P1, Some(&body) != mail.body.as_ref()];
+        let counts =
+            [true, judged.class == Class::Flag, judged.priority == Priority::P1, Some(&body) != mail.body.as_ref()];
         if counts[1] {
-            eprintln!("item: {} {:?} {:?} {} {:?} {:?}", mail.row.id, judged.priority, mail.row.subject, judged.why, judged.ask, judged.deadline.map(|due| due.at.map(String::from)));
+            eprintln!(
+                "item: {} {:?} {:?} {} {:?} {:?}",
+                mail.row.id,
+                judged.priority,
+                mail.row.subject,
+                judged.why,
+                judged.ask,
+                judged.deadline.map(|due| due.at.map(String::from))
+            );
         }
         if let Some(at) = body.find("[redacted") {
-            eprintln!("redacted: {} {:?}", mail.row.id, head(&mail.body.unwrap()[body[..at].char_indices().rev().nth(40).map_or(0, |(at, _)| at)..], 110));
+            let hidden = head(&mail.body.as_deref().unwrap_or_default()[at..], 60);
+            eprintln!("redacted: {} {hidden:?} after {:?}", mail.row.id, body[..at].rsplit(['\n', '.']).next());
         }
         let tally = tallies.entry(mail.row.id.rsplit_once('-').unwrap().0.into()).or_default();
         tally.iter_mut().zip(counts).for_each(|(sum, is_so)| *sum += usize::from(is_so));
     }
     for (source, [all, flagged, first, redacted]) in &tallies {
-        println!("mail, {source}: of {all} set aside, {flagged} flagged, {first} P1, {redacted} with something redacted");
+        println!(
+            "mail, {source}: of {all} set aside, {flagged} flagged, {first} P1, {redacted} with something redacted"
+        );
     }
     assert!(tallies["enron"][2] * 100 <= tallies["enron"][0] * 4);
 }

@@ -191,7 +191,10 @@ impl<'a> Judge<'a> {
         let subject = mail.row.subject.as_deref().unwrap_or_default();
         let own_subject = if crate::model::pattern!(r"^(?i:re|aw|sv|res) ?:").is_match(subject) { "" } else { subject };
         let mut facts = self.facts(mail, own_subject, &text, &sentences);
-        if (facts.routine.is_none_or(|routine| routine == Category::Notification) && !facts.is_broadcast) || facts.matter.is_some() || facts.needs_action {
+        if (facts.routine.is_none_or(|routine| routine == Category::Notification) && !facts.is_broadcast)
+            || facts.matter.is_some()
+            || facts.needs_action
+        {
             // The subject goes first, since the text may replace its date.
             sentences.insert(0, if is_forward(subject) { String::new() } else { own_subject.replace('\u{a0}', " ") });
             facts.deadline = deadlines::find(&sentences, mail.row.received_at, &self.zone, self.date_order);
@@ -212,7 +215,11 @@ impl<'a> Judge<'a> {
         let said = format!("{}.\n{body}", fold(own_subject));
         let is_vip = is_listed(&address, &rules.vip_senders);
         let is_english = languages::is_english(&body);
-        let has_footer = || mail.body.is_some() && (senders::has_bulk_footer(&body) || senders::is_full_of_links(&body));
+        let is_personal = || sentences.iter().take(12).any(|sentence| asks::is_personal(sentence));
+        let has_footer = || {
+            mail.body.is_some()
+                && (senders::has_bulk_footer(&body) || (senders::is_full_of_links(&body) && !is_personal()))
+        };
         let is_broadcast = !is_vip && (mail.is_bulk || has_footer());
         let kind = if is_broadcast { Kind::Automated } else { senders::kind(row, &self.scoring) };
         let sender = format!(
@@ -222,7 +229,7 @@ impl<'a> Judge<'a> {
         );
         // What a person asks counts, whatever the subject suggests.
         let routine = topics::routine_category(&subject, head(&body, 600), &sender, kind)
-            .filter(|_| kind == Kind::Automated || !sentences.iter().any(|sentence| asks::is_personal(sentence)));
+            .filter(|_| kind == Kind::Automated || !is_personal());
         let is_news = matches!(routine, Some(Category::Newsletter | Category::Promotion | Category::Social))
             || (is_broadcast && body.len() > 2_000);
         let is_alert = |words: &str| kind != Kind::Person && !is_news && subject.contains(words);
@@ -241,11 +248,17 @@ impl<'a> Judge<'a> {
         };
         let in_other_language = || {
             let request = sentences.iter().find(|sentence| languages::is_request(&fold(sentence)))?;
-            (!is_english || !languages::is_english(&fold(request))).then(|| Ask { sentence: request.clone(), is_courtesy: false })
+            (!is_english || !languages::is_english(&fold(request)))
+                .then(|| Ask { sentence: request.clone(), is_courtesy: false })
         };
-        let in_english = || asks::find(sentences).filter(|ask| is_english || languages::is_english(&fold(&ask.sentence)));
-        let ask = (routine.is_none() || needs_action).then(|| in_other_language().or_else(in_english).or_else(in_subject)).flatten();
-        let hurries = |sentence: &str| topics::is_urgent(&fold(sentence), || asks::is_ask(sentence) || topics::needs_action(&fold(sentence)));
+        let in_english =
+            || asks::find(sentences).filter(|ask| is_english || languages::is_english(&fold(&ask.sentence)));
+        let ask = (routine.is_none() || needs_action)
+            .then(|| in_other_language().or_else(in_english).or_else(in_subject))
+            .flatten();
+        let hurries = |sentence: &str| {
+            topics::is_urgent(&fold(sentence), || asks::is_ask(sentence) || topics::needs_action(&fold(sentence)))
+        };
         let first_name = self.my_name.as_deref().and_then(|name| name.rsplit(", ").next()?.split(' ').next());
         let is_addressed =
             first_name.zip(ask.as_ref()).is_some_and(|(name, ask)| has_phrase(&fold(&ask.sentence), name));
@@ -258,7 +271,8 @@ impl<'a> Judge<'a> {
                 && !is_addressed,
             routine,
             is_emergency: matter.is_some_and(|(category, words)| {
-                matches!(category, Category::Security | Category::Outage) && topics::is_happening(&said, words, is_alert(words))
+                matches!(category, Category::Security | Category::Outage)
+                    && topics::is_happening(&said, words, is_alert(words))
             }),
             is_broadcast,
             is_english,
@@ -269,7 +283,9 @@ impl<'a> Judge<'a> {
             deadline: None,
             is_due_soon: false,
             is_urgent: (is_vip && row.is_important == Some(true))
-                || (!is_news && (sentences.iter().any(|sentence| hurries(sentence)) || (!is_forward(own_subject) && hurries(own_subject)))),
+                || (!is_news
+                    && (sentences.iter().any(|sentence| hurries(sentence))
+                        || (!is_forward(own_subject) && hurries(own_subject)))),
             // An instruction can hide below a fake quote or signature, so all of the text counts here.
             instructs_agent: topics::instructs_agent(&said)
                 || mail
@@ -414,7 +430,9 @@ impl<'a> Judge<'a> {
                 None,
                 format!("It is mail of the kind \"{kind_of_mail}\"{due}."),
             ),
-            _ if !facts.is_english => (Brief, P3, Some(Review), "It is not in English, so we cannot judge whether it asks something.".into()),
+            _ if !facts.is_english => {
+                (Brief, P3, Some(Review), "It is not in English, so we cannot judge whether it asks something.".into())
+            }
             _ => (
                 Brief,
                 P3,

@@ -29,6 +29,8 @@ macro_rules! phrases {
 }
 use phrases;
 
+pub use replies::without_history;
+
 use crate::model::fold;
 
 /// Whether `phrase` stands in `text` as whole words. Both are folded.

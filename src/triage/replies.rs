@@ -43,11 +43,17 @@ fn starts_notes_header(lines: &[&str]) -> bool {
         return true;
     }
     let filled = || lines.iter().take(40).map(|line| bare(line)).filter(|line| !line.is_empty());
-    let Some(to) = filled().take(6).position(|line| line.starts_with("To:") || line.contains("\tTo:")) else { return false };
-    let has_time = |line: &str| pattern!(r"[0-9]{1,2}[/.][0-9]{1,2}[/.][0-9]{2,4},? +[0-9]{1,2}:[0-9]{2}").is_match(line);
+    let Some(to) = filled().take(6).position(|line| line.starts_with("To:") || line.contains("\tTo:")) else {
+        return false;
+    };
+    let has_time =
+        |line: &str| pattern!(r"[0-9]{1,2}[/.][0-9]{1,2}[/.][0-9]{2,4},? +[0-9]{1,2}:[0-9]{2}").is_match(line);
     let is_sender = |line: &str| line.len() < 70 && !line.ends_with(['.', '?', '!', ',']);
     let dated = filled().take(to + 1).position(has_time);
-    let begins_here = to == 0 || dated.is_some_and(|at| at == 0 || (at == 1 && lines.get(1).is_some_and(|next| has_time(next)) && is_sender(bare(lines[0]))));
+    let begins_here = to == 0
+        || dated.is_some_and(|at| {
+            at == 0 || (at == 1 && lines.get(1).is_some_and(|next| has_time(next)) && is_sender(bare(lines[0])))
+        });
     begins_here && filled().skip(to).any(|line| line.starts_with("Subject:") || line.contains("\tSubject:"))
 }
 

@@ -49,9 +49,9 @@ pub fn has_bulk_footer(text: &str) -> bool {
         || super::languages::has_bulk_footer(text)
 }
 
-/// Nobody writes to one person with so many links.
+/// Few write to one person with so many links, or at such length with several.
 pub fn is_full_of_links(text: &str) -> bool {
-    text.matches("://").count() >= 12
+    text.matches("://").count() + text.matches(" www.").count() >= if text.len() > 2_500 { 4 } else { 10 }
 }
 
 pub fn domain_of(address: &str) -> &str {

@@ -171,9 +171,11 @@ fn sentences_with<'a>(text: &'a str, words: &'a str) -> impl Iterator<Item = &'a
 
 /// Whether a matter is the reader's own, and not news about somebody else. News says "we" of its writers.
 pub fn concerns_reader(text: &str, words: &str, is_news: bool) -> bool {
-    let is_own = |sentence: &str| match is_news {
+    let is_own = |sentence: &str| {
+        match is_news {
         true => sentence.len() < 200 && phrases!("your (?:[a-z]+ )?(?:account|password|card|plan|subscription|invoice|payment|data|price|bill)|our pric[a-z]+").is_match(sentence),
         false => phrases!("your?|our|we|us|please").is_match(sentence) || sentence.len() < words.len() + 40,
+    }
     };
     !words.is_ascii() || languages::failed_payment().is_match(words) || sentences_with(text, words).any(is_own)
 }
@@ -186,7 +188,9 @@ pub fn is_happening(text: &str, words: &str, is_alert: bool) -> bool {
     let is_now = phrases!(
         "is (?:down|unavailable|failing)|(?:are|is|we're) (?:having|seeing|experiencing|investigating|in)|we have an?|ongoing|currently|right now|detected|(?:has|have) been|your|sev[- ]?[012]"
     );
-    sentences_with(text, words).any(|sentence| sentence.len() < 240 && !is_elsewhen.is_match(sentence) && (is_alert || is_now.is_match(sentence)))
+    sentences_with(text, words).any(|sentence| {
+        sentence.len() < 240 && !is_elsewhen.is_match(sentence) && (is_alert || is_now.is_match(sentence))
+    })
 }
 
 pub fn is_resolved(subject: &str) -> bool {

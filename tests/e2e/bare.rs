@@ -54,7 +54,10 @@ impl Bare {
         bare.session =
             bare.send("Target.attachToTarget", json!({"targetId": bare.target, "flatten": true})).await["sessionId"]
                 .take();
-        bare.until("document.querySelector('[data-convid], [data-calitemid]')").await;
+        bare.until(
+            "document.querySelector('[data-convid], [data-calitemid]') && !document.querySelector('#loadingScreen')",
+        )
+        .await;
         bare
     }
 
@@ -145,6 +148,17 @@ impl Bare {
         let id = self.run(&format!("{ROWS}[{row}].dataset.convid.slice(-11)")).await;
         self.click(&format!("{ROWS}[{row}].querySelector('.TtcXM')")).await;
         self.until(&format!("document.getElementById('CONV_' + {id} + '_SUBJECT')")).await;
+    }
+
+    /// Scrolls to about the row's place, clicks it, and waits for its pane.
+    pub async fn open(&mut self, id: &str, place: usize) {
+        let row = format!("document.querySelector('[data-convid=\"{id}\"]')");
+        let scroller = "document.querySelector('[data-testid=virtuoso-scroller]')";
+        self.run(&format!("{row} || ({scroller}.scrollTop = ({place} - 4) * {ROWS}[1].offsetHeight)")).await;
+        self.until(&row).await;
+        self.run(&format!("{row}.scrollIntoView({{block: 'nearest'}})")).await;
+        self.click(&format!("{row}.querySelector('.TtcXM')")).await;
+        self.until(&format!("document.getElementById('CONV_{}_SUBJECT')", &id[id.len() - 11..])).await;
     }
 
     /// Has both tabs of the inbox fetched. Today's mail fits the first screen of each.

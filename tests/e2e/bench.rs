@@ -1,8 +1,12 @@
 //! The benchmark behind docs/performance.md. `scripts/bench` runs it on the release binary.
 
-use std::time::Instant;
+use std::{
+    io::{BufRead, BufReader},
+    process::Stdio,
+    time::{Duration, Instant},
+};
 
-use outlook_web::demo::Scenario;
+use outlook_web::demo::{Quirk, Scenario};
 use serde_json::json;
 
 use crate::{bare::Bare, support::*};
@@ -10,25 +14,31 @@ use crate::{bare::Bare, support::*};
 const RUNS: usize = 11;
 const QUERIES: [&str; 2] = ["from:mateo", "from:priya"];
 
-async fn median(runs: usize, mut prepare: impl AsyncFnMut(usize), mut work: impl AsyncFnMut(usize)) -> f64 {
-    let mut times = Vec::new();
-    for run in 0..=runs {
-        prepare(run).await;
-        let began = Instant::now();
-        work(run).await;
-        // The first run warms up.
-        times.extend((run > 0).then(|| began.elapsed().as_secs_f64() * 1e3));
-    }
-    middle(times)
-}
-
 fn middle(mut times: Vec<f64>) -> f64 {
     times.sort_by(f64::total_cmp);
     times[times.len() / 2]
 }
 
-async fn timed(work: impl AsyncFnMut(usize)) -> f64 {
-    median(RUNS, async |_| {}, work).await
+async fn time(work: impl Future<Output = ()>) -> f64 {
+    let began = Instant::now();
+    work.await;
+    began.elapsed().as_secs_f64() * 1e3
+}
+
+/// Takes ours and the floor in turn, so that a busy moment of the machine falls on both. The first run warms up.
+async fn compare(
+    case: &str,
+    runs: usize,
+    mut ours: impl AsyncFnMut(usize) -> f64,
+    mut floor: impl AsyncFnMut(usize) -> f64,
+) {
+    let mut times = [Vec::new(), Vec::new()];
+    for run in 0..=runs {
+        let taken = [ours(run).await, floor(run).await];
+        times.iter_mut().zip(taken).filter(|_| run > 0).for_each(|(times, taken)| times.push(taken));
+    }
+    let [ours, floor] = times.map(middle);
+    report(case, ours, floor);
 }
 
 fn report(case: &str, ours: f64, floor: f64) {
@@ -39,47 +49,122 @@ fn fixture(filler: usize, latency_ms: u64) -> Fixture {
     Fixture::new(Scenario { filler, latency_ms, ..scenario(&[]) })
 }
 
+/// The awkward replica, which takes as long to start as a quick real Outlook.
+fn slow_starter(quirks: &[Quirk], filler_today: usize) -> Fixture {
+    Fixture::new(Scenario { filler: 300, filler_today, latency_ms: 150, start_ms: 2_500, ..scenario(quirks) })
+}
+
 #[tokio::test]
 #[ignore = "a benchmark; run by scripts/bench"]
 async fn against_the_floor() {
-    let (ours, unguarded) = (fixture(300, 150), fixture(300, 150));
-    let search = |run: usize| assert_eq!(ours.ok(&["search", QUERIES[run % 2]])["count"], 20);
+    let (ours, unguarded) = (slow_starter(&[], 0), slow_starter(&[], 0));
+    let run = async |arguments: &[&str]| time(async { drop(ours.ok(arguments)) }).await;
     // Twenty results come after three top results.
     const SHOWN: usize = 23;
-    let cold = median(RUNS, async |_| drop(ours.ok(&["session", "stop"])), async |run| search(run)).await;
-    let warm_search = timed(async |run| search(run)).await;
-    let ids = ours.results(&["search", "subject:alpha"]);
-    let warm_read = timed(async |run| drop(ours.results(&["read", column(&ids, "id")[run % 2]]))).await;
-    let warm_digest = timed(async |_| drop(ours.results(&["digest"]))).await;
-    let warm_calendar = timed(async |_| drop(ours.results(&["calendar", "--days", "7"]))).await;
-    ours.ok(&["session", "stop"]);
-
-    let browser = tokio::sync::Mutex::new(None::<Bare>);
-    let close = async |_| {
-        if let Some(open) = browser.lock().await.take() {
-            open.close().await;
-        }
+    let cold = async |at: usize| {
+        let taken = run(&["search", QUERIES[at % 2]]).await;
+        ours.ok(&["session", "stop"]);
+        taken
     };
-    let cold_floor = median(RUNS, close, async |run| {
-        browser.lock().await.insert(Bare::start(&unguarded, "/mail/").await).search(QUERIES[run % 2], SHOWN).await
-    })
+    let cold_floor = async |at: usize| {
+        let mut bare = None;
+        let taken =
+            time(async { bare.insert(Bare::start(&unguarded, "/mail/").await).search(QUERIES[at % 2], SHOWN).await })
+                .await;
+        bare.unwrap().close().await;
+        taken
+    };
+    compare("cold search", 3, cold, cold_floor).await;
+
+    let mut bare = Bare::start(&unguarded, "/mail/").await;
+    let search = async |at: usize| run(&["search", QUERIES[at % 2]]).await;
+    compare("warm search", RUNS, search, async |at| time(bare.search(QUERIES[at % 2], SHOWN)).await).await;
+    bare.leave_search().await;
+    compare("warm digest", RUNS, async |_| run(&["digest"]).await, async |_| time(bare.both_tabs()).await).await;
+    // Rows that are a screen or more apart, none of them opened before.
+    let found = ours.results(&["search", "from:mateo", "--limit", "60"]);
+    bare.search("from:mateo", 60).await;
+    let place = |at: usize| 3 + at * 25 % 56;
+    let id = |at: usize| column(&found, "id")[place(at)];
+    compare(
+        "read of a listed row",
+        RUNS,
+        async |at| run(&["read", id(at)]).await,
+        async |at| time(bare.open(id(at), place(at) + 3)).await,
+    )
     .await;
-    let mut mail = browser.into_inner().unwrap();
-    report("cold search", cold, cold_floor);
-    report("warm search", warm_search, timed(async |run| mail.search(QUERIES[run % 2], SHOWN).await).await);
-    mail.search("subject:alpha", 1).await;
-    report("warm read", warm_read, timed(async |run| mail.open_row(run % 2).await).await);
-    mail.leave_search().await;
-    report("warm digest", warm_digest, timed(async |_| mail.both_tabs().await).await);
-    mail.close().await;
+    assert_eq!(ours.loads(), 1);
+    bare.close().await;
+
     let mut calendar = Bare::start(&unguarded, "/calendar/view/week").await;
     let both_weeks = async |_| {
-        calendar.page_week(2).await;
-        calendar.page_week(1).await;
+        time(async {
+            calendar.page_week(2).await;
+            calendar.page_week(1).await;
+        })
+        .await
     };
-    report("warm calendar --days 7", warm_calendar, timed(both_weeks).await);
+    compare("warm calendar, two weeks", RUNS, async |_| run(&["calendar", "--days", "8"]).await, both_weeks).await;
     calendar.close().await;
     unguarded.world().writes.clear();
+}
+
+#[tokio::test]
+#[ignore = "a benchmark; run by scripts/bench"]
+async fn triage_against_the_floor() {
+    let (ours, unguarded) = (slow_starter(&[], 0), slow_starter(&[], 0));
+    let mut bare = Bare::start(&unguarded, "/mail/").await;
+    let deliver = |fixture: &Fixture, at: usize| -> Vec<String> {
+        let ids =
+            (0..40).map(|number| fixture.deliver(&format!("Figures {at}.{number}"), "Could you send me the figures?"));
+        ids.collect::<Vec<_>>().into_iter().rev().collect()
+    };
+    ours.results(&["triage"]);
+    let triage = async |at: usize| {
+        deliver(&ours, at);
+        time(async { assert_eq!(each(&ours.results(&["triage"])["needs_attention"]).len(), 40) }).await
+    };
+    let floor = async |at: usize| {
+        let ids = deliver(&unguarded, at);
+        time(async {
+            bare.both_tabs().await;
+            for (place, id) in ids.iter().enumerate() {
+                bare.open(id, place).await;
+            }
+        })
+        .await
+    };
+    compare("triage of 40 threads", 1, triage, floor).await;
+    println!("loads for the triages: {}", ours.loads());
+    bare.close().await;
+    unguarded.world().writes.clear();
+}
+
+#[test]
+#[ignore = "a benchmark; run by scripts/bench"]
+fn loads() {
+    for quirks in [&[][..], &[Quirk::CachedViews]] {
+        let fixture = slow_starter(quirks, 40);
+        let read = |row: &serde_json::Value| drop(fixture.ok(&["read", row["id"].as_str().unwrap()]));
+        each(&fixture.results(&["digest"])).iter().step_by(9).take(5).for_each(read);
+        each(&fixture.results(&["search", "from:mateo"])).iter().step_by(9).take(2).for_each(read);
+        println!("{quirks:?}: loads for a digest, 5 reads, a search and 2 reads: {}", fixture.loads());
+        fixture.results(&["digest"]);
+        println!("{quirks:?}: after a second digest: {}", fixture.loads());
+        fixture.ok(&["read", &fixture.id_of("October")]);
+        fixture.results(&["digest"]);
+        println!("{quirks:?}: after an id that was never listed, and a digest: {}", fixture.loads());
+    }
+    let fixture = slow_starter(&[Quirk::CachedViews], 0);
+    let mut watch = fixture.command(&["watch"]).stdout(Stdio::piped()).stderr(Stdio::null()).spawn().unwrap();
+    std::thread::sleep(Duration::from_secs(40));
+    let began = Instant::now();
+    fixture.deliver("Pushed", "Hello");
+    let mut lines = BufReader::new(watch.stdout.take().unwrap()).lines();
+    assert!(lines.next().unwrap().unwrap().contains("Pushed"));
+    println!("watch: {} load in 40 s, and pushed mail after {} ms", fixture.loads(), began.elapsed().as_millis());
+    signal(watch.id().into(), rustix::process::Signal::INT);
+    watch.wait().unwrap();
 }
 
 #[tokio::test]
@@ -89,7 +174,7 @@ async fn long_lists_and_start_up() {
     let expected = fixture.expected_search("*");
     // In turn, so that a busy moment of the machine falls on both.
     let mut times = [Vec::new(), Vec::new()];
-    for run in 0..10 {
+    for run in 0..6 {
         let rows = [200, 2_000][run % 2];
         fixture.results(&["search", "budget"]);
         let began = Instant::now();
@@ -100,7 +185,11 @@ async fn long_lists_and_start_up() {
     let [short, long] = times.map(middle);
     report("2,000 rows against 200", long, short);
     for flag in ["--help", "--no-such-flag"] {
-        println!("{flag}: {:.1} ms", timed(async |_| drop(fixture.command(&[flag]).output())).await);
+        let mut times = Vec::new();
+        for _ in 0..RUNS {
+            times.push(time(async { drop(fixture.command(&[flag]).output()) }).await);
+        }
+        println!("{flag}: {:.1} ms", middle(times));
     }
 }
 

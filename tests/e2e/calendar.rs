@@ -164,3 +164,41 @@ fn the_full_view_is_read_without_the_responses() {
         ("Okafor, Ngozi", vec!["accepted", "tentative", "none"])
     );
 }
+
+#[test]
+fn local_times_refs_and_free_slots() {
+    let fixture = Fixture::new(Scenario { zone: "America/Los_Angeles".into(), ..scenario(&[]) });
+    let zone = fixture.world().zone.clone();
+    let days = (1..).map(|ahead: i64| zone.to_datetime(Timestamp::now()).date() + ahead.days());
+    let friday = days.take(7).find(|day| day.weekday() == jiff::civil::Weekday::Friday).unwrap();
+    let at = |hour, minute| zone.to_timestamp(friday.at(hour, minute, 0, 0)).unwrap();
+    let event = |subject: &str, start, end, show_as| Event {
+        subject: subject.into(),
+        start,
+        end,
+        show_as,
+        response: "Accept",
+        ..Event::default()
+    };
+    fixture.world().events = vec![
+        event("Review", at(9, 0), at(10, 30), "Busy"),
+        event("Overlap", at(10, 0), at(11, 0), "Tentative"),
+        event("Lunch talk", at(12, 0), at(13, 0), "Free"),
+        event("Late call", at(15, 0), at(16, 45), "Busy"),
+        event("Priya's birthday", at(22, 30), at(23, 30), "Busy"),
+    ];
+    let day = friday.to_string();
+    let late = fixture.results(&["calendar", "--since", &day, "--days", "1"])[4].take();
+    assert!(
+        late["start_local"].as_str().unwrap().starts_with(&format!("{day}T22:30:00-0")) && late["weekday"] == "Friday"
+    );
+    assert_eq!(fixture.results(&["calendar-read", late["ref"].as_str().unwrap()])["id"], late["id"]);
+    fixture.fails(&["calendar", "--since", &day, "--until", &day], "INVALID_ARGS", "--days 1");
+
+    let free = fixture.results(&["calendar-free", "--days", "8"]);
+    let on_friday = each(&free).iter().filter_map(|slot| {
+        Some((slot["start_local"].as_str()?.strip_prefix(&day)?.get(1..6)?, slot["minutes"].as_i64()?))
+    });
+    assert_eq!(on_friday.collect::<Vec<_>>(), [("08:00", 60), ("11:00", 240)]);
+    assert!(!column(&free, "weekday").contains(&"Saturday"));
+}

@@ -120,7 +120,9 @@ fn imports_run_the_way_that_the_architecture_says() {
     fn sources(path: &Path) -> String {
         match std::fs::read_dir(path) {
             Ok(entries) => entries.map(|entry| sources(&entry.unwrap().path())).collect(),
-            Err(_) if path.ends_with("evaluation.rs") => String::new(),
+            Err(_) if path.ends_with("evaluation.rs") || path.extension().is_none_or(|kind| kind != "rs") => {
+                String::new()
+            }
             Err(_) => {
                 std::fs::read_to_string(path).unwrap().split("#[cfg(test)]\nmod tests").next().unwrap().to_owned()
             }
@@ -135,10 +137,11 @@ fn imports_run_the_way_that_the_architecture_says() {
         ("demo", ""),
         ("apps", "browser page"),
         ("session", "apps"),
-        ("command", "session apps triage page"),
+        ("files", "page"),
+        ("command", "session apps triage page files"),
         ("output", "command triage"),
-        ("mcp.rs", "command output session"),
-        ("cli", "command output session apps mcp demo"),
+        ("mcp", "command output session"),
+        ("cli", "command output session apps mcp demo files"),
     ];
     let import = regex::Regex::new(r"crate::(\w+)::|(?m)^use crate::\{(?:(\w+)[^\n]*;|((?:\n    .*)+))").unwrap();
     for (layer, allowed) in layers {
@@ -151,11 +154,11 @@ fn imports_run_the_way_that_the_architecture_says() {
             .filter(|line| !line.starts_with("     "))
             .filter_map(|line| line.trim().split("::").next())
             .collect();
-        let shared = if layer == "demo" { "" } else { "model error config report" };
+        let shared = if layer == "demo" { "" } else { "model error config report windows" };
         let is_allowed = |name: &str| name == layer || allowed.contains(name) || shared.contains(name) || name == "},";
         assert!(
             used.iter().all(|name| is_allowed(name))
-                && allowed.split(' ').all(|name| name.is_empty() || layer == "mcp.rs" || used.contains(name)),
+                && allowed.split(' ').all(|name| name.is_empty() || layer == "mcp" || used.contains(name)),
             "{layer} uses {used:?}"
         );
     }

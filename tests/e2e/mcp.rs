@@ -1,7 +1,12 @@
+use std::sync::{
+    Arc,
+    atomic::{AtomicUsize, Ordering},
+};
+
 use rmcp::{
-    RoleClient, ServiceExt,
-    model::{CallToolRequestParams, CallToolResult},
-    service::RunningService,
+    ClientHandler, Peer, RoleClient, ServiceExt,
+    model::{CallToolRequestParams, CallToolResult, ProgressNotificationParam},
+    service::{NotificationContext, RunningService},
     transport::TokioChildProcess,
 };
 use serde_json::{Value, json};
@@ -15,12 +20,58 @@ async fn connect(fixture: &Fixture, arguments: &[&str]) -> Client {
 }
 
 /// Also checks the result against the tool's own schema.
-async fn call(client: &Client, name: &'static str, arguments: Value) -> (bool, Value) {
+async fn call(client: &Peer<RoleClient>, name: &'static str, arguments: Value) -> (bool, Value) {
     let request = CallToolRequestParams::new(name).with_arguments(arguments.as_object().unwrap().clone());
     let CallToolResult { structured_content, is_error, .. } = client.call_tool(request).await.unwrap();
     let tool = client.list_all_tools().await.unwrap().into_iter().find(|tool| tool.name == name).unwrap();
     jsonschema::validate(&json!(tool.output_schema), structured_content.as_ref().unwrap()).unwrap();
     (is_error == Some(true), structured_content.unwrap())
+}
+
+#[derive(Clone, Default)]
+struct Listener(Arc<AtomicUsize>);
+
+impl ClientHandler for Listener {
+    async fn on_progress(&self, _: ProgressNotificationParam, _: NotificationContext<RoleClient>) {
+        self.0.fetch_add(1, Ordering::Relaxed);
+    }
+}
+
+#[tokio::test]
+async fn loose_arguments_are_taken_and_results_are_bounded() {
+    let (fixture, listener) = (Fixture::usual(), Listener::default());
+    let long = "All work and no \"play\". ".repeat(400);
+    let id = fixture.deliver("Long", long.trim());
+    let server = tokio::process::Command::from(fixture.command(&["mcp", "--max-result-chars", "3000"]));
+    let client = listener.clone().serve(TokioChildProcess::new(server).unwrap()).await.unwrap();
+    assert!(!json!(client.list_all_tools().await.unwrap()).to_string().contains("\"uint"));
+
+    let (_, list) =
+        call(&client, "list", json!({"limit": "50", "unread": "false", "folder": "", "fresh": "true"})).await;
+    assert!(
+        list.to_string().chars().count() <= 3_000
+            && list["complete"] == false
+            && list["count"] == each(&list["results"]).len()
+    );
+    assert!(listener.0.load(Ordering::Relaxed) > 1);
+    assert_eq!(call(&client, "search", json!({"query": 20418, "fields": "id"})).await.1["count"], 1);
+
+    let (mut text, mut offset) = (String::new(), json!(0));
+    while !offset.is_null() {
+        let (_, mut part) = call(&client, "read", json!({"id": id, "offset": offset})).await;
+        assert!(part.to_string().chars().count() <= 3_000);
+        text += part["results"]["body_text"].as_str().unwrap();
+        offset = part["results"]["next_offset"].take();
+    }
+    assert_eq!(text, long.trim());
+
+    let (_, events) = call(&client, "calendar", json!({"days": 2, "fields": "id"})).await;
+    let event: Value = serde_json::from_str(events["results"][0]["id"].as_str().unwrap()).unwrap();
+    assert_eq!(call(&client, "calendar_read", json!({"id": event})).await.1["results"]["subject"], event["subject"]);
+    let (_, refused) = call(&client, "read", json!({"id": id, "max_chars": "few", "thread": true})).await;
+    let message = refused["error"]["message"].as_str().unwrap();
+    assert!(message.contains("max_chars") && !message.contains("--"), "{message}");
+    client.cancel().await.unwrap();
 }
 
 #[tokio::test]

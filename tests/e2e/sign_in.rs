@@ -132,9 +132,12 @@ fn auth_opens_a_window_whenever_a_person_could_help() {
 #[test]
 fn a_window_that_was_asked_for_stays_until_it_is_closed() {
     let (fixture, display) = (Fixture::usual(), Display::start());
-    let mut auth = fixture.command(&["auth", "--window"]).env("DISPLAY", &display.1).stdout(Stdio::piped()).spawn().unwrap();
+    let mut auth =
+        fixture.command(&["auth", "--window"]).env("DISPLAY", &display.1).stdout(Stdio::piped()).spawn().unwrap();
     let note = fixture.path("accounts/default/profile/outlook-web.json");
-    eventually("it has signed in", || std::fs::read_to_string(&note).is_ok_and(|note| note.contains(r#""has_signed_in":true"#)));
+    eventually("it has signed in", || {
+        std::fs::read_to_string(&note).is_ok_and(|note| note.contains(r#""has_signed_in":true"#))
+    });
     std::thread::sleep(std::time::Duration::from_secs(2));
     assert!(auth.try_wait().unwrap().is_none());
     signal(fixture.browsers()[0], Signal::TERM);

@@ -19,7 +19,8 @@ fn each_case_is_judged_rightly() {
     for case in include_str!("fixtures/triage.jsonl").lines().map(|line| serde_json::from_str::<Value>(line).unwrap()) {
         let input = fixture.write("in.json", case["row"].to_string());
         let mut command = fixture.command(&["triage", "--all", "--dry-run", "--now", NOW, "--input", &input]);
-        command.envs(case["env"].as_object().into_iter().flatten().map(|(name, value)| (name, value.as_str().unwrap())));
+        command
+            .envs(case["env"].as_object().into_iter().flatten().map(|(name, value)| (name, value.as_str().unwrap())));
         let item = envelope(&command.output().unwrap())["results"]["items"][0].take();
         let shows = |words: &Value| item.to_string().contains(words.as_str().unwrap());
         let holds = |(name, expected): (&String, &Value)| match name.as_str() {
@@ -30,7 +31,10 @@ fn each_case_is_judged_rightly() {
             _ => each(expected).contains(&item[name]),
         };
         if item.is_null() || !case["expect"].as_object().unwrap().iter().all(holds) {
-            wrong.push(format!("{} {}: {} {} {}", case["row"]["id"], case["expect"], item["why"], item["deadline"], item["preview"]));
+            wrong.push(format!(
+                "{} {}: {} {} {}",
+                case["row"]["id"], case["expect"], item["why"], item["deadline"], item["preview"]
+            ));
         }
     }
     assert!(wrong.is_empty(), "{}", wrong.join("\n"));
@@ -57,7 +61,11 @@ fn every_form_gives_the_same_judgement() {
         let found = triage(&fixture, &path);
         let [item] = each(&found["results"]["items"]) else { panic!("{found}") };
         let deadline = json!({"text": "by Friday", "at": is_dated.then_some("2026-11-06T23:59:00+00:00")});
-        assert_eq!((&item["from"], &item["class"], &item["deadline"]), (&json!("Zoë"), &json!("flag"), &deadline), "{path}");
+        assert_eq!(
+            (&item["from"], &item["class"], &item["deadline"]),
+            (&json!("Zoë"), &json!("flag"), &deadline),
+            "{path}"
+        );
         assert_eq!(found["warnings"], json!([]));
     }
 }
@@ -65,7 +73,11 @@ fn every_form_gives_the_same_judgement() {
 #[test]
 fn what_is_not_read_is_named() {
     let fixture = Fixture::usual();
-    fixture.fails(&["triage", "--input", &fixture.write("notes.txt", "Buy milk")], "INVALID_ARGS", "an mbox, Graph's JSON");
+    fixture.fails(
+        &["triage", "--input", &fixture.write("notes.txt", "Buy milk")],
+        "INVALID_ARGS",
+        "an mbox, Graph's JSON",
+    );
     let found = triage(&fixture, &fixture.write("in.json", r#"{"id": "a", "content": "Please send it"}"#));
     assert!(found["warnings"][0]["message"].as_str().unwrap().contains("(content)"));
     std::fs::create_dir(fixture.path("folder")).unwrap();

@@ -113,7 +113,7 @@ impl Calendar {
         let replies = self.listener.replies();
         let records = entry.item_id.as_deref().map_or(&[][..], |id| replies.records.events(id));
         if let Some(record) = records.iter().find(|record| records.len() == 1 || record.start == entry.span.0) {
-            notes.meeting_link = record.join_url.clone().or(notes.meeting_link);
+            notes.meeting_link = record.join_url.as_deref().map(crate::page::unwrap_safe_link).or(notes.meeting_link);
             if wanted.full && !record.attendees.is_empty() {
                 notes.attendees = record.attendees.clone();
             }

@@ -177,6 +177,7 @@ impl Calendar {
             events: Listing { items: entries.into_iter().map(|entry| entry.event).collect(), complete },
             window: Window { since: clock.moment(since), until: clock.moment(until) },
             zone: zone.iana_name().map(str::to_owned),
+            working_hours: self.listener.replies().records.account.working_hours,
         })
     }
 }

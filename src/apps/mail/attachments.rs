@@ -38,7 +38,8 @@ impl Mail {
             }
             let files = open.attachments.into_iter().flatten().enumerate();
             for (position, mut attachment) in files.filter(|(_, file)| matcher.is_match(&file.name)) {
-                if let Some(staging) = wanted.staging.as_ref().filter(|_| !attachment.is_link) {
+                let is_too_large = attachment.size.zip(wanted.most_bytes).is_some_and(|(size, most)| size > most);
+                if let Some(staging) = wanted.staging.as_ref().filter(|_| !attachment.is_link && !is_too_large) {
                     job.report.progress(format!("Saving {}", attachment.name));
                     let card = |page: &Snapshot| {
                         let card = Pane::read(page)?.parts.get(open.part)?.cards.get(position).cloned();

@@ -14,8 +14,8 @@ use crate::{
         Job,
         app::SharedBrowser,
         decide::{
-            Change, Destination, Gathered, Landmark, MailView, Replies, Scan, Scanned, Switch,
-            Switched, allowance, stale,
+            Change, Destination, Gathered, Landmark, MailView, Replies, Scan, Scanned, Switch, Switched, allowance,
+            stale,
         },
         driver::{Address, Driver},
         listener::Listener,

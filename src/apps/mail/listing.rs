@@ -49,7 +49,9 @@ impl Mail {
             folder: None,
         };
         if window.since.zip(window.until).is_some_and(|(since, until)| since >= until) {
-            return Err(Error::invalid("--since must be before --until"));
+            return Err(Error::invalid(
+                "--since must be before --until, which is left out of the window. For one day, give the next as --until",
+            ));
         }
         if let Some(path) = target.path().filter(|path| !self.list.shows_folder(Some(path))) {
             shown = self.list.show_folder(job, path).await?;

@@ -8,6 +8,7 @@ use jiff::Timestamp;
 use crate::{
     apps::decide::{Change, Listed, Scanned, Switched},
     browser::Mark,
+    page::dates::Stamp,
     page::mail::ShownRow,
 };
 
@@ -41,6 +42,7 @@ pub struct Visit {
 #[derive(Clone)]
 pub struct BeforeOpening {
     pub identity: String,
+    pub stamp: Option<Stamp>,
     pub is_read: bool,
     pub confirmed_at: Timestamp,
 }
@@ -90,7 +92,10 @@ impl PageMemory {
     }
 
     pub fn before_opening(&self, row: &ShownRow) -> Option<&BeforeOpening> {
-        self.before_opening.get(&row.id).filter(|before| before.identity == row.identity)
+        // A search's row has only the messages that match. If it was unread, so is any row with the same newest message.
+        let is_of_same_mail =
+            |before: &BeforeOpening| !before.is_read && before.stamp.is_some() && before.stamp == row.stamp;
+        self.before_opening.get(&row.id).filter(|before| before.identity == row.identity || is_of_same_mail(before))
     }
 
     pub fn lost_list(&mut self) {
@@ -169,8 +174,9 @@ mod tests {
 
     #[test]
     fn a_second_opening_does_not_take_our_own_doing_for_the_state() {
-        let before =
-            |is_read| Some(BeforeOpening { identity: String::new(), is_read, confirmed_at: Timestamp::UNIX_EPOCH });
+        let before = |is_read| {
+            Some(BeforeOpening { stamp: None, identity: String::new(), is_read, confirmed_at: Timestamp::UNIX_EPOCH })
+        };
         let mut memory = PageMemory::loaded(Timestamp::UNIX_EPOCH, Mark(1));
         memory.opening("", before(false));
         memory.opening("", before(true));

@@ -170,6 +170,7 @@ impl Mail {
         }
         let before = row.is_read.map(|is_read| BeforeOpening {
             identity: shown.identity.clone(),
+            stamp: shown.stamp.clone(),
             is_read,
             confirmed_at: visit.confirmed_at,
         });

@@ -2,9 +2,8 @@
 
 use std::{
     io::{self, BufRead, BufReader, Write},
-    os::windows::io::{AsRawHandle, FromRawHandle, OwnedHandle},
+    os::windows::io::{AsRawHandle, OwnedHandle},
     path::Path,
-    ptr::null,
 };
 
 use tokio::{
@@ -14,16 +13,14 @@ use tokio::{
 use windows_sys::Win32::{
     Foundation::{HANDLE_FLAG_INHERIT, SetHandleInformation},
     System::JobObjects::{
-        AssignProcessToJobObject, CreateJobObjectW, JOB_OBJECT_LIMIT_KILL_ON_JOB_CLOSE,
-        JOBOBJECT_EXTENDED_LIMIT_INFORMATION, JobObjectExtendedLimitInformation, SetInformationJobObject,
-        TerminateJobObject,
+        JOB_OBJECT_LIMIT_KILL_ON_JOB_CLOSE, JOBOBJECT_EXTENDED_LIMIT_INFORMATION, TerminateJobObject,
     },
 };
 
 use super::message_text;
 use crate::{
     browser::cdp::Transport,
-    windows::{keep_handles_private, succeeded},
+    windows::{keep_handles_private, put_in_job, succeeded},
 };
 
 pub fn is_root() -> bool {
@@ -38,21 +35,7 @@ impl Helpers {
         let process = browser.raw_handle().ok_or(io::ErrorKind::NotFound)?;
         let mut limits = JOBOBJECT_EXTENDED_LIMIT_INFORMATION::default();
         limits.BasicLimitInformation.LimitFlags = JOB_OBJECT_LIMIT_KILL_ON_JOB_CLOSE;
-        // SAFETY: the job's handle is checked and has one owner, and `limits` outlives the call that reads it.
-        unsafe {
-            let job = CreateJobObjectW(null(), null());
-            succeeded(i32::from(!job.is_null()))?;
-            let owned = OwnedHandle::from_raw_handle(job);
-            let size = size_of_val(&limits) as u32;
-            succeeded(SetInformationJobObject(
-                job,
-                JobObjectExtendedLimitInformation,
-                (&raw const limits).cast(),
-                size,
-            ))?;
-            succeeded(AssignProcessToJobObject(job, process))?;
-            Ok(Self(owned))
-        }
+        put_in_job(process, &limits).map(Self)
     }
 
     pub fn kill(&self) {

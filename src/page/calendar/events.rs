@@ -8,7 +8,7 @@ use jiff::{
 
 use super::{Tile, label::Label};
 use crate::{
-    model::{Event, EventId, Rsvp, ShowAs},
+    model::{Event, EventId, Rsvp, ShowAs, event_ref, weekday_name},
     page::{
         dates::Clock,
         join::{Findings, Shown, overlaps},
@@ -151,8 +151,17 @@ impl EventReader<'_> {
             Some(ShowAs::Busy | ShowAs::Free | ShowAs::Oof) => Rsvp::Accepted,
             _ => Rsvp::Unknown,
         };
+        let local = |at: Timestamp, wall: DateTime| {
+            if label.is_all_day { wall.date().to_string() } else { self.clock.moment(at).into() }
+        };
         let event = Event {
             id: String::new(),
+            short_name: String::new(),
+            start_local: local(start, label.start),
+            end_local: local(end, label.end),
+            weekday: weekday_name(
+                if label.is_all_day { label.start } else { self.clock.moment(start).wall_clock() }.date(),
+            ),
             start_time: utc_text(start),
             end_time: utc_text(end),
             duration_minutes: (end.as_second() - start.as_second()) / 60,
@@ -218,5 +227,7 @@ pub fn give_ids(entries: &mut [Entry]) {
         let has_twin = twins_before > 0 || ids[at + 1..].contains(&ids[at]);
         let item = has_twin.then(|| entry.item_id.clone().unwrap_or_else(|| (twins_before + 1).to_string()));
         entry.event.id = serde_json::json!(EventId { item, ..ids[at].clone() }).to_string();
+        let day = entry.event.start_local.get(..10).and_then(|day| day.parse().ok());
+        entry.event.short_name = event_ref(&entry.event.id, day.unwrap_or(entry.wall_start.date()));
     }
 }

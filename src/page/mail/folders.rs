@@ -98,7 +98,7 @@ impl FolderTree {
             if !(is_root && is_own) {
                 lineage.push((level, name.clone()));
             }
-            let path = lineage.iter().map(|(_, name)| name.as_str()).collect::<Vec<_>>().join("/");
+            let path = crate::model::folder_path(lineage.iter().map(|(_, name)| name.as_str()));
             if item.state("aria-expanded") == Some(false) {
                 let chevron = item.first(select!("button")).unwrap_or(item);
                 tree.folded.extend(chevron.control(Purpose::Unfold).map(|control| (path.clone(), control)));
@@ -169,7 +169,14 @@ impl FolderTree {
             self.folders.iter().filter(|folder| is_it(fold(&folder.folder.path))).collect::<Vec<_>>()
         };
         let exact = those(&|path| path == wanted);
-        if exact.is_empty() { those(&|path| path.ends_with(&format!("/{wanted}"))) } else { exact }
+        let as_written = |path: String| path.replace("\\/", "/");
+        let by_name = || {
+            those(&|path| {
+                format!("/{path}").strip_suffix(&format!("/{wanted}")).is_some_and(|above| !above.ends_with('\\'))
+            })
+        };
+        let unescaped = || those(&|path| format!("/{}", as_written(path)).ends_with(&format!("/{wanted}")));
+        [exact, by_name(), unescaped()].into_iter().find(|found| !found.is_empty()).unwrap_or_default()
     }
 }
 

@@ -4,7 +4,7 @@ use std::rc::Rc;
 
 use super::{Pane, Part};
 use crate::{
-    model::{Attachment, Message, Person},
+    model::{Attachment, Message, Person, Recipient},
     page::{
         dates::{Clock, Stamp},
         join::{Findings, Shown},
@@ -85,7 +85,11 @@ impl MessageReader<'_> {
         let [to, cc] = [(&part.to, record.map(|record| &record.to)), (&part.cc, record.map(|record| &record.cc))]
             .map(|(shown, sent)| sent.filter(|sent| sent.len() >= shown.len()).unwrap_or(shown));
         let mut notices = part.notices.clone();
-        if part.hidden_recipients > (to.len() + cc.len()).saturating_sub(part.to.len() + part.cc.len()) {
+        let hides_some = part.hidden_recipients > (to.len() + cc.len()).saturating_sub(part.to.len() + part.cc.len());
+        let recipients = [("to", to), ("cc", cc)].into_iter().flat_map(|(kind, people)| {
+            people.iter().cloned().map(|Person { name, address }| Recipient { name, address, kind: kind.into() })
+        });
+        if hides_some {
             notices.push("Outlook shows only some of the recipients.".into());
         }
         let names = |people: &[Person]| {
@@ -109,6 +113,9 @@ impl MessageReader<'_> {
             attachment_names: attachments.iter().flatten().map(|file| file.name.clone()).collect(),
             notices,
             is_draft,
+            recipients: (!hides_some).then(|| recipients.collect()),
+            web_link: None,
+            next_offset: None,
         };
         OpenMessage { part: at, message, attachments }
     }

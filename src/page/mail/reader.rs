@@ -79,7 +79,8 @@ fn joined_names(people: &[Person]) -> Option<String> {
 }
 
 /// A thread's row may shorten its senders, or leave some out.
-fn share_a_name(shown: &String, sent: &String) -> bool {
+fn share_a_name(shown: &impl AsRef<str>, sent: &impl AsRef<str>) -> bool {
+    let (shown, sent) = (shown.as_ref(), sent.as_ref());
     shown.split("; ").any(|name| sent.split("; ").any(|other| overlaps(&name, &other)))
 }
 
@@ -132,6 +133,10 @@ impl RowReader<'_> {
                 sent(|record| record.has_attachments),
             ),
             folder: self.setting.folder.clone().or(tag).or(folder.map(|folder| folder.name.clone())),
+            message_count: record.and_then(|record| record.message_count),
+            categories: Some(shown.categories.clone())
+                .filter(|names| !names.is_empty())
+                .or_else(|| record?.categories.clone()),
             ..Row::default()
         };
         self.name_people(&mut row, shown, record, is_current, &mut findings);

@@ -47,6 +47,7 @@ pub struct ShownRow {
     pub has_file_chip: bool,
     /// Its other text. In search results one is the folder.
     pub tags: Vec<Tag>,
+    pub categories: Vec<String>,
     pub open: Option<Control>,
     pub scroll: Option<Control>,
 }
@@ -298,6 +299,11 @@ impl ShownRow {
             is_thread: row.all(select!("button[aria-expanded]")).any(|button| button.some_text().is_none()),
             is_draft,
             is_selected: row.state("aria-selected") == Some(true),
+            categories: row
+                .find_all(&anchors::ROW_CATEGORY)
+                .into_iter()
+                .filter_map(|chip| Some(chip.title()?.split_once("with the category ")?.1.to_owned()))
+                .collect(),
             has_file_chip: row.descendants().any(is_chip),
             tags: tags.map(|piece| Tag { place: place(piece.node), text: piece.text }).collect(),
             open: target.and_then(|node| node.control(Purpose::OpenItem)),

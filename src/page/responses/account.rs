@@ -4,7 +4,7 @@ use jiff::tz::TimeZone;
 use serde_json::Value;
 
 use super::fields::{SentId, each, raw_id, text, walk};
-use crate::model::{DateOrder, Person, is_address, zone_named};
+use crate::model::{DateOrder, Person, WorkingHours, folder_path, is_address, zone_named};
 
 #[derive(Debug, Clone)]
 pub struct FolderRecord {
@@ -24,6 +24,7 @@ pub struct Account {
     pub addresses: Vec<String>,
     pub zone: Option<TimeZone>,
     pub date_order: Option<DateOrder>,
+    pub working_hours: Option<WorkingHours>,
     pub folders: Vec<FolderRecord>,
 }
 
@@ -58,6 +59,15 @@ impl Account {
             .filter(|zone| zone["TimeZoneId"] == *name)
             .flat_map(|zone| each(&zone["IanaTimeZones"]));
         self.zone = [name].into_iter().chain(listed).find_map(|name| zone_named(name.as_str()?)).or(self.zone.take());
+        let number = |key: &str| u32::try_from(options["WorkingHours"][key].as_u64()?).ok();
+        let hours = || {
+            Some(WorkingHours {
+                from: number("WorkHoursStartTimeInMinutes")?,
+                to: number("WorkHoursEndTimeInMinutes")?,
+                days: number("WorkDays")?,
+            })
+        };
+        self.working_hours = hours().filter(|hours| hours.from < hours.to && hours.to <= 1_440 && hours.days > 0);
         self.date_order = options["DateFormat"].as_str().and_then(DateOrder::from_format);
     }
 
@@ -80,7 +90,7 @@ impl Account {
         let mut names: Vec<_> =
             std::iter::successors(Some(folder), parent).take(64).map(|folder| folder.name.as_str()).collect();
         names.reverse();
-        names.join("/")
+        folder_path(names.into_iter())
     }
 
     pub fn is_mine(&self, person: &Person) -> bool {

@@ -34,6 +34,7 @@ pub struct MailRecord {
     pub differs_by_folder: bool,
     /// Over all folders.
     pub message_count: Option<u64>,
+    pub categories: Option<Vec<String>>,
     pub folder_id: Option<SentId>,
     /// `None` when the response does not list them.
     pub attachments: Option<Vec<Attachment>>,
@@ -82,6 +83,7 @@ impl MailRecord {
             is_draft: mail["IsDraft"].as_bool(),
             differs_by_folder: ["UnreadCount", "HasAttachments", "Importance", "FlagStatus"].into_iter().any(differs),
             message_count: first(mail, &["GlobalMessageCount", "MessageCount"]).as_u64(),
+            categories: mail["Categories"].as_array().map(|names| names.iter().filter_map(text).collect()),
             folder_id: SentId::read(&mail["ParentFolderId"]),
             attachments: listed_files.or((has_attachments == Some(false)).then(Vec::new)),
         }

@@ -229,7 +229,7 @@ mod tests {
         fn no_reply_lists_a_row_that_it_does_not_name(reply in any_reply()) {
             let named = reply.to_string().matches("ConversationId").count();
             let batch = absorb(&mut Records::default(), Content::Rows, reply);
-            prop_assert!(batch.ids.len() <= named && !(batch.is_empty && !batch.ids.is_empty()));
+            prop_assert!(batch.ids.len() <= named && (batch.ids.is_empty() || !batch.is_empty));
         }
     }
 }

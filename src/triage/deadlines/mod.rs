@@ -51,11 +51,17 @@ fn cue(before: &str, text: &str, after: &str) -> (Cue, usize) {
         r"(?-u:\b)(?:due(?: back| in| date is| date)?(?: (?:on|by|is))?|(?:deadline|due date|cut-?off)(?: [a-z0-9']+){0,6}? (?:is(?: now| on)?|to|until)|deadline(?: of)?|(?:you have|you've got) until|expires?(?: on)?):? *$"
     );
     let limit = pattern!(r"(?-u:\b)(?:(?:on or )?before|by|not? later than|prior to) +$");
-    let is_near = pattern!(r"^(?:to(?:day|night|morrow)|this (?:morning|afternoon|evening)|eo[dw]|cob|first thing|in |(?:the )?next )|(?:from now|later)$");
+    let is_near = pattern!(
+        r"^(?:to(?:day|night|morrow)|this (?:morning|afternoon|evening)|eo[dw]|cob|first thing|in |(?:the )?next )|(?:from now|later)$"
+    );
     match (due.find(before), limit.find(before)) {
         (Some(due), _) => (Cue::Due, due.start()),
         (_, Some(limit)) => (Cue::Limit, limit.start()),
-        _ if pattern!("^(?:within|in the next|eo[dw]|cob)").is_match(text) || pattern!("^,? (?:at the )?latest").is_match(after) => (Cue::Limit, before.len()),
+        _ if pattern!("^(?:within|in the next|(?:this )?(?:eo[dw]|cob))").is_match(text)
+            || pattern!("^,? (?:at the )?latest").is_match(after) =>
+        {
+            (Cue::Limit, before.len())
+        }
         _ if is_near.is_match(text) && !text.starts_with("next") && !text.contains("'s") => (Cue::Bare, before.len()),
         _ => (Cue::None, before.len()),
     }
@@ -65,7 +71,8 @@ fn mentions<'a>(sentence: &'a str, lower: &'a str) -> Vec<Mention<'a>> {
     let (tokens, places): (Vec<_>, Vec<_>) = tokens::tokens(lower).into_iter().unzip();
     let (mut found, mut at) = (Vec::new(), 0);
     while at < tokens.len() {
-        let is_cue_or_mark = matches!(tokens[at], tokens::Token::Word("by" | "before" | "of" | "," | "-" | "(" | ")" | "/"));
+        let is_cue_or_mark =
+            matches!(tokens[at], tokens::Token::Word("by" | "before" | "of" | "," | "-" | "(" | ")" | "/"));
         let Some((phrase, length)) = (!is_cue_or_mark).then(|| Phrase::parse(&tokens[at..])).flatten() else {
             at += 1;
             continue;
@@ -87,37 +94,49 @@ impl Mention<'_> {
     /// "Not by Friday", "it was due on Monday" and "I will send it by Friday" bind nobody, or not the reader.
     fn is_disowned(&self) -> bool {
         let clause = self.clause();
-        let asked_at = phrases!("please|(?:can|could|would) you|needs?|must|forget|(?:have|has) to|hear (?:back )?from you").find_iter(clause).last();
+        let asked_at =
+            phrases!("please|(?:can|could|would) you|needs?|must|forget|(?:have|has) to|hear (?:back )?from you")
+                .find_iter(clause)
+                .last();
         let (lead, own) = clause.split_at(asked_at.map_or(0, |found| found.end()));
         let is_negated = phrases!("not|never|no longer|[a-z]+n't|cannot|instead of|rather than").is_match(own)
             || pattern!("(?:no|n't|not|no longer) (?:need|have to|has to)$").is_match(lead);
-        let is_past = asked_at.is_none() && phrases!("was|were|had|did|originally|said|told|asked|missed").is_match(own);
+        let is_past =
+            asked_at.is_none() && phrases!("was|were|had|did|originally|said|told|asked|missed").is_match(own);
         let is_promise = phrases!("(?:i|we|he|she|they)(?:'ll| will| should| can| plan| hope| expect)|(?:will|should) (?:arrive|ship|be (?:delivered|back|processed|refunded))").is_match(own)
             && !phrases!("like|appreciate|if you").is_match(own);
         is_negated || is_past || is_promise || self.after.starts_with(" yesterday")
     }
 
     fn binds_reader(&self, sentence: &str, lower: &str) -> bool {
-        let is_sale = || phrases!(r"sale|[0-9]+ ?% off|coupon|offer (?:ends|expires|valid)|early[- ]bird|shop|free shipping|to win|order (?:by|before|now)").is_match(lower)
-            && !phrases!("approve|send|review|sign off").is_match(lower);
+        let is_sale = || {
+            phrases!(r"sale|[0-9]+ ?% off|coupon|offer (?:ends|expires|valid)|early[- ]bird|shop|free shipping|to win|order (?:by|before|now)").is_match(lower)
+            && !phrases!("approve|send|review|sign off").is_match(lower)
+        };
         let is_obligation = || {
             phrases!(
-                "(?:i|we)(?:'ll| will| really| still| would)? need|(?:you|we)(?:'ll| will| all)? (?:must|have to|should|are (?:required|expected|asked))|(?:i|we)(?:'d| would) (?:like|appreciate)|(?:must|should|needs? to|ha(?:s|ve) to) be (?:in|[a-z]+ed|sent|done|paid|made)|(?:is|are) (?:needed|required)|hear (?:back )?from you|^needs?|rsvp|please"
+                "(?:i|we)(?:'ll| will| really| still| would)? need|(?:you|we)(?:'ll| will| all)? (?:must|have to|should|are (?:required|expected|asked))|(?:i|we)(?:'d| would) (?:like|appreciate)|(?:must|should|needs? to|ha(?:s|ve) to) be (?:in|[a-z]+ed|sent|done|paid|made)|(?:is|are) (?:needed|required)|hear (?:back )?from you|^(?:needs?|sign|send|submit|pay|reply|respond|return|complete|confirm|approve|register)|rsvp|please"
             )
             .is_match(lower)
         };
         let is_task = || {
-            let task = phrases!("send|submit|sign|approve|review|confirm|reply|respond|finish|complete|pay|need|call|return|fix|know|get (?:it|this|back)");
+            let task = phrases!(
+                "send|submit|sign|approve|review|confirm|reply|respond|finish|complete|pay|need|call|return|fix|know|get (?:it|this|back)"
+            );
             task.find(self.clause()).is_some_and(|verb| {
                 let between = &self.clause()[verb.end()..];
-                let is_of_something_else = phrases!("that|which|who|if|whether|when|about|(?:for|from|of) $|meeting|(?:i|we|you) [a-z]+").is_match(between)
-                    || pattern!(" (?:for|from|of) $").is_match(between);
+                let is_of_something_else =
+                    phrases!("that|which|who|if|whether|when|about|(?:for|from|of) $|meeting|(?:i|we|you) [a-z]+")
+                        .is_match(between)
+                        || pattern!(" (?:for|from|of) $").is_match(between);
                 !is_of_something_else && (asks::is_ask(sentence) || is_obligation())
             })
         };
         let is_bound = match self.cue {
             Cue::Due => !self.text.contains("xpire") || phrases!("your?").is_match(lower),
-            Cue::Limit => is_obligation() || asks::is_ask(sentence) || (self.before.is_empty() && self.after.len() < 20),
+            Cue::Limit => {
+                is_obligation() || asks::is_ask(sentence) || (self.before.is_empty() && self.after.len() < 20)
+            }
             Cue::Bare => is_task(),
             Cue::None => false,
         };
@@ -126,9 +145,18 @@ impl Mention<'_> {
 }
 
 /// `zone` is the mailbox's, which tells of a change of daylight saving before the deadline.
-pub fn find(sentences: &[String], received: Option<Moment>, zone: &TimeZone, order: Option<DateOrder>) -> Option<Deadline> {
+pub fn find(
+    sentences: &[String],
+    received: Option<Moment>,
+    zone: &TimeZone,
+    order: Option<DateOrder>,
+) -> Option<Deadline> {
     let vantage = received.map(|received| {
-        let zone = if zone.to_offset(received.at) == received.offset { zone.clone() } else { TimeZone::fixed(received.offset) };
+        let zone = if zone.to_offset(received.at) == received.offset {
+            zone.clone()
+        } else {
+            TimeZone::fixed(received.offset)
+        };
         Vantage { received, zone, order }
     });
     let has_cue = phrases!(
@@ -140,21 +168,26 @@ pub fn find(sentences: &[String], received: Option<Moment>, zone: &TimeZone, ord
         let lower = sentence.to_ascii_lowercase();
         let replaces = !found.is_empty()
             && phrases!("actually|make (?:that|it)|scratch that|correction|i meant|instead|extended|moved|pushed|postponed|changed|is now|is fine|on second thoughts?").is_match(&lower);
-        if !found.is_empty() && phrases!("no longer (?:need|needed|due|applies)|never ?mind|ignore (?:that|the) deadline").is_match(&lower) {
+        if !found.is_empty()
+            && phrases!("no longer (?:need|needed|due|applies)|never ?mind|ignore (?:that|the) deadline")
+                .is_match(&lower)
+        {
             found.clear();
         }
         if !replaces && !has_cue.is_match(&lower) {
             continue;
         }
         let mut mentions = mentions(sentence, &lower);
-        let is_new_date = |mention: &Mention<'_>| replaces && !mention.is_disowned() && !mention.before.ends_with("from ");
+        let is_new_date =
+            |mention: &Mention<'_>| replaces && !mention.is_disowned() && !mention.before.ends_with("from ");
         if mentions.iter().any(is_new_date) {
             found.clear();
         }
         mentions.retain(|mention| is_new_date(mention) || mention.binds_reader(sentence, &lower));
         for mention in mentions {
             let at = vantage.as_ref().and_then(|vantage| mention.phrase.resolve(vantage));
-            let is_past = at.zip(received).is_some_and(|(at, received)| at.wall_clock().date() < received.wall_clock().date());
+            let is_past =
+                at.zip(received).is_some_and(|(at, received)| at.wall_clock().date() < received.wall_clock().date());
             let at = at.filter(|at| received.is_some_and(|received| at.at >= received.at));
             found.extend((!is_past).then(|| Deadline { text: mention.text.to_owned(), at }));
         }

@@ -8,18 +8,60 @@ use jiff::{
 use super::tokens::Token::{self, Clock, Figures, Number, Ordinal, Word};
 
 const WEEKDAYS: [&str; 7] = ["monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday"];
-const MONTHS: [&str; 12] =
-    ["january", "february", "march", "april", "may", "june", "july", "august", "september", "october", "november", "december"];
+const MONTHS: [&str; 12] = [
+    "january",
+    "february",
+    "march",
+    "april",
+    "may",
+    "june",
+    "july",
+    "august",
+    "september",
+    "october",
+    "november",
+    "december",
+];
 /// Words that join two parts, and mean nothing by themselves.
 const JOINTS: [&str; 22] = [
-    "on", "at", "by", "before", "the", "of", "this", "coming", "upcoming", "in", "within", "around", "about", "sharp", ",", "(", ")",
-    "-", "/", "@", "early", "late",
+    "on", "at", "by", "before", "the", "of", "this", "coming", "upcoming", "in", "within", "around", "about", "sharp",
+    ",", "(", ")", "-", "/", "@", "early", "late",
 ];
 /// Left over after a phrase, any of these changes what it means.
 const MODIFIERS: [&str; 33] = [
-    "week", "weeks", "weekend", "fortnight", "month", "months", "year", "years", "quarter", "q", "day", "days", "hours", "after", "next",
-    "last", "following", "previous", "prior", "ago", "yesterday", "time", "past", "half", "first", "second", "third", "fourth", "am",
-    "pm", "plus", "+", "aoe",
+    "week",
+    "weeks",
+    "weekend",
+    "fortnight",
+    "month",
+    "months",
+    "year",
+    "years",
+    "quarter",
+    "q",
+    "day",
+    "days",
+    "hours",
+    "after",
+    "next",
+    "last",
+    "following",
+    "previous",
+    "prior",
+    "ago",
+    "yesterday",
+    "time",
+    "past",
+    "half",
+    "first",
+    "second",
+    "third",
+    "fourth",
+    "am",
+    "pm",
+    "plus",
+    "+",
+    "aoe",
 ];
 /// IST is left out, because three countries use it.
 const ZONES: [(&[&str], &str); 13] = [
@@ -86,7 +128,8 @@ fn named(names: &[&str], word: &str) -> Option<i8> {
 }
 
 fn period(word: &str) -> Option<Period> {
-    let periods = [("week", Period::Week), ("month", Period::Month), ("quarter", Period::Quarter), ("year", Period::Year)];
+    let periods =
+        [("week", Period::Week), ("month", Period::Month), ("quarter", Period::Quarter), ("year", Period::Year)];
     periods.into_iter().find(|(name, _)| *name == word).map(|(_, period)| period)
 }
 
@@ -131,22 +174,34 @@ impl Phrase {
     pub fn parse(tokens: &[Token<'_>]) -> Option<(Self, usize)> {
         let (mut phrase, mut end) = (Self::default(), 0);
         loop {
-            let joints = tokens[end..].iter().take(4).take_while(|token| matches!(token, Word(word) if JOINTS.contains(word))).count();
-            let mut tries = (end..=end + joints).filter_map(|at| Some(at + phrase.part(&tokens[at..], at.checked_sub(1).map(|at| &tokens[at]))?));
+            let joints = tokens[end..]
+                .iter()
+                .take(4)
+                .take_while(|token| matches!(token, Word(word) if JOINTS.contains(word)))
+                .count();
+            let mut tries = (end..=end + joints)
+                .filter_map(|at| Some(at + phrase.part(&tokens[at..], at.checked_sub(1).map(|at| &tokens[at]))?));
             let Some(after) = tries.next() else { break };
             end = after;
         }
         phrase.is_unclear |= goes_on(&tokens[end..]);
-        let says_when = phrase.names_day() || phrase.clock.is_some() || phrase.daytime.is_some() || phrase.span.is_some();
+        let says_when =
+            phrase.names_day() || phrase.clock.is_some() || phrase.daytime.is_some() || phrase.span.is_some();
         (says_when || (end > 0 && phrase.shift.is_some())).then_some((phrase, end))
     }
 
     pub fn names_day(&self) -> bool {
-        self.weekday.or(self.day).is_some() || self.days_ahead.is_some() || self.figures.is_some() || self.end_of.is_some()
+        self.weekday.or(self.day).is_some()
+            || self.days_ahead.is_some()
+            || self.figures.is_some()
+            || self.end_of.is_some()
     }
 
     fn part(&mut self, rest: &[Token<'_>], before: Option<&Token<'_>>) -> Option<usize> {
-        self.length_of_time(rest).or_else(|| self.time(rest, before)).or_else(|| self.date(rest, before)).or_else(|| self.zone(rest))
+        self.length_of_time(rest)
+            .or_else(|| self.time(rest, before))
+            .or_else(|| self.date(rest, before))
+            .or_else(|| self.zone(rest))
     }
 
     fn length_of_time(&mut self, rest: &[Token<'_>]) -> Option<usize> {
@@ -155,7 +210,9 @@ impl Phrase {
             [Word("next"), Number(count), ..] => (*count, 2),
             [Word("and"), Number(count), ..] if self.span.is_some() => (*count, 2),
             [Word("next"), Word("hour"), ..] | [Word("a" | "an"), ..] => (1.0, 1),
-            [Word("the"), Word("hour"), ..] | [Word("day"), Word("after"), ..] => (1.0, usize::from(rest[0] == Word("the"))),
+            [Word("the"), Word("hour"), ..] | [Word("day"), Word("after"), ..] => {
+                (1.0, usize::from(rest[0] == Word("the")))
+            }
             [Number(count), ..] => (*count, 1),
             _ => return None,
         };
@@ -172,7 +229,11 @@ impl Phrase {
         Some(match &rest[end..] {
             [Word("from"), Word("now"), ..] => end + 2,
             [Word("later" | "time"), ..] => end + 1,
-            [Word("from" | "after"), Word(day), ..] if ["today", "tomorrow"].contains(day) || named(&WEEKDAYS, day).is_some() => end + 1,
+            [Word("from" | "after"), Word(day), ..]
+                if ["today", "tomorrow"].contains(day) || named(&WEEKDAYS, day).is_some() =>
+            {
+                end + 1
+            }
             // From something whose date we do not know.
             [Word("of" | "from" | "after" | "before"), ..] => {
                 self.is_unclear = true;
@@ -185,25 +246,37 @@ impl Phrase {
     fn time(&mut self, rest: &[Token<'_>], before: Option<&Token<'_>>) -> Option<usize> {
         let hour = |number: &f64| Some(*number as i8).filter(|hour| f64::from(*hour) == *number && *hour <= 24);
         let is_of_daytime = |rest: &[Token<'_>]| match rest {
-            [Word("in"), Word("the"), Word(word), ..] | [Word("this" | "at"), Word(word), ..] => daytime(word).is_some(),
+            [Word("in"), Word("the"), Word(word), ..] | [Word("this" | "at"), Word(word), ..] => {
+                daytime(word).is_some()
+            }
             [Word(word), ..] => ["am", "pm", "o'clock", "noon", "tonight", "today", "tomorrow"].contains(word),
             _ => false,
         };
         let (hour, minute, is_24) = match rest {
             [Clock(hour, minute, is_24), ..] => (*hour, *minute, *is_24),
-            [Number(number), after @ ..] if is_of_daytime(after) || (self.names_day() && before == Some(&Word("at"))) => {
+            [Number(number), after @ ..]
+                if is_of_daytime(after) || (self.names_day() && before == Some(&Word("at"))) =>
+            {
                 (hour(number)?, 0, *number > 12.0)
             }
             [Word("end" | "close"), Word("of"), after @ ..] => {
-                let skipped = after.iter().take_while(|token| matches!(token, Word("the" | "work" | "working" | "business"))).count();
+                let skipped = after
+                    .iter()
+                    .take_while(|token| matches!(token, Word("the" | "work" | "working" | "business")))
+                    .count();
                 let is_day = matches!(after.get(skipped), Some(Word("day" | "play" | "workday")));
-                if !is_day && !after[..skipped].contains(&Word("business")) && !matches!(after.first(), Some(Word("today" | "tomorrow"))) {
+                if !is_day
+                    && !after[..skipped].contains(&Word("business"))
+                    && !matches!(after.first(), Some(Word("today" | "tomorrow")))
+                {
                     return None;
                 }
                 self.is_unclear |= clashes(&mut self.daytime, Daytime::CloseOfBusiness);
                 return Some(2 + skipped + usize::from(is_day));
             }
-            [Word("first"), Word("thing"), ..] => return self.daytime.replace(Daytime::Morning).map_or(Some(2), |_| None),
+            [Word("first"), Word("thing"), ..] => {
+                return self.daytime.replace(Daytime::Morning).map_or(Some(2), |_| None);
+            }
             [Word(word), ..] => {
                 let daytime = daytime(word)?;
                 let is_today = *word == "tonight" || before == Some(&Word("this"));
@@ -228,18 +301,23 @@ impl Phrase {
     fn date(&mut self, rest: &[Token<'_>], before: Option<&Token<'_>>) -> Option<usize> {
         let month = |token: Option<&Token<'_>>| if let Some(Word(word)) = token { named(&MONTHS, word) } else { None };
         let month_follows = rest.iter().skip(1).find(|token| !matches!(token, Word("of" | "-" | "/" | ".")));
-        let is_day_of_month = month(month_follows).is_some() || (self.day.is_none() && self.month.or(self.weekday).is_some());
+        let is_day_of_month =
+            month(month_follows).is_some() || (self.day.is_none() && self.month.or(self.weekday).is_some());
         let (clash, taken) = match rest {
             [Figures(numbers, has_dots), ..] => (clashes(&mut self.figures, (numbers.clone(), *has_dots)), 1),
-            [Number(year @ 1990.0..=2100.0), ..] if self.month.or(month(month_follows)).is_some() => (clashes(&mut self.year, *year as i16), 1),
-            [Number(day @ 1.0..=31.0), after @ ..] if is_day_of_month => {
-                (clashes(&mut self.day, *day as i8), 1 + usize::from(after.first() == Some(&Word(".")) && month(month_follows).is_some()))
+            [Number(year @ 1990.0..=2100.0), ..] if self.month.or(month(month_follows)).is_some() => {
+                (clashes(&mut self.year, *year as i16), 1)
             }
+            [Number(day @ 1.0..=31.0), after @ ..] if is_day_of_month => (
+                clashes(&mut self.day, *day as i8),
+                1 + usize::from(after.first() == Some(&Word(".")) && month(month_follows).is_some()),
+            ),
             // Not "the 3rd floor".
             [Ordinal(_), Word(noun), ..] if !is_day_of_month && is_noun(noun) => return None,
             [Ordinal(day), ..] => (clashes(&mut self.day, *day), 1),
             [Word("end"), Word("of"), after @ ..] => {
-                let skipped = after.iter().take(2).take_while(|token| matches!(token, Word("the" | "this" | "next"))).count();
+                let skipped =
+                    after.iter().take(2).take_while(|token| matches!(token, Word("the" | "this" | "next"))).count();
                 let Word(word) = after.get(skipped)? else { return None };
                 let period = period(word).or(named(&MONTHS, word).map(|_| Period::Month))?;
                 self.month = named(&MONTHS, word).map(|month| month + 1);
@@ -249,20 +327,28 @@ impl Phrase {
             [Word(unit), Word("end"), ..] | [Word(unit), Word("-"), Word("end"), ..] if period(unit).is_some() => {
                 (clashes(&mut self.end_of, period(unit)?), if rest[1] == Word("-") { 3 } else { 2 })
             }
-            [Word(short @ ("eow" | "eom")), ..] => (clashes(&mut self.end_of, if *short == "eow" { Period::Week } else { Period::Month }), 1),
+            [Word(short @ ("eow" | "eom")), ..] => {
+                (clashes(&mut self.end_of, if *short == "eow" { Period::Week } else { Period::Month }), 1)
+            }
             [Word(which @ ("this" | "next")), Word(unit), ..] if period(unit).is_some() => {
                 (clashes(&mut self.shift, ((*which == "next").into(), period(unit)?)), 2)
             }
-            [Word("next"), Word(day), ..] if named(&WEEKDAYS, day).is_some() => (clashes(&mut self.shift, (1, Period::Week)), 1),
+            [Word("next"), Word(day), ..] if named(&WEEKDAYS, day).is_some() => {
+                (clashes(&mut self.shift, (1, Period::Week)), 1)
+            }
             [Word("today" | "today's"), ..] => (clashes(&mut self.days_ahead, 0), 1),
             [Word("tomorrow" | "tomorrow's" | "tmrw" | "tommorow"), ..] => (clashes(&mut self.days_ahead, 1), 1),
             [Word(word), after @ ..] => {
                 let has_dot = word.len() <= 5 && matches!(after, [Word("."), _, ..]);
-                let has_number = matches!(after.get(usize::from(has_dot)), Some(Number(_) | Ordinal(_) | Word("the" | "/")));
+                let has_number =
+                    matches!(after.get(usize::from(has_dot)), Some(Number(_) | Ordinal(_) | Word("the" | "/")));
                 let clash = match (named(&WEEKDAYS, word), named(&MONTHS, word)) {
                     (Some(weekday), _) => clashes(&mut self.weekday, weekday),
                     // "May" is also a verb and a name.
-                    (_, Some(month)) if has_number || (self.day.is_some() && (self.month.is_none() || before != Some(&Word(",")))) => {
+                    (_, Some(month))
+                        if has_number
+                            || (self.day.is_some() && (self.month.is_none() || before != Some(&Word(",")))) =>
+                    {
                         clashes(&mut self.month, month + 1)
                     }
                     _ => return None,
@@ -294,12 +380,19 @@ impl Phrase {
             _ => return None,
         };
         self.is_unclear |= clashes(&mut self.zone, zone);
-        Some(taken + rest[taken..].iter().take_while(|token| matches!(token, Word("standard" | "daylight" | "time"))).count())
+        Some(
+            taken
+                + rest[taken..]
+                    .iter()
+                    .take_while(|token| matches!(token, Word("standard" | "daylight" | "time")))
+                    .count(),
+        )
     }
 }
 
 fn is_noun(word: &str) -> bool {
-    const NOT_NOUNS: [&str; 12] = ["so", "and", "or", "if", "as", "to", "for", "please", "but", "with", "because", "latest"];
+    const NOT_NOUNS: [&str; 12] =
+        ["so", "and", "or", "if", "as", "to", "for", "please", "but", "with", "because", "latest"];
     word.starts_with(char::is_alphabetic) && !JOINTS.contains(&word) && !NOT_NOUNS.contains(&word)
 }
 
@@ -307,17 +400,22 @@ fn is_noun(word: &str) -> bool {
 fn goes_on(rest: &[Token<'_>]) -> bool {
     let is_temporal = |token: &Token<'_>| match token {
         Word(word) => {
-            let is_unknown_zone = ["ist", "msk", "brt", "gst", "hst", "ast", "wet", "sast", "awst", "acst", "akst", "pkt", "wib"].contains(word);
+            let is_unknown_zone =
+                ["ist", "msk", "brt", "gst", "hst", "ast", "wet", "sast", "awst", "acst", "akst", "pkt", "wib"]
+                    .contains(word);
             let is_day = ["today", "tomorrow"].contains(word) || named(&WEEKDAYS, word).is_some();
             MODIFIERS.contains(word) || is_unknown_zone || is_day || (word.len() > 3 && named(&MONTHS, word).is_some())
         }
         _ => true,
     };
-    let mut words = rest.iter().take(4).skip_while(|token| matches!(token, Word(word) if JOINTS.contains(word) || *word == "or"));
+    let mut words =
+        rest.iter().take(4).skip_while(|token| matches!(token, Word(word) if JOINTS.contains(word) || *word == "or"));
     match rest {
         [Word("before" | "after"), Word("i" | "we" | "you" | "they" | "it"), ..] => false,
-        [Word("before"), ..] | [Word(_), Word("time"), ..] | [Word(_), Word(_), Word("time"), ..] => !matches!(rest[0], Word("in" | "," | "so" | "if")),
-        [Word("to" | "through" | "until"), next, ..] => is_temporal(next),
+        [Word("before"), ..] | [Word(_), Word("time"), ..] | [Word(_), Word(_), Word("time"), ..] => {
+            !matches!(rest[0], Word("in" | "," | "so" | "if"))
+        }
+        [Word("to" | "through" | "until" | ":"), next, ..] => is_temporal(next),
         _ => words.next().is_some_and(is_temporal),
     }
 }

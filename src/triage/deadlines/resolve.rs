@@ -41,7 +41,8 @@ impl Phrase {
         let (month_first, day_first) = (date(year, first, second, today), date(year, second, first, today));
         let is_far = |day: Date| Some(day) > add_days(today, 150);
         let is_soon = |day: Date| day >= today && Some(day) <= add_days(today, 45);
-        match (month_first.filter(|day| self.fits_weekday(day)), day_first.filter(|day| self.fits_weekday(day)), order) {
+        match (month_first.filter(|day| self.fits_weekday(day)), day_first.filter(|day| self.fits_weekday(day)), order)
+        {
             (Some(_), Some(day), Some(DateOrder::Dmy)) | (Some(day), Some(_), Some(_)) => Some(day),
             (Some(one), Some(other), None) if one == other || (is_soon(one) && is_far(other)) => Some(one),
             (Some(one), Some(other), None) => (is_soon(other) && is_far(one)).then_some(other),
@@ -75,7 +76,10 @@ impl Phrase {
         let by_figures = self.figures.as_ref().map(|(numbers, has_dots)| {
             self.day_in_figures(numbers, order.filter(|_| !has_dots).or(has_dots.then_some(DateOrder::Dmy)), today)
         });
-        let mut days: Vec<_> = [by_number, by_period, by_figures, self.days_ahead.map(|ahead| add_days(today, ahead))].into_iter().flatten().collect();
+        let mut days: Vec<_> = [by_number, by_period, by_figures, self.days_ahead.map(|ahead| add_days(today, ahead))]
+            .into_iter()
+            .flatten()
+            .collect();
         if days.is_empty() {
             let is_of_week = self.shift.is_none_or(|(_, period)| period == Period::Week);
             days.extend(self.weekday.map(|weekday| in_week(weekday.into()).filter(|_| is_of_week)));
@@ -115,7 +119,9 @@ impl Phrase {
     fn after_span(&self, day: Date, span: Span) -> Option<Date> {
         let is_working = |day: &Date| !matches!(day.weekday(), Weekday::Saturday | Weekday::Sunday);
         match span.get_days() {
-            days @ 1..=366 if self.counts_working_days => (1..).map_while(|ahead| add_days(day, ahead)).filter(is_working).nth(days as usize - 1),
+            days @ 1..=366 if self.counts_working_days => {
+                (1..).map_while(|ahead| add_days(day, ahead)).filter(is_working).nth(days as usize - 1)
+            }
             _ if self.counts_working_days || span.get_seconds() != 0 => None,
             _ => day.checked_add(span).ok(),
         }
@@ -124,7 +130,10 @@ impl Phrase {
     pub fn resolve(&self, from: &Vantage) -> Option<Moment> {
         let (now, time) = (from.received.wall_clock(), self.time_of_day().filter(|_| !self.is_unclear)?);
         let on = |day: Date, time: Time| {
-            Some(Moment::new(self.zone.as_ref().unwrap_or(&from.zone).to_timestamp(day.to_datetime(time)).ok()?, &from.zone))
+            Some(Moment::new(
+                self.zone.as_ref().unwrap_or(&from.zone).to_timestamp(day.to_datetime(time)).ok()?,
+                &from.zone,
+            ))
         };
         let days = self.days(now.date(), from.order);
         let day = match days.first() {
@@ -141,10 +150,12 @@ impl Phrase {
             (Some(day), Some(span)) => on(self.after_span(day, span)?, time.unwrap_or(END_OF_DAY)),
             (Some(day), None) => on(day, time.unwrap_or(END_OF_DAY)),
             // An hour that has passed means tomorrow's, but "EOD" in the evening still means today.
-            (None, None) => on(now.date(), time?).filter(|at| at.at >= from.received.at).or_else(|| match self.daytime {
-                Some(Daytime::CloseOfBusiness) => on(now.date(), END_OF_DAY),
-                _ => on(add_days(now.date(), 1)?, time?),
-            }),
+            (None, None) => {
+                on(now.date(), time?).filter(|at| at.at >= from.received.at).or_else(|| match self.daytime {
+                    Some(Daytime::CloseOfBusiness) => on(now.date(), END_OF_DAY),
+                    _ => on(add_days(now.date(), 1)?, time?),
+                })
+            }
         }
     }
 }

@@ -10,8 +10,20 @@ use crate::model::{Moment, Person, Row};
 
 /// Fields that we know, and that triage has no use for.
 const UNUSED: [&str; 14] = [
-    "ref", "web_link", "why", "ask", "webLink", "changeKey", "parentFolderId", "internetMessageId", "conversationIndex", "createdDateTime",
-    "lastModifiedDateTime", "sentDateTime", "inferenceClassification", "uniqueBody",
+    "ref",
+    "web_link",
+    "why",
+    "ask",
+    "webLink",
+    "changeKey",
+    "parentFolderId",
+    "internetMessageId",
+    "conversationIndex",
+    "createdDateTime",
+    "lastModifiedDateTime",
+    "sentDateTime",
+    "inferenceClassification",
+    "uniqueBody",
 ];
 
 #[derive(Deserialize)]
@@ -19,7 +31,9 @@ const UNUSED: [&str; 14] = [
 enum Party {
     Ours(String),
     #[serde(rename_all = "camelCase")]
-    Graph { email_address: Person },
+    Graph {
+        email_address: Person,
+    },
 }
 
 #[derive(Deserialize)]
@@ -27,7 +41,10 @@ enum Party {
 enum Body {
     Text(String),
     #[serde(rename_all = "camelCase")]
-    Graph { content_type: String, content: String },
+    Graph {
+        content_type: String,
+        content: String,
+    },
 }
 
 /// A row or a message.
@@ -64,8 +81,22 @@ struct Record {
 }
 
 const READ: [&str; 16] = [
-    "id", "conversationId", "from", "from_address", "subject", "date", "received_at", "receivedDateTime", "preview", "bodyPreview",
-    "importance", "folder", "to", "cc", "body_text", "body",
+    "id",
+    "conversationId",
+    "from",
+    "from_address",
+    "subject",
+    "date",
+    "received_at",
+    "receivedDateTime",
+    "preview",
+    "bodyPreview",
+    "importance",
+    "folder",
+    "to",
+    "cc",
+    "body_text",
+    "body",
 ];
 
 #[derive(Deserialize)]
@@ -91,9 +122,14 @@ impl Record {
     fn into_mail(self, html_to_text: HtmlToText) -> Mail {
         let sender = self.from.map(Person::from).unwrap_or_default();
         let names = |list: Option<Vec<Party>>| Person::join(&list?.into_iter().map(Person::from).collect::<Vec<_>>());
-        let is_mine = self.folder.as_deref().is_some_and(|folder| ["sent", "sent items"].contains(&folder.to_lowercase().as_str()));
+        let is_mine = self
+            .folder
+            .as_deref()
+            .is_some_and(|folder| ["sent", "sent items"].contains(&folder.to_lowercase().as_str()));
         let body = self.body_text.or(self.body.map(|body| match body {
-            Body::Graph { content_type, content } if content_type.eq_ignore_ascii_case("html") => html_to_text(&content),
+            Body::Graph { content_type, content } if content_type.eq_ignore_ascii_case("html") => {
+                html_to_text(&content)
+            }
             Body::Text(content) | Body::Graph { content, .. } => content,
         }));
         let row = Row {
@@ -106,7 +142,9 @@ impl Record {
             preview: self.preview,
             is_read: self.is_read,
             is_flagged: self.is_flagged,
-            is_important: self.is_important.or(self.importance.map(|importance| importance.eq_ignore_ascii_case("high"))),
+            is_important: self
+                .is_important
+                .or(self.importance.map(|importance| importance.eq_ignore_ascii_case("high"))),
             is_pinned: self.is_pinned,
             has_attachments: self.has_attachments,
             folder: self.folder,
@@ -130,7 +168,8 @@ fn unknown_text_fields(json: &str) -> impl Iterator<Item = String> {
 /// An error begins with its line.
 pub fn parse(text: &str, input: &mut Input) -> Result<(), String> {
     let mut values = serde_json::Deserializer::from_str(text).into_iter::<&RawValue>();
-    values.try_for_each(|value| gather(text, value.map_err(|cause| format!("line {}: {cause}", cause.line()))?, 0, input))
+    values
+        .try_for_each(|value| gather(text, value.map_err(|cause| format!("line {}: {cause}", cause.line()))?, 0, input))
 }
 
 fn gather(text: &str, value: &RawValue, depth: usize, input: &mut Input) -> Result<(), String> {

@@ -15,19 +15,24 @@ pub fn is_message(opening: &str) -> bool {
 }
 
 fn people(list: Option<&Address<'_>>) -> Vec<Person> {
-    let person = |one: &mail_parser::Addr<'_>| Person { name: one.name().map(str::to_owned), address: one.address().map(str::to_owned) };
+    let person = |one: &mail_parser::Addr<'_>| Person {
+        name: one.name().map(str::to_owned),
+        address: one.address().map(str::to_owned),
+    };
     list.into_iter().flat_map(Address::iter).map(person).collect()
 }
 
 /// `name` is its id if it has none of its own. `None` when the bytes are no message.
 pub fn read(bytes: &[u8], name: &str, html_to_text: HtmlToText) -> Option<Mail> {
-    let message = MessageParser::default().parse(bytes.strip_prefix(b"\xef\xbb\xbf").unwrap_or(bytes).trim_ascii_start())?;
+    let message =
+        MessageParser::default().parse(bytes.strip_prefix(b"\xef\xbb\xbf").unwrap_or(bytes).trim_ascii_start())?;
     let sender = people(message.from()).into_iter().next();
     if sender.is_none() && message.subject().is_none() {
         return None;
     }
     let first = |header: &mail_parser::HeaderValue<'_>| header.as_text_list()?.first().map(|id| id.to_string());
-    let thread = first(message.references()).or(first(message.in_reply_to())).or(message.message_id().map(str::to_owned));
+    let thread =
+        first(message.references()).or(first(message.in_reply_to())).or(message.message_id().map(str::to_owned));
     // Only the HTML shows what is struck out or hidden.
     let body = message.html_bodies().chain(message.text_bodies()).find_map(|part| match &part.body {
         PartType::Html(html) => Some(html_to_text(html)),
@@ -35,8 +40,12 @@ pub fn read(bytes: &[u8], name: &str, html_to_text: HtmlToText) -> Option<Mail> 
         _ => None,
     });
     let received_at = message.date().filter(|date| date.is_valid()).and_then(|date| {
-        let seconds = (i32::from(date.tz_hour) * 60 + i32::from(date.tz_minute)) * if date.tz_before_gmt { -60 } else { 60 };
-        Some(Moment { at: Timestamp::from_second(date.to_timestamp()).ok()?, offset: Offset::from_seconds(seconds).ok()? })
+        let seconds =
+            (i32::from(date.tz_hour) * 60 + i32::from(date.tz_minute)) * if date.tz_before_gmt { -60 } else { 60 };
+        Some(Moment {
+            at: Timestamp::from_second(date.to_timestamp()).ok()?,
+            offset: Offset::from_seconds(seconds).ok()?,
+        })
     });
     let header = |name: &'static str| message.header_raw(name).map(|value| value.trim().to_lowercase());
     let row = Row {

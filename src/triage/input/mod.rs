@@ -19,7 +19,8 @@ use crate::{
     model::{Message, Person, Row},
 };
 
-const TAKEN: &str = "It takes an .eml file, a folder of them, an mbox, Graph's JSON, Outlook's CSV export, or our own JSON";
+const TAKEN: &str =
+    "It takes an .eml file, a folder of them, an mbox, Graph's JSON, Outlook's CSV export, or our own JSON";
 
 pub type HtmlToText = fn(&str) -> String;
 
@@ -56,7 +57,13 @@ pub struct Input {
 impl Input {
     /// Reads a file, a folder, or standard input for `-`. The content tells the format, and not the name.
     pub fn read(path: &Path, html_to_text: HtmlToText) -> Result<Self> {
-        let mut input = Self { mails: Vec::new(), left_out: Vec::new(), unknown_fields: BTreeSet::new(), is_blank: false, html_to_text };
+        let mut input = Self {
+            mails: Vec::new(),
+            left_out: Vec::new(),
+            unknown_fields: BTreeSet::new(),
+            is_blank: false,
+            html_to_text,
+        };
         if path.is_dir() {
             input.folder(path)?;
             if input.mails.is_empty() {
@@ -71,8 +78,13 @@ impl Input {
     fn folder(&mut self, dir: &Path) -> Result<()> {
         let entries = std::fs::read_dir(dir).map_err(|cause| unreadable(dir, &cause))?;
         let is_hidden = |path: &PathBuf| path.file_name().is_some_and(|name| name.as_encoded_bytes().starts_with(b"."));
-        for path in entries.flatten().map(|entry| entry.path()).filter(|path| !is_hidden(path)).collect::<BTreeSet<_>>() {
-            let is_read = if path.is_dir() { !path.is_symlink() && self.folder(&path).is_ok() } else { path.is_file() && self.file(&path).is_ok() };
+        for path in entries.flatten().map(|entry| entry.path()).filter(|path| !is_hidden(path)).collect::<BTreeSet<_>>()
+        {
+            let is_read = if path.is_dir() {
+                !path.is_symlink() && self.folder(&path).is_ok()
+            } else {
+                path.is_file() && self.file(&path).is_ok()
+            };
             self.left_out.extend((!is_read).then(|| path.display().to_string()));
         }
         Ok(())
@@ -107,7 +119,9 @@ impl Input {
             self.is_blank = text.trim().is_empty();
             if self.is_blank { Some(Ok(Vec::new())) } else { table::parse(&text) }
         };
-        self.mails.extend(mails.unwrap_or_else(|| Err(format!("line 1: this is no mail that we can read. {TAKEN}"))).map_err(fail)?);
+        self.mails.extend(
+            mails.unwrap_or_else(|| Err(format!("line 1: this is no mail that we can read. {TAKEN}"))).map_err(fail)?,
+        );
         Ok(())
     }
 

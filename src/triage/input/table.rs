@@ -6,14 +6,16 @@ use crate::{
     triage::state::fingerprint,
 };
 
-const HEADINGS: [&str; 7] = ["subject", "body", "from: (name)", "from: (address)", "to: (name)", "cc: (name)", "importance"];
+const HEADINGS: [&str; 7] =
+    ["subject", "body", "from: (name)", "from: (address)", "to: (name)", "cc: (name)", "importance"];
 /// Where those stand in an export in any language.
 const USUAL_PLACES: [usize; 6] = [0, 1, 2, 3, 5, 8];
 
 /// `None` when the text is no such file. An error begins with its line.
 pub fn parse(text: &str) -> Option<Result<Vec<Mail>, String>> {
     let first_line = text.split(['\r', '\n']).next()?;
-    let delimiter = [b',', b';', b'\t'].into_iter().max_by_key(|delimiter| first_line.matches(char::from(*delimiter)).count())?;
+    let delimiter =
+        [b',', b';', b'\t'].into_iter().max_by_key(|delimiter| first_line.matches(char::from(*delimiter)).count())?;
     let mut reader = csv::ReaderBuilder::new().delimiter(delimiter).from_reader(text.as_bytes());
     let headings: Vec<_> = reader.headers().ok()?.iter().map(|heading| heading.trim().to_lowercase()).collect();
     let has_usual_shape = headings.len() >= 9 && headings[2..9].iter().all(|heading| heading.ends_with([')', '）']));
@@ -24,16 +26,30 @@ pub fn parse(text: &str) -> Option<Result<Vec<Mail>, String>> {
     places[0]?;
     let mail = |record: csv::Result<csv::StringRecord>| {
         let record = record.map_err(|cause| {
-            format!("line {}: this record does not have the fields that the headings name", cause.position().map_or(0, csv::Position::line))
+            format!(
+                "line {}: this record does not have the fields that the headings name",
+                cause.position().map_or(0, csv::Position::line)
+            )
         })?;
         let [subject, body, from, address, to, cc, importance] =
             places.map(|place| record.get(place?).map(str::trim).filter(|field| !field.is_empty()).map(str::to_owned));
-        let [head, text] = [&[&from, &subject][..], &[&body]]
-            .map(|fields| fingerprint(&fields.iter().copied().flatten().flat_map(|field| field.split_whitespace()).collect::<String>()));
+        let [head, text] = [&[&from, &subject][..], &[&body]].map(|fields| {
+            fingerprint(
+                &fields.iter().copied().flatten().flat_map(|field| field.split_whitespace()).collect::<String>(),
+            )
+        });
         // A colleague's address is exported as a path in the directory.
         let from_address = address.filter(|address| is_address(address));
         let is_important = importance.map(|importance| importance.eq_ignore_ascii_case("high"));
-        let row = Row { id: format!("csv-{head:08x}{text:08x}"), from, from_address, subject, to, is_important, ..Row::default() };
+        let row = Row {
+            id: format!("csv-{head:08x}{text:08x}"),
+            from,
+            from_address,
+            subject,
+            to,
+            is_important,
+            ..Row::default()
+        };
         Ok(Mail { row, body, cc, ..Mail::default() })
     };
     Some(reader.records().map(mail).collect())

@@ -3,7 +3,10 @@
 use regex::{Captures, Regex};
 
 use super::{MARK, floor, is_labelled_harmless, surroundings};
-use crate::{model::{fold, pattern}, triage::languages};
+use crate::{
+    model::{fold, pattern},
+    triage::languages,
+};
 
 /// Words for a code or a password, in the languages that services write in.
 fn code_words() -> &'static Regex {
@@ -34,11 +37,15 @@ fn only_number(text: &str) -> Option<&str> {
     let (before, after) = surroundings(text, number.range(), 36);
     let is_set_off = pattern!(r"[:：\n]\s*$").is_match(before);
     let has_shape = pattern!("^(?:[0-9]{6}|[0-9]{3}[- ][0-9]{3})$").is_match(number.as_str())
-        || (is_set_off && pattern!("^[0-9]{4,8}$").is_match(number.as_str()) && !pattern!("^(?:19|20)..$").is_match(number.as_str()));
-    let is_part_of_more = pattern!(r"[A-Za-z/=_+]$").is_match(before) || pattern!(r"^(?:[A-Za-z@%/]| ?(?:USD|EUR|GBP|CHF|kr|zł|€|円|元|원|руб))").is_match(after);
+        || (is_set_off
+            && pattern!("^[0-9]{4,8}$").is_match(number.as_str())
+            && !pattern!("^(?:19|20)..$").is_match(number.as_str()));
+    let is_part_of_more = pattern!(r"[A-Za-z/=_+]$").is_match(before)
+        || pattern!(r"^(?:[A-Za-z@%/]| ?(?:USD|EUR|GBP|CHF|kr|zł|€|円|元|원|руб))").is_match(after);
     let stands_alone = before.ends_with("\n\n") && (after.is_empty() || after.starts_with('\n')) && number.len() == 6;
     let is_unread = || text.contains(char::is_alphabetic) && !languages::is_english(&fold(text));
-    (has_shape && !is_part_of_more && !is_labelled_harmless(before) && (stands_alone || is_unread())).then_some(number.as_str())
+    (has_shape && !is_part_of_more && !is_labelled_harmless(before) && (stands_alone || is_unread()))
+        .then_some(number.as_str())
 }
 
 /// The one-time codes in `text`. `is_announced` says that another field of the same mail speaks of a code.
@@ -47,12 +54,15 @@ pub fn find(text: &str, is_announced: bool, codes: &mut Vec<String>) {
         r"(?-u:\b)(?:[A-Z]{1,3}-[0-9]{4,8}|[0-9]{3,4}[- ][0-9]{3,4}|[0-9]{4,8}|[A-Z0-9]{3,5}-[A-Z0-9]{3,5}|[A-Za-z0-9]{5,10})(?-u:\b)|[０-９]{4,8}"
     );
     // After its label, a code can have any shape but a word's.
-    let labelled = pattern!(r"(?:[:：]\s*|(?-u:\b)is |\n\s*)([A-Z0-9]{5,10}|[A-Za-z0-9]{3,6}(?:-[A-Za-z0-9]{3,6}){1,3}|[0-9](?: [0-9]){3,7})(?:[.\s]*$|\.? *\r?\n|\. )");
+    let labelled = pattern!(
+        r"(?:[:：]\s*|(?-u:\b)is |\n\s*)([A-Z0-9]{5,10}|[A-Za-z0-9]{3,6}(?:-[A-Za-z0-9]{3,6}){1,3}|[0-9](?: [0-9]){3,7})(?:[.\s]*$|\.? *\r?\n|\. )"
+    );
     for found in labelled.captures_iter(text).filter_map(|found| found.get(1)) {
         let (before, _) = surroundings(text, found.range(), 60);
         let label = without_harmless_words(before.trim_end().rsplit(['\n', '.']).next().unwrap_or_default());
         let code = found.as_str();
-        let is_no_word = code.contains(char::is_numeric) || (!code.contains(char::is_lowercase) && (before.trim_end().ends_with([':', '：']) || is_announced));
+        let is_no_word = code.contains(char::is_numeric)
+            || (!code.contains(char::is_lowercase) && (before.trim_end().ends_with([':', '：']) || is_announced));
         let is_date = pattern!("^20[0-9]{2}-").is_match(code);
         if is_no_word && !is_date && code_words().is_match(&label) && !is_labelled_harmless(before) {
             codes.push(code.to_owned());
@@ -107,8 +117,10 @@ pub fn find(text: &str, is_announced: bool, codes: &mut Vec<String>) {
         let is_code = is_named
             || is_instruction
             || (is_alone && (is_announced || is_near_word))
-            || is_mixed
-            || (is_plain_number && !counts_something && ((is_near_word && is_close()) || (is_announced && code.len() == 6)));
+            || (is_mixed && !counts_something)
+            || (is_plain_number
+                && !counts_something
+                && ((is_near_word && is_close()) || (is_announced && code.len() == 6)));
         if is_code && !is_part_of_more && !is_labelled_harmless(just_before) {
             codes.push(code.to_owned());
         }

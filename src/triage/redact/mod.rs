@@ -27,7 +27,7 @@ fn is_labelled_harmless(before: &str) -> bool {
         r"(?i)(?:[$€£¥#№]|(?-u:\b)(?:order|invoice|receipt|ticket|case|ref|reference|tracking|booking|po|pr|issue|build|version|flight|room|suite|ext|box|usd|eur|gbp|phone|tel|call|bestellung|bestellnummer|rechnung|rechnungsnummer|commande|facture|pedido|factura|ordine|fattura|bestelling|factuur|zip|plz|fax)(?: (?:number|no|id|nr))?(?: is)?[.:]*) *$"
     )
     .is_match(before)
-        || pattern!(r", [A-Z]{2} +$").is_match(before)
+        || pattern!(r", [A-Z]{2} +$|[?&]id=$").is_match(before)
 }
 
 #[derive(Clone, Default)]
@@ -101,7 +101,11 @@ impl Redactor {
     }
 
     fn gather<'a>(&self, value: &'a mut Value, texts: &mut Vec<&'a mut String>) {
-        const KEPT: [&str; 11] = [
+        const KEPT: [&str; 15] = [
+            "ref",
+            "web_link",
+            "start_local",
+            "end_local",
             "date",
             "received_at",
             "at",
@@ -123,7 +127,10 @@ impl Redactor {
                     let is_opaque_id = name == "id" && !field.as_str().is_some_and(|id| id.starts_with('{'));
                     match field {
                         _ if KEPT.contains(&name.as_str()) || is_opaque_id => {}
-                        Value::Array(items) if name != "links" && items.first().is_some_and(Value::is_object) => {
+                        Value::Array(items)
+                            if !["links", "recipients"].contains(&name.as_str())
+                                && items.first().is_some_and(Value::is_object) =>
+                        {
                             items.iter_mut().for_each(|item| self.value(item))
                         }
                         _ => self.gather(field, texts),

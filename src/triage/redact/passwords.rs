@@ -5,8 +5,12 @@ use crate::model::pattern;
 
 /// Random text changes between small letters, capitals and digits more often than a name such as `Report2026Final` does.
 pub fn is_random(token: &str) -> bool {
-    let is_word = |run: &&str| run.len() >= 4 && run.contains(['a', 'e', 'i', 'o', 'u', 'y']) && !pattern!("[^aeiouy]{5}").is_match(run);
-    let in_words: usize = pattern!("[A-Z]?[a-z]+").find_iter(token).map(|run| run.as_str()).filter(is_word).map(str::len).sum();
+    let shortest = if token.contains(char::is_numeric) { 4 } else { 3 };
+    let is_word = |run: &&str| {
+        run.len() >= shortest && run.contains(['a', 'e', 'i', 'o', 'u', 'y']) && !pattern!("[^aeiouy]{5}").is_match(run)
+    };
+    let in_words: usize =
+        pattern!("[A-Z]?[a-z]+").find_iter(token).map(|run| run.as_str()).filter(is_word).map(str::len).sum();
     let class = |byte: &u8| (byte.is_ascii_digit(), byte.is_ascii_uppercase());
     let bytes: Vec<_> = token.bytes().filter(u8::is_ascii_alphanumeric).collect();
     let changes = bytes.windows(2).filter(|pair| class(&pair[0]) != class(&pair[1])).count();
@@ -21,13 +25,14 @@ fn names_password(text: &str) -> bool {
 }
 
 fn is_address_or_file(token: &str) -> bool {
-    pattern!(r"://|^www\.|@.+\.[A-Za-z]{2,}|\.[A-Za-z][a-z0-9]{1,3}(?:$|/)|^[/~<\[]|\\|^[0-9]{4}-[0-9]{2}-|^v?[0-9]+\.[0-9]|redacted").is_match(token)
+    pattern!(r"://|^www\.|/.*/|\?.*=|^[A-Z][a-z]+/|@.+\.[A-Za-z]{2,}|\.[A-Za-z][a-z0-9]{1,3}(?:$|/)|^[/~<\[]|\\|^[0-9]{4}-[0-9]{2}-|^v?[0-9]+\.[0-9]|redacted").is_match(token)
 }
 
 fn is_secret(token: &str, before: &str, after: &str) -> bool {
     let has = |class: fn(&u8) -> bool| token.as_bytes().iter().any(class);
     let has_symbol = token.contains(['!', '#', '$', '%', '&', '*', '@', '^', '+', '?']);
-    let (has_digit, has_both_cases) = (has(u8::is_ascii_digit), has(u8::is_ascii_uppercase) && has(u8::is_ascii_lowercase));
+    let (has_digit, has_both_cases) =
+        (has(u8::is_ascii_digit), has(u8::is_ascii_uppercase) && has(u8::is_ascii_lowercase));
     let lead = before.trim_end_matches([' ', '\t', '*', '"', '\'', '\u{a0}']);
     let follows_label = lead.trim_end().ends_with([':', '：']);
     let ends_line = after.trim_start_matches([' ', '*', '"', '.', '\r']).chars().next().is_none_or(|c| c == '\n');
@@ -37,26 +42,41 @@ fn is_secret(token: &str, before: &str, after: &str) -> bool {
     // An earlier colon ends another field, as in `Password: x User: y`.
     let own_label = label.trim_end_matches([':', '：']).rsplit([':', '：']).next().unwrap_or_default();
     let is_no_word = has_symbol || (has_digit && has(u8::is_ascii_alphabetic)) || is_random(token);
-    if names_password(own_label) && (is_no_word || (follows_label && ends_line && own_label.split_whitespace().count() <= 4)) {
-        return token.contains(char::is_alphanumeric) && !pattern!(r"^[A-Z]{2,}-[0-9]+$|^[0-9]+-?[a-z]+$").is_match(token);
+    if names_password(own_label)
+        && (is_no_word || (follows_label && ends_line && own_label.split_whitespace().count() <= 4))
+    {
+        return token.contains(char::is_alphanumeric)
+            && !pattern!(r"^[A-Z]{2,}-[0-9]+$|^[0-9]+-?[a-z]+$").is_match(token);
     }
-    let is_in_place = follows_label || stands_alone;
-    let is_identifier = || pattern!(r"(?i)(?-u:\b)(?:id|commit|sha[0-9]*|md5|hash|checksum|fingerprint|serial|model|user(?:name)?|promo|coupon)(?-u:\b)").is_match(own_label);
-    let is_key = || pattern!(r"(?i)key|token|secret|schlüssel|clé|chave|chiave|sleutel|ключ|キー|密钥").is_match(own_label);
-    let looks_chosen = has_both_cases && has_digit && has_symbol && !token.contains('=');
+    // A colon at the end of a line introduces a paragraph as often as a value.
+    let is_in_place = (follows_label && (ends_line || !lead.ends_with('\n'))) || stands_alone;
+    let is_identifier = || {
+        pattern!(r"(?i)(?-u:\b)(?:id|index|commit|sha[0-9]*|md5|hash|checksum|fingerprint|serial|model|user(?:name)?|promo|coupon)(?-u:\b)").is_match(own_label)
+    };
+    let is_key =
+        || pattern!(r"(?i)key|token|secret|schlüssel|clé|chave|chiave|sleutel|ключ|キー|密钥").is_match(own_label);
+    let looks_chosen = has_both_cases && has_digit && has_symbol && !token.contains(['=', '(', ')']);
     match token.len() {
         _ if is_labelled_harmless(before) => false,
         20.. => is_random(token) && (is_key() || (is_in_place && token.len() < 60 && !is_identifier())),
-        _ => is_in_place && ((has_both_cases && is_random(token)) || looks_chosen) && !is_identifier(),
+        _ => {
+            is_in_place
+                && ((has_both_cases && is_random(token) && !token.contains(['/', '.'])) || looks_chosen)
+                && !pattern!("^[A-Z0-9]+-[A-Z][a-z]+$|^[A-Z][a-z]+-").is_match(token)
+                && !is_identifier()
+        }
     }
 }
 
 /// Recovery codes: several tokens of one shape in a row, which share no beginning as order numbers do.
 fn lists(text: &str, is_announced: bool, found: &mut Vec<String>) {
-    let tokens: Vec<_> = pattern!(r"(?-u:\b)(?:[A-Za-z0-9]{4,6}(?:-[A-Za-z0-9]{4,6}){1,3}|[0-9]{4} [0-9]{4}|[A-Za-z0-9]{6,16})(?-u:\b)").find_iter(text).collect();
+    let tokens: Vec<_> =
+        pattern!(r"(?-u:\b)(?:[A-Za-z0-9]{4,6}(?:-[A-Za-z0-9]{4,6}){1,3}|[0-9]{4} [0-9]{4}|[A-Za-z0-9]{6,16})(?-u:\b)")
+            .find_iter(text)
+            .collect();
     let is_next = |one: &regex::Match<'_>, next: &regex::Match<'_>| {
         let between = &text[one.end()..next.start()];
-        one.len() == next.len() && between.len() <= 10 && !between.contains(char::is_alphabetic)
+        one.len() == next.len() && between.len() <= 10 && !between.contains(|c: char| c.is_alphabetic() || c == '/')
     };
     for run in tokens.chunk_by(is_next).filter(|run| run.len() >= 4) {
         let count = |is_so: fn(&str) -> bool| run.iter().filter(|token| is_so(token.as_str())).count();

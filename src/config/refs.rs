@@ -1,0 +1,77 @@
+//! The ids of the threads that have been listed, so that a `ref` can be turned back into one. A line each, after a version.
+
+use std::{collections::HashSet, io::Write, path::PathBuf};
+
+use super::paths::AccountDir;
+use crate::{
+    error::{Code, Error, Result},
+    model::{is_ref, thread_ref},
+};
+
+const HEADING: &str = "outlook refs 1";
+
+pub struct Refs {
+    file: PathBuf,
+    /// Read when it is first needed.
+    known: Option<HashSet<String>>,
+}
+
+impl Refs {
+    pub fn of(account: &AccountDir) -> Self {
+        Self { file: account.file("refs.txt"), known: None }
+    }
+
+    fn known(&mut self) -> Result<&mut HashSet<String>> {
+        if self.known.is_none() {
+            let text = String::from_utf8_lossy(&std::fs::read(&self.file).unwrap_or_default()).into_owned();
+            if text.lines().next().is_some_and(|heading| heading != HEADING) {
+                return Err(Error::invalid(format!(
+                    "{} is damaged, or belongs to a newer outlook. Delete it",
+                    self.file.display()
+                )));
+            }
+            self.known = Some(text.lines().skip(1).map(str::to_owned).collect());
+        }
+        Ok(self.known.get_or_insert_default())
+    }
+
+    pub fn remember<'a>(&mut self, ids: impl Iterator<Item = &'a str>) -> Result<()> {
+        let known = self.known()?;
+        let lines: String = ids.filter(|id| known.insert((*id).to_owned())).flat_map(|id| ["\n", id]).collect();
+        let mut options = std::fs::File::options();
+        #[cfg(unix)]
+        std::os::unix::fs::OpenOptionsExt::mode(&mut options, 0o600);
+        // One write that begins with a line break, so that an earlier one that was cut short spoils only itself.
+        let append = |mut file: std::fs::File| {
+            let heading = if file.metadata()?.len() == 0 { HEADING } else { "" };
+            file.write_all(format!("{heading}{lines}").as_bytes())
+        };
+        let written = options.create(true).append(true).open(&self.file).and_then(append);
+        self.known.take_if(|_| written.is_err());
+        written.map_err(|cause| Error::file("write", &self.file, cause))
+    }
+
+    /// The id that a `ref` stands for. An id stands for itself.
+    pub fn id_of(&mut self, given: &str) -> Result<String> {
+        if !is_ref(given) {
+            return Ok(given.to_owned());
+        }
+        let mut ids = self.known()?.iter().filter(|id| thread_ref(id) == given);
+        match (ids.next(), ids.next()) {
+            (Some(id), None) => Ok(id.clone()),
+            (Some(_), Some(_)) => Err(Error::invalid(format!("two threads have the ref {given}. Give the id"))),
+            (None, _) => Err(Error::new(
+                Code::MessageNotFound,
+                format!("no thread with the ref {given} has been listed for this account. Search for it again"),
+            )),
+        }
+    }
+
+    pub fn forget(self) -> Result<()> {
+        if self.file.exists() {
+            std::fs::remove_file(&self.file).map_err(|cause| Error::file("delete", &self.file, cause))
+        } else {
+            Ok(())
+        }
+    }
+}
