@@ -4,7 +4,10 @@ use jiff::{Timestamp, tz::Offset};
 use mail_parser::{Address, MessageParser, PartType};
 
 use super::{HtmlToText, Mail};
-use crate::model::{Moment, Person, Row, head, pattern};
+use crate::{
+    config::text_file::decode_any,
+    model::{Moment, Person, Row, head, pattern},
+};
 
 /// Triage reads no further, and an mbox can hold gigabytes.
 const KEPT_CHARACTERS: usize = 100_000;
@@ -22,10 +25,17 @@ fn people(list: Option<&Address<'_>>) -> Vec<Person> {
     list.into_iter().flat_map(Address::iter).map(person).collect()
 }
 
+/// Old programs write headers in their own code page, and do not say which.
+fn with_headers_in_utf8(message: &[u8]) -> Vec<u8> {
+    let is_blank_line = |window: &[u8]| window.starts_with(b"\n\n") || window == b"\n\r\n";
+    let (headers, body) = message.split_at(message.windows(3).position(is_blank_line).unwrap_or(message.len()));
+    [decode_any(headers).as_bytes(), body].concat()
+}
+
 /// `name` is its id if it has none of its own. `None` when the bytes are no message.
 pub fn read(bytes: &[u8], name: &str, html_to_text: HtmlToText) -> Option<Mail> {
-    let message =
-        MessageParser::default().parse(bytes.strip_prefix(b"\xef\xbb\xbf").unwrap_or(bytes).trim_ascii_start())?;
+    let bytes = with_headers_in_utf8(bytes.strip_prefix(b"\xef\xbb\xbf").unwrap_or(bytes).trim_ascii_start());
+    let message = MessageParser::default().parse(&bytes)?;
     let sender = people(message.from()).into_iter().next();
     if sender.is_none() && message.subject().is_none() {
         return None;

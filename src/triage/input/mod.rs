@@ -99,11 +99,17 @@ impl Input {
         let mut start = Vec::new();
         source.by_ref().take(8_192).read_to_end(&mut start).map_err(|cause| unreadable(path, &cause))?;
         let unmarked = start.strip_prefix(b"\xef\xbb\xbf").unwrap_or(&start).trim_ascii_start();
-        if unmarked.starts_with(b"From ") {
+        let has_old_mac_lines = start.contains(&b'\r') && !start.contains(&b'\n');
+        if unmarked.starts_with(b"From ") && !has_old_mac_lines {
             return self.mbox(unmarked.chain(source), path);
         }
         let (opening, is_ascii_based) = (decode_any(&start), !start.iter().take(4).any(|byte| *byte == 0));
-        let bytes = read_within(start.as_slice().chain(source), path, INPUT_LIMIT_MIB)?;
+        let mut bytes = read_within(start.as_slice().chain(source), path, INPUT_LIMIT_MIB)?;
+        let opening = opening.replace('\r', "\n");
+        bytes
+            .iter_mut()
+            .filter(|byte| has_old_mac_lines && is_ascii_based && **byte == b'\r')
+            .for_each(|byte| *byte = b'\n');
         let name = path.file_name().unwrap_or_default().to_string_lossy();
         if opening.trim_start().starts_with(['{', '[']) {
             return json::parse(&decode(bytes, None, path)?, self).map_err(fail);

@@ -13,12 +13,19 @@ const USUAL_PLACES: [usize; 6] = [0, 1, 2, 3, 5, 8];
 
 /// `None` when the text is no such file. An error begins with its line.
 pub fn parse(text: &str) -> Option<Result<Vec<Mail>, String>> {
+    // Excel can put the delimiter on a line of its own.
+    let text = text.strip_prefix("sep=").and_then(|rest| rest.split_once('\n')).map_or(text, |(_, rest)| rest);
     let first_line = text.split(['\r', '\n']).next()?;
     let delimiter =
         [b',', b';', b'\t'].into_iter().max_by_key(|delimiter| first_line.matches(char::from(*delimiter)).count())?;
     let mut reader = csv::ReaderBuilder::new().delimiter(delimiter).from_reader(text.as_bytes());
-    let headings: Vec<_> = reader.headers().ok()?.iter().map(|heading| heading.trim().to_lowercase()).collect();
-    let has_usual_shape = headings.len() >= 9 && headings[2..9].iter().all(|heading| heading.ends_with([')', '）']));
+    let headings: Vec<_> = reader
+        .headers()
+        .ok()?
+        .iter()
+        .map(|heading| heading.trim().to_lowercase().replace('（', "(").replace('）', ")"))
+        .collect();
+    let has_usual_shape = headings.len() >= 9 && headings[2..9].iter().all(|heading| heading.ends_with(')'));
     let mut places = HEADINGS.map(|wanted| headings.iter().position(|heading| heading == wanted));
     if places[..2].contains(&None) {
         places.iter_mut().zip(USUAL_PLACES).for_each(|(place, usual)| *place = has_usual_shape.then_some(usual));
@@ -52,5 +59,6 @@ pub fn parse(text: &str) -> Option<Result<Vec<Mail>, String>> {
         };
         Ok(Mail { row, body, cc, ..Mail::default() })
     };
-    Some(reader.records().map(mail).collect())
+    let is_blank = |record: &csv::StringRecord| record.iter().all(|field| field.trim().is_empty());
+    Some(reader.records().filter(|record| !record.as_ref().is_ok_and(is_blank)).map(mail).collect())
 }
