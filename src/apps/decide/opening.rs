@@ -281,6 +281,10 @@ impl<'a> Opening<'a> {
         if self.next_fold(pane).is_some() {
             return self.unfold(seen, pane);
         }
+        // A newer message can still come, and is drawn in stages as the others were.
+        if !has_bodies(pane) && still < allowance::BODY {
+            return Ok(Step::Wait);
+        }
         let thread = seen.replies.records.thread(self.id);
         let is_complete = |part: &Part| match record_of_part(pane, part, thread, self.clock)
             .and_then(|record| record.attachments.as_ref())

@@ -162,7 +162,11 @@ impl<'a> Scan<'a> {
         let is_pushed = |row: &&ShownRow| !server.batches.iter().any(|batch| batch.lists(&row.id));
         let with_pushed = |first: u64| first as usize + self.gathered.rows.iter().filter(is_pushed).count();
         let sent = server.total().max(server.totals().next().filter(|_| !self.listed.is_search).map(with_pushed));
-        if self.listed.was_asked { self.top.size.max(sent) } else { self.top.size.or(sent) }
+        if self.listed.was_asked || self.gathered.has_shifted {
+            self.top.size.max(sent)
+        } else {
+            self.top.size.or(sent)
+        }
     }
 
     /// How many of `new` to take now. A hole is a row that is still loading, unless it stays, as an advertisement does.
@@ -353,11 +357,13 @@ impl Machine for Scan<'_> {
                 self.read_on(seen)
             }
             (Step::Done(()), Some(end)) => {
-                let newcomers = self.gathered.add_newcomers(&seen.view.rows);
+                let (had, newcomers) = (self.gathered.rows.len(), self.gathered.add_newcomers(&seen.view.rows));
                 if newcomers > 0 && newcomers == seen.view.rows.len() {
                     return Err(stale("too much mail came while the list was being read"));
                 }
-                self.top.size = seen.view.size.or(self.top.size.filter(|_| newcomers == 0));
+                // A page of rows that was sent before the new mail can put the old count back.
+                let grown = self.top.size.map(|size| size + self.gathered.rows.len().saturating_sub(had));
+                self.top.size = seen.view.size.max(grown);
                 Ok(self.judge(end, newcomers, seen))
             }
         }

@@ -240,7 +240,9 @@ impl<'a> WeekReading<'a> {
         named.dedup();
         let has_usual_replies = self.week.replies_a_week.is_some_and(|usual| answered.len() >= usual);
         let has_each_calendar = ticked.is_some_and(|ticked| answered.len().max(1) >= ticked);
-        let has_lost_one = calls.last().and_then(|call| call.reply.as_ref()?.status).is_some_and(is_refusal);
+        // Where we do not know the requests, we cannot tell whether a refused one was made good.
+        let has_lost_one =
+            answered.is_empty() && calls.iter().filter_map(|call| call.reply.as_ref()?.status).any(is_refusal);
         match ticked {
             _ if has_lost_one => (allowance::PAGE_RETRY, true),
             _ if has_usual_replies && (!is_empty || has_each_calendar) => (0, false),

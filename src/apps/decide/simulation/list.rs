@@ -184,8 +184,9 @@ fn plan(dice: &mut Dice) -> Plan {
 pub fn simulate(dice: Dice) -> Verdict {
     let mut world = World::new(dice);
     let mut plan = plan(&mut world.dice);
-    // With no push and no response, only the count at the end shows that a thread was lifted past us.
-    plan.wanted = plan.wanted.filter(|_| world.is_readable() || plan.push == Some(0) || plan.change.is_none());
+    // Without responses, a list that stops early learns of a change only by push, and of a removal only by its count.
+    let is_noticed = |(_, change)| plan.push == Some(0) && (plan.shows_size || !matches!(change, Change::Removes(_)));
+    plan.wanted = plan.wanted.filter(|_| world.is_readable() || plan.change.is_none_or(is_noticed));
     let before: Vec<Thread> = (0..plan.length).map(|id| (id, 0)).collect();
     let loaded = before[..plan.length.min(PAGE)].to_vec();
     // A cached list is where it was left.
