@@ -65,7 +65,7 @@ impl Command for Watch {
         let began = Timestamp::now();
         let before = |at: Timestamp| at.checked_sub(OVERLAP).unwrap_or(at);
         let (mut since, mut seen) = (self.since.unwrap_or(When::At(before(began))), Seen::default());
-        let mut start = None;
+        let (mut start, mut was_pushed) = (None, false);
         loop {
             let look_began = Instant::now();
             let list = List {
@@ -130,7 +130,8 @@ impl Command for Watch {
             context.report.progress("");
             context.client.release().await;
             context.report.warn_all(context.report.take().warnings);
-            wait_for_push(context, pause, before_look).await;
+            // The counts change before the rows do, so the look that a push began may have come too soon.
+            was_pushed = wait_for_push(context, if was_pushed { GLANCE_INTERVAL } else { pause }, before_look).await;
         }
     }
 }
@@ -144,8 +145,8 @@ async fn glance(context: &Context) -> Option<PageSignature> {
     context.call(Glance {}).await.ok().flatten()
 }
 
-/// Returns after `pause`, or as soon as the page has changed by itself. Only the counts tell of mail that came in mid-look.
-async fn wait_for_push(context: &Context, pause: Duration, before_look: Option<PageSignature>) {
+/// Returns after `pause`, or true as soon as the page has changed by itself. Only the counts tell of mail that came in mid-look.
+async fn wait_for_push(context: &Context, pause: Duration, before_look: Option<PageSignature>) -> bool {
     let end = tokio::time::Instant::now() + pause;
     let mut glances = tokio::time::interval(GLANCE_INTERVAL);
     let mut first = None;
@@ -154,9 +155,10 @@ async fn wait_for_push(context: &Context, pause: Duration, before_look: Option<P
         if now != *first.get_or_insert(now)
             || before_look.is_some_and(|before| before.folder_counts != now.folder_counts)
         {
-            return;
+            return true;
         }
     }
+    false
 }
 
 fn is_among(row: &Row, at: Moment, known: &[(i64, Option<String>)]) -> bool {

@@ -89,7 +89,7 @@ impl Bare {
             "new Promise((done) => {{ const look = () => ({condition}) && (watcher.disconnect(), done(true)); const watcher = new MutationObserver(look);
              watcher.observe(document, {{subtree: true, childList: true, characterData: true}}); look(); setTimeout(done, 500); }})"
         );
-        for _ in 0..200 {
+        for _ in 0..40 {
             if self.run(&script).await == true {
                 return;
             }

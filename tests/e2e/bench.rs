@@ -82,9 +82,10 @@ async fn against_the_floor() {
     bare.leave_search().await;
     compare("warm digest", RUNS, async |_| run(&["digest"]).await, async |_| time(bare.both_tabs()).await).await;
     // Rows that are a screen or more apart, none of them opened before.
-    let found = ours.results(&["search", "from:mateo", "--limit", "60"]);
-    bare.search("from:mateo", 60).await;
-    let place = |at: usize| 3 + at * 25 % 56;
+    let found = ours.results(&["search", "from:mateo", "--limit", "36"]);
+    let count = each(&found).len();
+    bare.search("from:mateo", count).await;
+    let place = |at: usize| at * 17 % count;
     let id = |at: usize| column(&found, "id")[place(at)];
     compare(
         "read of a listed row",
@@ -117,7 +118,10 @@ async fn triage_against_the_floor() {
     let deliver = |fixture: &Fixture, at: usize| -> Vec<String> {
         let ids =
             (0..40).map(|number| fixture.deliver(&format!("Figures {at}.{number}"), "Could you send me the figures?"));
-        ids.collect::<Vec<_>>().into_iter().rev().collect()
+        let newest_first = ids.collect::<Vec<_>>().into_iter().rev().collect();
+        // Both pages have drawn what was pushed before the clock starts.
+        std::thread::sleep(Duration::from_secs(3));
+        newest_first
     };
     ours.results(&["triage"]);
     let triage = async |at: usize| {
