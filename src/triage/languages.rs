@@ -20,8 +20,8 @@ pub fn is_english(text: &str) -> bool {
 }
 
 /// German, French, Spanish, Portuguese, Italian, Dutch and Japanese, a line each.
-pub fn is_request(sentence: &str) -> bool {
-    let request = pattern!(
+fn request() -> &'static regex::Regex {
+    pattern!(
         r"(?x)(?:^|[\s,¿¡])(?:
           bitte|(?:kannst|könntest|würdest)\ du|(?:können|könnten|würden)\ sie|(?:könnt|könntet)\ ihr|ich\ (?:brauche|benötige)|wir\ (?:brauchen|benötigen)
         | merci\ d(?:e|'\w+)|veuillez|s'il\ (?:te|vous)\ pla[iî]t|svp|stp|(?:peux|pourrais)[-\ ]tu|(?:pouvez|pourriez)[-\ ]vous|tu\ peux|j'ai\ besoin|il\ me\ faut|prière\ de
@@ -31,11 +31,18 @@ pub fn is_request(sentence: &str) -> bool {
         | graag|alsjeblieft|alstublieft|a\.?u\.?b|gelieve|(?:kun|kan|wil|zou)\ (?:je|jij)|(?:kunt|wilt|zou)\ u|stuur\ (?:me|mij)
         )(?:$|[\s,.!?:])
         | ください|下さい|[をでに]お願い|いただけ(?:ます|ません)|頂け(?:ます|ません)|もらえ(?:ます|ません)"
-    );
+    )
+}
+
+pub fn may_hold_request(text: &str) -> bool {
+    request().is_match(text)
+}
+
+pub fn is_request(sentence: &str) -> bool {
     let courtesy = pattern!(
         r"fragen|beachten sie|nicht auf diese|anbei|trouver ci-joint|agréer|ne pas répondre|merci de (?:votre|ta|ton)|hésite|duda|dúvida|n[oã]o? responda|non rispondere|domande|vragen|graag gedaan|不明|ご了承|ご容赦"
     );
-    request.is_match(sentence) && !courtesy.is_match(sentence)
+    request().is_match(sentence) && !courtesy.is_match(sentence)
 }
 
 pub fn is_automatic_reply(subject: &str) -> bool {

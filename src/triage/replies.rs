@@ -42,6 +42,9 @@ fn starts_notes_header(lines: &[&str]) -> bool {
     if pattern!(r"^-{3,} ?Forwarded by |^-{3,} ?Inline attachment follows").is_match(bare(lines[0])) {
         return true;
     }
+    if lines.len() < 2 {
+        return false;
+    }
     let filled = || lines.iter().take(40).map(|line| bare(line)).filter(|line| !line.is_empty());
     let Some(to) = filled().take(6).position(|line| line.starts_with("To:") || line.contains("\tTo:")) else {
         return false;

@@ -161,6 +161,27 @@ impl Bare {
         self.until(&format!("document.getElementById('CONV_{}_SUBJECT')", &id[id.len() - 11..])).await;
     }
 
+    /// Clicks each of these rows in the order of the list.
+    pub async fn open_all(&mut self, mut ids: Vec<String>) {
+        while !ids.is_empty() {
+            match self
+                .run(&format!("{ROWS}.map((row) => row.dataset.convid).find((id) => {}.includes(id))", json!(ids)))
+                .await
+                .as_str()
+            {
+                Some(id) => {
+                    self.open(id, 0).await;
+                    ids.retain(|left| left != id);
+                }
+                None => {
+                    self.change_list(async |this| drop(this.run(&format!("{ROWS}.at(-1).scrollIntoView()")).await))
+                        .await
+                }
+            }
+        }
+        self.run("document.querySelector('[data-testid=virtuoso-scroller]').scrollTop = 0").await;
+    }
+
     /// Has both tabs of the inbox fetched. Today's mail fits the first screen of each.
     pub async fn both_tabs(&mut self) {
         for _ in 0..2 {

@@ -118,10 +118,10 @@ async fn triage_against_the_floor() {
     let deliver = |fixture: &Fixture, at: usize| -> Vec<String> {
         let ids =
             (0..40).map(|number| fixture.deliver(&format!("Figures {at}.{number}"), "Could you send me the figures?"));
-        let newest_first = ids.collect::<Vec<_>>().into_iter().rev().collect();
+        let ids = ids.collect();
         // Both pages have drawn what was pushed before the clock starts.
         std::thread::sleep(Duration::from_secs(3));
-        newest_first
+        ids
     };
     ours.results(&["triage"]);
     let triage = async |at: usize| {
@@ -132,9 +132,7 @@ async fn triage_against_the_floor() {
         let ids = deliver(&unguarded, at);
         time(async {
             bare.both_tabs().await;
-            for (place, id) in ids.iter().enumerate() {
-                bare.open(id, place).await;
-            }
+            bare.open_all(ids).await;
         })
         .await
     };

@@ -77,7 +77,8 @@ impl Judge<'_> {
             (may_ask && !is_forward(own_subject)).then(|| asks::find(&[own_subject.to_owned()])).flatten()
         };
         let in_other_language = || {
-            let request = sentences.iter().find(|sentence| languages::is_request(&fold(sentence)))?;
+            let request = languages::may_hold_request(&body)
+                .then(|| sentences.iter().find(|sentence| languages::is_request(&fold(sentence))))??;
             (!is_english || !languages::is_english(&fold(request)))
                 .then(|| Ask { sentence: request.clone(), is_courtesy: false })
         };

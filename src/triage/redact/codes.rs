@@ -31,9 +31,12 @@ pub fn announces(text: &str) -> bool {
 
 /// A short notice that is built around one bare number gives a code, whatever its language. In English we know the words.
 fn only_number(text: &str) -> Option<&str> {
+    if text.len() >= 500 || text.bytes().filter(u8::is_ascii_digit).count() < 4 {
+        return None;
+    }
     let numbers = pattern!(r"[0-9](?:[0-9]|[-., /:][0-9])*").find_iter(text);
     let mut long = numbers.filter(|number| number.len() >= 4).take(2);
-    let (number, None) = (long.next().filter(|_| text.len() < 500)?, long.next()) else { return None };
+    let (number, None) = (long.next()?, long.next()) else { return None };
     let (before, after) = surroundings(text, number.range(), 36);
     let is_set_off = pattern!(r"[:：\n]\s*$").is_match(before);
     let has_shape = pattern!("^(?:[0-9]{6}|[0-9]{3}[- ][0-9]{3})$").is_match(number.as_str())
@@ -57,7 +60,10 @@ pub fn find(text: &str, is_announced: bool, codes: &mut Vec<String>) {
     let labelled = pattern!(
         r"(?:[:：]\s*|(?-u:\b)is |\n\s*)([A-Z0-9]{5,10}|[A-Za-z0-9]{3,6}(?:-[A-Za-z0-9]{3,6}){1,3}|[0-9](?: [0-9]){3,7})(?:[.\s]*$|\.? *\r?\n|\. )"
     );
-    for found in labelled.captures_iter(text).filter_map(|found| found.get(1)) {
+    let may_have_label = is_announced || text.len() > 2_000;
+    for found in
+        may_have_label.then(|| labelled.captures_iter(text)).into_iter().flatten().filter_map(|found| found.get(1))
+    {
         let (before, _) = surroundings(text, found.range(), 60);
         let label = without_harmless_words(before.trim_end().rsplit(['\n', '.']).next().unwrap_or_default());
         let code = found.as_str();

@@ -70,6 +70,12 @@ fn is_secret(token: &str, before: &str, after: &str) -> bool {
 
 /// Recovery codes: several tokens of one shape in a row, which share no beginning as order numbers do.
 fn lists(text: &str, is_announced: bool, found: &mut Vec<String>) {
+    let mixes = |pair: &&[u8]| {
+        pair[0].is_ascii_digit() != pair[1].is_ascii_digit() && pair.iter().all(u8::is_ascii_alphanumeric)
+    };
+    if !is_announced && text.as_bytes().windows(2).filter(mixes).count() < 3 {
+        return;
+    }
     let tokens: Vec<_> =
         pattern!(r"(?-u:\b)(?:[A-Za-z0-9]{4,6}(?:-[A-Za-z0-9]{4,6}){1,3}|[0-9]{4} [0-9]{4}|[A-Za-z0-9]{6,16})(?-u:\b)")
             .find_iter(text)
@@ -93,16 +99,19 @@ pub fn find(text: &str, is_announced: bool, found: &mut Vec<String>) {
     if text.contains("-----BEGIN PGP") {
         return;
     }
-    let may_be_named = names_password(text);
     for candidate in pattern!(r#"[!#-&(-9;=?-~]{6,}"#).find_iter(text) {
         let token = candidate.as_str().trim_start_matches(['*', '(']).trim_end_matches(['.', ',', ';', ')', '*']);
         let is_plain_word = token.trim_end_matches(['!', '?']).bytes().skip(1).all(|byte| byte.is_ascii_lowercase());
-        if token.len() < 6 || (is_plain_word && !may_be_named) || is_address_or_file(token) || token.starts_with('/') {
+        let is_labelled_word = text[..candidate.start()].trim_end_matches(' ').ends_with([':', '：']);
+        if token.len() < 6
+            || (is_plain_word && !is_labelled_word)
+            || is_address_or_file(token)
+            || token.starts_with('/')
+        {
             continue;
         }
         let (before, after) = surroundings(text, candidate.range(), 90);
-        let is_labelled_word = before.trim_end_matches(' ').ends_with([':', '：']);
-        if (!is_plain_word || is_labelled_word) && !after.starts_with(':') && is_secret(token, before, after) {
+        if (!is_plain_word || names_password(before)) && !after.starts_with(':') && is_secret(token, before, after) {
             found.push(token.to_owned());
         }
     }
