@@ -153,9 +153,10 @@ fn imports_run_the_way_that_the_architecture_says() {
             .flat_map(str::lines)
             .filter(|line| !line.starts_with("     "))
             .filter_map(|line| line.trim().split("::").next())
+            .flat_map(|names| names.split(',').map(str::trim))
             .collect();
         let shared = if layer == "demo" { "" } else { "model error config report windows" };
-        let is_allowed = |name: &str| name == layer || allowed.contains(name) || shared.contains(name) || name == "},";
+        let is_allowed = |name: &str| name == layer || allowed.contains(name) || shared.contains(name) || name == "}";
         assert!(
             used.iter().all(|name| is_allowed(name))
                 && allowed.split(' ').all(|name| name.is_empty() || layer == "mcp" || used.contains(name)),
