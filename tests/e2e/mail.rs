@@ -40,12 +40,14 @@ fn a_message_is_read_by_its_id_alone() {
     let mut message = fixture.results(&["read", &id]);
     let row = fixture.expected_search("two-step").remove(0);
     assert_eq!(message["received_at"].take(), row["received_at"]);
-    assert!(message["date"].take().is_string());
+    assert!(message["date"].take().is_string() && message["web_link"].take().is_string());
+    assert_eq!(column(&message["recipients"].take(), "kind"), ["to", "cc", "cc"]);
     let expected = json!({
         "id": id, "subject": "Notes from the design review", "from": "田中 由紀 <yuki@northwind.example>", "to": "Mateo García", "cc": "Sam Rivera; Okafor, Ngozi",
         "date": null, "received_at": null, "truncated": false,
         "body_text": "We kept the two-step flow.\n\n- Shorter labels\n- No second password field\n\nOwner | Task\nMateo | API\nPriya | Copy\n\nFull notes",
         "links": [{"text": "Full notes", "url": "https://wiki.northwind.example/design"}], "has_attachments": false, "attachment_names": [], "notices": [], "is_draft": false,
+        "recipients": null, "web_link": null, "next_offset": null,
     });
     assert_eq!(message, expected);
 
