@@ -22,8 +22,9 @@ fn each_final_failure_has_its_own_advice_and_a_loop_is_ended() {
         ("OwaUserHasNoMailboxAndNoLicenseAssignedException", "no mailbox", 1),
         ("OwaExplicitLogonException", "no access", 1),
         ("OwaInvalidTimezoneException", "ordinary browser", 12),
-        ("loop", "did not start", 30),
         ("", "did not start", 1),
+        // Last, since a request of the looping page can still be under way when the command has ended.
+        ("loop", "did not start", 30),
     ] {
         fixture.world().reads.clear();
         fixture.world().start_up_faults = vec![(500, exception); 500];

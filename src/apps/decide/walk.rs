@@ -149,12 +149,17 @@ impl<'a, T: Clone> Walk<'a, T> {
     fn walk(&mut self, strip: &Strip<T>, seen: &Seen<'_, StripView<T>>, quiet: Ms) -> Result<Step<Walked<T>>> {
         const MOST_CLICKS: usize = 3;
         let (known, shown) = (self.walked.items.len(), self.in_order(strip));
-        // New activity can put an item in front of those that we have.
-        let mut place = known;
-        for item in shown.iter().rev() {
-            match self.walked.items.iter().rposition(|known| known.id == item.id) {
-                Some(at) => (self.walked.items[at], place) = ((*item).clone(), at),
-                None => self.walked.items.insert(place, (*item).clone()),
+        // New activity puts an item in front of the first. A favourite can be listed twice.
+        let first = self.walked.items.first();
+        let in_front = shown.iter().position(|item| first.is_some_and(|first| first.id == item.id)).unwrap_or(0);
+        let is_known = |item: &&Item<T>| self.walked.items.iter().any(|known| known.id == item.id);
+        if !shown[..in_front].iter().any(is_known) {
+            self.walked.items.splice(..0, shown[..in_front].iter().map(|item| (*item).clone()));
+        }
+        for item in &shown {
+            match self.walked.items.iter_mut().rfind(|known| known.id == item.id) {
+                Some(known) => known.clone_from(item),
+                None => self.walked.items.push((*item).clone()),
             }
         }
         self.walked.had_enough = (self.is_enough)(&self.walked.items);

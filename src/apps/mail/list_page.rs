@@ -205,7 +205,8 @@ impl ListPage {
         let switched = self.run_switch(job, change, to, self.cache_would_do(job, change, &view)).await?;
         if switched.was_asked {
             self.habits.cached_changes.remove(&change);
-        } else {
+            self.habits.unasked_changes.remove(&change);
+        } else if !self.habits.unasked_changes.insert(change) {
             self.habits.cached_changes.insert(change);
         }
         if let View::Folder { tab, .. } = &mut view {

@@ -62,6 +62,8 @@ pub struct PageMemory {
 #[derive(Default)]
 pub struct Habits {
     pub cached_changes: HashSet<Change>,
+    /// Those that made no request the last time. Once can be a request that we missed, so it takes twice to count as cached.
+    pub unasked_changes: HashSet<Change>,
     pub caches_threads: bool,
 }
 
