@@ -67,7 +67,7 @@ impl Mail {
         let (view, visit) = self.list.showing()?;
         let (selected, others): (Vec<_>, Vec<_>) = shown.list.tabs.iter().partition(|tab| tab.is_selected);
         let change = if others.is_empty() { Change::SameFolder } else { Change::Tab };
-        let is_good_enough = visit.listed.mark >= first_mark && job.accepts(visit.confirmed_at)
+        let is_good_enough = visit.shown_mark >= first_mark && job.accepts(visit.confirmed_at)
             || self.list.cache_would_do(job, change, &view);
         let mut views = Vec::new();
         if !is_good_enough && others.is_empty() {

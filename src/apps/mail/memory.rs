@@ -33,6 +33,8 @@ pub struct Visit {
     pub confirmed_at: Timestamp,
     /// What the server has said of its rows since then begins after this.
     pub confirmed_mark: Mark,
+    /// Where the requests stood when the page last changed to it.
+    pub shown_mark: Mark,
     pub listed: Listed,
     /// The ids at its top.
     pub top: Vec<String>,
@@ -127,7 +129,8 @@ impl PageMemory {
             earlier: earlier.earlier,
         };
         let top = switched.view.list.rows.iter().map(|row| row.id.clone()).collect();
-        self.visits.insert(view.clone(), Visit { confirmed_at, confirmed_mark, listed, top });
+        self.visits
+            .insert(view.clone(), Visit { confirmed_at, confirmed_mark, shown_mark: switched.mark, listed, top });
         self.showing = Some(view);
     }
 
