@@ -48,6 +48,13 @@
   new MutationObserver((records) => noteChange(records.map((record) => record.target))).observe(document, everything);
   addEventListener("scroll", (event) => noteChange([event.target]), { capture: true, passive: true });
 
+  // A page that draws a control anew while the button is down swallows the click. One that takes the control away in
+  // answer to the press itself has not, so it counts only if the control outlived the page's own handlers.
+  /** @type {{element: Element, outlivedPress: boolean, isLost: boolean} | null} */
+  let click = null;
+  addEventListener("mousedown", (event) => click && (click.outlivedPress = click.element.contains(event.target) && click.element.isConnected));
+  addEventListener("mouseup", () => click && (click.isLost = click.outlivedPress && !click.element.isConnected), { capture: true });
+
   /** @param {string} text */
   const escape = (text) => text.replace(/[&<"]/g, (character) => ESCAPES[character]);
 
@@ -286,11 +293,18 @@
     },
 
     /**
+     * Whether a click at this point would land on an element. That click is then watched.
      * @param {number} handle
      * @param {number} x
      * @param {number} y
      */
-    lands: (handle, x, y) => Boolean(live(handle)) && lands(handles[handle], x, y),
+    lands(handle, x, y) {
+      const element = live(handle);
+      click = element && { element, outlivedPress: false, isLost: false };
+      return Boolean(element) && lands(element, x, y);
+    },
+
+    wasClickLost: () => Boolean(click?.isLost),
 
     /**
      * Selects what a box holds, so that typing replaces it. Fails unless the focus is in that box.

@@ -90,6 +90,8 @@ pub enum Quirk {
     CachedViews,
     /// A list or a calendar is asked for late and drawn late, among other requests.
     Sluggish,
+    /// Every third click is lost, since its control is drawn anew while the button is down.
+    RedrawsUnderClicks,
     /// A thread is fetched when it is opened, and not ahead.
     NoPrefetch,
     /// The inbox's tabs have no `value`.

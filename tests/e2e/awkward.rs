@@ -136,3 +136,16 @@ fn the_response_overrules_the_page_and_doctor_counts_it() {
     assert_eq!([status("agreement.from"), status("agreement.is_read")], ["fell_back", "held"]);
     assert!(!report.to_string().contains("Ngozi"));
 }
+
+#[test]
+fn a_click_that_a_redrawing_swallows_is_made_again() {
+    let fixture = Fixture::new(scenario(&[Quirk::RedrawsUnderClicks]));
+    let found = fixture.ok(&["calendar", "--days", "15"]);
+    assert_rows(&found["results"], &crate::calendar::expected(&fixture, &found["window"]));
+    let rows = fixture.results(&["digest"]);
+    assert_digest(&rows, &fixture.expected_today());
+    for row in each(&rows).iter().take(3) {
+        assert_eq!(fixture.results(&["read", row["id"].as_str().unwrap()])["subject"], row["subject"]);
+    }
+    assert_eq!(fixture.loads(), 2);
+}

@@ -144,8 +144,12 @@ impl WeekPage {
             grid.days.len() == from.len()
                 && if forwards { grid.days.first() > from.first() } else { grid.days.first() < from.first() }
         };
-        let has_moved = self.await_grid(job, allowance::NOTHING_MORE, has_moved).await?;
-        if has_moved { Ok(()) } else { Err(Error::ui_changed("the calendar does not move to another week")) }
+        if self.await_grid(job, allowance::NOTHING_MORE, has_moved).await? {
+            return Ok(());
+        }
+        const STUCK: &str = "the calendar does not move to another week";
+        let is_newly_loaded = self.loaded_at >= job.began;
+        Err(if is_newly_loaded { Error::ui_changed(STUCK) } else { stale(STUCK) })
     }
 
     fn confirmation(&self) -> Option<&Confirmation> {

@@ -149,5 +149,5 @@ function showWholeWeek() {
 const ticks = h("div", { id: "leftPaneContainer" }, h("div", { role: "listbox" }, calendars.map((name) => h("button", { role: "option", "aria-selected": true }, name))));
 const ribbon = section("Ribbon", {}, h("button", { "data-unique-id": "Ribbon-2532", onclick: () => write("CreateCalendarEvent") }, "New event"), h("button", { "data-unique-id": "Ribbon-2519", onclick: showWholeWeek }, "Week"));
 document.body.append(h("header", {}, h("b", {}, "Calendar"), ribbon), ticks, section("CalendarModule", { class: "panel grow" }, toolbar, surface), status);
-drawShell(() => float(null));
+drawShell(() => float(null), draw);
 move(0);

@@ -189,7 +189,11 @@ if (isPopOut) {
 } else {
   box.addEventListener("keydown", (event) => event.key === "Enter" && go({ query: box.value }));
   document.body.append(h("header", {}, h("b", {}, "Outlook"), box), h("div", { class: "columns", lang: scenario.language }, navigation, listPane, !has("no_reading_pane") && main));
-  drawShell(() => state.query && go({ query: "" }));
+  const redraw = () => {
+    drawChrome();
+    list.draw();
+  };
+  drawShell(() => state.query && go({ query: "" }), redraw);
   drawChrome();
   await load(0, state.folder === inbox ? startup.findConversation : undefined);
   write("UpdateUserConfiguration");

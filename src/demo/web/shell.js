@@ -1,5 +1,5 @@
 // What surrounds an app: a large ribbon, pop-ups that are always there and cover nothing, and a clock that never rests.
-import { h } from "/dom.js";
+import { h, has } from "/dom.js";
 
 const COMMANDS = ["Delete", "Archive", "Report", "Sweep", "Move to", "Reply", "Forward", "Categorise", "Flag", "Snooze"];
 
@@ -8,8 +8,13 @@ const wrapped = (depth, ...children) => (depth === 0 ? children : h("div", {}, w
 
 export const notifications = h("div", { "data-app-section": "NotificationPane", "aria-live": "polite" });
 
-/** @param {() => void} onEscape */
-export function drawShell(onEscape) {
+/**
+ * @param {() => void} onEscape
+ * @param {() => void} redraw
+ */
+export function drawShell(onEscape, redraw) {
+  let clicks = 0;
+  if (has("redraws_under_clicks")) addEventListener("pointerup", () => clicks++ % 3 === 0 && redraw(), { capture: true });
   const command = (name) => wrapped(8, h("button", { "aria-label": name, disabled: true }, h("span", {}, h("i", { "aria-hidden": true }, "\ue74d")), h("span", {}, name)));
   const group = (isShown) => h("div", { role: "group", class: "line", style: isShown ? "" : "height:0;overflow:hidden" }, COMMANDS.map(command));
   const clock = h("span", { class: "screenReaderOnly" });
