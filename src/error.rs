@@ -46,17 +46,31 @@ pub enum Remedy {
     Wait(Duration),
 }
 
+/// What was seen, where a caller further up decides by it.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Symptom {
+    TimedOut,
+    /// The page was asked for something, and nothing came of it.
+    NoReaction,
+    /// The address answered HTTP 404.
+    NoSuchPage,
+    /// A hidden browser is stuck where a person at a window could go on.
+    NeedsWindow,
+}
+
 #[derive(Debug, Clone, Serialize, Deserialize, JsonSchema)]
 pub struct Error {
     pub code: Code,
     pub message: String,
     #[serde(skip)]
     pub remedy: Option<Remedy>,
+    #[serde(skip)]
+    pub symptom: Option<Symptom>,
 }
 
 impl Error {
     pub fn new(code: Code, message: impl Into<String>) -> Self {
-        Self { code, message: message.into(), remedy: None }
+        Self { code, message: message.into(), remedy: None, symptom: None }
     }
 
     pub fn invalid(message: impl Into<String>) -> Self {
@@ -75,8 +89,12 @@ impl Error {
         Self::failed(format!("cannot {action} {}: {cause}", path.display()))
     }
 
-    pub fn is_time_out(&self) -> bool {
-        self.message.starts_with("timed out")
+    pub fn shows(&self, symptom: Symptom) -> bool {
+        self.symptom == Some(symptom)
+    }
+
+    pub fn with_symptom(self, symptom: Symptom) -> Self {
+        Self { symptom: Some(symptom), ..self }
     }
 
     pub fn with_remedy(self, remedy: Remedy) -> Self {

@@ -28,20 +28,16 @@ impl Workspace {
 
     pub async fn perform(&self, request: Request, job: &Job) -> Result<Value> {
         macro_rules! in_app {
-            ($app:ident . $method:ident, $operation:expr) => {
-                answer($operation, self.with(&self.$app, job, async |app| app.$method(job, $operation).await).await?)
-            };
+            ($app:ident . $method:ident, $operation:expr $(, $then:ident)?) => {{
+                let output = self.with(&self.$app, job, async |app| app.$method(job, $operation).await).await?;
+                $(let output = self.$then(job, output);)?
+                answer($operation, output)
+            }};
         }
         match &request {
             Request::SignIn(op) => answer(op, self.sign_in(job, op).await?),
-            Request::Search(op) => answer(
-                op,
-                self.with_refs(job, self.with(&self.mail, job, async |mail| mail.search(job, op).await).await?),
-            ),
-            Request::List(op) => answer(
-                op,
-                self.with_refs(job, self.with(&self.mail, job, async |mail| mail.list(job, op).await).await?),
-            ),
+            Request::Search(op) => in_app!(mail.search, op, with_refs),
+            Request::List(op) => in_app!(mail.list, op, with_refs),
             Request::Read(op) => in_app!(mail.read, op),
             Request::Folders(op) => in_app!(mail.folders, op),
             Request::Attachments(op) => in_app!(mail.attachments, op),

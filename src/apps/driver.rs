@@ -18,7 +18,7 @@ use super::{
 use crate::{
     browser::{Key, Mark, Markup, Reach, RequestKind, Scope, Tab},
     config::site::{host_and_path, origin_of},
-    error::{Code, Error, Result},
+    error::{Code, Error, Result, Symptom},
     page::{Control, Purpose, Snapshot, anchors, obstacles},
 };
 
@@ -254,7 +254,7 @@ impl Driver {
             let is_held_up = self.listener.replies().exactly(mark, &[RequestKind::Document]).has_unanswered();
             let has_no_page = is_held_up
                 || self.latest.borrow().as_ref().is_none_or(|page| !browser.is_app_origin(&origin_of(&page.url)));
-            if error.is_time_out() && has_no_page && !self.shared.is_headed {
+            if error.shows(Symptom::TimedOut) && has_no_page && !self.shared.is_headed {
                 error.message +=
                     ". A hidden browser also waits like this at a certificate picker, which `outlook auth` shows";
             }
@@ -280,7 +280,7 @@ impl Driver {
     fn with_refusals(&self, mut error: Error) -> Error {
         let names = self.shared.browser.traffic.refused_unknown();
         let is_unexplained =
-            error.code == Code::UiChanged || error.is_time_out() || error.message.contains(" did not ");
+            error.code == Code::UiChanged || error.shows(Symptom::TimedOut) || error.shows(Symptom::NoReaction);
         if is_unexplained && !names.is_empty() {
             let names = names.join(", ");
             error.message +=
@@ -292,4 +292,5 @@ impl Driver {
 
 fn timed_out(patience: Duration, goal: &str) -> Error {
     Error::failed(format!("timed out after {} s waiting for {goal}. Try again, or raise --timeout", patience.as_secs()))
+        .with_symptom(Symptom::TimedOut)
 }

@@ -6,7 +6,7 @@ use super::{Job, Workspace, app::App, mail::Mail, operation::SignIn};
 use crate::{
     browser::{Launch, Profile, Traffic},
     config::BrowserSettings,
-    error::{Code, Error, Remedy, Result},
+    error::{Code, Error, Remedy, Result, Symptom},
     model::Person,
 };
 
@@ -23,10 +23,9 @@ fn is_signed_out(error: &Error) -> bool {
     matches!(error.code, Code::AuthRequired | Code::SessionInvalid)
 }
 
-/// An error's advice says when a window shows a way on.
 fn a_person_could_help(error: &Error) -> bool {
-    let advises_window = ["`outlook auth`", "OUTLOOK_HEADED"].iter().any(|advice| error.message.contains(advice));
-    is_signed_out(error) || error.is_time_out() || error.code == Code::UiChanged || advises_window
+    let is_stuck = error.code == Code::UiChanged || error.shows(Symptom::TimedOut) || error.shows(Symptom::NeedsWindow);
+    is_signed_out(error) || is_stuck
 }
 
 /// A person at the window cannot see why a page stands still.
@@ -59,8 +58,9 @@ impl Workspace {
             _ => error,
         })?;
         check().await.map_err(|error| match error.code {
-            _ if a_person_could_help(&error) && !error.message.contains("HeadlessMode") => Error::new(
-                error.code,
+            Code::BlockedByPolicy => error,
+            code if a_person_could_help(&error) => Error::new(
+                code,
                 "the sign-in worked in the window, but not without one. Set OUTLOOK_HEADED=1, and run `outlook auth` again",
             ),
             _ => error,

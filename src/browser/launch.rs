@@ -11,7 +11,7 @@ use tokio::{
 use super::{cdp::Transport, keyring::Desktop, platform};
 use crate::{
     config::{CallSettings, DESKTOP_VARIABLES, DISPLAY_VARIABLES},
-    error::{Code, Error, Result},
+    error::{Code, Error, Result, Symptom},
 };
 
 /// Extensions, background networking and the system keychain stay on, because managed tenants need them.
@@ -87,7 +87,8 @@ impl Complaints {
             return Error::new(
                 Code::BlockedByPolicy,
                 "a browser policy (HeadlessMode) forbids a hidden browser. It permits a window: set OUTLOOK_HEADED=1",
-            );
+            )
+            .with_symptom(Symptom::NeedsWindow);
         }
         if said(POLICY_WORDS) {
             return policy_error();

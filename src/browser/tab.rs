@@ -25,7 +25,7 @@ use serde_json::{Value, json};
 use super::{cdp::Connection, launch::policy_error};
 use crate::{
     config::site::host_and_path,
-    error::{Code, Error, Remedy, Result},
+    error::{Code, Error, Remedy, Result, Symptom},
 };
 
 const PROBE: &str = "globalThis[Symbol.for('outlook-web')]";
@@ -246,7 +246,7 @@ impl Tab {
         }
         self.post(button(DispatchMouseEventType::MousePressed));
         self.send(button(DispatchMouseEventType::MouseReleased)).await?;
-        Ok(Reach::Reached)
+        Ok(if self.probe("wasClickLost", json!([])).await? == Some(true) { Reach::Missed } else { Reach::Reached })
     }
 
     /// Replaces the text of a box. Types nothing unless the focus is in it, which a modal dialog prevents.
@@ -318,11 +318,12 @@ pub fn load_error(url: &str, problem: &str) -> Error {
     }
     let is_of_proxy =
         ["INVALID_AUTH_CREDENTIALS", "PROXY", "TUNNEL", "HTTP 407"].iter().any(|word| problem.contains(word));
-    Error::failed(if is_of_proxy {
+    let wants_certificate = problem.contains("CLIENT_AUTH");
+    let error = Error::failed(if is_of_proxy {
         format!(
             "the proxy did not let us through to {place} ({problem}). If it asks for a password, `outlook auth` opens a window, and OUTLOOK_HEADED=1 keeps one"
         )
-    } else if problem.contains("CLIENT_AUTH") {
+    } else if wants_certificate {
         format!(
             "{place} asks for a client certificate ({problem}). `outlook auth` opens a window with the certificate picker"
         )
@@ -334,5 +335,6 @@ pub fn load_error(url: &str, problem: &str) -> Error {
         format!(
             "cannot load {place} ({problem}). Check the network, and the address in OUTLOOK_BASE_URL, TEAMS_BASE_URL or COPILOT_BASE_URL"
         )
-    })
+    });
+    Error { symptom: (is_of_proxy || wants_certificate).then_some(Symptom::NeedsWindow), ..error }
 }

@@ -36,9 +36,16 @@ async fn find(context: &Context, short_name: &str) -> Result<EventId> {
     let is_near = |day: &Date| (day.year() - TimeZone::UTC.to_datetime(Timestamp::now()).year()).abs() <= 2;
     let day = day_of_event_ref(short_name).filter(is_near).ok_or_else(not_found)?;
     let since = day.to_string().parse().map_err(|_| not_found())?;
-    let events = context.call(Events { since, until: Until::Days(1) }).await?.events.items;
-    let mut named = events.iter().filter(|event| event.short_name == short_name);
-    event_id(&named.next().filter(|_| named.next().is_none()).ok_or_else(not_found)?.id).map_err(Error::failed)
+    let events = context.call(Events { since, until: Until::Days(1) }).await?.events;
+    let mut named = events.items.iter().filter(|event| event.short_name == short_name);
+    match (named.next(), named.next()) {
+        (Some(event), None) => event_id(&event.id).map_err(Error::failed),
+        (Some(_), Some(_)) => Err(Error::invalid(format!("two events have the ref {short_name}. Give the id"))),
+        (None, _) if events.complete => Err(not_found()),
+        (None, _) => Err(Error::failed(format!(
+            "no event that we could read on {day} has the ref {short_name}, but some could not be read. Try again"
+        ))),
+    }
 }
 
 fn event_id(text: &str) -> std::result::Result<EventId, String> {

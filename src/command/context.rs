@@ -27,6 +27,7 @@ pub struct Context {
     pub stream: Stream,
     /// Set when the results are to be redacted on their way out.
     pub redactor: Option<Redactor>,
+    refs: RefCell<Refs>,
     on_delivery: RefCell<Option<Commit>>,
 }
 
@@ -35,7 +36,8 @@ impl Context {
         let report = Report::new(sink);
         report.warn_all(settings.warnings.clone());
         let (began, on_delivery) = (Timestamp::now(), RefCell::default());
-        Self { settings, client, report, began, stream: Box::new(|_| Ok(())), redactor: None, on_delivery }
+        let refs = RefCell::new(Refs::of(&settings.browser.account_dir));
+        Self { refs, settings, client, report, began, stream: Box::new(|_| Ok(())), redactor: None, on_delivery }
     }
 
     pub async fn call<O: Operation>(&self, operation: O) -> Result<O::Output> {
@@ -59,7 +61,7 @@ impl Context {
 
     /// The id of the thread that a user has named by its ref or its id.
     pub fn id_of(&self, given: &str) -> Result<String> {
-        Refs::of(&self.settings.browser.account_dir).id_of(given.trim())
+        self.refs.borrow_mut().id_of(given.trim())
     }
 
     pub fn scoring_file(&self) -> Result<ScoringFile> {

@@ -38,6 +38,9 @@ impl Refs {
     pub fn remember<'a>(&mut self, ids: impl Iterator<Item = &'a str>) -> Result<()> {
         let known = self.known()?;
         let lines: String = ids.filter(|id| known.insert((*id).to_owned())).flat_map(|id| ["\n", id]).collect();
+        if lines.is_empty() {
+            return Ok(());
+        }
         let mut options = std::fs::File::options();
         #[cfg(unix)]
         std::os::unix::fs::OpenOptionsExt::mode(&mut options, 0o600);

@@ -6,6 +6,7 @@ use mail_parser::{MessageParser, PartType};
 use super::office;
 use crate::{
     config::text_file::{declared_encoding, decode_any},
+    model::Person,
     page::html_to_text,
 };
 
@@ -73,12 +74,7 @@ fn pdf(bytes: &[u8]) -> Result<String> {
 
 fn message(bytes: &[u8]) -> Result<String> {
     let message = MessageParser::default().parse(bytes).context(DAMAGED)?;
-    let people = |list: Option<&mail_parser::Address<'_>>| {
-        let person = |one: &mail_parser::Addr<'_>| {
-            format!("{} <{}>", one.name().unwrap_or_default(), one.address().unwrap_or_default())
-        };
-        Some(list?.iter().map(person).collect::<Vec<_>>().join("; ").trim().to_owned())
-    };
+    let people = |header| Person::join(&Person::in_header(header));
     let files: Vec<_> = message.attachments().filter_map(mail_parser::MimeHeaders::attachment_name).collect();
     let headers = [
         ("From", people(message.from())),

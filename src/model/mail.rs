@@ -81,6 +81,15 @@ impl Person {
         }
     }
 
+    /// The people in a header of a MIME message.
+    pub fn in_header(header: Option<&mail_parser::Address<'_>>) -> Vec<Self> {
+        let person = |one: &mail_parser::Addr<'_>| Self {
+            name: one.name().map(str::to_owned),
+            address: one.address().map(str::to_owned),
+        };
+        header.into_iter().flat_map(mail_parser::Address::iter).map(person).collect()
+    }
+
     pub fn short(&self) -> Option<&str> {
         self.name.as_deref().or(self.address.as_deref())
     }

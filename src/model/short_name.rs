@@ -14,9 +14,13 @@ fn spell(number: u64, length: usize) -> String {
     (0..length).map(|place| char::from(ALPHABET[(number >> (5 * place)) as usize % 32])).collect()
 }
 
+/// FNV-1a, which unlike the standard library's hash is the same in every release.
+pub fn stable_hash(bytes: &[u8]) -> u64 {
+    bytes.iter().fold(0xcbf2_9ce4_8422_2325, |hash, byte| (hash ^ u64::from(*byte)).wrapping_mul(0x100_0000_01b3))
+}
+
 fn hash(id: &str) -> u64 {
-    let hash =
-        id.bytes().fold(0xcbf2_9ce4_8422_2325_u64, |hash, byte| (hash ^ u64::from(byte)).wrapping_mul(0x100_0000_01b3));
+    let hash = stable_hash(id.as_bytes());
     (hash ^ (hash >> 32)).wrapping_mul(0x9e37_79b9_7f4a_7c15) >> 24
 }
 

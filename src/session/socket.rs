@@ -15,16 +15,11 @@ use tokio::process::{Child, Command};
 use crate::{
     config::paths::AccountDir,
     error::{Error, Result},
+    model::stable_hash,
 };
 
 fn short_name(account: &AccountDir) -> String {
-    let hash = account
-        .0
-        .as_os_str()
-        .as_encoded_bytes()
-        .iter()
-        .fold(0xcbf2_9ce4_8422_2325_u64, |hash, byte| (hash ^ u64::from(*byte)).wrapping_mul(0x100_0000_01b3));
-    format!("{hash:016x}")
+    format!("{:016x}", stable_hash(account.0.as_os_str().as_encoded_bytes()))
 }
 
 /// In a folder that only this user can enter.

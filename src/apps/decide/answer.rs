@@ -2,7 +2,7 @@
 
 use super::{Machine, Seen, Step, allowance, pace::Stillness};
 use crate::{
-    error::{Error, Result},
+    error::{Error, Result, Symptom},
     page::{
         Snapshot,
         copilot::{Answer, Conversation},
@@ -62,7 +62,7 @@ impl Machine for AwaitAnswer<'_> {
                 Ok(Step::Done(answer.markdown.clone()))
             }
             None if !conversation.typed.is_empty() && still > allowance::UNREADABLE => {
-                Err(Error::failed("Copilot did not take the prompt"))
+                Err(Error::failed("Copilot did not take the prompt").with_symptom(Symptom::NoReaction))
             }
             _ => Ok(Step::Wait),
         }

@@ -5,7 +5,7 @@ use std::path::PathBuf;
 use super::{Action, Machine, Ms, Regions, Seen, Step, allowance, pace::Stillness};
 use crate::{
     browser::{Download, Mark, RequestKind},
-    error::{Code, Error, Result},
+    error::{Code, Error, Result, Symptom},
     page::{Control, Snapshot},
 };
 
@@ -217,7 +217,7 @@ impl<F: Fn() -> Option<Download>> Machine for AwaitDownload<F> {
             }
             Some(Download::Running { bytes }) => self.bytes = bytes,
             None if quiet > allowance::FILES && !is_fetching => {
-                return Err(Error::failed("the download did not start"));
+                return Err(Error::failed("the download did not start").with_symptom(Symptom::NoReaction));
             }
             None => {}
         }

@@ -5,7 +5,7 @@ use std::{rc::Rc, time::Duration};
 use super::{Ms, allowance};
 use crate::{
     browser::{Mark, RequestKind},
-    error::{Code, Error, Remedy, Result},
+    error::{Code, Error, Remedy, Result, Symptom},
     page::responses::{Batch, Question, Records},
 };
 
@@ -191,7 +191,7 @@ impl<'a> Calls<'a> {
                 (failure(format!("answered HTTP {status}")), allowance::PAGE_RETRY)
             }
             Some(status @ 400..) => (failure(format!("answered HTTP {status}")), allowance::LATE_REQUEST),
-            None if reply.was_given_up => (failure("did not answer".into()), 0),
+            None if reply.was_given_up => (failure("did not answer".into()).with_symptom(Symptom::NoReaction), 0),
             None => (failure("could not be reached".into()), allowance::PAGE_RETRY),
             Some(_) => (
                 failure(format!("answered {}", reply.batch.failure.as_deref().unwrap_or_default())),

@@ -12,7 +12,7 @@ use super::{
 use crate::{
     browser::{Mark, RequestKind, load_error},
     config::site::{host_and_path, origin_of},
-    error::{Code, Error, Result},
+    error::{Code, Error, Result, Symptom},
     page::{
         Control, Snapshot,
         obstacles::{self, Gate},
@@ -156,9 +156,10 @@ impl StartUp<'_> {
                 error
             }),
             None if failure.is_some() => failure.filter(|(_, patience)| quiet > *patience).map(|(error, _)| error),
-            None if status.is_some() => status
-                .filter(|_| quiet > allowance::PROMPT)
-                .map(|status| Error::failed(format!("{} answered HTTP {status}. Check the address", view.place))),
+            None if status.is_some() => status.filter(|_| quiet > allowance::PROMPT).map(|status| Error {
+                symptom: (status == 404).then_some(Symptom::NoSuchPage),
+                ..Error::failed(format!("{} answered HTTP {status}. Check the address", view.place))
+            }),
             None => is_unreadable
                 .then(|| Error::ui_changed(format_args!("the page loaded, but it lacks {}", self.landmark_name))),
         }

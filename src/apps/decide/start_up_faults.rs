@@ -1,6 +1,6 @@
 //! The ways in which Outlook or its sign-in refuses to start, each with its own advice.
 
-use crate::error::{Code, Error};
+use crate::error::{Code, Error, Symptom};
 
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub enum Fault {
@@ -74,7 +74,8 @@ impl Fault {
             }
         };
         let name = said.rsplit('.').next().map(|name| crate::model::head(name, 100)).filter(|name| !name.is_empty());
-        Error::failed(name.map_or(advice.to_owned(), |name| format!("{advice} ({name})")))
+        let error = Error::failed(name.map_or(advice.to_owned(), |name| format!("{advice} ({name})")));
+        Error { symptom: (self == Self::Unknown).then_some(Symptom::NoReaction), ..error }
     }
 }
 
@@ -98,4 +99,5 @@ pub fn policy_error(code: &str, is_headed: bool) -> Error {
         Code::BlockedByPolicy,
         format!("Conditional Access refused (AADSTS{code}): {meaning}. {advice}{in_window}"),
     )
+    .with_symptom(Symptom::NeedsWindow)
 }

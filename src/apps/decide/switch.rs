@@ -12,7 +12,7 @@ use super::{
 };
 use crate::{
     browser::{Mark, RequestKind},
-    error::{Error, Result},
+    error::{Error, Result, Symptom},
     page::{
         Control, Snapshot,
         anchors::{self, Anchor},
@@ -295,7 +295,7 @@ impl<'a> Switch<'a> {
 
     fn failure(&self, list: &ListView) -> Error {
         if !self.is_newly_loaded {
-            return stale("Outlook did not show the list that was asked for");
+            return stale("Outlook did not show the list that was asked for").with_symptom(Symptom::NoReaction);
         }
         Error::ui_changed(match self.destination {
             _ if !list.has_content() => "the message list shows neither rows that we can read nor that it is empty",

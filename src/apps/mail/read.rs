@@ -12,7 +12,7 @@ use crate::{
         driver::{Address, Driver},
         operation::{List, Read},
     },
-    error::{Caveat, Code, Error, Result},
+    error::{Caveat, Code, Error, Result, Symptom},
     model::{Person, Row, Thread},
     page::{
         Snapshot, anchors,
@@ -198,7 +198,7 @@ impl Mail {
             let driver = Driver::reuse(&mut self.reader_tab, &self.shared, &self.listener).await?;
             let confirmed_at = Timestamp::now();
             let mark = match driver.load(job, Address::new(link, "the reading pane", &shows_reader)).await {
-                Err(error) if !is_last && (error.code == Code::UiChanged || error.message.contains("HTTP 404")) => {
+                Err(error) if !is_last && (error.code == Code::UiChanged || error.shows(Symptom::NoSuchPage)) => {
                     continue;
                 }
                 loaded => loaded?,

@@ -191,10 +191,7 @@ fn gather(text: &str, value: &RawValue, depth: usize, input: &mut Input) -> Resu
         return Err(fail(&"expected a row or a message, which is an object with an id"));
     }
     if let Ok(record) = serde_json::from_str::<Record>(json) {
-        // The records of a file are alike, and a second parse of each would be slow.
-        if input.mails.len() < 1_000 || (record.preview.is_none() && record.body_text.is_none()) {
-            input.unknown_fields.extend(unknown_text_fields(json));
-        }
+        input.unknown_fields.extend(unknown_text_fields(json));
         input.mails.push(record.into_mail(input.html_to_text));
         return Ok(());
     }

@@ -1,7 +1,7 @@
 //! Mail as it was sent: an .eml file, or a message of an mbox.
 
 use jiff::{Timestamp, tz::Offset};
-use mail_parser::{Address, MessageParser, PartType};
+use mail_parser::{MessageParser, PartType};
 
 use super::{HtmlToText, Mail};
 use crate::{
@@ -17,14 +17,6 @@ pub fn is_message(opening: &str) -> bool {
         && pattern!(r"(?im)^(?:from|received|message-id|mime-version|return-path|subject):").is_match(opening)
 }
 
-fn people(list: Option<&Address<'_>>) -> Vec<Person> {
-    let person = |one: &mail_parser::Addr<'_>| Person {
-        name: one.name().map(str::to_owned),
-        address: one.address().map(str::to_owned),
-    };
-    list.into_iter().flat_map(Address::iter).map(person).collect()
-}
-
 /// Old programs write headers in their own code page, and do not say which.
 fn with_headers_in_utf8(message: &[u8]) -> Vec<u8> {
     let is_blank_line = |window: &[u8]| window.starts_with(b"\n\n") || window == b"\n\r\n";
@@ -36,7 +28,7 @@ fn with_headers_in_utf8(message: &[u8]) -> Vec<u8> {
 pub fn read(bytes: &[u8], name: &str, html_to_text: HtmlToText) -> Option<Mail> {
     let bytes = with_headers_in_utf8(bytes.strip_prefix(b"\xef\xbb\xbf").unwrap_or(bytes).trim_ascii_start());
     let message = MessageParser::default().parse(&bytes)?;
-    let sender = people(message.from()).into_iter().next();
+    let sender = Person::in_header(message.from()).into_iter().next();
     if sender.is_none() && message.subject().is_none() {
         return None;
     }
@@ -66,13 +58,13 @@ pub fn read(bytes: &[u8], name: &str, html_to_text: HtmlToText) -> Option<Mail> 
         received_at,
         is_important: header("Importance").map(|importance| importance == "high"),
         has_attachments: Some(message.attachment_count() > 0),
-        to: Person::join(&people(message.to())),
+        to: Person::join(&Person::in_header(message.to())),
         ..Row::default()
     };
     Some(Mail {
         row,
         body: body.map(|body| head(&body, KEPT_CHARACTERS).to_owned()),
-        cc: Person::join(&people(message.cc())),
+        cc: Person::join(&Person::in_header(message.cc())),
         is_bulk: header("List-Unsubscribe").is_some() || header("Auto-Submitted").is_some_and(|how| how != "no"),
         is_mine: false,
     })
