@@ -20,6 +20,7 @@ mod start_up_faults;
 mod switch;
 mod walk;
 mod week;
+mod week_evidence;
 
 pub use answer::AwaitAnswer;
 pub use basic::{Appear, AwaitDownload, Click, Fill};
@@ -32,7 +33,8 @@ pub use seek::Seek;
 pub use start_up::{Landmark, StartUp};
 pub use switch::{Change, Destination, MailView, Switch, Switched};
 pub use walk::{Direction, StripView, Walk, Walked};
-pub use week::{CALENDAR, Week, WeekFetch, WeekReading};
+pub use week::{CALENDAR, WeekReading};
+pub use week_evidence::{Week, WeekFetch};
 
 use crate::{
     browser::Scroll,

@@ -12,7 +12,7 @@ use super::{
     world::{Dice, Page, World},
 };
 use crate::{
-    apps::decide::{Action, Ms, WeekFetch, WeekReading, week::WeekView},
+    apps::decide::{Action, Ms, WeekFetch, WeekReading, week_evidence::WeekView},
     browser::{Mark, RequestKind},
     model::add_days,
     page::{
