@@ -64,7 +64,7 @@ fn scope(regions: Regions) -> Scope {
     let selectors: Vec<_> = regions.anchors.iter().map(|anchor| anchor.css()).collect();
     Scope {
         main: selectors.first().cloned().unwrap_or_default(),
-        others: selectors.get(1..).unwrap_or_default().join(", "),
+        others: selectors.get(1..).unwrap_or_default().to_vec(),
         documents: anchors::BODY.css(),
         omits_documents: !regions.has_bodies,
     }

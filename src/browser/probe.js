@@ -8,6 +8,7 @@
   const KEPT =
     /^(?:id|class|role|title|href|originalsrc|alt|type|name|value|start|datetime|colspan|rowspan|reversed|disabled|contenteditable|aria-[\w-]+|data-(?!ow)[\w-]+)$/;
   const CONTROL = "button, a[href], input, select, [role=button], [role=checkbox], [role=menuitem], [role=link]";
+  const NEEDS_ESCAPE = /[&<"]/;
   const ESCAPES = { "&": "&amp;", "<": "&lt;", '"': "&quot;" };
   // The properties of a mail's element that are reported for its tag, and those that are when they are not as usual.
   const BY_TAG = { p: ["margin-bottom"], li: ["list-style-type"], img: ["width", "height"] };
@@ -36,7 +37,8 @@
   let changed = true;
   let wake = () => {};
   let restUntil = 0;
-  let last = { scope: "", html: "", at: 0 };
+  /** @type {{scope: Scope | null, html: string, at: number}} */
+  let last = { scope: null, html: "", at: 0 };
 
   /** @param {Node[]} targets */
   function noteChange(targets) {
@@ -46,7 +48,8 @@
   }
   const everything = { subtree: true, childList: true, attributes: true, characterData: true };
   new MutationObserver((records) => noteChange(records.map((record) => record.target))).observe(document, everything);
-  addEventListener("scroll", (event) => noteChange([event.target]), { capture: true, passive: true });
+  // After the page's own handlers, which draw the rows for the new position.
+  addEventListener("scroll", (event) => setTimeout(noteChange, 0, [event.target]), { capture: true, passive: true });
 
   // A page that draws a control anew while the button is down swallows the click. One that takes the control away in
   // answer to the press itself has not, so it counts only if the control outlived the page's own handlers.
@@ -56,7 +59,14 @@
   addEventListener("mouseup", () => click && (click.isLost = click.outlivedPress && !click.element.isConnected), { capture: true });
 
   /** @param {string} text */
-  const escape = (text) => text.replace(/[&<"]/g, (character) => ESCAPES[character]);
+  const escape = (text) => (NEEDS_ESCAPE.test(text) ? text.replace(/[&<"]/g, (character) => ESCAPES[character]) : text);
+
+  /** @param {Element} element */
+  function hasOwnText(element) {
+    let child = element.firstChild;
+    while (child && child.nodeType !== Node.TEXT_NODE) child = child.nextSibling;
+    return child !== null;
+  }
 
   /** @param {Element} scroller */
   function scrolled({ scrollTop, scrollHeight, clientHeight }) {
@@ -65,7 +75,7 @@
     return scrollTop + clientHeight >= scrollHeight - 2 ? "end" : "middle";
   }
 
-  /** @typedef {{main: string, others: string, documents: string, omitsDocuments: boolean}} Scope */
+  /** @typedef {{main: string, others: string[], documents: string, omitsDocuments: boolean}} Scope */
 
   /**
    * The outermost regions of a scope, or else the whole page. A mail's own markup is never one.
@@ -73,10 +83,14 @@
    */
   function regions({ main, others, documents }) {
     const isShown = (element) => element.checkVisibility({ visibilityProperty: true }) && !element.parentElement?.closest(documents);
-    const found = main ? [...document.querySelectorAll(others ? `${main}, ${others}` : main)].filter(isShown) : [];
+    const found = main ? [...document.querySelectorAll([main, ...others].join())].filter(isShown) : [];
     if (!found.some((element) => element.matches(main))) return document.body ? [document.body] : [];
     return found.filter((element) => !found.some((outer) => outer !== element && outer.contains(element)));
   }
+
+  /** @param {Scope} scope Whether the last snapshot held all of this. */
+  const isInLast = ({ main, others, omitsDocuments }) =>
+    last.scope?.main === main && last.scope.omitsDocuments === omitsDocuments && others.every((other) => last.scope.others.includes(other));
 
   /** A Conditional Access page shows no code, but has it in its settings. */
   function refusal() {
@@ -117,14 +131,15 @@
    */
   function computedFacts(element, style, inDocument) {
     if (style.display === "none") return " data-ow-hidden";
-    const clipped = style.overflowY === "hidden" && (style.maxHeight === "0px" || style.height === "0px");
-    if (inDocument && (clipped || style.opacity === "0")) return " data-ow-hidden";
+    const { overflowY } = style;
+    const isClipped = inDocument && overflowY === "hidden" && (style.maxHeight === "0px" || style.height === "0px");
+    if (isClipped || (inDocument && style.opacity === "0")) return " data-ow-hidden";
     if (style.visibility !== "visible" && !element.querySelector("[style*=visible]")) return " data-ow-hidden";
     let facts = element.id && !inDocument && element.offsetHeight === 0 ? " data-ow-flat" : "";
-    if (!inDocument && (style.overflowY === "auto" || style.overflowY === "scroll")) facts += ` data-ow-scrolled="${scrolled(element)}"`;
+    if (!inDocument && (overflowY === "auto" || overflowY === "scroll")) facts += ` data-ow-scrolled="${scrolled(element)}"`;
     if (inDocument) facts += ` data-ow-style="${escape(look(element, style))}"`;
     if (element === cover) facts += " data-ow-cover";
-    if (![...element.childNodes].some((node) => node.nodeType === Node.TEXT_NODE)) return facts;
+    if (!hasOwnText(element)) return facts;
     facts += ` data-ow-weight="${style.fontWeight}"`;
     if (style.whiteSpace.startsWith("pre")) facts += " data-ow-pre";
     return facts;
@@ -256,16 +271,15 @@
      * @param {boolean} hasLast Whether the caller still has the last snapshot, which then need not be sent again.
      */
     async snapshot(scope, limit, hasLast) {
-      const key = JSON.stringify(scope);
-      if (limit > 0 && key === last.scope) await change(limit);
+      if (limit > 0 && isInLast(scope)) await change(limit);
       const began = performance.now();
       const place = { url: location.href, document: performance.timeOrigin };
-      if (hasLast && !changed && key === last.scope && began - last.at < STYLE_LAG) return { ...place, html: null };
+      if (hasLast && !changed && isInLast(scope) && began - last.at < STYLE_LAG) return { ...place, html: null };
       changed = false;
       roots = regions(scope);
       const html = serialise(scope);
       const isSame = hasLast && html === last.html;
-      last = { scope: key, html, at: began };
+      last = { scope, html, at: began };
       // Leave a busy page at least as much time as we take from it.
       restUntil = 2 * performance.now() - began;
       return { ...place, html: isSame ? null : html };

@@ -48,7 +48,7 @@ pub struct Markup {
 pub struct Scope {
     /// A selector. Where it is empty or matches nothing, the whole page is taken.
     pub main: String,
-    pub others: String,
+    pub others: Vec<String>,
     /// A selector for the elements that hold other people's markup, which is cut to a budget.
     pub documents: String,
     pub omits_documents: bool,

@@ -156,7 +156,9 @@ impl Bare {
         let scroller = "document.querySelector('[data-testid=virtuoso-scroller]')";
         self.run(&format!("{row} || ({scroller}.scrollTop = ({place} - 4) * {ROWS}[1].offsetHeight)")).await;
         self.until(&row).await;
-        self.run(&format!("{row}.scrollIntoView({{block: 'nearest'}})")).await;
+        // The list draws its rows again in the frame after a scroll.
+        let scroll = format!("{row}.scrollIntoView({{block: 'nearest'}})");
+        self.run(&format!("((top) => ({scroll}, top === {scroller}.scrollTop || new Promise(requestAnimationFrame)))({scroller}.scrollTop)")).await;
         self.click(&format!("{row}.querySelector('.TtcXM')")).await;
         self.until(&format!("document.getElementById('CONV_{}_SUBJECT')", &id[id.len() - 11..])).await;
     }

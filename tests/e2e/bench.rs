@@ -81,19 +81,18 @@ async fn against_the_floor() {
     compare("warm search", RUNS, search, async |at| time(bare.search(QUERIES[at % 2], SHOWN)).await).await;
     bare.leave_search().await;
     compare("warm digest", RUNS, async |_| run(&["digest"]).await, async |_| time(bare.both_tabs()).await).await;
-    // Rows that are a screen or more apart, none of them opened before.
     let found = ours.results(&["search", "from:mateo", "--limit", "36"]);
-    let count = each(&found).len();
-    bare.search("from:mateo", count).await;
-    let place = |at: usize| at * 17 % count;
-    let id = |at: usize| column(&found, "id")[place(at)];
-    compare(
-        "read of a listed row",
-        RUNS,
-        async |at| run(&["read", id(at)]).await,
-        async |at| time(bare.open(id(at), place(at) + 3)).await,
-    )
-    .await;
+    let ids = column(&found, "id");
+    bare.search("from:mateo", ids.len()).await;
+    // Rows a screen apart, below those that Outlook prefetches. Then two in turn, which it has by now.
+    let far_apart = [6, 20, 7, 21, 8, 22, 9, 23, 10, 24, 11, 25];
+    for (case, places) in [
+        ("read of a listed row", far_apart),
+        ("read of a cached row on screen", [[25, 24]; 6].concat().try_into().unwrap()),
+    ] {
+        let read = async |at: usize| run(&["read", ids[places[at]]]).await;
+        compare(case, RUNS, read, async |at| time(bare.open(ids[places[at]], places[at] + 3)).await).await;
+    }
     assert_eq!(ours.loads(), 1);
     bare.close().await;
 
@@ -136,7 +135,7 @@ async fn triage_against_the_floor() {
         })
         .await
     };
-    compare("triage of 40 threads", 1, triage, floor).await;
+    compare("triage of 40 threads", 3, triage, floor).await;
     println!("loads for the triages: {}", ours.loads());
     bare.close().await;
     unguarded.world().writes.clear();

@@ -26,6 +26,11 @@ pub(super) enum Attempted {
 }
 
 impl Attempt {
+    /// Whether the next look is the first after a try.
+    pub(super) fn is_under_way(&self) -> bool {
+        self.mark.is_some()
+    }
+
     pub(super) fn step<V>(&mut self, seen: &Seen<'_, V>, action: Option<Action>) -> Attempted {
         const MOST_TRIES: usize = 12;
         if let Some(mark) = self.mark.take().filter(|_| seen.has_acted) {

@@ -7,6 +7,7 @@ use super::{
     basic::{Attempt, Attempted},
     pace::Stillness,
     replies::Calls,
+    seek::LIST,
 };
 use crate::{
     browser::{Mark, RequestKind},
@@ -79,6 +80,8 @@ pub struct Opening<'a> {
     pub expects_cache: bool,
     state: State,
     mark: Mark,
+    /// The pane has no token, so the list is read too, to see that the row is the selected one.
+    watches_row: bool,
     was_asked: bool,
     lacks_newest: bool,
     cannot_unfold: bool,
@@ -123,6 +126,7 @@ impl<'a> Opening<'a> {
             expects_cache: false,
             state,
             mark,
+            watches_row: false,
             was_asked: false,
             lacks_newest: false,
             cannot_unfold: false,
@@ -321,8 +325,9 @@ impl Machine for Opening<'_> {
     fn regions(&self) -> Regions {
         static WITH_LIST: [&Anchor; 2] = [&anchors::LIST, &anchors::PANE];
         static ALONE: [&Anchor; 1] = [&anchors::PANE];
-        match self.state {
-            State::Clicking(_) => Regions { anchors: &WITH_LIST, has_bodies: true },
+        match &self.state {
+            State::Clicking(attempt) if !attempt.is_under_way() => LIST,
+            _ if self.watches_row => Regions { anchors: &WITH_LIST, has_bodies: true },
             _ => Regions { anchors: &ALONE, has_bodies: true },
         }
     }
@@ -344,6 +349,10 @@ impl Machine for Opening<'_> {
                 Attempted::Failed => return Ok(Step::Done(None)),
                 Attempted::Reached(mark) => (self.state, self.mark) = (State::Arriving, mark),
             }
+        }
+        let lacks_token = seen.view.pane.as_ref().is_some_and(|pane| pane.shows(self.id).is_none());
+        if lacks_token && matches!(self.entrance, Entrance::Row(_)) && !std::mem::replace(&mut self.watches_row, true) {
+            return Ok(Step::Wait);
         }
         let still = self.stillness.observe(&seen.view.pane, seen.now);
         if matches!(self.state, State::Arriving) {
