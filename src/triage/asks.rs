@@ -190,12 +190,36 @@ pub fn find_question(sentences: &[String]) -> Option<&String> {
             && sentence.chars().count() > 12
             && !small_talk.is_match(&fold(sentence))
             && !rhetorical.is_match(&fold(sentence))
+            && !is_figure_of_speech(&fold(sentence))
     })
 }
 
 /// One person asking another, in words that no machine's notice uses.
 pub fn is_personal(sentence: &str) -> bool {
     phrases!("(?:can|could|would) you|(?:please|pls) [a-z ]{0,30}me|i need (?:you|your|the)").is_match(&fold(sentence))
+}
+
+/// Forms that look like a question or a command, and want nothing of the reader.
+fn is_figure_of_speech(sentence: &str) -> bool {
+    let is_quotation = pattern!(r#"^["“].*[?!.]["”]$|\?["”]$"#).is_match(sentence);
+    let is_farewell = pattern!(
+        r"^(?:see (?:you|ya|u)|talk (?:to you )?(?:soon|later|then)|take care|have (?:an? )?(?:good|great|nice|wonderful|safe|fun)|keep (?:it|up)|let'?s (?:hope|face it|keep it up))(?:\W|$)"
+    )
+    .is_match(sentence);
+    let is_rhetorical = pattern!(r"\?[?!]|!\?|(?:did|do|is|are|was|would)n't (?:you|it|they)\?$").is_match(sentence);
+    (is_quotation || is_farewell || is_rhetorical) && !is_personal(sentence) && !sentence.contains("please")
+}
+
+/// An essay is full of questions and of "we should". There, only a sentence that turns to the reader asks.
+fn may_ask(sentence: &str, at: usize, of: usize) -> bool {
+    const LONG: usize = 12;
+    let turns_to_reader = || {
+        is_personal(sentence)
+            || phrases!("please|pls|kindly|let (?:me|us) know|(?:can|could|would|will) (?:we|someone|anyone|everyone)|needs? you|your (?:thoughts|comments|feedback|input|approval|review|signature)").is_match(sentence)
+    };
+    let is_fragment = sentence.split_whitespace().count() < 3 && of > 4 && at + 3 < of;
+    let is_at_edge = at < 3 || at + 5 > of;
+    !is_fragment && !is_figure_of_speech(sentence) && (of <= LONG || is_at_edge || turns_to_reader())
 }
 
 /// The strongest ask.
@@ -206,7 +230,7 @@ pub fn find(sentences: &[String]) -> Option<Ask> {
     let judge = |(at, sentence): (usize, &String)| {
         let folded = fold(sentence);
         let score = score(&folded);
-        (score > 0.0).then(|| (!courtesy.is_match(&folded), score, at))
+        (score > 0.0 && may_ask(&folded, at, sentences.len())).then(|| (!courtesy.is_match(&folded), score, at))
     };
     let (is_real, _, at) =
         sentences.iter().enumerate().filter_map(judge).max_by(|a, b| a.0.cmp(&b.0).then(a.1.total_cmp(&b.1)))?;
@@ -232,6 +256,19 @@ mod tests {
         let found = |text| find_question(&sentences(text)).cloned();
         assert_eq!(found("How are you doing? Wie ist der Stand?").as_deref(), Some("Wie ist der Stand?"));
         assert_eq!(found("That went well, right?"), None);
+    }
+
+    #[test]
+    fn farewells_quotations_and_the_middle_of_an_essay_ask_nothing() {
+        let telling = "The market has changed. ".repeat(8);
+        let essay = |middle: &str| format!("{telling}{middle} {telling}");
+        for text in
+            ["See you next week.".into(), "She wrote: \"Shall we meet?\"".into(), essay("What should we do about it?")]
+        {
+            assert_eq!(find(&sentences(&text)), None, "{text}");
+        }
+        let request = "Please send me your figures.";
+        assert_eq!(find(&sentences(&essay(request))).unwrap().sentence, request);
     }
 
     #[test]

@@ -17,7 +17,7 @@ use super::{
     state::State,
 };
 use crate::{
-    model::{DateOrder, Moment, Person, Window, head},
+    model::{DateOrder, Moment, Person, Window, head, pattern},
     page::html_to_text,
     testing::eval_lines,
 };
@@ -227,11 +227,20 @@ fn measure_dates() {
     assert!(right * 2 >= rows.len() && wrong * 100 <= (right + wrong) * 5);
 }
 
+/// By the first plain mark of history, and not by the rules that are being measured.
+fn is_only_in_history(ask: &str, body: &str) -> bool {
+    let mark = pattern!(r"(?im)^\W*-+ ?(?:original message|forwarded)|^\s*(?:to|from):\s.*\n(?:.*\n){0,6}?\s*subject:");
+    let letters = |text: &str| text.replace(|c: char| !c.is_alphanumeric(), "");
+    let ask = letters(ask);
+    let holds = |text: &str| letters(text).contains(head(&ask, 30));
+    mark.find(body).is_some_and(|mark| holds(body) && !holds(&body[..mark.start()]))
+}
+
 #[test]
 #[ignore = "reads OUTLOOK_EVAL_DIR"]
 fn measure_whole_mail() {
     let (scoring, state) = (Scoring::default(), State::default());
-    let mut tallies: BTreeMap<String, [usize; 4]> = BTreeMap::new();
+    let mut tallies: BTreeMap<String, [usize; 6]> = BTreeMap::new();
     for row in set_aside("data/mail.jsonl") {
         let mail = Mail {
             row: serde_json::from_value(row.clone()).unwrap(),
@@ -253,8 +262,14 @@ fn measure_whole_mail() {
         let judged = Judge::new(&run, &state).judge(&mail);
         let mut body = mail.body.clone().unwrap_or_default();
         Redactor::default().fields(&mut [&mut body]);
-        let counts =
-            [true, judged.class == Class::Flag, judged.priority == Priority::P1, Some(&body) != mail.body.as_ref()];
+        let counts = [
+            true,
+            judged.class == Class::Flag,
+            judged.priority == Priority::P1,
+            Some(&body) != mail.body.as_ref(),
+            judged.ask.is_some(),
+            judged.ask.as_deref().zip(mail.body.as_deref()).is_some_and(|(ask, body)| is_only_in_history(ask, body)),
+        ];
         if counts[1] {
             eprintln!(
                 "item: {} {:?} {:?} {} {:?} {:?}",
@@ -273,10 +288,11 @@ fn measure_whole_mail() {
         let tally = tallies.entry(mail.row.id.rsplit_once('-').unwrap().0.into()).or_default();
         tally.iter_mut().zip(counts).for_each(|(sum, is_so)| *sum += usize::from(is_so));
     }
-    for (source, [all, flagged, first, redacted]) in &tallies {
+    for (source, [all, flagged, first, redacted, asks, quoted]) in &tallies {
         println!(
-            "mail, {source}: of {all} set aside, {flagged} flagged, {first} P1, {redacted} with something redacted"
+            "mail, {source}: of {all} set aside, {flagged} flagged, {first} P1, {redacted} with something redacted, {quoted} of {asks} asks from history"
         );
     }
-    assert!(tallies["enron"][2] * 100 <= tallies["enron"][0] * 4);
+    let [all, _, first, _, asks, quoted] = tallies["enron"];
+    assert!(first * 1_000 <= all * 25 && quoted * 100 <= asks * 5);
 }

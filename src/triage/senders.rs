@@ -1,6 +1,6 @@
 //! Who a mail is from: a person or a machine, and whether the domain only looks like one that is trusted.
 
-use std::collections::HashMap;
+use std::collections::{HashMap, HashSet};
 
 use super::{fold, has_phrase, phrases, settings::Scoring};
 use crate::model::{Row, pattern};
@@ -47,6 +47,28 @@ pub fn has_bulk_footer(text: &str) -> bool {
     .is_match(text)
         || pattern!(r"(?m)(?:^[^a-z\n]*|[|·.!] +)(?:to (?:unsubscribe|stop receiving|be removed)|unsubscribe(?: *$| *[|·:<(.]))").is_match(text)
         || super::languages::has_bulk_footer(text)
+}
+
+/// Whether the name or the address is that of a mailing list's own software.
+pub fn is_list_server(name: &str, address: &str) -> bool {
+    phrases!("(?:mailing|announce(?:ment)?s?) list").is_match(name)
+        || pattern!(r"^(?:owner-|subscri(?:ber|ptions?)@|list(?:manager|serv|master)|mailinglist|majordomo)|-(?:announce|owner|request|bounces?)@|@(?:[a-z0-9-]+\.)*lists?\.[a-z0-9-]+\.").is_match(address)
+}
+
+/// Whether a mail that is no short note ends by speaking of the reader's subscription, in whatever words.
+pub fn ends_with_subscription(text: &str) -> bool {
+    const FOOT: usize = 800;
+    let foot = (text.len().saturating_sub(FOOT)..).find_map(|at| text.get(at..)).unwrap_or_default();
+    text.len() > FOOT + 200
+        && phrases!(r"unsubscribed?|opt[- ]out|(?:your|for) subscriptions?|(?:not|stop|longer) receiv(?:e|ing)|(?:e-?mail|communication|mailing) preferences|this (?:e-?mail|message) was sent to").is_match(foot)
+}
+
+/// One such phrase is a colleague's turn of speech. Several are an advertisement.
+pub fn advertises(text: &str) -> bool {
+    let lures = phrases!(
+        r"click here|(?:order|buy|shop|register|sign up|enter) (?:now|today)|for a limited time|(?:special|exclusive|introductory) (?:offer|discount|price)|free (?:shipping|trial|gift)|[0-9]+ ?% off|chance to win|coupon|promo code"
+    );
+    lures.find_iter(text).map(|lure| lure.as_str()).collect::<HashSet<_>>().len() >= 3
 }
 
 /// Few write to one person with so many links, or at such length with several.
@@ -156,6 +178,19 @@ mod tests {
         assert_eq!(of("Platform Team", "platform@example.com"), Kind::Channel);
         assert_eq!(of("Shop", "accountnoreply@example.com"), Kind::Automated);
         assert_eq!(of("Shop", "hello@news.example.com"), Kind::Automated);
+    }
+
+    #[test]
+    fn mail_to_subscribers_shows_in_its_sender_its_foot_or_its_lures() {
+        assert!(is_list_server("", "owner-weekly@club.example") && is_list_server("", "a@lists.club.example"));
+        assert!(!is_list_server("franz list", "franz@playlist.example"));
+        let essay = "what a year it has been, señora. ".repeat(40);
+        assert!(ends_with_subscription(&format!("{essay}would you rather not receive these?")));
+        assert!(!ends_with_subscription(&format!("shall we add an unsubscribe link? {essay}")));
+        assert!(
+            advertises("click here for a special offer. order today!")
+                && !advertises("click here. click here. click here.")
+        );
     }
 
     #[test]

@@ -46,17 +46,17 @@ impl Judge<'_> {
         let is_vip = is_listed(&address, &rules.vip_senders);
         let is_english = languages::is_english(&body);
         let is_personal = || sentences.iter().take(12).any(|sentence| asks::is_personal(sentence));
-        let has_footer = || {
-            mail.body.is_some()
-                && (senders::has_bulk_footer(&body) || (senders::is_full_of_links(&body) && !is_personal()))
+        let name = fold(row.from.as_deref().unwrap_or_default());
+        let reads_like_bulk = || {
+            let is_reply = own_subject.is_empty() && !subject.is_empty();
+            let is_of_newsletter = || senders::ends_with_subscription(&body) || senders::advertises(&body);
+            senders::has_bulk_footer(&body)
+                || ((senders::is_full_of_links(&body) || (!is_reply && is_of_newsletter())) && !is_personal())
         };
-        let is_broadcast = !is_vip && (mail.is_bulk || has_footer());
+        let is_broadcast = !is_vip
+            && (mail.is_bulk || senders::is_list_server(&name, &address) || (mail.body.is_some() && reads_like_bulk()));
         let kind = if is_broadcast { Kind::Automated } else { senders::kind(row, &self.scoring) };
-        let sender = format!(
-            "{} {}",
-            fold(row.from.as_deref().unwrap_or_default()),
-            address.split('@').next().unwrap_or_default()
-        );
+        let sender = format!("{name} {}", address.split('@').next().unwrap_or_default());
         // What a person asks counts, whatever the subject suggests.
         let routine = topics::routine_category(&subject, head(&body, 600), &sender, kind)
             .filter(|_| kind == Kind::Automated || !is_personal());

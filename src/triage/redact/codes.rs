@@ -2,7 +2,7 @@
 
 use regex::{Captures, Regex};
 
-use super::{MARK, floor, is_labelled_harmless, surroundings};
+use super::{MARK, floor, is_labelled_harmless, is_unread_notice, surroundings};
 use crate::{
     model::{fold, pattern},
     triage::languages,
@@ -11,7 +11,7 @@ use crate::{
 /// Words for a code or a password, in the languages that services write in.
 fn code_words() -> &'static Regex {
     pattern!(
-        r"(?i)(?-u:\b)(?:otp|pin|2fa|mfa|tan|ma (?:xac|so|cua|kich|dang|bao))(?-u:\b)|code|passw|passphrase|verif|c[oó]dig|codice|k[oó]d|koodi|senha|contraseña|wachtwoord|kennwort|hasło|şifre|mã |код|парол|コード|認証|確認番号|パスワード|暗証|코드|인증|验证|驗證|代码|校验|密码|动态码|رمز|كود|קוד|κωδικ|कोड|รหัส"
+        r"(?i)(?-u:\b)(?:otp|pin|2fa|mfa|tan|cod(?:ul)?|clave (?:temporal|de acceso|din.mica)|ma (?:xac|so|cua|kich|dang|bao))(?-u:\b)|code|passw|passphrase|verif|c[oó]dig|codice|k[oó]d|koodi|senha|contraseña|wachtwoord|kennwort|hasło|şifre|mã |код|парол|コード|認証|確認番号|パスワード|暗証|코드|인증|验证|驗證|代码|校验|密码|动态码|رمز|كود|קוד|κωδικ|कोड|รหัส|口令|본인확인|التحقق|επαλήθευσ|კოდ|կոդ|ծածկագ|কোড|குறியீடு|కోడ్|کد|msimbo|uthibitisho|vahvistus"
     )
 }
 
@@ -29,26 +29,29 @@ pub fn announces(text: &str) -> bool {
     code_words().is_match(head) && code_words().is_match(&without_harmless_words(head))
 }
 
-/// A short notice that is built around one bare number gives a code, whatever its language. In English we know the words.
-fn only_number(text: &str) -> Option<&str> {
-    if text.len() >= 500 || text.bytes().filter(u8::is_ascii_digit).count() < 4 {
+/// Whether a number has the shape and the place of a code. In English we know the words, and only its place counts.
+fn is_bare_code(text: &str, number: regex::Match<'_>, is_the_only: bool) -> bool {
+    let (before, after) = surroundings(text, number.range(), 36);
+    let has_own_line = before.ends_with("\n\n") && (after.is_empty() || after.starts_with('\n'));
+    let is_set_off = has_own_line || (is_the_only && pattern!(r"[:：՝\n]\s*$").is_match(before));
+    let has_shape = pattern!("^(?:[0-9]{6}|[0-9]{3}[- ][0-9]{3})$").is_match(number.as_str())
+        || (is_set_off && pattern!("^[0-9]{4,8}$").is_match(number.as_str()));
+    let is_part_of_more = pattern!(r"[A-Za-z/=_+]$").is_match(before)
+        || pattern!(r"^(?:[A-Za-z@%/]| ?(?:USD|EUR|GBP|CHF|kr|zł|€|円|元|원|руб))").is_match(after);
+    let is_believed = || (has_own_line && is_the_only && number.len() == 6) || is_unread_notice(text);
+    has_shape && !is_part_of_more && !is_labelled_harmless(before) && is_believed()
+}
+
+/// A short notice that is built around one bare number gives a code, whatever its language.
+fn bare_code(text: &str) -> Option<&str> {
+    if text.len() >= 800 || text.bytes().filter(u8::is_ascii_digit).count() < 4 {
         return None;
     }
     let numbers = pattern!(r"[0-9](?:[0-9]|[-., /:][0-9])*").find_iter(text);
-    let mut long = numbers.filter(|number| number.len() >= 4).take(2);
-    let (number, None) = (long.next()?, long.next()) else { return None };
-    let (before, after) = surroundings(text, number.range(), 36);
-    let is_set_off = pattern!(r"[:：\n]\s*$").is_match(before);
-    let has_shape = pattern!("^(?:[0-9]{6}|[0-9]{3}[- ][0-9]{3})$").is_match(number.as_str())
-        || (is_set_off
-            && pattern!("^[0-9]{4,8}$").is_match(number.as_str())
-            && !pattern!("^(?:19|20)..$").is_match(number.as_str()));
-    let is_part_of_more = pattern!(r"[A-Za-z/=_+]$").is_match(before)
-        || pattern!(r"^(?:[A-Za-z@%/]| ?(?:USD|EUR|GBP|CHF|kr|zł|€|円|元|원|руб))").is_match(after);
-    let stands_alone = before.ends_with("\n\n") && (after.is_empty() || after.starts_with('\n')) && number.len() == 6;
-    let is_unread = || text.contains(char::is_alphabetic) && !languages::is_english(&fold(text));
-    (has_shape && !is_part_of_more && !is_labelled_harmless(before) && (stands_alone || is_unread()))
-        .then_some(number.as_str())
+    let is_year = |number: &str| pattern!("^(?:19|20)..$").is_match(number);
+    let long: Vec<_> = numbers.filter(|number| number.len() >= 4 && !is_year(number.as_str())).collect();
+    let mut codes = long.iter().filter(|number| is_bare_code(text, **number, long.len() == 1));
+    codes.next().filter(|_| codes.next().is_none()).map(regex::Match::as_str)
 }
 
 /// The one-time codes in `text`. `is_announced` says that another field of the same mail speaks of a code.
@@ -77,7 +80,7 @@ pub fn find(text: &str, is_announced: bool, codes: &mut Vec<String>) {
     if !text.contains(char::is_numeric) && !text.contains('-') {
         return;
     }
-    codes.extend(only_number(text).map(str::to_owned));
+    codes.extend(bare_code(text).map(str::to_owned));
     // Google's own form needs no word.
     codes.extend(pattern!(r"(?-u:\b)G-[0-9]{6}(?-u:\b)").find_iter(text).map(|code| code.as_str().to_owned()));
     let plain = without_harmless_words(text);

@@ -8,7 +8,7 @@ use regex::Regex;
 use serde::{Serialize, de::DeserializeOwned};
 use serde_json::Value;
 
-use super::phrases;
+use super::{fold, languages, phrases};
 use crate::model::{Row, pattern};
 
 const MARK: &str = "[redacted]";
@@ -30,6 +30,16 @@ fn is_labelled_harmless(before: &str) -> bool {
         || pattern!(r", [A-Z]{2} +$|[?&]id=$").is_match(before)
 }
 
+/// A short text that is not in English, so that its words tell us little.
+fn is_unread_notice(text: &str) -> bool {
+    text.len() < 3_000 && text.contains(char::is_alphabetic) && !languages::is_english(&fold(text))
+}
+
+fn speaks_of_access(text: &str) -> bool {
+    phrases!(r"(?i:sign[- ]?in|log[- ]?in|reset|approve|approval|activate|magic link|confirm your|verify|invited)")
+        .is_match(text)
+}
+
 #[derive(Clone, Default)]
 pub struct Redactor {
     /// The user's own phrases to hide.
@@ -48,11 +58,8 @@ impl Redactor {
     /// Redacts the fields of one mail together: its subject can announce the code that its body gives.
     pub fn fields(&self, fields: &mut [&mut String]) {
         let is_announced = fields.iter().any(|text| codes::announces(text));
-        let access_words =
-            || phrases!(r"(?i:sign[- ]?in|log[- ]?in|reset|approve|approval|activate|magic link|confirm your|invited)");
         let is_about_access = is_announced
-            || fields.iter().any(|text| text.contains("://"))
-                && fields.iter().any(|text| access_words().is_match(text));
+            || fields.iter().any(|text| text.contains("://")) && fields.iter().any(|text| speaks_of_access(text));
         let (mut found, mut whole) = (Vec::new(), Vec::new());
         for text in fields.iter_mut() {
             shapes::hide(text, is_about_access, self.extra.as_ref());
@@ -182,6 +189,10 @@ mod tests {
         for (text, secret) in [
             ("Igama: tmarlin\nIphasiwedi: Vq7hTzkwPe", "Vq7hTzkwPe"),
             ("Xin ka furan\n\nk3Jd9!xQ\n\nMahadsanid", "k3Jd9!xQ"),
+            ("Facal-faire ùr agad Hn8pLcvdXs airson a' chunntais agad.", "Hn8pLcvdXs"),
+            ("Títt brúkaranavn\ttmarlin\nLoyniorð\t3blhcj0s6n", "3blhcj0s6n"),
+            ("Staðfestingin þín er 482913 og gildir í 15 mínútur. © 2026 Larkspur, 101 Reykjavík", "482913"),
+            ("Sisesta see siia:\n\n7204\n\nKui sa ei küsinud, helista 6123456.", "7204"),
             ("Nambari yako ya uthibitisho ni 482913", "482913"),
             ("Gorde: 7c1e90ab d4f2861b 90be37ca 5a6d02ef", "90be37ca"),
         ] {
@@ -195,6 +206,10 @@ mod tests {
             "Code review for PR 48213 is due 11/3/2026, zip code 10001",
             "Order #4111111111111111 came to $1250.00 in 2026",
             "Use promo code SAVE2026 at https://shop.example.com/deals/winter-sale-2026",
+            "Ihre Sendungsnummer: 1Z9X4K7Q, das iPhone15Pro kommt am Montag zu Ihnen.",
+            "clave numeric(10,2) not null",
+            "Subject: Forum: #204-Session\nSee http://example.com/authors/AB120394/notes",
+            "Notes on bearer-bond-settlement",
             "The password is required for room 4012. Call 555-123-4567",
         ] {
             assert_eq!(redacted(text), text);

@@ -2,7 +2,7 @@
 
 use regex::{Captures, Regex};
 
-use super::{MARK, is_labelled_harmless, surroundings};
+use super::{MARK, is_labelled_harmless, speaks_of_access, surroundings};
 use crate::model::pattern;
 
 /// Long, and made of letters and digits in no order that a person would choose.
@@ -22,7 +22,7 @@ fn is_secret_link(link: &str, is_about_access: bool) -> bool {
     let decoded = percent_encoding::percent_decode_str(rest).decode_utf8_lossy();
     let lower = decoded.to_lowercase();
     let has_secret_parameter = pattern!(r"(?:^|[?&#;])(?:[a-z_-]*(?:token|secret|signature|password|ticket|nonce)|code|oobcode|key|api_?key|otp|auth|sig|jwt|session(?:id)?|magic)=[^&]{4}").is_match(&lower);
-    let grants_access = pattern!(r"reset|recover|verif|confirm|activat|magic|log-?in|sign-?in|auth|approv|invit|unlock|password|token|otp|invoice|/pay").is_match(&lower);
+    let grants_access = pattern!(r"reset|recover|verif|confirm|activat|magic|log-?in|sign-?in|auth(?:$|[^o]|ori[sz])|approv|invit|unlock|password|token|otp|invoice|/pay").is_match(&lower);
     let parts = || decoded.split(['/', '?', '&', '=', '#', '.']);
     let is_shared_place = pattern!(
         r"(?:^|\.)(?:teams\.microsoft\.com|zoom\.us|sharepoint\.com|docs\.google\.com|github\.com|atlassian\.net)$"
@@ -65,6 +65,7 @@ fn is_iban(text: &str) -> bool {
 
 /// `extra` matches the user's own phrases.
 pub fn hide(text: &mut String, is_about_access: bool, extra: Option<&Regex>) {
+    let has_few_links = is_about_access && text.matches("://").count() < 10;
     let mut replace = |pattern: &Regex, with: &dyn Fn(&Captures, &str) -> Option<String>| {
         if pattern.is_match(text) {
             *text = pattern
@@ -74,7 +75,10 @@ pub fn hide(text: &mut String, is_about_access: bool, extra: Option<&Regex>) {
     };
     replace(
         pattern!(r#"(?:https?://([^\s/?<>"]+)|(?-u:\b)((?:[a-z0-9-]+\.)+[a-z]{2,}))[/?][^\s<>"')\]]*[^\s<>"')\].,]"#),
-        &|found, _| {
+        &|found, text| {
+            // Among many links, only the words just before this one say what it is for.
+            let is_about_access = is_about_access
+                && (has_few_links || speaks_of_access(surroundings(text, found.get_match().range(), 300).0));
             let host = found.get(1).or(found.get(2))?.as_str().rsplit('@').next()?;
             is_secret_link(&found[0], is_about_access).then(|| format!("[redacted link to {host}]"))
         },
@@ -87,7 +91,7 @@ pub fn hide(text: &mut String, is_about_access: bool, extra: Option<&Regex>) {
     );
     replace(
         pattern!(
-            r"(?i)((?-u:\b)(?:bearer|(?:token|secret|(?:api|access|license|recovery)[ _-]?key|password|passphrase|passwort)(?: is:?| ?[:=]))\s*)(\S{5,}[^\s.,])"
+            r"(?i)((?-u:\b)(?:bearer |(?:token|secret|(?:api|access|license|recovery)[ _-]?key|password|passphrase|passwort)(?: is:?| ?[:=]))\s*)(\S{5,}[^\s.,])"
         ),
         &|found, _| {
             let is_word = found[2].chars().skip(1).all(char::is_lowercase)
