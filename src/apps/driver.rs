@@ -18,7 +18,7 @@ use super::{
 use crate::{
     browser::{Key, Mark, Markup, Reach, RequestKind, Scope, Tab},
     config::site::{host_and_path, origin_of},
-    error::{Code, Error, Result, Symptom},
+    error::{Caveat, Code, Error, Result, Symptom},
     page::{Control, Purpose, Snapshot, anchors, obstacles},
 };
 
@@ -232,6 +232,7 @@ impl Driver {
         self.shared.last_loaded.replace(self.tab.frame().to_owned());
         self.shared.loads.update(|loads| loads + 1);
         tracing::debug!("loading {}", host_and_path(to.url).split("/deeplink").next().unwrap_or_default());
+        let may_have_stored_copy = self.listener.expects_start_up() && !browser.profile.borrow().is_ours();
         let start_up = StartUp {
             url: to.url,
             landmark_name: to.landmark_name,
@@ -241,6 +242,7 @@ impl Driver {
             is_attended: to.is_attended,
             is_headed: self.shared.is_headed,
             has_signed_in: browser.profile.borrow().has_signed_in(),
+            may_have_stored_copy,
             state: Default::default(),
         };
         let mark = start_up.mark;
@@ -260,6 +262,10 @@ impl Driver {
             }
             self.with_refusals(error)
         })?;
+        if may_have_stored_copy && !self.listener.replies().exactly(mark, &[RequestKind::StartUp]).is_answered() {
+            let message = "Outlook was not seen to ask its server, and may be showing the offline copy in OUTLOOK_BROWSER_PROFILE";
+            job.report.warn(Caveat::Unverified, message);
+        }
         let origin = self.latest.borrow().as_ref().map(|page| origin_of(&page.url)).unwrap_or_default();
         self.loaded.replace(Some(Loaded { origin, document: self.document.get() }));
         browser.profile.borrow_mut().remember_sign_in()?;

@@ -94,6 +94,11 @@ impl Listener {
         Call { reply: Some(reply), ..call }
     }
 
+    /// Whether the app is a part of Outlook, which begins with a start-up request.
+    pub(super) fn expects_start_up(&self) -> bool {
+        self.kinds.iter().any(|kind| matches!(kind, RequestKind::List | RequestKind::Calendar))
+    }
+
     pub fn replies(&self) -> Ref<'_, Replies> {
         self.replies.borrow()
     }

@@ -74,6 +74,10 @@ impl serde_json::ser::Formatter for Inert {
         writer: &mut W,
         mut text: &str,
     ) -> std::io::Result<()> {
+        // The first 32 never get here.
+        if text.bytes().max() <= Some(b'~') {
+            return writer.write_all(text.as_bytes());
+        }
         while let Some((at, c)) = text.char_indices().find(|(_, c)| crate::model::is_active(*c)) {
             write!(writer, "{}\\u{:04x}", &text[..at], u32::from(c))?;
             text = &text[at + c.len_utf8()..];

@@ -1,5 +1,7 @@
 //! Exchange's answers, in the shapes that Outlook on the web receives.
 
+use std::cmp::Reverse;
+
 use jiff::Timestamp;
 use serde_json::{Value, json};
 
@@ -127,11 +129,12 @@ impl World {
                 && !(self.has(Quirk::Filtered) && mail.is_read)
         };
         let mut rows = mailbox.rows(by_conversation, is_shown);
+        rows.sort_by_key(|row| Reverse(row.mail.returned_at.unwrap_or(row.mail.at)));
         if self.has(Quirk::OldestFirst) {
             rows.reverse();
         }
         rows.sort_by_cached_key(|row| {
-            (!row.mail.is_pinned, self.has(Quirk::SortedBySender).then(|| row.senders.clone()))
+            (!row.mail.is_pinned, !row.mail.is_nudged, self.has(Quirk::SortedBySender).then(|| row.senders.clone()))
         });
         let page: Vec<_> = rows
             .iter()
@@ -144,6 +147,8 @@ impl World {
                     listed["LastSentTime"] = listed["LastDeliveryTime"].take();
                     listed["LastDeliveryTime"] = self.time(row.mail.at + jiff::SignedDuration::from_secs(95)).into();
                 }
+                listed["ReturnTime"] = json!(row.mail.returned_at.map(|at| self.time(at)));
+                listed["IsNudged"] = row.mail.is_nudged.into();
                 listed["DisplayTo"] = json!(row.mail.to.iter().map(|to| to.0.as_str()).collect::<Vec<_>>().join("; "));
                 listed
             })

@@ -26,6 +26,8 @@ pub struct Mail {
     pub cc: Vec<Party>,
     pub subject: String,
     pub at: Timestamp,
+    /// When it came back from being snoozed, which is then its place in a list.
+    pub returned_at: Option<Timestamp>,
     pub text: String,
     /// Shown in place of `text`.
     pub html: Option<String>,
@@ -34,6 +36,8 @@ pub struct Mail {
     pub is_flagged: bool,
     pub is_important: bool,
     pub is_pinned: bool,
+    /// Outlook reminds of it at the top of the list.
+    pub is_nudged: bool,
     pub is_other: bool,
     pub is_invitation: bool,
     pub is_protected: bool,

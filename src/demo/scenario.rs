@@ -90,6 +90,8 @@ pub enum Quirk {
     CachedViews,
     /// A list or a calendar is asked for late and drawn late, among other requests.
     Sluggish,
+    /// The rows of the last visit show first, from an offline store.
+    StoredRows,
     /// Every third click is lost, since its control is drawn anew while the button is down.
     RedrawsUnderClicks,
     /// A thread is fetched when it is opened, and not ahead.
@@ -104,6 +106,8 @@ pub enum Quirk {
     WeekWithStartUp,
     /// The activity feed shows a spinner at its end, and never more.
     StalledFeed,
+    /// Teams' chat list has no previews or times, and its section of chats starts folded.
+    CompactChats,
     /// The server takes a thread for read once it has sent it, so that no guard can keep it unread.
     MarksOnFetch,
     /// Rows give another sender than the responses do.
@@ -122,6 +126,12 @@ pub enum Quirk {
     /// Opening a message writes by every route that a page has.
     EveryWriteRoute,
     WorkWeek,
+    /// The calendar opens on a month, whatever its address says.
+    MonthView,
+    /// Only the events near the hours on screen are in the page.
+    HoursOnScreenOnly,
+    /// The full view of one's own event is its editor.
+    EventEditor,
     OverflowPopup,
     CalendarFiltered,
     /// The page counts an event that it never shows.

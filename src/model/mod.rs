@@ -77,6 +77,9 @@ pub(crate) use pattern;
 
 /// The first `limit` characters of `text`.
 pub fn head(text: &str, limit: usize) -> &str {
+    if text.len() <= limit {
+        return text;
+    }
     text.char_indices().nth(limit).map_or(text, |(end, _)| &text[..end])
 }
 

@@ -39,7 +39,9 @@ fn has_phrase(text: &str, phrase: &str) -> bool {
     let joins = |outer: Option<char>, inner: Option<char>| {
         [outer, inner].iter().all(|c| c.is_some_and(|c| c.is_alphanumeric() && c < '\u{2e80}'))
     };
+    // `contains` is much quicker than a search for places, and most phrases are absent.
     !phrase.is_empty()
+        && text.contains(phrase)
         && text.match_indices(phrase).any(|(at, _)| {
             !joins(text[..at].chars().next_back(), phrase.chars().next())
                 && !joins(text[at + phrase.len()..].chars().next(), phrase.chars().next_back())

@@ -149,3 +149,81 @@ fn a_click_that_a_redrawing_swallows_is_made_again() {
     }
     assert_eq!(fixture.loads(), 2);
 }
+
+#[test]
+fn stored_rows_are_not_taken_for_the_mailbox() {
+    // Only a profile of our own has its store emptied.
+    for (is_ours, responses) in [(true, Responses::Absent), (false, Responses::Present), (false, Responses::Absent)] {
+        let scene = Scenario { responses, filler: 0, ..scenario(&[Quirk::StoredRows]) };
+        let fixture = Fixture::new(scene.clone())
+            .with("OUTLOOK_TIME_ZONE", &scene.zone)
+            .with("OUTLOOK_BROWSER_PROFILE", "~/mine");
+        if !is_ours {
+            std::fs::create_dir(fixture.path("mine")).unwrap();
+            fixture.write("mine/notes.txt", "mine");
+        }
+        fixture.ok(&["list", "--limit", "2"]);
+        fixture.ok(&["session", "stop"]);
+        fixture.deliver("Since the last visit", "Hello");
+        fixture.world().scenario.start_ms = 2_000;
+        let found = fixture.ok(&["list", "--limit", "2"]);
+        assert_eq!(column(&found["results"], "subject")[0], "Since the last visit");
+        assert_eq!(found["warnings"].to_string().contains("offline"), !is_ours && responses == Responses::Absent);
+    }
+}
+
+#[test]
+fn nudged_snoozed_and_draft_rows_are_known_for_what_they_are() {
+    with_and_without_responses(Scenario { filler: 0, ..scenario(&[]) }, |fixture, has_responses| {
+        let old = |subject: &str| {
+            let mail = Mail::new(("Robin Lee", "robin@customer.example"), subject, "Any news?");
+            Mail { at: mail.at - jiff::SignedDuration::from_hours(72), ..mail }
+        };
+        let snoozed = Mail { returned_at: Some(jiff::Timestamp::now()), ..old("Snoozed") };
+        let draft = Mail { folder: "Drafts".into(), ..old("Half written") };
+        fixture.world().mailbox.mails.extend([Mail { is_nudged: true, ..old("Nudged") }, snoozed, draft.clone()]);
+
+        let today = fixture.ok(&["digest"]);
+        let subjects = column(&today["results"], "subject");
+        assert_eq!(subjects.len(), fixture.expected_today().len() + 1, "{subjects:?}");
+        assert!(subjects.contains(&"Snoozed"));
+        let all = fixture.ok(&["list", "--limit", "99"]);
+        let row = |subject: &str| each(&all["results"]).iter().find(|row| row["subject"] == subject).unwrap();
+        assert_eq!(row("Nudged")["preview"], json!(has_responses.then_some("Any news?")));
+        if has_responses {
+            assert_eq!(
+                row("Snoozed")["received_at"].as_str().unwrap()[..10],
+                row("Nudged")["received_at"].as_str().unwrap()[..10]
+            );
+        }
+
+        fixture.ok(&["list", "--folder", "drafts"]);
+        assert_eq!(fixture.ok(&["read", &draft.conversation])["results"]["body_text"], "Any news?");
+        assert!(!fixture.status()["refused"].to_string().contains("FromEditor"));
+    });
+}
+
+#[test]
+fn a_month_is_left_for_a_week_and_hours_off_screen_are_scrolled_to() {
+    let scene = scenario(&[Quirk::MonthView, Quirk::HoursOnScreenOnly, Quirk::EventEditor]);
+    with_and_without_responses(scene, |fixture, _| {
+        let found = fixture.ok(&["calendar", "--days", "10"]);
+        assert_rows(&found["results"], &crate::calendar::expected(fixture, &found["window"]));
+        let own = each(&found["results"]).iter().find(|event| event["subject"] == "Dentist").unwrap();
+        let full = fixture.ok(&["calendar-read", own["id"].as_str().unwrap(), "--full"]);
+        assert!(full["warnings"].to_string().contains("editor"), "{full}");
+        assert!(!fixture.status()["refused"].to_string().contains("UpdateCalendarEvent"));
+    });
+}
+
+#[test]
+fn a_folded_section_of_compact_chats_is_opened() {
+    let fixture = Fixture::new(scenario(&[Quirk::CompactChats]));
+    let found = fixture.ok(&["teams", "--chats"]);
+    assert_eq!(
+        (&found["count"], &found["complete"]),
+        (&json!(fixture.world().teams.chats.len()), &json!(true)),
+        "{found}"
+    );
+    assert!(each(&found["results"]).iter().all(|chat| chat["preview"].is_null() && chat["time"].is_null()));
+}

@@ -57,6 +57,8 @@ pub struct StartUp<'a> {
     pub is_attended: bool,
     pub is_headed: bool,
     pub has_signed_in: bool,
+    /// The profile may hold an offline copy of the mailbox, which can show before the server has even been asked.
+    pub may_have_stored_copy: bool,
     pub state: StartState,
 }
 
@@ -213,10 +215,11 @@ impl Machine for StartUp<'_> {
             return Ok(Step::Act(Action::Focus));
         }
         // A stored copy of the mailbox can show while the sign-in is still in doubt.
-        if shows_app && !start_ups.is_unsettled() && !view.shows_expiry {
+        let may_be_stored = self.may_have_stored_copy && !has_started && quiet < allowance::NOTHING_MORE;
+        if shows_app && !may_be_stored && !start_ups.is_unsettled() && !view.shows_expiry {
             return Ok(Step::Done(()));
         }
-        if self.is_attended {
+        if self.is_attended || (shows_app && may_be_stored) {
             return Ok(Step::Wait);
         }
         if let Some(error) = self.judge_standstill(seen, quiet, start_ups.last(), documents.last()) {

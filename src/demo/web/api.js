@@ -88,3 +88,14 @@ export async function call(action, request = {}) {
 
 /** @param {string} action */
 export const write = (action) => send(`/owa/service.svc?action=${action}&via=worker`, { method: "POST", headers: { Action: action }, body: "{}" });
+
+/**
+ * @param {string} name Of a database in IndexedDB.
+ * @returns {Promise<() => IDBObjectStore>}
+ */
+export const openStore = (name) =>
+  new Promise((resolve) => {
+    const opening = indexedDB.open(name);
+    opening.onupgradeneeded = () => opening.result.createObjectStore("items");
+    opening.onsuccess = () => resolve(() => opening.result.transaction("items", "readwrite").objectStore("items"));
+  });

@@ -14,7 +14,7 @@ const section = (name, attributes, ...children) => h("div", { "data-app-section"
 
 // A date in the address is ignored.
 const today = dayNumber(wall(Date.now()));
-const state = { sunday: today - date(today).getUTCDay(), isWorkWeek: has("work_week"), events: [], showsAll: false };
+const state = { sunday: today - date(today).getUTCDay(), isWorkWeek: has("work_week"), isMonth: has("month_view"), scrollTop: 0, events: [], showsAll: false };
 const midnight = (day) => new Date(day * DAY - (wall(day * DAY) - day * DAY)).toISOString();
 const rangeOf = (sunday) => ({ RangeStart: midnight(sunday), RangeEnd: midnight(sunday + 7) });
 const startup = await startUp({ App: "Calendar", ...(has("week_with_start_up") && rangeOf(state.sunday)) });
@@ -52,6 +52,11 @@ function showFullView(event) {
   const person = ({ Mailbox: { Name: name }, ResponseType: response }) => h("div", {}, h("button", { "aria-label": `Opens card for ${name}` }, name), h("span", {}, responses[response]));
   const links = event.OnlineMeetingJoinUrl && [h("a", { href: "https://teams.microsoft.com/meetingOptions/?x=1" }, "Meeting options"), " ", h("a", { href: event.OnlineMeetingJoinUrl }, "Join the meeting now")];
   const body = h("div", { id: "UniqueMessageBody_1", role: "document" }, h("p", {}, event.Body.Value), h("p", {}, links));
+  if (has("event_editor") && event.IsOrganizer) {
+    const subject = h("input", { id: "EVENT_CalendarCompose1_SUBJECT", value: event.Subject, oninput: () => write("UpdateCalendarEvent") });
+    const save = h("button", { onclick: () => write("UpdateCalendarEvent") }, "Save");
+    return float(h("div", { id: "ModalFocusTrapZone7", class: "card" }, section("Form_Content", { id: "EVENT_CalendarCompose1" }, save, subject, h("div", { contenteditable: true }, event.Body.Value))));
+  }
   float(h("div", { role: "dialog", class: "card" }, h("div", { role: "document", class: "ms-Dialog-main" }, section("ReadingPane", {}, h("h2", {}, event.Subject), body, event.RequiredAttendees.map(person)))));
 }
 
@@ -94,12 +99,14 @@ function allDayCell(day) {
 /** @param {number} day */
 function column(day) {
   const events = state.events.filter((event) => !event.IsAllDayEvent && dayNumber(wall(event.Start)) <= day && dayNumber(wall(event.End)) >= day);
+  const scale = has("hours_on_screen_only") ? 3 : 1;
   const place = (event) => {
     const twins = events.filter((other) => other.Start === event.Start);
-    const [top, bottom] = [event.Start, event.End].map((at) => Math.min(Math.max((wall(at) - date(day)) / 60000, 0), 1440));
+    const [top, bottom] = [event.Start, event.End].map((at) => Math.min(Math.max((wall(at) - date(day)) / 60000, 0), 1440) * scale);
+    if (has("hours_on_screen_only") && (bottom < state.scrollTop || top > state.scrollTop + innerHeight)) return null;
     return tile(event, `position:absolute;top:${top}px;height:${Math.max(bottom - top, 20)}px;width:${100 / twins.length}%;left:${(100 * twins.indexOf(event)) / twins.length}%`);
   };
-  return h("div", { "data-column-date": spell(date(day), "yyyy-MM-dd") }, events.map(place));
+  return h("div", { "data-column-date": spell(date(day), "yyyy-MM-dd"), style: `height:${1440 * scale}px` }, events.map(place));
 }
 
 function draw() {
@@ -110,8 +117,15 @@ function draw() {
   if (has("calendar_filtered")) toolbar.append(h("button", { "aria-label": "Filter applied" }));
   const slot = [6, 7].map((hour) => time(new Date(days[2] * DAY + hour * 3600000))).join(` ${say("to")} `);
   const cursor = h("div", { role: "button", id: "selectedInterval_id__7", "aria-label": `${slot}, ${longDate(date(days[2]))}, 3 events, 3 free, Outside of working hours` });
-  surface.dataset.appSection = state.isWorkWeek ? "Surface_WorkWeek" : "Surface_Week";
-  surface.replaceChildren(section("calendar-view-header-0", { style: "display:flex" }, days.map(allDayCell)), section("calendar-view-0", { class: "scrolls grow", style: "display:flex" }, days.map(column), cursor));
+  surface.dataset.appSection = state.isMonth ? "Surface_Month" : state.isWorkWeek ? "Surface_WorkWeek" : "Surface_Week";
+  if (state.isMonth) return surface.replaceChildren(h("div", { class: "monthDayCell" }, state.events.slice(0, 2).map((event) => tile(event, ""))));
+  const onscroll = () => {
+    state.scrollTop = hours.scrollTop;
+    if (has("hours_on_screen_only")) hours.replaceChildren(...days.map(column), cursor);
+  };
+  const hours = section("calendar-view-0", { class: "scrolls grow", style: "display:flex", onscroll }, days.map(column), cursor);
+  surface.replaceChildren(section("calendar-view-header-0", { style: "display:flex" }, days.map(allDayCell)), hours);
+  hours.scrollTop = state.scrollTop;
 }
 
 /**
@@ -141,7 +155,7 @@ async function move(weeks) {
 }
 
 function showWholeWeek() {
-  state.isWorkWeek = false;
+  Object.assign(state, { isWorkWeek: false, isMonth: false });
   write("UpdateUserConfiguration");
   move(0);
 }

@@ -10,6 +10,7 @@ const HEADER = 28;
 function groupOf(row) {
   if (row.group) return row.group;
   if (row.isPinned) return "Pinned";
+  if (row.isNudged) return "";
   if (has("sorted_by_sender")) return row.senders[0];
   return ["Today", "Yesterday"][Math.max(daysAgo(row.at), 0)] ?? "Older";
 }
@@ -50,7 +51,7 @@ export class List {
     rows.forEach((row, at) => {
       const group = (row.shownGroup ??= groupOf(row));
       const header = at === 0 || rows[at - 1].shownGroup !== group ? group : null;
-      if (!this.folded.has(group)) add({ row, header }, ROW + (header ? HEADER : 0));
+      if (!this.folded.has(group)) add({ row, header }, ROW + (header === null ? 0 : HEADER));
       else if (header) add({ header }, HEADER);
     });
     if (!keepsPlace) {
@@ -81,7 +82,7 @@ export class List {
       const wrapper = this.inner.children[at] ?? this.inner.appendChild(h("div"));
       Object.assign(wrapper.dataset, { index: first + at, itemIndex: first + at });
       const ad = item.isAd && h("div", { id: "OwaContainer", style: `height:${ROW}px` }, "Ad: Try Premium");
-      wrapper.replaceChildren(h("div", {}, ad, item.header && this.header(item.header), item.row && this.drawRow(item.row, item.row === this.rows[0])));
+      wrapper.replaceChildren(h("div", {}, ad, typeof item.header === "string" && this.header(item.header), item.row && this.drawRow(item.row, item.row === this.rows[0])));
     });
     if (first + shown.length + 5 >= this.items.length && !this.folded.has(this.rows.at(-1)?.shownGroup)) this.onNearEnd();
   }

@@ -1,4 +1,4 @@
-import { call, mailbox, pause, write } from "/api.js";
+import { call, mailbox, openStore, pause, write } from "/api.js";
 import { h, has, scenario } from "/dom.js";
 import { List } from "/list.js";
 import { coverPage, writeByEveryRoute } from "/nuisances.js";
@@ -11,7 +11,14 @@ import { say } from "/words.js";
 
 const [view, ...rest] = location.pathname.split("/").slice(mailbox ? 3 : 2).map(decodeURIComponent);
 const isPopOut = view === "deeplink";
+const store = has("stored_rows") && !isPopOut && (await openStore("owa-offline-data"));
+const storedPage = store && (await new Promise((resolve) => (store().get("page").onsuccess = (event) => resolve(event.target.result))));
+if (storedPage) {
+  document.getElementById("loadingScreen").hidden = true;
+  document.body.insertAdjacentHTML("beforeend", `<div id="stored" class="panel grow">${storedPage}</div>`);
+}
 const startup = await startUp({ App: isPopOut ? "PopOut" : "Mail" });
+document.getElementById("stored")?.remove();
 const folders = startup.findFolders.Body.ResponseMessages.Items[0].RootFolder.Folders;
 const PREFETCHED = 6;
 const searchAction = !mailbox ? "Search" : has("search_by_find_item") ? "FindItem" : "ExecuteSearch";
@@ -70,9 +77,14 @@ async function open(row) {
   selected = row;
   shownAsRead.add(row.id);
   list.draw();
+  // A draft's row opens the editor, which saves by itself.
+  if (row.isDraft) return write("UpdateItemFromEditor");
   const items = (await fetchThread(row))?.items;
   if (selected !== row) return;
-  pane.replaceChildren(items ? drawThread(row.id, items, row.item) : h("div", { id: "EmptyState_MainMessage" }, "This message might have been moved or deleted."));
+  // The last thread stays in the page, hidden.
+  const last = pane.lastChild;
+  last.style.display = "none";
+  pane.replaceChildren(last, items ? drawThread(row.id, items, row.item) : h("div", { id: "EmptyState_MainMessage" }, "This message might have been moved or deleted."));
   if (has("no_reading_pane")) listPane.replaceWith(main);
   write("ApplyConversationAction");
   if (has("every_write_route")) writeByEveryRoute();
@@ -196,6 +208,7 @@ if (isPopOut) {
   drawShell(() => state.query && go({ query: "" }), redraw);
   drawChrome();
   await load(0, state.folder === inbox ? startup.findConversation : undefined);
+  if (store) store().put(box.outerHTML + navigation.outerHTML + listPane.outerHTML, "page");
   write("UpdateUserConfiguration");
   listenForMail();
   if (view === "id" && !has("no_deep_links")) open({ id: rest[0] });

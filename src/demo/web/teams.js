@@ -1,4 +1,4 @@
-import { send, signIn } from "/api.js";
+import { openStore, send, signIn } from "/api.js";
 import { short } from "/dates.js";
 import { h, has, windowed } from "/dom.js";
 import { say } from "/words.js";
@@ -15,11 +15,7 @@ document.getElementById("loadingScreen").remove();
 const { chats, activity } = JSON.parse((await send("/api/csa/emea/api/v2/teams/users/me")).text);
 
 /** Writes that failed on the network wait in IndexedDB, and are sent again at the next start. */
-const queue = await new Promise((resolve) => {
-  const opening = indexedDB.open("offline-actions");
-  opening.onupgradeneeded = () => opening.result.createObjectStore("writes");
-  opening.onsuccess = () => resolve(() => opening.result.transaction("writes", "readwrite").objectStore("writes"));
-});
+const queue = await openStore("offline-actions");
 
 /** @param {string} url */
 async function put(url) {
@@ -72,8 +68,8 @@ function showChats() {
     return h(
       "div",
       { role: "treeitem", "aria-level": 2, "data-item-type": "chat", "aria-labelledby": tokens, class: "entry", onclick: () => openChat(chat) },
-      h("div", { class: "line" }, h("span", { id: `title-chat-list-item_${chat.id}`, class: "grow", style: `font-weight:${chat.is_unread ? 700 : 400}` }, chat.name), h("div", { id: `time-chat-list-item_${chat.id}` }, h("time", {}, short(last.at)))),
-      h("div", { id: `message-preview-chat-list-item_${chat.id}`, class: "cut faint" }, `${last.sender === ME ? "You" : last.sender}: ${last.text}`),
+      h("div", { class: "line" }, h("span", { id: `title-chat-list-item_${chat.id}`, class: "grow", style: `font-weight:${chat.is_unread ? 700 : 400}` }, chat.name), !has("compact_chats") && h("div", { id: `time-chat-list-item_${chat.id}` }, h("time", {}, short(last.at)))),
+      !has("compact_chats") && h("div", { id: `message-preview-chat-list-item_${chat.id}`, class: "cut faint" }, `${last.sender === ME ? "You" : last.sender}: ${last.text}`),
     );
   };
   const seeMore = async (event) => {
@@ -83,7 +79,17 @@ function showChats() {
     redrawRail();
   };
   const more = () => h("div", { role: "treeitem", "aria-level": 2, class: "entry", onclick: seeMore }, say("See more"));
-  const section = (type, name, group) => h("div", { role: "treeitem", "aria-level": 1, "aria-expanded": true, "data-item-type": type }, h("div", { "data-testid": "conversation-folder-header" }, name), group);
+  const section = (type, name, group) => {
+    const isFolded = has("compact_chats") && type === "chats";
+    const unfold = () => {
+      element.setAttribute("aria-expanded", true);
+      element.append(group);
+      redrawRail();
+    };
+    const header = h("div", { "data-testid": "conversation-folder-header", onclick: unfold }, name);
+    const element = h("div", { role: "treeitem", "aria-level": 1, "aria-expanded": !isFolded, "data-item-type": type }, header, !isFolded && group);
+    return element;
+  };
   const [favorites, recent] = [h("div", { role: "group" }), h("div", { role: "group" })];
   const rail = h("div", { role: "tree", "data-tid": "simple-collab-dnd-rail", class: "rail scrolls" }, section("custom-folder", "Favorites", favorites), section("chats", "Chats", recent));
   stage.replaceChildren(rail, conversation);

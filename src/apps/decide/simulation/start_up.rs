@@ -133,6 +133,7 @@ pub fn simulate(dice: Dice) -> Verdict {
         is_attended: false,
         is_headed: false,
         has_signed_in: true,
+        may_have_stored_copy: true,
         state: StartState::default(),
     };
     let outcome = world.run(&mut start, machine);
