@@ -38,6 +38,8 @@ pub fn flags(profile: &Path, headed: bool, loopback: bool) -> Vec<String> {
     ];
     if !headed {
         flags.extend(["--headless=new", "--window-size=1440,1400", "--screen-info={1440x1400}"]);
+        // The address bar's own pages, which nobody sees, take as much processor time as all else in a start.
+        flags.push("--disable-features=WebUIOmniboxPopup,WebUIOmniboxAimPopup");
     }
     if platform::is_root() {
         // Chrome does not start as root otherwise, and a container's shared memory is small.

@@ -31,7 +31,8 @@ impl Bare {
         let port_file = profile.join("DevToolsActivePort");
         let _ = std::fs::remove_file(&port_file);
         let flags = "--headless=new --no-sandbox --no-startup-window --no-first-run --disable-dev-shm-usage --disable-background-networking --disable-component-update \
-            --no-proxy-server --window-size=1440,1400 --screen-info={1440x1400} --remote-debugging-port=0";
+            --no-proxy-server --window-size=1440,1400 --screen-info={1440x1400} --remote-debugging-port=0 \
+            --disable-features=WebUIOmniboxPopup,WebUIOmniboxAimPopup";
         let mut command = fixture.program(program);
         command
             .args(flags.split_whitespace())
