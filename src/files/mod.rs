@@ -68,3 +68,19 @@ pub fn serve(extension: &str) -> ExitCode {
     };
     serde_json::to_writer(std::io::stdout().lock(), &outcome).map_or(ExitCode::FAILURE, |()| ExitCode::SUCCESS)
 }
+
+#[cfg(all(test, unix))]
+mod tests {
+    use std::os::unix::fs::PermissionsExt;
+
+    use super::*;
+
+    #[tokio::test(start_paused = true)]
+    async fn a_reader_that_hangs_is_given_up() {
+        let dir = tempfile::tempdir().unwrap();
+        let reader = dir.path().join("reader");
+        std::fs::write(&reader, "#!/bin/sh\nexec sleep 60").unwrap();
+        std::fs::set_permissions(&reader, PermissionsExt::from_mode(0o755)).unwrap();
+        assert_eq!(text_of(&reader, &reader, "a.pdf").await, Err("took more than 30 s to read".into()));
+    }
+}

@@ -1,7 +1,8 @@
 //! Managed browsers and keyrings, with the real policy file and the real keyring.
 
 use std::{
-    io::{BufRead, BufReader},
+    io::{BufRead, BufReader, Write},
+    net::TcpListener,
     os::unix::fs::PermissionsExt,
     path::Path,
     process::Stdio,
@@ -68,6 +69,22 @@ fn a_policy_that_stops_us_is_named() {
     // Chromium has UserDataDir only on Windows and macOS.
     let fixture = with_wrapper(Fixture::usual(), r#"exec chromium "$@" --user-data-dir="$HOME/everyday""#);
     fixture.fails(&["digest"], "BLOCKED_BY_POLICY", "UserDataDir");
+}
+
+#[test]
+fn a_proxy_that_wants_a_password_is_named() {
+    let proxy = TcpListener::bind("127.0.0.1:0").unwrap();
+    let flags = format!("--proxy-server={} '--proxy-bypass-list=<-loopback>'", proxy.local_addr().unwrap());
+    std::thread::spawn(move || {
+        for mut stream in proxy.incoming().flatten() {
+            BufReader::new(&stream).lines().map_while(Result::ok).find(String::is_empty);
+            let refusal = "HTTP/1.1 407 Who?\r\nProxy-Authenticate: Basic realm=x\r\nContent-Length: 0\r\n\r\n";
+            let _ = stream.write_all(refusal.as_bytes());
+        }
+    });
+    let drop_flag = r#"for flag; do shift; [ "$flag" = --no-proxy-server ] || set -- "$@" "$flag"; done"#;
+    let fixture = with_wrapper(Fixture::usual(), &format!("{drop_flag}\nexec chromium {flags} \"$@\""));
+    fixture.fails(&["digest", "--timeout", "20"], "OPERATION_FAILED", "the proxy did not let us through");
 }
 
 #[test]

@@ -19,6 +19,7 @@ fn a_ref_from_a_table_outlives_the_session_and_goes_with_logout() {
 
     let both = fixture.ok(&["read", "00000000", short]);
     assert_eq!((&both["results"][0]["error"]["code"], &both["complete"]), (&json!("MESSAGE_NOT_FOUND"), &json!(false)));
+    assert_eq!(row["message_count"], fixture.world().mailbox.thread(row["id"].as_str().unwrap()).len());
     let message = &both["results"][1];
     assert_eq!((&message["id"], &message["recipients"][0]["address"]), (&row["id"], &json!("sam@northwind.example")));
     assert!(message["web_link"].as_str().unwrap().contains("/deeplink/readconv/"));
@@ -38,6 +39,53 @@ fn a_body_is_read_in_parts_or_without_its_history() {
         (&part["body_text"], &part["next_offset"], &part["truncated"]),
         (&json!("thanks"), &json!(12), &json!(true))
     );
+}
+
+#[test]
+fn categories_are_read_and_a_slash_in_a_name_is_no_path() {
+    let fixture = Fixture::usual();
+    let folder = |level, name| {
+        format!("<div role=treeitem aria-level={level} title='{name} - 0 items'><span>{name}</span></div>")
+    };
+    let page = format!(
+        "<div role=tree>{}{}{}</div><div role=option data-convid=c aria-label='Ada Plan 1:02 PM'><div><span title=a@example.com>Ada</span></div>
+         <div><div><span>Plan</span></div><span title='11/2/2026 1:02 PM'>1:02 PM</span></div>
+         <div title='Search for all messages with the category Red, urgent'>Red, urgent</div></div>",
+        folder(2, "A"), folder(3, "B"), folder(2, "A/B")
+    );
+    let found = fixture.ok(&["inspect", &fixture.write("page.html", page)])["results"].take();
+    assert_eq!(column(&found["folders"], "path"), ["A", "A/B", "A\\/B"]);
+    assert_eq!(
+        (&found["rows"][0]["categories"], &found["rows"][0]["preview"]),
+        (&json!(["Red, urgent"]), &json!(null))
+    );
+}
+
+#[test]
+fn the_reader_of_a_file_has_limits_of_size_and_memory() {
+    let fixture = Fixture::usual();
+    let read = |name: &str| {
+        let file = std::fs::File::open(fixture.path(name)).unwrap();
+        fixture.command(&["--read-attachment", name]).stdin(file).output().unwrap()
+    };
+    std::fs::File::create(fixture.path("txt")).unwrap().set_len((50 << 20) + 1).unwrap();
+    assert!(String::from_utf8_lossy(&read("txt").stdout).contains("larger than the limit of 50 MiB"));
+
+    // The library lays out every cell between two far corners, here some 3 GB of them.
+    let mut sample = zip::ZipArchive::new(Cursor::new(include_bytes!("../../src/demo/files/budget.xlsx"))).unwrap();
+    let mut book = zip::ZipWriter::new(std::fs::File::create(fixture.path("xlsx")).unwrap());
+    for at in 0..sample.len() {
+        let part = sample.by_index(at).unwrap();
+        if !part.name().unwrap().ends_with("/sheet1.xml") {
+            book.raw_copy_file(part).unwrap();
+        }
+    }
+    book.start_file("xl/worksheets/sheet1.xml", zip::write::SimpleFileOptions::default()).unwrap();
+    let cells = r#"<row r="1"><c r="A1"><v>1</v></c></row><row r="140000"><c r="ZZ140000"><v>2</v></c></row>"#;
+    write!(book, "<worksheet><sheetData>{cells}</sheetData></worksheet>").unwrap();
+    book.finish().unwrap();
+    let output = read("xlsx");
+    assert!(String::from_utf8_lossy(&output.stderr).contains("memory allocation"), "{output:?}");
 }
 
 fn swelling_archive() -> Vec<u8> {

@@ -102,6 +102,17 @@ fn a_closed_window_ends_the_sign_in() {
 }
 
 #[test]
+fn a_person_at_the_window_is_told_what_the_guard_refuses() {
+    let (fixture, display) = (signed_out(SignIn::Persistent), Display::start());
+    let mut auth = fixture.command(&["auth"]);
+    let mut auth = auth.env("DISPLAY", &display.1).stdout(Stdio::piped()).stderr(Stdio::piped()).spawn().unwrap();
+    let mut notices = BufReader::new(auth.stderr.take().unwrap()).lines();
+    assert!(notices.any(|notice| notice.unwrap().starts_with("The guard refused PUT /device/state")));
+    fixture.world().person_is_present = true;
+    assert_eq!(envelope(&auth.wait_with_output().unwrap())["account"], "sam@northwind.example");
+}
+
+#[test]
 fn a_form_post_that_a_service_worker_relays_signs_in() {
     assert_eq!(signed_out(SignIn::FormPost).ok(&["auth", "--check"])["account"], "sam@northwind.example");
 }
