@@ -38,6 +38,8 @@ impl Command for Digest {
             unread_only: false,
             limit: arguments::MAX_LIMIT,
         };
+        // It takes some 20 ms, which fit into the wait for Outlook.
+        tokio::task::spawn_blocking(Redactor::warm_up);
         let rows = context.call(list).await?.rows;
         let redactor = Redactor::new(&scoring.triage.safety_rules);
         let mut items = rank(rows.items, &scoring);

@@ -69,10 +69,13 @@ impl World {
                 mails => {
                     // A repeat brings only what has changed.
                     let known = conversation["SyncState"].as_str().unwrap_or_default();
+                    let most = request["MaxItemsToReturn"].as_u64().map_or(usize::MAX, |most| most as usize);
+                    let (total, mails) = (mails.len(), &mails[mails.len().saturating_sub(most)..]);
                     let new = mails.iter().filter(|mail| !known.contains(&mail.item_id()));
                     let nodes: Vec<_> = new.map(|mail| json!({"Items": [self.opened(mail)]})).collect();
                     let state: String = mails.iter().map(|mail| mail.item_id()).collect();
-                    json!({"ResponseClass": "Success", "Conversation": {"ConversationId": {"Id": thread_id}, "ConversationNodes": nodes, "SyncState": state}})
+                    let thread = json!({"ConversationId": {"Id": thread_id}, "ConversationNodes": nodes, "SyncState": state, "TotalConversationNodesCount": total});
+                    json!({"ResponseClass": "Success", "Conversation": thread})
                 }
             }),
             "GetCalendarView" => self.week(request),

@@ -120,7 +120,7 @@ fn train() {
     let mut model = fit(&training.iter().collect::<Vec<_>>());
     *model.entry("bias".into()).or_default() -= threshold;
     let lines: String = model.iter().map(|(name, weight)| format!("{name}\t{weight:.2}\n")).collect();
-    let credit = "# Written by scripts/train-asks from Parakweet Labs' EmailIntentDataSet (Apache-2.0). ^ is the start of a sentence.\n";
+    let credit = "# Written by scripts/train-asks from Parakweet Labs' EmailIntentDataSet (Apache-2.0), also as labelled again by vseledkin/enron_intent_dataset_verified. ^ is the start of a sentence.\n";
     std::fs::write(concat!(env!("CARGO_MANIFEST_DIR"), "/src/triage/asks.tsv"), format!("{credit}{lines}")).unwrap();
 }
 

@@ -107,6 +107,25 @@ fn a_rolled_up_thread_is_unrolled_and_nothing_else_is_clicked() {
 }
 
 #[test]
+fn a_thread_that_the_server_sends_in_parts_is_read_whole_from_its_row() {
+    with_and_without_responses(Scenario { language: "xx", cards_ms: 0, filler: 0, ..scenario(&[]) }, |fixture, _| {
+        let texts: Vec<_> = (0..23).map(|number| format!("Part {number}")).collect();
+        for (text, minutes) in texts.iter().rev().zip(0..) {
+            let mail = Mail::new(("Robin Lee", "robin@customer.example"), "Saga", text);
+            fixture.world().mailbox.mails.push(Mail { at: mail.at - jiff::SignedDuration::from_mins(minutes), ..mail });
+        }
+        fixture.ok(&["search", "saga"]);
+        let id = fixture.id_of("Saga");
+        // The second time, the page has it already.
+        for _ in 0..2 {
+            assert_eq!(fixture.ok(&["read", &id])["results"]["body_text"], "Part 22");
+        }
+        assert_eq!(column(&fixture.ok(&["read", &id, "--thread"])["results"]["messages"], "body_text"), texts);
+        assert_eq!(fixture.loads(), 1);
+    });
+}
+
+#[test]
 fn a_list_with_no_count_and_no_response_has_no_proven_end() {
     let fixture = Fixture::new(Scenario { responses: Responses::Absent, filler: 20, ..scenario(&[Quirk::NoSetSize]) });
     let found = fixture.ok(&["search", "*", "--limit", "99"]);

@@ -56,8 +56,16 @@ pub struct Opened {
     pub lacks_newest: bool,
 }
 
-/// How many messages are in the page, how many are open, and how many cards they have.
-type Extent = (usize, usize, usize);
+/// How much of a thread has come. A click that changes none of this has unfolded nothing.
+#[derive(Default, PartialEq)]
+struct Extent {
+    /// Older messages can arrive behind a roll-up, where only these two show it.
+    sent: usize,
+    counted: Option<usize>,
+    drawn: usize,
+    open: usize,
+    cards: usize,
+}
 
 enum State {
     Clicking(Attempt),
@@ -102,13 +110,22 @@ fn open_parts(pane: &Pane) -> impl Iterator<Item = &Part> {
     pane.parts.iter().filter(|part| !part.is_stub)
 }
 
-fn extent(pane: &Pane) -> Extent {
-    (pane.parts.len(), open_parts(pane).count(), pane.parts.iter().map(|part| part.cards.len()).sum())
+fn cards(pane: &Pane) -> usize {
+    pane.parts.iter().map(|part| part.cards.len()).sum()
 }
 
 fn has_bodies(pane: &Pane) -> bool {
     let has_body = |part: &Part| part.lacks_controls || part.body.as_ref().is_some_and(|body| !body.text.is_empty());
     !pane.is_busy && open_parts(pane).next().is_some() && open_parts(pane).all(has_body)
+}
+
+/// Whether a list has counted more messages than were sent, and did so after they were. A thread that was sent after
+/// the count is short for another reason: a long one comes in parts, and deleted messages can be left out.
+fn has_grown_since(listed: &MailRecord, sent: &[Rc<MailRecord>]) -> bool {
+    let is_short = !sent.is_empty() && listed.message_count.is_some_and(|count| count > sent.len() as u64);
+    let is_sent_later = sent.iter().any(|message| message.serial > listed.counted_since);
+    let has_listed_message = sent.iter().any(|message| message.received_at == listed.received_at);
+    is_short && !(is_sent_later && has_listed_message)
 }
 
 impl<'a> Opening<'a> {
@@ -166,6 +183,16 @@ impl<'a> Opening<'a> {
         if is_missing && is_surely_ours { Err(not_found(self.id)) } else { Ok(()) }
     }
 
+    fn extent(&self, pane: &Pane, seen: &Seen<'_, PaneView>) -> Extent {
+        Extent {
+            sent: seen.replies.records.thread(self.id).len(),
+            counted: pane.size,
+            drawn: pane.parts.len(),
+            open: open_parts(pane).count(),
+            cards: cards(pane),
+        }
+    }
+
     fn shows_record(&self, pane: &Pane, record: &MailRecord) -> bool {
         let is_it = |part: &Part| {
             let has_its_time =
@@ -180,8 +207,7 @@ impl<'a> Opening<'a> {
         let Entrance::Row(row) = self.entrance else { return None };
         let records = &seen.replies.records;
         let listed = record_of(records, (self.id, row.stamp.as_ref()), 0, self.clock).map(|(record, _)| record);
-        let sent = records.thread(self.id).len() as u64;
-        if sent > 0 && listed.and_then(|record| record.message_count).is_some_and(|count| count > sent) {
+        if listed.is_some_and(|listed| has_grown_since(listed, records.thread(self.id))) {
             return Some(false);
         }
         let by_stamp = row.stamp.as_ref().map(|named| {
@@ -297,9 +323,9 @@ impl<'a> Opening<'a> {
             None => self.has_attachments == Some(false) || (!part.cards.is_empty() && still >= allowance::DRAWING),
         };
         let limit = match (self.depth, self.has_attachments) {
-            (Depth::Cards, _) if extent(pane).2 == 0 => allowance::FILES,
+            (Depth::Cards, _) if cards(pane) == 0 => allowance::FILES,
             (Depth::Cards, _) | (_, Some(true)) => allowance::CARDS,
-            _ if extent(pane).2 > 0 => allowance::CARDS,
+            _ if cards(pane) > 0 => allowance::CARDS,
             _ => allowance::LATE_DRAWING,
         };
         if !open_parts(pane).all(is_complete) && seen.now - since < limit {
@@ -308,7 +334,7 @@ impl<'a> Opening<'a> {
         Ok(Step::Done(Some(Opened {
             pane: pane.clone(),
             was_asked: self.was_asked,
-            cards_are_drawn: self.has_attachments == Some(false) || extent(pane).2 > 0,
+            cards_are_drawn: self.has_attachments == Some(false) || cards(pane) > 0,
             lacks_newest: self.lacks_newest,
         })))
     }
@@ -365,7 +391,7 @@ impl Machine for Opening<'_> {
         match &mut self.state {
             State::Unfolding(attempt) => match attempt.step(seen, fold) {
                 Attempted::Try(action) => {
-                    self.before_click = extent(pane);
+                    self.before_click = self.extent(pane, seen);
                     Ok(action.into())
                 }
                 Attempted::Reached(mark) => {
@@ -382,7 +408,7 @@ impl Machine for Opening<'_> {
                 let calls = self.calls(seen, mark);
                 calls.check(seen.now)?;
                 let quiet = calls.quiet(still, seen.now);
-                let has_grown = extent(pane) != self.before_click
+                let has_grown = self.extent(pane, seen) != self.before_click
                     && !calls.is_unsettled()
                     && (has_bodies(pane) || quiet > allowance::BODY);
                 self.cannot_unfold = !has_grown && quiet > allowance::NOTHING_MORE;
@@ -395,5 +421,24 @@ impl Machine for Opening<'_> {
 
     fn progress(&self) -> Option<String> {
         (self.open_parts > 1).then(|| format!("Opened {} messages", self.open_parts))
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::page::responses::{Records, SentId};
+
+    #[test]
+    fn a_short_thread_is_behind_only_if_the_count_rose_after_it_was_sent() {
+        let (mut records, id) = (Records::default(), SentId::new("c"));
+        let sent = [Rc::new(MailRecord { serial: 2, ..MailRecord::default() })];
+        let mut is_behind_after_list = |serial, count| {
+            records
+                .keep_row(&id, MailRecord { counted_since: serial, message_count: Some(count), ..Default::default() });
+            has_grown_since(&records.rows("c")[0], &sent)
+        };
+        let verdicts = [(1, 25), (3, 25), (4, 26)].map(|(serial, count)| is_behind_after_list(serial, count));
+        assert_eq!(verdicts, [false, false, true]);
     }
 }

@@ -24,6 +24,8 @@ use crate::{
 
 /// How far down the inbox or a search a row is looked for.
 const MOST_ROWS: usize = 500;
+/// How many messages of a thread the page asks its server for.
+const MESSAGES_AT_ONCE: usize = 20;
 
 pub struct OpenThread {
     pub driver: Rc<Driver>,
@@ -75,7 +77,10 @@ impl Mail {
         let messages = reader.read(pane, &mut findings);
         job.note("message", &findings, &clock);
         job.report.confirmed(clock.moment(thread.confirmed_at));
-        let size = pane.size.unwrap_or_default().max(pane.parts.len()).max(records.len());
+        // A row also counts deleted messages, so it is believed only where Outlook may have held older ones back.
+        let listed = replies.records.rows(&thread.id).last().and_then(|record| record.message_count);
+        let listed = listed.filter(|_| pane.parts.len() >= MESSAGES_AT_ONCE).unwrap_or_default() as usize;
+        let size = pane.size.unwrap_or_default().max(pane.parts.len()).max(records.len()).max(listed);
         if depth > Depth::Newest && size > messages.len() {
             job.report.warn(
                 Caveat::Incomplete,

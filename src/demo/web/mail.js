@@ -21,6 +21,7 @@ const startup = await startUp({ App: isPopOut ? "PopOut" : "Mail" });
 document.getElementById("stored")?.remove();
 const folders = startup.findFolders.Body.ResponseMessages.Items[0].RootFolder.Folders;
 const PREFETCHED = 6;
+const MESSAGES_AT_ONCE = 20;
 const searchAction = !mailbox ? "Search" : has("search_by_find_item") ? "FindItem" : "ExecuteSearch";
 const inbox = folders[0].FolderId.Id;
 
@@ -57,18 +58,40 @@ const list = new List(
 /**
  * A thread is kept until its row names a newer message. Then only what has changed is fetched.
  * @param {{id: string, at?: string, count?: number}} row
+ * @param {boolean} [wantsOlder]
  */
-async function fetchThread(row) {
+async function fetchThread(row, wantsOlder) {
   const known = await threads.get(row.id);
   const items = known?.items ?? [];
-  const isCurrent = known && !known.isOutdated && !items.every((item) => item.DateTimeReceived < row.at) && items.length >= (row.count ?? 0);
-  if (isCurrent && (!has("no_prefetch") || has("cached_views"))) return known;
-  const fetching = call("GetConversationItems", { Conversations: [{ ConversationId: { Id: row.id }, SyncState: known?.state ?? "" }] }).then((answer) => {
+  const isCurrent = known && !known.isOutdated && !items.every((item) => item.DateTimeReceived < row.at) && known.total >= (row.count ?? 0);
+  if (isCurrent && !wantsOlder && (!has("no_prefetch") || has("cached_views"))) return known;
+  const request = {
+    Conversations: [{ ConversationId: { Id: row.id }, SyncState: known?.state ?? "" }],
+    MaxItemsToReturn: wantsOlder ? items.length + MESSAGES_AT_ONCE : Math.max(items.length, MESSAGES_AT_ONCE),
+  };
+  const fetching = call("GetConversationItems", request).then((answer) => {
     const { Conversation: thread } = answer.Body.ResponseMessages.Items[0];
-    return thread && { state: thread.SyncState, items: [...items, ...thread.ConversationNodes.flatMap((node) => node.Items)] };
+    const sent = thread?.ConversationNodes.flatMap((node) => node.Items);
+    return thread && { state: thread.SyncState, total: thread.TotalConversationNodesCount, items: wantsOlder ? [...sent, ...items] : [...items, ...sent] };
   });
   threads.set(row.id, fetching);
   return fetching;
+}
+
+/**
+ * @param {{id: string, item?: string}} row
+ * @param {{items: Array<Record<string, any>>, total: number} | undefined} thread
+ */
+function showThread(row, thread) {
+  const showOlder = async () => {
+    const longer = await fetchThread(row, true);
+    if (selected === row) showThread(row, longer);
+  };
+  const gone = h("div", { id: "EmptyState_MainMessage" }, "This message might have been moved or deleted.");
+  // The last thread stays in the page, hidden.
+  const last = pane.lastChild;
+  last.style.display = "none";
+  pane.replaceChildren(last, thread ? drawThread(row.id, thread.items, row.item, thread.items.length < thread.total ? showOlder : undefined) : gone);
 }
 
 /** @param {{id: string, item?: string}} row */
@@ -79,12 +102,9 @@ async function open(row) {
   list.draw();
   // A draft's row opens the editor, which saves by itself.
   if (row.isDraft) return write("UpdateItemFromEditor");
-  const items = (await fetchThread(row))?.items;
+  const thread = await fetchThread(row);
   if (selected !== row) return;
-  // The last thread stays in the page, hidden.
-  const last = pane.lastChild;
-  last.style.display = "none";
-  pane.replaceChildren(last, items ? drawThread(row.id, items, row.item) : h("div", { id: "EmptyState_MainMessage" }, "This message might have been moved or deleted."));
+  showThread(row, thread);
   if (has("no_reading_pane")) listPane.replaceWith(main);
   write("ApplyConversationAction");
   if (has("every_write_route")) writeByEveryRoute();
@@ -142,7 +162,7 @@ async function load(offset, first) {
   const empty = h("div", { id: "EmptyState_MainMessage" }, say(query ? "We didn't find anything" : "Nothing in folder"));
   if (rows.length === 0 || !list.element.isConnected) content.replaceChildren(rows.length > 0 ? list.element : empty);
   list.show(rows, offset > 0);
-  if (offset === 0 && !has("no_prefetch")) setTimeout(() => turn === latestLoad && rows.slice(0, PREFETCHED).forEach(fetchThread), 300);
+  if (offset === 0 && !has("no_prefetch")) setTimeout(() => turn === latestLoad && rows.slice(0, PREFETCHED).forEach((row) => fetchThread(row)), 300);
 }
 
 /** @param {number} milliseconds */

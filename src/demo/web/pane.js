@@ -46,6 +46,8 @@ function drawMessage(item, token) {
   };
   const body = h("div", { id: `UniqueMessageBody_${key.length}`, role: "document", "aria-label": "Message body" });
   body.innerHTML = `<button title="Show original size">\ue740</button>${item.UniqueBody.Value}`;
+  const trail = h("div", { id: "UniqueMessageBody_trail", role: "document", "aria-label": "Message body" }, "The quoted trail.");
+  const history = h("button", { "aria-label": "Show message history", onclick: () => history.after(trail) }, "\ue712");
   const cards = h("div");
   if (item.Attachments.length > 0) setTimeout(() => cards.append(h("div", { role: "listbox", "aria-label": "file attachments" }, item.Attachments.map(drawCard))), scenario.cards_ms);
   const notice = item.HasIrm && h("div", { class: "infoBarDivClass" }, h("div", { role: "group", class: "fui-MessageBar" }, h("div", { id: "infoBar1" }, "This message is encrypted, and cannot be shown here.")));
@@ -59,7 +61,7 @@ function drawMessage(item, token) {
     heading(`${key}_DATETIME`, { "data-testid": "SentReceivedSavedTime", class: "faint" }, full(item.DateTimeReceived)),
     notice,
     cards,
-    !item.HasIrm && h("div", { "data-test-id": "mailMessageBodyContainer" }, body),
+    !item.HasIrm && h("div", { "data-test-id": "mailMessageBodyContainer" }, body, history),
   );
 }
 
@@ -67,8 +69,9 @@ function drawMessage(item, token) {
  * @param {string} id
  * @param {Array<Record<string, any>>} items Oldest first.
  * @param {string} [onlyItem] With conversation view off, the message that was clicked.
+ * @param {() => void} [showOlder] Given when the server has more.
  */
-export function drawThread(id, items, onlyItem) {
+export function drawThread(id, items, onlyItem, showOlder) {
   const token = id.slice(-11);
   const subject = items[0].Subject;
   const single = items.find((item) => item.ItemId.Id === onlyItem);
@@ -88,12 +91,12 @@ export function drawThread(id, items, onlyItem) {
   const isAutomatic = (at) => items[at].Preview.startsWith("Automatic reply");
   const own = parts.filter((_, at) => !isAutomatic(at));
   const header = own.length < parts.length ? [h("div", {}, h("span", {}, say("Automatic replies")), h("button", { onclick: () => write("DeleteItemFromHeader") }, "Zap"))] : [];
-  const name = `${own.length - 3} ${say("messages")}`;
+  const name = showOlder ? say("See more messages") : `${own.length - 3} ${say("messages")}`;
   const unroll = only(() => {
     rollUp.remove();
     show([...header, ...own]);
   });
-  const rollUp = h("div", { role: "button", "aria-label": name, onclick: unroll }, h("button", { "aria-label": name, style: "width:100%" }, name));
+  const rollUp = h("div", { role: "button", "aria-label": name, onclick: showOlder ? only(showOlder) : unroll }, h("button", { "aria-label": name, style: "width:100%" }, name));
   if (own.length >= ROLLS_UP_FROM) own[0].append(rollUp);
   show([...header, ...(own.length >= ROLLS_UP_FROM ? [own[0], ...own.slice(-2)] : own)]);
   return h("div", { id: "ConversationReadingPaneContainer" }, heading(`CONV_${token}_SUBJECT`, { title: subject, style: "font-size:20px" }, subject), container);

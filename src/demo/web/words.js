@@ -43,6 +43,7 @@ const TABLE = [
   ["To:", "An:", "Para:", "宛先:", "Til:"],
   ["to", "bis", "até", "から", "tu"],
   ["all day event", "Ganztägig", "dia inteiro", "終日", "hel dag"],
+  ["See more messages", "Weitere Nachrichten anzeigen", "Ver mais mensagens", "メッセージをさらに表示", "Fler"],
   ["See more", "Mehr anzeigen", "Ver mais", "もっと見る", "Mer"],
   ["mentioned you", "hat Sie erwähnt", "mencionou você", "があなたをメンションしました", "nomo vi"],
   ["reacted to your message", "hat reagiert", "reagiu à sua mensagem", "がリアクションしました", "reka vi"],

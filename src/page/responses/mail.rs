@@ -34,6 +34,8 @@ pub struct MailRecord {
     pub differs_by_folder: bool,
     /// Over all folders.
     pub message_count: Option<u64>,
+    /// The serial of the first request that brought this count.
+    pub counted_since: u64,
     pub categories: Option<Vec<String>>,
     pub folder_id: Option<SentId>,
     /// `None` when the response does not list them.
@@ -83,6 +85,7 @@ impl MailRecord {
             is_draft: mail["IsDraft"].as_bool(),
             differs_by_folder: ["UnreadCount", "HasAttachments", "Importance", "FlagStatus"].into_iter().any(differs),
             message_count: first(mail, &["GlobalMessageCount", "MessageCount"]).as_u64(),
+            counted_since: serial,
             categories: mail["Categories"].as_array().map(|names| names.iter().filter_map(text).collect()),
             folder_id: SentId::read(&mail["ParentFolderId"]),
             attachments: listed_files.or((has_attachments == Some(false)).then(Vec::new)),

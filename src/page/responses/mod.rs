@@ -77,10 +77,15 @@ impl Records {
         Some(id)
     }
 
-    pub fn keep_row(&mut self, id: &SentId, record: MailRecord) {
+    pub fn keep_row(&mut self, id: &SentId, mut record: MailRecord) {
         if self.rows.len() > MOST_KEPT {
             forget_older_half(&mut self.rows);
         }
+        let known = id.spellings().flat_map(|spelling| self.rows(spelling));
+        let is_unchanged =
+            |old: &&Rc<MailRecord>| old.is_same_item(&record) && old.message_count == record.message_count;
+        record.counted_since =
+            known.filter(is_unchanged).map(|old| old.counted_since).fold(record.counted_since, u64::min);
         let record = Rc::new(record);
         for spelling in id.spellings() {
             let known = self.rows.entry(spelling.to_owned()).or_default();

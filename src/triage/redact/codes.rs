@@ -11,7 +11,7 @@ use crate::{
 /// Words for a code or a password, in the languages that services write in.
 fn code_words() -> &'static Regex {
     pattern!(
-        r"(?i)(?-u:\b)(?:otp|pin|2fa|mfa|tan|cod(?:ul)?|clave (?:temporal|de acceso|din.mica)|ma (?:xac|so|cua|kich|dang|bao))(?-u:\b)|code|passw|passphrase|verif|c[oó]dig|codice|k[oó]d|koodi|senha|contraseña|wachtwoord|kennwort|hasło|şifre|mã |код|парол|コード|認証|確認番号|パスワード|暗証|코드|인증|验证|驗證|代码|校验|密码|动态码|رمز|كود|קוד|κωδικ|कोड|รหัส|口令|본인확인|التحقق|επαλήθευσ|კოდ|կոդ|ծածկագ|কোড|குறியீடு|కోడ్|کد|msimbo|uthibitisho|vahvistus"
+        r"(?i)(?-u:\b)(?:otp|pin|2fa|mfa|tan|c[oó]d(?:ul|i)?|clave (?:temporal|de acceso|din.mica)|ma (?:xac|so|cua|kich|dang|bao))(?-u:\b)|code|passw|passphrase|verif|c[oó]dig|codice|k[oó][dð]|kood|khodi|senha|contraseña|wachtwoord|kennwort|hasło|şifre|mã |код|парол|コード|認証|確認番号|パスワード|暗証|코드|인증|验证|驗證|代码|校验|密码|动态码|رمز|كود|קוד|κωδικ|कोड|รหัส|口令|본인확인|التحقق|επαλήθευσ|კოდ|կոդ|ծածկագ|কোড|குறியீடு|కోడ్|کد|کوڈ|ኮድ|កូដ|ລະຫັດ|ကုဒ်|කේත|કોડ|ಕೋಡ್|കോഡ്|ਕੋਡ|msimbo|uthibitisho|vahvistus"
     )
 }
 

@@ -55,6 +55,13 @@ impl Redactor {
         Self { extra: pattern.ok().filter(|_| !escaped.is_empty()) }
     }
 
+    /// Compiles the patterns that most mail needs, which otherwise happens at their first use.
+    pub fn warm_up() {
+        let sample =
+            "Sign in to https://example.com/a?token=b1C2d3E4f5 with the code 482913: Order 4111 1111 1111 1111";
+        Self::default().fields(&mut [&mut sample.to_owned()]);
+    }
+
     /// Redacts the fields of one mail together: its subject can announce the code that its body gives.
     pub fn fields(&self, fields: &mut [&mut String]) {
         let is_announced = fields.iter().any(|text| codes::announces(text));
@@ -193,6 +200,8 @@ mod tests {
             ("Títt brúkaranavn\ttmarlin\nLoyniorð\t3blhcj0s6n", "3blhcj0s6n"),
             ("Staðfestingin þín er 482913 og gildir í 15 mínútur. © 2026 Larkspur, 101 Reykjavík", "482913"),
             ("Sisesta see siia:\n\n7204\n\nKui sa ei küsinud, helista 6123456.", "7204"),
+            ("તમારો કોડ 7204 છે", "7204"),
+            ("El teu codi és 72041 i caduca aviat", "72041"),
             ("Nambari yako ya uthibitisho ni 482913", "482913"),
             ("Gorde: 7c1e90ab d4f2861b 90be37ca 5a6d02ef", "90be37ca"),
         ] {
