@@ -3,6 +3,7 @@ use crate::{
     apps::forget_sign_in,
     config::refs::Refs,
     error::{Caveat, Result},
+    triage::state::Store,
 };
 
 /// End the background session and delete its browser profile. Outlook's sign-out page is never visited
@@ -25,6 +26,11 @@ impl Command for Logout {
                 Caveat::Setting,
                 format!("the profile {profile} was not made by outlook, so it was kept and may still be signed in"),
             );
+        }
+        for path in Store::paths(&settings.browser.account_dir) {
+            if let Err(error) = Store::open(path, settings.call.timeout).await.and_then(|store| store.forget_texts()) {
+                context.report.warn(Caveat::Incomplete, format!("senders and subjects may be left on disk: {error}"));
+            }
         }
         Ok(One { results: () })
     }

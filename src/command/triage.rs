@@ -73,14 +73,8 @@ impl Command for Triage {
         let scoring = context.scoring_file()?.scoring;
         let given = self.input.as_deref().map(|path| read_input(context, path)).transpose()?;
         let notes = read_notes(context, &scoring)?;
-        let name = match &settings.call.mailbox {
-            Some(mailbox) => format!(
-                "INBOX_DIGEST_STATE.{}.json",
-                mailbox.replace(|c: char| !c.is_alphanumeric() && !"@.-".contains(c), "_")
-            ),
-            None => "INBOX_DIGEST_STATE.json".into(),
-        };
-        let store = Store::open(settings.browser.account_dir.file(&name), settings.call.timeout).await?;
+        let path = Store::path(&settings.browser.account_dir, settings.call.mailbox.as_deref());
+        let store = Store::open(path, settings.call.timeout).await?;
         let mut state = store.load()?;
         let (run, mails, complete) = match given {
             Some(mails) => self.take(context, &scoring, mails),

@@ -158,7 +158,8 @@ fn triage(digest: &Value, warnings: &Value) -> Vec<Block> {
     };
     let due = |item: &Value| {
         let words = item["deadline"]["text"].as_str()?;
-        Some(day_and_time(&item["deadline"]["at"]).map_or(words.to_owned(), |at| format!("{at} (\"{words}\")")))
+        let with_words = |at: String| if words.is_empty() { at } else { format!("{at} (\"{words}\")") };
+        Some(day_and_time(&item["deadline"]["at"]).map_or(words.to_owned(), with_words))
     };
     let detailed = |item: &Value| {
         let next = format!(

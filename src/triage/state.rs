@@ -11,12 +11,13 @@ use serde::{Deserialize, Serialize};
 
 use super::{deadlines::Deadline, judge::Priority, topics::Category};
 use crate::{
-    config::paths::{Lock, create_private_dir, write_atomically},
+    config::paths::{AccountDir, Lock, create_private_dir, write_atomically},
     error::{Error, Result},
     model::{Moment, Window},
 };
 
 const VERSION: u64 = 1;
+const FILE_STEM: &str = "INBOX_DIGEST_STATE";
 const DAY: i64 = 86_400;
 const THREAD_DAYS: i64 = 30;
 const OPEN_LOOP_DAYS: i64 = 90;
@@ -96,6 +97,17 @@ impl State {
         senders.sort_by_key(|(_, seen)| std::cmp::Reverse(*seen));
         self.known_senders = senders.into_iter().take(SENDERS_KEPT).collect();
     }
+
+    /// Removes every name, address and word of the mail. Ids and times stay, so nothing is reported a second time.
+    fn forget_texts(&mut self) {
+        self.known_senders.clear();
+        for memory in self.threads.values_mut() {
+            memory.deadline = memory.deadline.take().and_then(|deadline| deadline.at).map(Deadline::without_words);
+            if let Some(open) = &mut memory.open_loop {
+                (open.from, open.from_address, open.subject) = (None, None, None);
+            }
+        }
+    }
 }
 
 /// The state file, locked from before it is read until after it is written.
@@ -105,6 +117,20 @@ pub struct Store {
 }
 
 impl Store {
+    /// Each shared mailbox has a file of its own.
+    pub fn path(account: &AccountDir, mailbox: Option<&str>) -> PathBuf {
+        let is_unsafe = |c: char| !c.is_alphanumeric() && !"@.-".contains(c);
+        let suffix = mailbox.map(|mailbox| format!(".{}", mailbox.replace(is_unsafe, "_"))).unwrap_or_default();
+        account.file(&format!("{FILE_STEM}{suffix}.json"))
+    }
+
+    /// The files that this account has.
+    pub fn paths(account: &AccountDir) -> Vec<PathBuf> {
+        let is_state = |name: &str| name.starts_with(FILE_STEM) && name.ends_with(".json");
+        let files = account.0.read_dir().into_iter().flatten().flatten();
+        files.filter(|file| is_state(&file.file_name().to_string_lossy())).map(|file| file.path()).collect()
+    }
+
     pub async fn open(path: PathBuf, patience: Duration) -> Result<Self> {
         create_private_dir(path.parent().unwrap_or(Path::new(".")))?;
         Ok(Self { _lock: Lock::take(&path.with_extension("lock"), patience).await?, path })
@@ -135,6 +161,16 @@ impl Store {
 
     pub fn save(&self, mut state: State, now: Timestamp) -> Result<()> {
         state.prune(now);
+        self.write(state)
+    }
+
+    pub fn forget_texts(&self) -> Result<()> {
+        let mut state = self.load()?;
+        state.forget_texts();
+        self.write(state)
+    }
+
+    fn write(&self, mut state: State) -> Result<()> {
         state.version = VERSION;
         // What a killed run left half written. The lock shows that no other run is writing.
         let siblings = self.path.parent().and_then(|dir| dir.read_dir().ok()).into_iter().flatten().flatten();

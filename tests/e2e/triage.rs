@@ -42,6 +42,30 @@ fn configured() -> Fixture {
 }
 
 #[test]
+fn logout_takes_the_words_out_of_the_state_and_nothing_comes_back() {
+    let fixture = configured();
+    let mails = [mail("AAQk1", "Ada <ada@northwind.example>", "02T08", "Could you send me the plan by Friday 5pm?")];
+    run(&fixture, "02T09", &mails);
+    let shared = "accounts/default/INBOX_DIGEST_STATE.team@northwind.example.json";
+    std::fs::copy(fixture.path(STATE), fixture.path(shared)).unwrap();
+    let words_in = |file: &str| {
+        let state = std::fs::read_to_string(fixture.path(file)).unwrap();
+        ["Ada", "ada@", "About", "Friday"].into_iter().filter(|word| state.contains(word)).count()
+    };
+    assert_eq!([STATE, shared].map(words_in), [4, 4]);
+    assert!(warning_codes(&fixture.ok(&["logout"])).is_empty());
+    assert_eq!([STATE, shared].map(words_in), [0, 0]);
+
+    let waiting = &run(&fixture, "02T12", &[])["open_loops"][0];
+    assert_eq!((&waiting["subject"], &waiting["deadline"]["at"]), (&Value::Null, &json!("2026-11-06T17:00:00+00:00")));
+    assert_eq!(outline(&run(&fixture, "02T17", &mails)), " | AAQk1");
+
+    fixture.write(shared, r#"{"version": 2}"#);
+    assert_eq!(warning_codes(&fixture.ok(&["logout"])), ["INCOMPLETE"]);
+    assert_eq!(std::fs::read_to_string(fixture.path(shared)).unwrap(), r#"{"version": 2}"#);
+}
+
+#[test]
 fn a_week_of_runs_says_nothing_twice_without_cause() {
     let fixture = configured();
     let (ada, me) = ("Ada <ada@northwind.example>", "Sam Rivera <sam@northwind.example>");

@@ -18,10 +18,16 @@ use crate::model::{DateOrder, Moment, pattern};
 
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize, JsonSchema)]
 pub struct Deadline {
-    /// The words in the mail.
+    /// The words in the mail. Empty for an open loop from before a `logout`.
     pub text: String,
     /// Null unless all of the phrase was understood, it means one day, and the message's own time is known.
     pub at: Option<Moment>,
+}
+
+impl Deadline {
+    pub fn without_words(at: Moment) -> Self {
+        Self { text: String::new(), at: Some(at) }
+    }
 }
 
 /// What makes a date a limit.
