@@ -52,13 +52,20 @@ pub fn read_within(source: impl Read, path: &Path, limit_mib: u64) -> Result<Vec
     Ok(bytes)
 }
 
+/// A stray byte does not make a file one in a code page, where few sequences are valid UTF-8 by chance.
+fn is_mostly_utf8(bytes: &[u8]) -> bool {
+    let is_whole_or_cut = std::str::from_utf8(bytes).map_or_else(|cut| cut.error_len().is_none(), |_| true);
+    let valid = || bytes.utf8_chunks().flat_map(|chunk| chunk.valid().chars()).filter(|c| !c.is_ascii()).count();
+    let invalid = || bytes.utf8_chunks().filter(|chunk| !chunk.invalid().is_empty()).count();
+    is_whole_or_cut || valid() >= 4 * invalid()
+}
+
 /// Text from a program that writes in its machine's code page, which has to be told from the bytes.
 pub fn decode_any(bytes: &[u8]) -> String {
-    let is_utf8 = std::str::from_utf8(bytes).map_or_else(|cut| cut.error_len().is_none(), |_| true);
     let encoding = match bytes {
         [1..=255, 0, ..] => UTF_16LE,
         [0, 1..=255, ..] => UTF_16BE,
-        _ if is_utf8 => UTF_8,
+        _ if is_mostly_utf8(bytes) => UTF_8,
         _ => {
             let mut detector = chardetng::EncodingDetector::new(chardetng::Iso2022JpDetection::Deny);
             detector.feed(bytes, true);

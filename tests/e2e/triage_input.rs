@@ -90,3 +90,28 @@ fn what_is_not_read_is_named() {
     let found = triage(&fixture, &fixture.write("in.json", finnish.to_string()));
     assert!(found["results"]["items"][0]["why"].as_str().unwrap().contains("not in English"));
 }
+
+#[test]
+fn untidy_files_keep_their_text() {
+    let fixture = Fixture::usual();
+    let ask = "Grüße. Could you send me the café's menu?";
+    let eml = format!("From: Zoë <zoe@fernhill.example>\nSubject: Menu\n\n{ask}\n");
+    let csv = format!("Subject,Body,From: (Name)\n  \nMenü,{ask},Zoë");
+    let nameless =
+        json!({"id": "a", "from": {"emailAddress": {"name": "", "address": "zoe@fernhill.example"}}, "body": ask});
+    for (path, from) in [
+        (fixture.write("no-charset.eml", encoding_rs::WINDOWS_1252.encode(&eml).0), "Zoë"),
+        (fixture.write("blank-line.csv", &csv), "Zoë"),
+        (fixture.write("stray-byte.csv", [csv.as_bytes(), b"\xa0"].concat()), "Zoë\u{fffd}"),
+        (fixture.write("nameless.json", nameless.to_string()), "zoe@fernhill.example"),
+    ] {
+        let item = &triage(&fixture, &path)["results"]["items"][0];
+        assert_eq!(
+            (&item["from"], &item["ask"]),
+            (&json!(from), &json!("Could you send me the café's menu?")),
+            "{path}"
+        );
+    }
+    let short = fixture.write("short.csv", format!("{csv}\nMenu,Hello\n"));
+    fixture.fails(&["triage", "--input", &short], "INVALID_ARGS", "line 4");
+}

@@ -113,7 +113,9 @@ impl From<Party> for Person {
     fn from(party: Party) -> Self {
         match party {
             Party::Ours(text) => Self::parse(&text),
-            Party::Graph { email_address } => email_address,
+            Party::Graph { email_address: Person { name, address } } => {
+                Self { name: name.filter(|name| !name.is_empty()), address }
+            }
         }
     }
 }

@@ -1,7 +1,7 @@
 //! Mail as it was sent: an .eml file, or a message of an mbox.
 
 use jiff::{Timestamp, tz::Offset};
-use mail_parser::{MessageParser, PartType};
+use mail_parser::{Encoding, MessageParser, MessagePart, PartType};
 
 use super::{HtmlToText, Mail};
 use crate::{
@@ -24,6 +24,13 @@ fn with_headers_in_utf8(message: &[u8]) -> Vec<u8> {
     [decode_any(headers).as_bytes(), body].concat()
 }
 
+/// The same programs name no charset for the body, or a wrong one. `parsed` then has gaps.
+fn text_of(part: &MessagePart<'_>, parsed: &str, message: &[u8]) -> String {
+    let is_misread = part.encoding == Encoding::None && parsed.contains(char::REPLACEMENT_CHARACTER);
+    let raw = message.get(part.offset_body as usize..part.offset_end as usize).filter(|_| is_misread);
+    raw.map_or_else(|| parsed.to_owned(), decode_any)
+}
+
 /// `name` is its id if it has none of its own. `None` when the bytes are no message.
 pub fn read(bytes: &[u8], name: &str, html_to_text: HtmlToText) -> Option<Mail> {
     let bytes = with_headers_in_utf8(bytes.strip_prefix(b"\xef\xbb\xbf").unwrap_or(bytes).trim_ascii_start());
@@ -37,8 +44,8 @@ pub fn read(bytes: &[u8], name: &str, html_to_text: HtmlToText) -> Option<Mail> 
         first(message.references()).or(first(message.in_reply_to())).or(message.message_id().map(str::to_owned));
     // Only the HTML shows what is struck out or hidden.
     let body = message.html_bodies().chain(message.text_bodies()).find_map(|part| match &part.body {
-        PartType::Html(html) => Some(html_to_text(html)),
-        PartType::Text(text) => Some(text.to_string()),
+        PartType::Html(html) => Some(html_to_text(&text_of(part, html, &bytes))),
+        PartType::Text(text) => Some(text_of(part, text, &bytes)),
         _ => None,
     });
     let received_at = message.date().filter(|date| date.is_valid()).and_then(|date| {

@@ -18,7 +18,7 @@ pub fn parse(text: &str) -> Option<Result<Vec<Mail>, String>> {
     let first_line = text.split(['\r', '\n']).next()?;
     let delimiter =
         [b',', b';', b'\t'].into_iter().max_by_key(|delimiter| first_line.matches(char::from(*delimiter)).count())?;
-    let mut reader = csv::ReaderBuilder::new().delimiter(delimiter).from_reader(text.as_bytes());
+    let mut reader = csv::ReaderBuilder::new().delimiter(delimiter).flexible(true).from_reader(text.as_bytes());
     let headings: Vec<_> = reader
         .headers()
         .ok()?
@@ -31,13 +31,13 @@ pub fn parse(text: &str) -> Option<Result<Vec<Mail>, String>> {
         places.iter_mut().zip(USUAL_PLACES).for_each(|(place, usual)| *place = has_usual_shape.then_some(usual));
     }
     places[0]?;
+    let line = |position: Option<&csv::Position>| position.map_or(0, csv::Position::line);
     let mail = |record: csv::Result<csv::StringRecord>| {
-        let record = record.map_err(|cause| {
-            format!(
-                "line {}: this record does not have the fields that the headings name",
-                cause.position().map_or(0, csv::Position::line)
-            )
-        })?;
+        let record = record.map_err(|cause| format!("line {}: {cause}", line(cause.position())))?;
+        if record.len() != headings.len() {
+            let line = line(record.position());
+            return Err(format!("line {line}: this record does not have the fields that the headings name"));
+        }
         let [subject, body, from, address, to, cc, importance] =
             places.map(|place| record.get(place?).map(str::trim).filter(|field| !field.is_empty()).map(str::to_owned));
         let [head, text] = [&[&from, &subject][..], &[&body]].map(|fields| {
