@@ -30,7 +30,10 @@ impl Gathered {
             let is_new = |at: &usize| self.rows[known + 1..].iter().all(|later| later.identity != shown[*at].identity);
             return Some((at + 1..shown.len()).find(is_new).unwrap_or(shown.len()));
         }
-        shown.iter().position(|row| row.index.is_some() && row.index == last.index.map(|index| index + 1))
+        // Places tell nothing once another thread has taken that of our last row.
+        let place = last.index?;
+        let is_displaced = shown.iter().any(|row| row.index == Some(place) && row.id != last.id);
+        shown.iter().position(|row| row.index == Some(place + 1)).filter(|_| !is_displaced)
     }
 
     pub(super) fn extend(&mut self, rows: &[ShownRow]) {
@@ -69,5 +72,31 @@ impl Gathered {
             seen.insert(&row.identity) || is_twin
         };
         (0..self.rows.len()).filter(is_first).map(|at| &self.rows[at]).collect()
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn rows(first_index: usize, ids: &str) -> Vec<ShownRow> {
+        let row = |(index, id): (usize, char)| ShownRow {
+            id: id.into(),
+            identity: id.into(),
+            index: Some(index),
+            ..ShownRow::default()
+        };
+        (first_index..).zip(ids.chars()).map(row).collect()
+    }
+
+    #[test]
+    fn rows_join_by_their_place_only_while_places_hold() {
+        let mut gathered = Gathered::default();
+        gathered.extend(&rows(0, "abc"));
+        assert_eq!(gathered.join(&rows(2, "cde")), Some(1));
+        assert_eq!(gathered.join(&rows(3, "def")), Some(0));
+        assert_eq!(gathered.join(&rows(4, "efg")), None);
+        // A row above has gone, so the next place has skipped "d".
+        assert_eq!(gathered.join(&rows(2, "def")), None);
     }
 }
