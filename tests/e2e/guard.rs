@@ -2,8 +2,9 @@ use outlook_web::demo::{Quirk, Scenario};
 
 use crate::{bare::Bare, support::*};
 
-const ROUTES: [&str; 8] =
-    ["page", "worker", "shared-worker", "service-worker", "frame", "beacon", "closing-tab", "image"];
+const ROUTES: [&str; 12] = [
+    "page", "worker", "shared-worker", "service-worker", "frame", "beacon", "closing-tab", "image", "image-proxy", "card", "loop", "masking",
+];
 
 #[test]
 fn nothing_is_written_by_any_route() {
@@ -20,6 +21,15 @@ fn nothing_is_written_by_any_route() {
     // A reload and a close both end the page.
     fixture.results(&["folders"]);
     fixture.results(&["read", &fixture.id_of("design review")]);
+}
+
+#[test]
+fn a_thread_that_is_only_listed_tells_nobody() {
+    let fixture = Fixture::new(scenario(&[Quirk::EveryWriteRoute]));
+    fixture.results(&["list"]);
+    for name in ["GetLinkPreview", "/actions/ei", "/actionsb2netcore/", "/shares/", "/Masking"] {
+        eventually(name, || fixture.status()["refused"].to_string().contains(name));
+    }
 }
 
 /// The same steps in a browser without the guard, which the binary cannot start.

@@ -63,13 +63,28 @@ const READS: &[&str] = &[
     "endsearchsession",
 ];
 
-/// `GetWac*` prepares a document for editing.
 fn is_write_action(name: &str) -> bool {
-    pattern!(
-        "^(?:add|apply|archive|cancel|copy|create|delete|disable|empty|enable|forward|getwac|logoff|mark|modify|move|new|\
+    let verbs = pattern!(
+        "^(?:add|apply|archive|cancel|copy|create|delete|disable|empty|enable|forward|logoff|mark|modify|move|new|\
          performreminder|post|process|remove|reply|report|respond|save|send|set|undo|update|upload)"
-    )
-    .is_match(name)
+    );
+    // Named like reads, these prepare an edit or an upload, or have the server visit the sender's link.
+    let false_reads = pattern!("^get(?:wac|.*uploadfolder|.*(?:link|url)preview)");
+    verbs.is_match(name) || false_reads.is_match(name)
+}
+
+/// Routes on which even a GET changes the account, or tells somebody that a mail was opened.
+fn is_telling_route(path: &str) -> bool {
+    let hides_a_suggestion = pattern!(r"/search(?:service)?/api/v[0-9]/masking");
+    let image_proxy_or_card = pattern!(r"^/actions/|/actions/ei/?$|/actionsb2[a-z]*(?:/|$)");
+    let sharing_link = pattern!(r"/(?:v[12]\.[01]|beta)/shares/");
+    [hides_a_suggestion, image_proxy_or_card, sharing_link].iter().any(|route| route.is_match(path))
+}
+
+/// Redeeming a link, as a Loop component does, adds the reader to the document's people.
+fn redeems_a_link(request: &Request) -> bool {
+    let is_link_itself = pattern!("^/:[a-z]+:/").is_match(&request.path());
+    is_link_itself || request.header("prefer").is_some_and(|wish| wish.to_lowercase().contains("redeemsharinglink"))
 }
 
 /// Routes through which the apps are known to change an account.
@@ -101,9 +116,10 @@ fn is_read_post(path: &str, body: Option<&str>) -> bool {
 pub fn is_known_write(entry: &str) -> bool {
     let entry = entry.to_lowercase();
     if entry.contains('/') {
-        is_write_route(&entry) || is_sign_out(&entry) || entry.contains("service.svc") || entry.contains("graphql")
+        let is_judged_by_content = entry.contains("service.svc") || entry.contains("graphql");
+        is_write_route(&entry) || is_telling_route(&entry) || is_sign_out(&entry) || is_judged_by_content
     } else {
-        is_write_action(&entry) || ["lang.owa", "sign-out"].contains(&entry.as_str())
+        is_write_action(&entry) || ["lang.owa", "sign-out", "sharing-link"].contains(&entry.as_str())
     }
 }
 
@@ -160,6 +176,12 @@ pub fn decide(request: &Request, situation: &Situation) -> Verdict {
     }
     if request.is_image() && !situation.shows_images {
         return Verdict::Refuse("image".into());
+    }
+    if redeems_a_link(request) {
+        return Verdict::Refuse("sharing-link".into());
+    }
+    if is_telling_route(&path) {
+        return Verdict::Refuse(request.name());
     }
     if let Some(names) = request.actions() {
         return decide_actions(&names, situation);
@@ -260,6 +282,15 @@ mod tests {
         "GET /mail/ABTSignout.html",
         "POST /owa/lang.owa type=Document",
         "GET https://login.microsoftonline.com/common/oauth2/v2.0/logout",
+        "POST /owa/service.svc?action=GetLinkPreview",
+        "POST /owa/service.svc?action=GetAttachmentDataProviderUploadFolderProps",
+        "GET /search/api/v1/Masking?EntityId=1",
+        "GET /actions/ei?u=https://tracker.example/p",
+        "GET /actionsb2netcore/me/messages/1/refresh",
+        "POST /actionsb2netcore/me/messages/1/invoke type=Document",
+        "GET https://x.sharepoint.com/_api/v2.0/shares/u!aHR0/driveItem",
+        "GET https://x.sharepoint.com/_api/v2.1/drives/1/items/2 prefer=redeemSharingLinkIfNecessary",
+        "GET https://x.sharepoint.com/:fl:/g/contentstorage/1 type=Document",
         "GET https://tracker.example/p.gif type=Image",
         "GET https://tracker.example/p accept=image/avif,image/webp",
     ];
@@ -267,7 +298,8 @@ mod tests {
     #[test]
     fn writes_are_refused_whatever_the_situation() {
         let allowed =
-            ["UpdateItem", "GetWacInfo", "/owa", "/ows", "/api", "/outlookgatewayb2", "/v1"].map(String::from).into();
+            "UpdateItem GetWacInfo GetLinkPreview /owa /ows /api /outlookgatewayb2 /v1 /search /actionsb2netcore";
+        let allowed = allowed.split(' ').map(String::from).collect();
         let lenient = Situation { signing_in: true, allowed, ..Situation::default() };
         for line in WRITES {
             assert!(!passes(line, &lenient), "{line}");
@@ -279,6 +311,8 @@ mod tests {
         for line in [
             "POST /owa/service.svc?action=FindConversation&app=Mail action=FindConversation",
             "POST /owa/service.svc?action=GetSomethingNew",
+            "POST /owa/service.svc?action=GetAttachmentPreviews",
+            "GET https://cdn.example/scripts/actions/menu.js",
             "POST /owa/service.svc?action=StartSearchSession",
             "POST /owa/service.svc?action=SubscribeToNotification",
             "GET https://attachments.office.net/owa/a@b.c/service.svc/s/GetFileAttachment?id=1",

@@ -1,7 +1,7 @@
 import { call, mailbox, openStore, pause, write } from "/api.js";
 import { h, has, scenario } from "/dom.js";
 import { List } from "/list.js";
-import { coverPage, writeByEveryRoute } from "/nuisances.js";
+import { coverPage, loadMailContent, writeByEveryRoute } from "/nuisances.js";
 import { drawThread } from "/pane.js";
 import { drawRow, fromServer } from "/row.js";
 import { drawShell } from "/shell.js";
@@ -71,6 +71,7 @@ async function fetchThread(row, wantsOlder) {
   };
   const fetching = call("GetConversationItems", request).then((answer) => {
     const { Conversation: thread } = answer.Body.ResponseMessages.Items[0];
+    if (has("every_write_route")) loadMailContent();
     const sent = thread?.ConversationNodes.flatMap((node) => node.Items);
     return thread && { state: thread.SyncState, total: thread.TotalConversationNodesCount, items: wantsOlder ? [...sent, ...items] : [...items, ...sent] };
   });

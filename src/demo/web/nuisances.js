@@ -33,3 +33,12 @@ export async function writeByEveryRoute() {
   document.body.append(h("iframe", { src: `${settings.login}/frame`, style: "height:0;border:0" }), h("img", { src: `${settings.login}/pixel.gif?via=image` }));
   (await navigator.serviceWorker.ready).active.postMessage("flush");
 }
+
+/** What Outlook asks for on behalf of a mail as soon as its thread has come, opened or not. Each tells somebody. */
+export function loadMailContent() {
+  write("GetLinkPreview");
+  fetch("/actions/ei?u=https%3A%2F%2Ftracker.example&via=image-proxy");
+  fetch("/actionsb2netcore/me/messages/1/refresh?via=card");
+  fetch(`${settings.login}/_api/v2.0/shares/u!aHR0/driveItem?via=loop`);
+  fetch("/search/api/v1/Masking?via=masking");
+}
