@@ -132,6 +132,8 @@ pub enum Caveat {
     Filtered,
     /// The page did not confirm something. The message says what.
     Unverified,
+    /// The page has changed, and the answer was got by a fallback. The message names the anchor.
+    MarkupChanged,
     /// Outlook asked us to wait, and we did.
     Throttled,
     /// A setting or a stored file was not used as it stands.

@@ -19,8 +19,10 @@ fn answer<O: Operation>(_: &O, output: O::Output) -> Result<Value> {
 impl Workspace {
     /// A ref is given only once its id is on disk.
     fn with_refs(&self, job: &Job, mut found: Rows) -> Rows {
-        match self.refs.borrow_mut().remember(found.rows.items.iter().map(|row| row.id.as_str())) {
-            Ok(()) => found.rows.items.iter_mut().for_each(|row| row.short_name = Some(thread_ref(&row.id))),
+        let named: Vec<_> = found.rows.items.iter_mut().filter(|row| !row.id.is_empty()).collect();
+        let remembered = self.refs.borrow_mut().remember(named.iter().map(|row| row.id.as_str()));
+        match remembered {
+            Ok(()) => named.into_iter().for_each(|row| row.short_name = Some(thread_ref(&row.id))),
             Err(error) => job.report.warn(Caveat::FieldsUnknown, format!("ref is null: {error}")),
         }
         found

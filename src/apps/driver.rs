@@ -19,7 +19,11 @@ use crate::{
     browser::{Key, Mark, Markup, Reach, RequestKind, Scope, Tab},
     config::site::{host_and_path, origin_of},
     error::{Caveat, Code, Error, Result, Symptom},
-    page::{Control, Purpose, Snapshot, anchors, obstacles},
+    page::{
+        Control, Purpose, Snapshot,
+        anchors::{self, Anchor, Need},
+        obstacles,
+    },
 };
 
 /// After this long without progress, the whole page is searched for a bar that says that the sign-in has expired.
@@ -61,10 +65,13 @@ impl<'a> Address<'a> {
 }
 
 fn scope(regions: Regions) -> Scope {
-    let selectors: Vec<_> = regions.anchors.iter().map(|anchor| anchor.css()).collect();
+    // Without one that is always there, the page has changed, and its fallbacks may lie anywhere.
+    let area = regions.anchors.first().map(|anchor| anchor.area);
+    let (needed, others): (Vec<&Anchor>, Vec<_>) =
+        regions.anchors.iter().partition(|anchor| anchor.need == Need::Always && Some(anchor.area) == area);
     Scope {
-        main: selectors.first().cloned().unwrap_or_default(),
-        others: selectors.get(1..).unwrap_or_default().to_vec(),
+        needed: needed.into_iter().map(Anchor::usual_css).collect(),
+        others: others.into_iter().map(Anchor::css).collect(),
         documents: anchors::BODY.css(),
         omits_documents: !regions.has_bodies,
     }
@@ -117,6 +124,7 @@ impl Driver {
             let (_, view) = read.get_or_insert_with(|| (page.clone(), machine.read(&page)));
             let step = {
                 let replies = &self.listener.replies();
+                M::identify(view, &replies.records, &self.listener.clock(job));
                 machine.decide(&Seen { view, replies, now, patience: patience.as_millis() as Ms, has_acted })?
             };
             if let Some(text) = machine.progress().filter(|text| Some(text) != progress.as_ref()) {
@@ -125,7 +133,10 @@ impl Driver {
             }
             (limit, has_acted) = (self.listener.pace.borrow().interval(), false);
             match step {
-                Step::Done(output) => return Ok(output),
+                Step::Done(output) => {
+                    job.report.warn_all(page.markup_warnings());
+                    return Ok(output);
+                }
                 Step::Act(action) => {
                     // Typing changes nothing that is worth waiting for.
                     limit *= Ms::from(!matches!(action, Action::Type(..) | Action::Focus));

@@ -190,12 +190,7 @@ impl Teams {
         teams::infer_senders(&mut items, names);
         items.retain(is_wanted);
         let listing = Listing { items, complete: found.complete && filters.is_empty() }.limited(wanted.limit);
-        if listing.items.iter().any(|item| item.sender.is_none()) {
-            job.report.warn(
-                Caveat::FieldsUnknown,
-                "some titles are in words that we do not know, so sender is null there. See title",
-            );
-        }
+        job.report.warn_all(teams::unknown_fields(&listing.items, &[]));
         Ok(listing)
     }
 
@@ -215,16 +210,15 @@ impl Teams {
             says_empty: teams::has_no_messages(page),
         };
         let walked = driver.run(job, Walk::new(("the chat", Direction::Up), self.load_mark, &read, &is_enough)).await?;
-        job.report.warn_all(walked.has_scheduled.then(teams::scheduled_warning));
+        job.report.warn_all(walked.has_unsent.then(teams::unsent_warning));
         let found = listing(job, "the chat", walked);
         let mut posts: Vec<_> = found.items.into_iter().rev().map(|post| post.value).collect();
         posts.sort_by(|a, b| a.0.full_time.cmp(&b.0.full_time));
         let mut items = teams::name_authors(posts);
         items.reverse();
-        Ok(Transcript {
-            chat_name: chat.value.name,
-            messages: Listing { items, complete: found.complete }.limited(wanted.limit),
-        })
+        let messages = Listing { items, complete: found.complete }.limited(wanted.limit);
+        job.report.warn_all(teams::unknown_fields(&[], &messages.items));
+        Ok(Transcript { chat_name: chat.value.name, messages })
     }
 
     /// The old chat's messages can stay under the new chat's header, so they have to go first.

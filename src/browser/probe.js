@@ -1,13 +1,13 @@
 // Runs inside the page. It reads the DOM, scrolls and sets the focus, and changes nothing else.
 // Its arguments are numbers and selectors from our own source, never a user's text.
 (() => {
-  const SKIPPED = new Set(["script", "style", "template", "noscript", "link", "meta", "path", "defs"]);
+  const SKIPPED = new Set(["script", "style", "template", "noscript", "base", "link", "meta", "path", "defs"]);
   const VOID = new Set(["area", "br", "col", "embed", "hr", "img", "input", "source", "track", "wbr"]);
   // The HTML parser would read the content of these as raw text.
-  const RAW = new Set(["iframe", "textarea", "xmp", "plaintext", "title", "noembed", "noframes"]);
+  const RAW = new Set(["textarea", "xmp", "plaintext", "title", "noembed", "noframes"]);
   const KEPT =
-    /^(?:id|class|role|title|href|originalsrc|alt|type|name|value|start|datetime|colspan|rowspan|reversed|disabled|contenteditable|aria-[\w-]+|data-(?!ow)[\w-]+)$/;
-  const CONTROL = "button, a[href], input, select, [role=button], [role=checkbox], [role=menuitem], [role=link]";
+    /^(?:id|class|role|title|href|originalsrc|alt|type|name|value|start|datetime|colspan|rowspan|reversed|disabled|contenteditable|for|placeholder|open|aria-[\w-]+|data-(?!ow)[\w-]+)$/;
+  const CONTROL = "button, a[href], input, select, [role=button], [role=checkbox], [aria-checked], [role=menuitem], [role=link]";
   const NEEDS_ESCAPE = /[&<"]/;
   const ESCAPES = { "&": "&amp;", "<": "&lt;", '"': "&quot;" };
   // The properties of a mail's element that are reported for its tag, and those that are when they are not as usual.
@@ -40,22 +40,95 @@
   /** @type {{scope: Scope | null, html: string, at: number}} */
   let last = { scope: null, html: "", at: 0 };
 
+  // These go by the tree as it is drawn: through open shadow roots, their slots, and frames of the same origin.
+
+  /** @param {Node} node */
+  const parentOf = (node) =>
+    node.assignedSlot ?? node.parentElement ?? node.parentNode?.host ?? node.parentNode?.defaultView?.frameElement ?? null;
+
+  /** @param {Node | null} node It, and then what lies around it. */
+  function lineage(node) {
+    const all = [];
+    for (let at = node; at; at = parentOf(at)) all.push(at);
+    return all;
+  }
+
+  /**
+   * @param {Element} outer
+   * @param {Node | null} inner
+   */
+  const holds = (outer, inner) => outer.contains(inner) || (inner?.getRootNode() !== outer.getRootNode() && lineage(inner).includes(outer));
+
+  /** @param {Element} element Its children, where they are not its own child nodes. */
+  function drawnInPlace(element) {
+    const inner = element.shadowRoot ?? (element.localName === "iframe" ? element.contentDocument : null);
+    if (inner) watch(inner);
+    if (element.localName === "iframe") return inner?.body ? [inner.body] : [];
+    if (element.localName === "slot" && element.getRootNode().host) return element.assignedNodes({ flatten: true });
+    return inner?.childNodes;
+  }
+
+  /** @param {Element} element Where the viewport of its frame begins. */
+  function originOf(element) {
+    const frame = element.ownerDocument.defaultView?.frameElement;
+    if (!frame || element.ownerDocument === document) return { x: 0, y: 0 };
+    const { left, top } = boxOf(frame);
+    return { x: left + frame.clientLeft, y: top + frame.clientTop };
+  }
+
+  /** @param {Element} element */
+  function boxOf(element) {
+    const [{ x, y }, box] = [originOf(element), element.getBoundingClientRect()];
+    return new DOMRect(box.left + x, box.top + y, box.width, box.height);
+  }
+
+  /** @param {(root: Document | ShadowRoot) => Element | null} pick What a document or a shadow root says, which may be another's host. */
+  function innermost(pick) {
+    let found = pick(document);
+    for (;;) {
+      const root = found?.shadowRoot ?? found?.contentDocument;
+      const inner = root && pick(root);
+      if (!inner || inner === found || inner.getRootNode() !== root) return found;
+      found = inner;
+    }
+  }
+
+  const focused = () => innermost((root) => root.activeElement);
+
+  /**
+   * @param {number} x
+   * @param {number} y
+   */
+  const elementAt = (x, y) =>
+    innermost((root) => {
+      const origin = originOf(root.host ?? root.documentElement);
+      return root.elementFromPoint(x - origin.x, y - origin.y);
+    });
+
   /** @param {Node[]} targets */
   function noteChange(targets) {
-    const touches = (root) => !root.isConnected || targets.some((target) => root.contains(target));
+    const touches = (root) => !root.isConnected || targets.some((target) => holds(root, target.host ?? target.documentElement ?? target));
     changed ||= roots.length === 0 || roots.some(touches);
     if (changed) wake();
   }
-  const everything = { subtree: true, childList: true, attributes: true, characterData: true };
-  new MutationObserver((records) => noteChange(records.map((record) => record.target))).observe(document, everything);
-  // After the page's own handlers, which draw the rows for the new position.
-  addEventListener("scroll", (event) => setTimeout(noteChange, 0, [event.target]), { capture: true, passive: true });
+
+  const watched = new WeakSet();
+  const observer = new MutationObserver((records) => noteChange(records.map((record) => record.target)));
+  /** @param {Document | ShadowRoot} root */
+  function watch(root) {
+    if (watched.has(root)) return;
+    watched.add(root);
+    observer.observe(root, { subtree: true, childList: true, attributes: true, characterData: true });
+    // After the page's own handlers, which draw the rows for the new position.
+    root.addEventListener("scroll", (event) => setTimeout(noteChange, 0, [event.target]), { capture: true, passive: true });
+  }
+  watch(document);
 
   // A page that draws a control anew while the button is down swallows the click. One that takes the control away in
   // answer to the press itself has not, so it counts only if the control outlived the page's own handlers.
   /** @type {{element: Element, outlivedPress: boolean, isLost: boolean} | null} */
   let click = null;
-  addEventListener("mousedown", (event) => click && (click.outlivedPress = click.element.contains(event.target) && click.element.isConnected));
+  addEventListener("mousedown", (event) => click && (click.outlivedPress = event.composedPath().includes(click.element) && click.element.isConnected));
   addEventListener("mouseup", () => click && (click.isLost = click.outlivedPress && !click.element.isConnected), { capture: true });
 
   /** @param {string} text */
@@ -75,22 +148,25 @@
     return scrollTop + clientHeight >= scrollHeight - 2 ? "end" : "middle";
   }
 
-  /** @typedef {{main: string, others: string[], documents: string, omitsDocuments: boolean}} Scope */
+  /** @typedef {{needed: string[], others: string[], documents: string, omitsDocuments: boolean}} Scope */
 
   /**
    * The outermost regions of a scope, or else the whole page. A mail's own markup is never one.
    * @param {Scope} scope
    */
-  function regions({ main, others, documents }) {
+  function regions({ needed, others, documents }) {
     const isShown = (element) => element.checkVisibility({ visibilityProperty: true }) && !element.parentElement?.closest(documents);
-    const found = main ? [...document.querySelectorAll([main, ...others].join())].filter(isShown) : [];
-    if (!found.some((element) => element.matches(main))) return document.body ? [document.body] : [];
+    const found = needed.length > 0 ? [...document.querySelectorAll([...needed, ...others].join())].filter(isShown) : [];
+    const isWhole = found.length > 0 && needed.every((selector) => found.some((element) => element.matches(selector)));
+    if (!isWhole) return document.body ? [document.body] : [];
     return found.filter((element) => !found.some((outer) => outer !== element && outer.contains(element)));
   }
 
   /** @param {Scope} scope Whether the last snapshot held all of this. */
-  const isInLast = ({ main, others, omitsDocuments }) =>
-    last.scope?.main === main && last.scope.omitsDocuments === omitsDocuments && others.every((other) => last.scope.others.includes(other));
+  const isInLast = ({ needed, others, omitsDocuments }) =>
+    last.scope?.omitsDocuments === omitsDocuments &&
+    last.scope.needed[0] === needed[0] &&
+    [...needed, ...others].every((selector) => last.scope.needed.includes(selector) || last.scope.others.includes(selector));
 
   /** A Conditional Access page shows no code, but has it in its settings. */
   function refusal() {
@@ -116,7 +192,7 @@
 
   /** @param {Element} element The colour that a mail is drawn on, which is dark in dark mode. */
   function paper(element) {
-    for (let at = element; at; at = at.parentElement) {
+    for (const at of lineage(element)) {
       const colour = getComputedStyle(at).backgroundColor;
       if (colour.startsWith("rgb(")) return colour;
     }
@@ -139,16 +215,29 @@
     if (!inDocument && (overflowY === "auto" || overflowY === "scroll")) facts += ` data-ow-scrolled="${scrolled(element)}"`;
     if (inDocument) facts += ` data-ow-style="${escape(look(element, style))}"`;
     if (element === cover) facts += " data-ow-cover";
+    if (element.localName === "iframe" && !element.contentDocument && element.offsetHeight > 4) facts += " data-ow-closed";
+    if (element.checked === true) facts += " checked";
     if (!hasOwnText(element)) return facts;
     facts += ` data-ow-weight="${style.fontWeight}"`;
     if (style.whiteSpace.startsWith("pre")) facts += " data-ow-pre";
     return facts;
   }
 
-  /** @param {Scope} scope */
+  /** @param {Element} element */
+  function tagOf(element) {
+    const name = element.localName;
+    if (name === "iframe" || (name === "body" && element !== document.body)) return "div";
+    return RAW.has(name) || !/^[a-z][a-z0-9]*$/.test(name) ? "span" : name;
+  }
+
+  /**
+   * Every element is ended where it ends, so that its nesting can be read back exactly.
+   * @param {Scope} scope
+   */
   function serialise({ documents, omitsDocuments }) {
-    const embedded = new Set(document.querySelectorAll(documents));
     const parts = [];
+    /** @type {Array<[Element, string]>} Each element that is named by others or owns them, with that attribute. */
+    const references = [];
     handles = [];
 
     /**
@@ -164,24 +253,29 @@
         if (budget) budget.text -= text.length;
         return;
       }
-      if (!(node instanceof Element) || SKIPPED.has(node.localName)) return;
-      const tag = RAW.has(node.localName) || !/^[a-z][a-z0-9]*$/.test(node.localName) ? "span" : node.localName;
+      if (node.nodeType !== Node.ELEMENT_NODE || SKIPPED.has(node.localName)) return;
+      const tag = tagOf(node);
+      const isEmbedded = !budget && (node.id !== "" || node.role === "document") && node.matches(documents);
       let opening = `<${tag}`;
       if (budget) budget.elements -= 1;
       else opening += ` data-ow="${handles.push(node) - 1}"`;
       for (const name of node.getAttributeNames()) {
         if (KEPT.test(name) && !(name === "value" && tag === "input")) opening += ` ${name}="${escape(node.getAttribute(name).slice(0, 8192))}"`;
+        if (!budget && (name === "aria-labelledby" || name === "aria-owns")) references.push([node, name]);
       }
+      if (node.localName === "textarea") opening += ' role="textbox"';
       if (node === document.body) opening += refusal();
-      if (!budget && embedded.has(node)) opening += ` data-ow-style="background-color:${paper(node)}"`;
+      if (isEmbedded) opening += ` data-ow-style="background-color:${paper(node)}"`;
       const facts = shown ? computedFacts(node, getComputedStyle(node), budget !== null) : "";
       const at = parts.push(`${opening}${facts}>`) - 1;
       if (VOID.has(tag)) return;
-      const own = !budget && embedded.has(node) ? { text: TEXT_BUDGET, elements: ELEMENT_BUDGET } : null;
+      const own = isEmbedded ? { text: TEXT_BUDGET, elements: ELEMENT_BUDGET } : null;
       const left = own ?? budget;
       const childrenShown = shown && facts !== " data-ow-hidden";
       if (!(own && omitsDocuments) && (childrenShown || !left)) {
-        for (let child = node.firstChild; child && !(left && (left.text < 0 || left.elements < 0)); child = child.nextSibling) {
+        const inPlace = childrenShown ? drawnInPlace(node) : null;
+        for (let at = 0, child = inPlace ? inPlace[0] : node.firstChild; child; child = inPlace ? inPlace[++at] : child.nextSibling) {
+          if (left && (left.text < 0 || left.elements < 0)) break;
           write(child, depth + 1, childrenShown, left);
         }
       }
@@ -190,13 +284,25 @@
     }
 
     roots.forEach((root) => write(root, 0, true, null));
+    const written = [...roots];
+    // What lies outside the regions is added. What only gives a name is hidden.
+    for (const [node, name] of roots[0] === document.body ? [] : references.splice(0)) {
+      for (const id of node.getAttribute(name).split(/\s+/)) {
+        const target = node.getRootNode().getElementById(id);
+        if (!target || target.closest(documents) || written.some((root) => holds(root, target) || holds(target, root))) continue;
+        written.push(target);
+        parts.push(name === "aria-owns" ? "<span>" : "<span data-ow-hidden>");
+        write(target, 0, true, null);
+        parts.push("</span>");
+      }
+    }
     return parts.join("").toWellFormed();
   }
 
   /** @param {Element} element */
   function scrollerOf(element) {
     let clipping = null;
-    for (let at = element.parentElement; at; at = at.parentElement) {
+    for (const at of lineage(parentOf(element))) {
       const overflow = getComputedStyle(at).overflowY;
       if (overflow === "auto" || overflow === "scroll") return at;
       if (overflow !== "visible" && at.clientHeight > element.clientHeight * 1.5) clipping ??= at;
@@ -206,7 +312,7 @@
 
   /** @param {Element} element */
   function visibleBox(element) {
-    const box = element.getBoundingClientRect();
+    const box = boxOf(element);
     const [left, top] = [Math.max(box.left, 0), Math.max(box.top, 0)];
     return { left, top, width: Math.min(box.right, innerWidth) - left, height: Math.min(box.bottom, innerHeight) - top };
   }
@@ -218,9 +324,8 @@
    * @param {number} y
    */
   function lands(element, x, y) {
-    const top = document.elementFromPoint(x, y);
-    const control = top?.closest(CONTROL);
-    return element.contains(top) && (control === element || !control || !element.contains(control));
+    const under = lineage(elementAt(x, y));
+    return under.includes(element) && !under.slice(0, under.indexOf(element)).some((inner) => inner.matches(CONTROL));
   }
 
   /** @param {Element} element */
@@ -240,10 +345,9 @@
    * @param {number} y
    */
   function isCovered(element, x, y) {
-    let top = document.elementFromPoint(x, y);
-    if (!top || element.contains(top) || top.contains(element)) return false;
-    while (!top.parentElement.contains(element)) top = top.parentElement;
-    cover = top;
+    const top = elementAt(x, y);
+    if (!top || holds(element, top) || holds(top, element)) return false;
+    cover = lineage(top).findLast((outer) => !holds(outer, element));
     changed = true;
     return true;
   }
@@ -328,9 +432,9 @@
       const box = live(handle);
       if (!box) return null;
       box.focus();
-      if (document.activeElement !== box) return false;
-      if (box.isContentEditable) getSelection().selectAllChildren(box);
-      else if (box instanceof HTMLInputElement || box instanceof HTMLTextAreaElement) box.select();
+      if (focused() !== box) return false;
+      if (box.isContentEditable) box.ownerDocument.getSelection().selectAllChildren(box);
+      else if (box.localName === "input" || box.localName === "textarea") box.select();
       else return null;
       return true;
     },
@@ -339,7 +443,7 @@
      * What a box holds, while the focus is in it.
      * @param {number} handle
      */
-    typed: (handle) => (live(handle) === document.activeElement ? [(handles[handle].value ?? handles[handle].innerText).toWellFormed()] : null),
+    typed: (handle) => (live(handle) === focused() ? [(handles[handle].value ?? handles[handle].innerText).toWellFormed()] : null),
 
     /**
      * Scrolls the list that holds an item, or only says how a wheel would.
@@ -352,7 +456,7 @@
       if (!item) return null;
       const scroller = scrollerOf(item);
       const view = visibleBox(scroller);
-      const box = item.getBoundingClientRect();
+      const box = boxOf(item);
       const distances = {
         end: Math.max(scroller.scrollHeight, 1e7),
         start: -Math.max(scroller.scrollHeight, 1e7),

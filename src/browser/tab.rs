@@ -46,8 +46,8 @@ pub struct Markup {
 #[derive(Debug, Clone, Default, PartialEq, Serialize)]
 #[serde(rename_all = "camelCase")]
 pub struct Scope {
-    /// A selector. Where it is empty or matches nothing, the whole page is taken.
-    pub main: String,
+    /// Selectors. Where there are none, or one of them matches nothing, the whole page is taken.
+    pub needed: Vec<String>,
     pub others: Vec<String>,
     /// A selector for the elements that hold other people's markup, which is cut to a budget.
     pub documents: String,

@@ -8,7 +8,8 @@ use super::Envelope;
 use crate::{
     apps::operation::Operation,
     config::{CallSettings, Settings, refs::Refs},
-    error::Result,
+    error::{Caveat, Error, Result},
+    model::Rows,
     report::{Note, Report},
     session::Client,
     triage::{redact::Redactor, settings::ScoringFile},
@@ -32,6 +33,22 @@ pub struct Context {
 }
 
 impl Context {
+    /// For what keeps track of threads. A row without an id is left out, so that the look does not count as whole.
+    pub fn with_ids(&self, mut found: Rows) -> Result<Rows> {
+        let nameless = found.rows.items.extract_if(.., |row| row.id.is_empty()).count();
+        if nameless > 0 && found.rows.items.is_empty() {
+            return Err(Error::ui_changed(
+                "the page gives no row an id, so threads cannot be told apart. `outlook digest` needs none",
+            ));
+        }
+        if nameless > 0 {
+            self.report
+                .warn(Caveat::Incomplete, format!("{nameless} rows were left out, because the page gives them no id"));
+            found.rows.complete = false;
+        }
+        Ok(found)
+    }
+
     pub fn new(settings: Settings, client: Rc<Client>, sink: Rc<dyn Fn(Note)>) -> Self {
         let report = Report::new(sink);
         report.warn_all(settings.warnings.clone());

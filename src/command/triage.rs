@@ -164,7 +164,7 @@ impl Triage {
             unread_only: false,
             limit: arguments::MAX_LIMIT,
         };
-        let found = context.call(list(self.folder.clone(), since)).await?;
+        let found = context.with_ids(context.call(list(self.folder.clone(), since)).await?)?;
         let zone = found.time_zone();
         let since = since.resolve(now, &zone);
         let mut complete = found.rows.complete;

@@ -77,7 +77,7 @@ impl Command for Watch {
             };
             let mut pause = Duration::from_secs(self.interval);
             let before_look = glance(context).await;
-            match call(context, list).await {
+            match call(context, list).await.and_then(|found| context.with_ids(found)) {
                 Ok(found) => {
                     let is_first = start.is_none();
                     let zone = found.time_zone();

@@ -61,9 +61,7 @@ impl World {
                 let rows: Vec<_> = mailbox.search(query?, folder, true).iter().map(|row| self.row(row)).collect();
                 json!({"Body": {"SearchResults": {"Conversations": rows, "MoreResultsAvailable": false}}})
             }
-            "FindConversation" | "FindItem" => {
-                self.list(mailbox, folder, request["FocusedViewFilter"] == "other", offset)
-            }
+            "FindConversation" | "FindItem" => self.list(mailbox, folder, request["FocusedViewFilter"] == 1, offset),
             "GetConversationItems" => nested(match &mailbox.thread(thread_id?)[..] {
                 [] => json!({"ResponseClass": "Error", "ResponseCode": "ErrorItemNotFound"}),
                 mails => {
@@ -114,7 +112,7 @@ impl World {
                 "SessionSettings": {"UserEmailAddress": mailbox.owner.1, "UserDisplayName": mailbox.owner.0},
                 "UserOptions": {
                     "TimeZone": "Demo Standard Time", "MailboxTimeZoneOffset": [{"TimeZoneId": "Demo Standard Time", "IanaTimeZones": [scenario.zone]}],
-                    "DateFormat": scenario.date_format, "TimeFormat": scenario.time_format,
+                    "DateFormat": scenario.date_format, "TimeFormat": scenario.time_format, "IsFocusedInboxEnabled": true,
                     "WorkingHours": {"WorkHoursStartTimeInMinutes": 480, "WorkHoursEndTimeInMinutes": 1020, "WorkDays": 62},
                 },
                 "ApplicationSettings": {"FirstDownloadToken": "secret-download-token"},

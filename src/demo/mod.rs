@@ -21,7 +21,7 @@ use std::{
 pub use calendar::Event;
 use jiff::{Timestamp, tz::TimeZone};
 pub use mailbox::{File, Mail, Mailbox, Row};
-pub use scenario::{Quirk, Responses, Scenario, SignIn};
+pub use scenario::{MarkupChange, Quirk, Responses, Scenario, SignIn};
 pub use teams::Teams;
 use tokio::sync::{broadcast, oneshot};
 
@@ -33,6 +33,8 @@ pub struct World {
     pub shared_mailbox: Mailbox,
     pub events: Vec<Event>,
     pub teams: Teams,
+    /// What pages differ in from when they are next loaded.
+    pub changes: Vec<MarkupChange>,
     /// Each write and tracking request that arrived.
     pub writes: Vec<String>,
     /// Each read that arrived, by name.
@@ -97,6 +99,7 @@ impl Replica {
             login_origin: format!("http://localhost:{}", login.local_addr()?.port()),
             scenario,
             zone,
+            changes: Vec::new(),
             writes: Vec::new(),
             reads: Vec::new(),
             prompts: Vec::new(),

@@ -41,6 +41,14 @@ impl Default for Scenario {
     }
 }
 
+/// One change of the kind that Microsoft makes to its markup.
+#[derive(Debug, Clone, PartialEq, Eq, PartialOrd, Ord, Serialize)]
+pub struct MarkupChange {
+    pub attribute: String,
+    /// What is renamed in its values, or the role that goes. With none, the attribute goes.
+    pub part: Option<String>,
+}
+
 /// Whether the page's data comes as the known responses.
 #[derive(Debug, Clone, Copy, PartialEq, Serialize)]
 #[serde(rename_all = "snake_case")]
@@ -118,6 +126,16 @@ pub enum Quirk {
     OtherClasses,
     /// The list has lost its roles and ids.
     ChangedMarkup,
+    /// The list has no tabs and no menus, though the inbox is split.
+    NoListToolbar,
+    /// Each row has a new badge and a summary.
+    AddedLines,
+    /// A row's label has other words for its states.
+    RewordedStates,
+    BodyInShadowRoot,
+    BodyInClosedShadowRoot,
+    BodyInFrame,
+    BodyInForeignFrame,
     /// `/mail/` leads to another host.
     MovedHost,
     NoDeepLinks,

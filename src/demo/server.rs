@@ -124,7 +124,7 @@ async fn handle(
 }
 
 fn page(world: &World, app: &str) -> Response {
-    let settings = json!({"scenario": world.scenario, "login": world.login_origin});
+    let settings = json!({"scenario": world.scenario, "login": world.login_origin, "changes": world.changes});
     Html(include_str!("web/index.html").replace("APP", app).replace("SETTINGS", &settings.to_string())).into_response()
 }
 

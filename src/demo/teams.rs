@@ -44,7 +44,7 @@ const LINES: [&str; 7] = [
     "Yes, it went out ten minutes ago.",
     "I will be five minutes late.",
     "The numbers look better than last week 🎉",
-    "Can someone check the release notes?",
+    "Can Sam check the release notes?",
     "On it.",
     "Let us pick this up after lunch.",
 ];

@@ -1,5 +1,5 @@
 use schemars::JsonSchema;
-use serde::{Deserialize, Serialize};
+use serde::{Deserialize, Deserializer, Serialize, Serializer};
 
 use jiff::{Timestamp, tz::TimeZone};
 
@@ -8,7 +8,9 @@ use super::{Moment, zone_named};
 /// One line of a message list. What the page does not give is null.
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize, JsonSchema)]
 pub struct Row {
-    /// The conversation's id, to pass to `read` unchanged.
+    /// The conversation's id, to pass to `read` unchanged. Null, with a warning, where the page has lost it.
+    #[serde(serialize_with = "null_if_empty", deserialize_with = "empty_if_null")]
+    #[schemars(with = "Option<String>")]
     pub id: String,
     /// The names as shown. A thread's senders are joined by "; ".
     pub from: Option<String>,
@@ -31,6 +33,14 @@ pub struct Row {
     /// How many messages the thread has, in all folders.
     pub message_count: Option<u64>,
     pub categories: Option<Vec<String>>,
+}
+
+fn null_if_empty<S: Serializer>(id: &str, serializer: S) -> Result<S::Ok, S::Error> {
+    Some(id).filter(|id| !id.is_empty()).serialize(serializer)
+}
+
+fn empty_if_null<'de, D: Deserializer<'de>>(deserializer: D) -> Result<String, D::Error> {
+    Option::deserialize(deserializer).map(Option::unwrap_or_default)
 }
 
 /// Rows, with the clock that their window was judged by.

@@ -45,6 +45,28 @@ pub enum Health {
     NotSeen,
 }
 
+/// What an anchor can be found by. Each changes for reasons of its own.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize, JsonSchema)]
+#[serde(rename_all = "snake_case")]
+pub enum Witness {
+    /// Ids, classes and `data-` attributes.
+    Markup,
+    /// Roles, names and states.
+    Aria,
+    /// Where a thing stands among others.
+    Layout,
+}
+
+impl std::fmt::Display for Witness {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        f.write_str(match self {
+            Self::Markup => "markup",
+            Self::Aria => "ARIA",
+            Self::Layout => "layout",
+        })
+    }
+}
+
 /// One line of `doctor`'s report.
 #[derive(Debug, Clone, Serialize, Deserialize, JsonSchema)]
 pub struct Check {
@@ -53,11 +75,14 @@ pub struct Check {
     pub status: Health,
     pub detail: String,
     pub next_step: Option<String>,
+    /// For an anchor that the page shows, whether each of its witnesses holds.
+    pub witnesses: std::collections::BTreeMap<Witness, bool>,
 }
 
 impl Check {
     pub fn new(area: &str, name: &str, status: Health, detail: impl Into<String>) -> Self {
-        Self { area: area.into(), name: name.into(), status, detail: detail.into(), next_step: None }
+        let (area, name, detail) = (area.into(), name.into(), detail.into());
+        Self { area, name, status, detail, next_step: None, witnesses: Default::default() }
     }
 
     pub fn then(self, next_step: impl Into<String>) -> Self {

@@ -36,11 +36,22 @@ pub struct Chat {
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize, JsonSchema)]
 pub struct ChatMessage {
     pub sender: Option<String>,
+    /// The sender's own words.
     pub content: String,
     /// The time as shown.
     pub time: Option<String>,
     /// UTC.
     pub full_time: Option<String>,
+    /// The message that it answers.
+    pub quoted: Option<Quote>,
+    pub attachment_names: Vec<String>,
+}
+
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize, JsonSchema)]
+pub struct Quote {
+    pub sender: Option<String>,
+    /// As far as Teams shows it.
+    pub content: String,
 }
 
 #[derive(Debug, Clone, Serialize, Deserialize)]

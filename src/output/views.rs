@@ -115,6 +115,18 @@ fn record(value: &Value) -> Vec<Block> {
     [main].into_iter().chain(value["body_text"].as_str().map(|body| Block::Text(body.into()))).collect()
 }
 
+/// An ARIA tree, a line for each node.
+fn outline(nodes: &Value, depth: usize) -> Vec<String> {
+    let lines = |node: &Value| {
+        let name = Some(&node["name"]).filter(|name| *name != "").map(|name| format!(" {name}")).unwrap_or_default();
+        let states = node["states"].as_object().into_iter().flatten();
+        let states: String = states.map(|(state, value)| format!(" [{state}={}]", text(value))).collect();
+        let own = format!("{}- {}{name}{states}", "  ".repeat(depth), text(&node["role"]));
+        [own].into_iter().chain(outline(&node["children"], depth + 1))
+    };
+    each(nodes).iter().flat_map(lines).collect()
+}
+
 fn cut(record: &Value) -> Option<Block> {
     let way_on =
         record["next_offset"].as_u64().map(|offset| format!(" --offset {offset} goes on.")).unwrap_or_default();
@@ -298,6 +310,7 @@ pub fn of(envelope: &Value, layout: Layout) -> Document {
             ];
             sections.into_iter().flatten().chain(none).collect()
         }
+        Layout::Sections if results.is_array() => vec![Block::Text(outline(results, 0).join("\n"))],
         Layout::Sections => {
             let columns = |name: &str| match name {
                 "rows" => MAIL_COLUMNS,

@@ -1,6 +1,7 @@
 //! Snapshot in, typed values out. Nothing here does I/O, so a saved page is a fixture.
 
 pub mod anchors;
+pub mod aria;
 pub mod calendar;
 pub mod copilot;
 pub mod dates;

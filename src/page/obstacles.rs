@@ -40,8 +40,7 @@ pub fn gate(page: &Snapshot) -> Option<Gate> {
 
 /// The failure page has no id or role, but it is always in English. Its other lines hold session ids, and are not kept.
 fn start_up_failure(page: &Snapshot, text: &str) -> Option<String> {
-    let report =
-        page.root().first_even_hidden(&anchors::START_UP_REPORT.selectors()[0]).map(Node::text).unwrap_or_default();
+    let report = page.root().find_even_hidden(&anchors::START_UP_REPORT).map(Node::text).unwrap_or_default();
     let all = format!("{report} {text}");
     let result =
         pattern!(r"BootResult: ?(configuration|accessDenied|throttle|transient|langtz|auth|network|cdnError|[a-z]+)")
@@ -54,7 +53,7 @@ fn start_up_failure(page: &Snapshot, text: &str) -> Option<String> {
 }
 
 /// Where other people's text shows.
-static CONTENT: [&Anchor; 13] = [
+static CONTENT: [&Anchor; 14] = [
     &anchors::ROW,
     &anchors::FOLDER_TREE,
     &anchors::PANE,
@@ -66,6 +65,7 @@ static CONTENT: [&Anchor; 13] = [
     &anchors::FEED_ITEM,
     &anchors::CHAT_PANE,
     &anchors::CHAT_HEADER,
+    &anchors::CHAT_ITEM,
     &anchors::TURN,
     &anchors::EDITOR,
 ];
@@ -73,7 +73,9 @@ static CONTENT: [&Anchor; 13] = [
 fn is_content(node: Node<'_>) -> bool {
     // A bare `main` is also where sign-in pages and Copilot put their own words.
     let is_bare_main = node.attr("role") == Some("main") && node.attr("data-app-section").is_none();
-    !is_bare_main && CONTENT.iter().any(|anchor| node.is(anchor))
+    // Its fallback is any heading, so only the chat's own mark counts.
+    let is_chat_name = || !node.has_role("heading") || node.attr("data-tid").is_some();
+    !is_bare_main && (CONTENT.iter().any(|anchor| node.is(anchor)) || (is_chat_name() && node.is(&anchors::CHAT_NAME)))
 }
 
 /// The page's own words, without any mail, event or chat.

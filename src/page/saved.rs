@@ -8,7 +8,7 @@ use super::{
     calendar::{Entry, EventReader, Grid, give_ids},
     dates::Clock,
     join::Findings,
-    mail::{FolderTree, Lexicon, ListView, MessageReader, Pane, RowReader, Setting},
+    mail::{FolderTree, Lexicon, ListView, MessageReader, Pane, RowReader, Setting, name_rows},
     responses::Records,
     teams,
 };
@@ -29,7 +29,9 @@ pub struct Contents {
     chat_messages: Vec<ChatMessage>,
 }
 
-fn distinct<T>(strip: Option<teams::Strip<T>>) -> Vec<T> {
+fn distinct<T>(strip: Option<teams::Strip<T>>, warnings: &mut Vec<Warning>) -> Vec<T> {
+    let has_unreadable = strip.as_ref().is_some_and(|strip| strip.unreadable > 0);
+    warnings.extend(has_unreadable.then(|| Warning::new(Caveat::Incomplete, "some items of Teams could not be read")));
     let mut seen = std::collections::HashSet::new();
     let items = strip.into_iter().flat_map(|strip| strip.items);
     items.filter(|item| seen.insert(item.id.clone())).map(|item| item.value).collect()
@@ -38,6 +40,7 @@ fn distinct<T>(strip: Option<teams::Strip<T>>) -> Vec<T> {
 struct Inspection<'a> {
     page: &'a Snapshot,
     clock: Clock,
+    records: &'a Records,
     contents: Contents,
     findings: Findings,
     warnings: Vec<Warning>,
@@ -49,8 +52,10 @@ impl Inspection<'_> {
     }
 
     fn read_list(&mut self, list: &ListView) {
-        let tree = FolderTree::read(self.page, None).filter(|_| teams::chats(self.page).is_none()).unwrap_or_default();
-        let (records, mut lexicon) = (Records::default(), Lexicon::default());
+        let is_teams = self.page.has(&anchors::CHAT) || self.page.has(&anchors::CHAT_LIST);
+        let tree = (!is_teams).then(|| FolderTree::read(self.page, None)).flatten().unwrap_or_default();
+        self.warnings.extend(tree.doubts());
+        let (records, mut lexicon) = (self.records, Lexicon::default());
         lexicon.learn_folders(tree.folders.iter().map(|found| found.folder.name.as_str()));
         lexicon.learn(list, None);
         self.clock.order = self.clock.order.or(lexicon.date_order);
@@ -64,7 +69,7 @@ impl Inspection<'_> {
             owner: Person { name: None, address: tree.account.clone() },
             ..Setting::default()
         };
-        let reader = RowReader { clock: &self.clock, lexicon: &lexicon, records: &records, setting: &setting };
+        let reader = RowReader { clock: &self.clock, lexicon: &lexicon, records, setting: &setting };
         let mut seen = std::collections::HashSet::new();
         for shown in list.rows.iter().filter(|row| seen.insert(&row.identity) || !list.shows_results) {
             let reading = reader.read(shown, false);
@@ -83,9 +88,9 @@ impl Inspection<'_> {
             .collect();
         let has_cards = pane.parts.iter().any(|part| !part.cards.is_empty());
         let reader = MessageReader {
-            id: open.map(|row| row.id.as_str()),
+            id: open.map(|row| row.id.as_str()).filter(|id| !id.is_empty()),
             clock: &self.clock,
-            records: &[],
+            records: open.map_or(&[], |row| self.records.thread(&row.id)),
             senders: &senders,
             cards_are_drawn: has_cards || !open.is_some_and(|row| row.marks.attachments),
         };
@@ -96,8 +101,9 @@ impl Inspection<'_> {
     }
 
     /// Says whether the page shows a calendar that we can read.
-    fn read_calendar(&mut self, grid: &Grid) -> bool {
-        let reader = EventReader { clock: &self.clock, records: &Records::default(), since: 0, is_current: false };
+    fn read_calendar(&mut self, mut grid: Grid) -> bool {
+        let reader = EventReader { clock: &self.clock, records: self.records, since: 0, is_current: true };
+        reader.name_tiles(&mut grid);
         let read: Vec<_> = grid.tiles.iter().map(|tile| reader.read(tile)).collect();
         let has_unreadable = read.iter().any(Vec::is_empty);
         let mut entries: Vec<Entry> = Vec::new();
@@ -114,15 +120,16 @@ impl Inspection<'_> {
 
     fn read_teams(&mut self) {
         let contents = &mut self.contents;
-        contents.chats = distinct(teams::chats(self.page));
-        contents.activity = distinct(teams::activity(self.page));
+        contents.chats = distinct(teams::chats(self.page), &mut self.warnings);
+        contents.activity = distinct(teams::activity(self.page), &mut self.warnings);
         teams::infer_senders(&mut contents.activity, contents.chats.iter().map(|chat| chat.name.clone()).collect());
         let conversation = teams::messages(self.page);
-        if conversation.as_ref().is_some_and(|strip| strip.scheduled > 0) {
-            self.warnings.push(teams::scheduled_warning());
+        if conversation.as_ref().is_some_and(|strip| strip.unsent > 0) {
+            self.warnings.push(teams::unsent_warning());
         }
-        contents.chat_messages = teams::name_authors(distinct(conversation));
+        contents.chat_messages = teams::name_authors(distinct(conversation, &mut self.warnings));
         contents.chat_messages.reverse();
+        self.warnings.extend(teams::unknown_fields(&contents.activity, &contents.chat_messages));
     }
 }
 
@@ -133,18 +140,26 @@ impl Contents {
             == 0
     }
 
-    /// `None` when the page is not one that we can read.
-    pub fn read(page: &Snapshot, clock: Clock) -> Option<(Self, Vec<Warning>)> {
-        let mut found =
-            Inspection { page, clock, contents: Self::default(), findings: Findings::default(), warnings: Vec::new() };
-        let list = ListView::read(page).unwrap_or_default();
+    /// `records` are what the page received, where that was kept. `None` when the page is not one that we can read.
+    pub fn read(page: &Snapshot, records: &Records, clock: Clock) -> Option<(Self, Vec<Warning>)> {
+        let mut found = Inspection {
+            page,
+            clock,
+            records,
+            contents: Self::default(),
+            findings: Findings::default(),
+            warnings: Vec::new(),
+        };
+        let mut list = ListView::read(page).unwrap_or_default();
+        name_rows(&mut list.rows, records, &found.clock);
         found.read_list(&list);
         if let Some(pane) = Pane::read(page) {
             found.read_pane(&pane, &list);
         }
         // An invitation in the reading pane has a tile too.
-        let grid = Grid::read(page).filter(|_| found.contents.messages.is_empty() || page.has(&anchors::SURFACE));
-        let shows_calendar = found.read_calendar(&grid.unwrap_or_default());
+        let grid = page
+            .attempt(|| Grid::read(page).filter(|_| found.contents.messages.is_empty() || page.has(&anchors::SURFACE)));
+        let shows_calendar = found.read_calendar(grid.unwrap_or_default());
         found.read_teams();
         if page.was_cut {
             found.lacks("the page has more elements than we read, so its end is missing");
@@ -154,7 +169,7 @@ impl Contents {
             found.lacks("the message list shows neither rows that we can read nor that it is empty");
         }
         let is_known = !found.contents.is_empty() || list.says_empty || shows_calendar || page.has(&anchors::EDITOR);
-        let warnings = found.findings.warnings(&found.clock).into_iter().chain(found.warnings).collect();
+        let warnings = [found.findings.warnings(&found.clock), found.warnings, page.markup_warnings()].concat();
         is_known.then_some((found.contents, warnings))
     }
 }

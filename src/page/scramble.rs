@@ -40,7 +40,7 @@ fn tokens(text: &str) -> impl Iterator<Item = String> {
 
 impl Default for Scrambler {
     fn default() -> Self {
-        let selectors = ALL.iter().flat_map(|anchor| anchor.ways).map(|(way, _)| *way);
+        let selectors = ALL.iter().flat_map(|anchor| anchor.ways).filter_map(|(way, _)| way.selector());
         let known = words::ALL.iter().chain(&words::WEEKDAYS).flat_map(|words| words.0).copied();
         Self {
             key: RandomState::new(),

@@ -3,10 +3,13 @@
 use std::{collections::HashMap, ops::Range};
 
 use ego_tree::NodeId;
+use html5ever::{LocalName, QualName, ns};
 use scraper::{ElementRef, Html, Selector};
 
 use super::{
-    anchors::{self, Anchor},
+    anchors::{self, Anchor, Fallbacks},
+    aria,
+    html::{literal, standard},
     text::clean,
 };
 use crate::model::pattern;
@@ -76,16 +79,58 @@ pub struct Snapshot {
     visible: Vec<NodeId>,
     /// Where the descendants of each of them are in `visible`.
     spans: HashMap<NodeId, Range<usize>>,
+    pub(super) fallbacks: Fallbacks,
 }
 
 impl Snapshot {
+    /// A page as the probe or a browser has written it out.
     pub fn new(url: &str, markup: &str) -> Self {
-        let (html, was_cut) = super::html::parse(markup);
-        let mut page = Self { url: url.to_owned(), was_cut, html, visible: Vec::new(), spans: HashMap::new() };
+        let (html, was_cut) = literal::parse(markup).map_or_else(|| standard::parse(markup), |html| (html, false));
+        Self::of(url, html, was_cut)
+    }
+
+    /// HTML that no browser has parsed yet, as a mail's is.
+    pub(super) fn of_source(markup: &str) -> Self {
+        let (html, was_cut) = standard::parse(markup);
+        Self::bare("", html, was_cut).indexed()
+    }
+
+    pub(super) fn of(url: &str, html: Html, was_cut: bool) -> Self {
+        Self::bare(url, html, was_cut).with_computed_aria().indexed()
+    }
+
+    fn bare(url: &str, html: Html, was_cut: bool) -> Self {
+        let (visible, spans, fallbacks) = Default::default();
+        Self { url: url.to_owned(), was_cut, html, visible, spans, fallbacks }
+    }
+
+    fn with_computed_aria(mut self) -> Self {
+        let aria::Implied { attributes, owned } = aria::implied(self.root());
+        let attributes: Vec<_> = attributes.into_iter().map(|(node, name, value)| (node.key(), name, value)).collect();
+        let owned: Vec<_> = owned.into_iter().map(|(owner, owned)| (owner.key(), owned.key())).collect();
+        for (key, name, value) in attributes {
+            let Some(mut node) = self.html.tree.get_mut(key) else { continue };
+            let scraper::Node::Element(element) = node.value() else { continue };
+            let name = QualName::new(None, ns!(), LocalName::from(name));
+            // scraper keeps them sorted.
+            match element.attrs.binary_search_by(|(known, _)| known.cmp(&name)) {
+                Ok(at) => element.attrs[at].1 = value.into(),
+                Err(at) => element.attrs.insert(at, (name, value.into())),
+            }
+        }
+        for (owner, owned) in owned {
+            if let Some(mut owner) = self.html.tree.get_mut(owner) {
+                owner.append_id(owned);
+            }
+        }
+        self
+    }
+
+    fn indexed(mut self) -> Self {
         let (mut visible, mut spans) = (Vec::new(), HashMap::new());
-        page.root().index(&mut visible, &mut spans);
-        (page.visible, page.spans) = (visible, spans);
-        page
+        self.root().index(&mut visible, &mut spans);
+        (self.visible, self.spans) = (visible, spans);
+        self
     }
 
     pub fn root(&self) -> Node<'_> {
@@ -102,7 +147,7 @@ impl Snapshot {
     }
 
     pub fn has(&self, anchor: &Anchor) -> bool {
-        self.find(anchor).is_some()
+        self.root().descendants().any(|node| node.is(anchor))
     }
 }
 
@@ -125,8 +170,17 @@ impl<'a> Node<'a> {
         ElementRef::wrap(node).map(|element| Node(element, self.1))
     }
 
-    fn is_mail_body(self) -> bool {
-        (self.attr("role") == Some("document") || self.id().starts_with("Unique")) && self.is(&anchors::BODY)
+    pub(super) fn page(self) -> &'a Snapshot {
+        self.1
+    }
+
+    pub(super) fn key(self) -> NodeId {
+        self.0.id()
+    }
+
+    pub(super) fn is_mail_body(self) -> bool {
+        let may_be = self.has_role("document") || self.id().starts_with("Unique");
+        may_be && anchors::BODY.has_selector_for(self)
     }
 
     fn index(self, visible: &mut Vec<NodeId>, spans: &mut HashMap<NodeId, Range<usize>>) {
@@ -166,6 +220,10 @@ impl<'a> Node<'a> {
         self.attr("id").unwrap_or_default()
     }
 
+    pub(super) fn has_role(self, role: &str) -> bool {
+        self.attr("role") == Some(role)
+    }
+
     /// An ARIA state such as `aria-expanded`.
     pub(super) fn state(self, name: &str) -> Option<bool> {
         self.attr(name)?.parse().ok()
@@ -175,6 +233,7 @@ impl<'a> Node<'a> {
         self.attr(name)?.parse().ok()
     }
 
+    /// From `aria-labelledby`, `aria-label` or a `label` element.
     pub(super) fn label(self) -> Option<String> {
         self.attr("aria-label").and_then(some_text)
     }
@@ -185,7 +244,7 @@ impl<'a> Node<'a> {
 
     /// What a screen reader would call it.
     pub(super) fn name(self) -> String {
-        self.label().or_else(|| self.some_text()).or_else(|| self.title()).unwrap_or_default()
+        aria::name_of(self, true)
     }
 
     pub(super) fn weight(self) -> Option<usize> {
@@ -207,8 +266,8 @@ impl<'a> Node<'a> {
         selector.matches(&self.0)
     }
 
-    pub(super) fn is(self, anchor: &Anchor) -> bool {
-        anchor.selectors().iter().any(|selector| self.matches(selector))
+    pub(super) fn is_block(self) -> bool {
+        matches!(self.tag(), "div" | "p" | "br" | "li" | "button")
     }
 
     pub(super) fn content(self) -> impl Iterator<Item = Child<'a>> {
@@ -269,24 +328,21 @@ impl<'a> Node<'a> {
         self.all(selector).next()
     }
 
-    /// What the first of the anchor's ways that finds anything finds.
-    pub(super) fn find_all(self, anchor: &Anchor) -> Vec<Self> {
-        let nodes: Vec<_> = self.descendants().collect();
-        let matching = |selector| nodes.iter().copied().filter(|node| node.matches(selector)).collect::<Vec<_>>();
-        anchor.selectors().iter().map(matching).find(|found| !found.is_empty()).unwrap_or_default()
-    }
-
-    pub(super) fn find(self, anchor: &Anchor) -> Option<Self> {
-        anchor.selectors().iter().find_map(|selector| self.descendants().find(|node| node.matches(selector)))
-    }
-
     pub(super) fn buttons(self) -> impl Iterator<Item = Self> {
-        self.all(select!("button, [role=button], [role=menuitem]"))
+        self.descendants().filter(|node| node.tag() == "button" || node.has_role("button") || node.has_role("menuitem"))
     }
 
-    /// Hidden ones too: `textContent` is what counts for some fields.
-    pub(super) fn first_even_hidden(self, selector: &Selector) -> Option<Self> {
-        self.0.select(selector).next().map(|element| Node(element, self.1))
+    /// For what counts while it is hidden, as a name's parts do. A mail's own markup is left out here too.
+    pub(super) fn descendants_even_hidden(self) -> Vec<Self> {
+        let inner = |node: Self| node.0.children().rev().filter_map(move |child| node.other(child));
+        let (mut found, mut stack): (_, Vec<_>) = (Vec::new(), inner(self).collect());
+        while let Some(node) = stack.pop() {
+            found.push(node);
+            if !node.is_mail_body() {
+                stack.extend(inner(node));
+            }
+        }
+        found
     }
 
     /// The visible text on one line.
@@ -305,7 +361,7 @@ impl<'a> Node<'a> {
                     Child::Text(part) => text.push_str(part),
                     Child::Element(child) if child.is_hidden() || is_left_out(child) => {}
                     Child::Element(child) => {
-                        let gap = if matches!(child.tag(), "div" | "p" | "br" | "li" | "button") { " " } else { "" };
+                        let gap = if child.is_block() { " " } else { "" };
                         text.push_str(gap);
                         text.push_str(super::text::emoji(child).unwrap_or_default());
                         gather(child, is_left_out, text);
@@ -371,7 +427,7 @@ mod tests {
         ]), 0..40)) {
             let page = Snapshot::new("", &parts.concat());
             let rows = crate::page::mail::ListView::read(&page).map_or(0, |list| list.rows.len());
-            prop_assert!(rows <= parts.iter().filter(|part| part.contains("convid")).count());
+            prop_assert!(rows <= parts.iter().filter(|part| part.contains("role=option")).count());
             crate::page::mail::Pane::read(&page);
             crate::page::mail::FolderTree::read(&page, None);
             crate::page::calendar::Grid::read(&page);

@@ -51,6 +51,7 @@ words! {
     PINNED: "pinned" "fixado";
     OTHER_STATE: "collapsed" "expanded" "replied" "forwarded" "marked as high priority by copilot" "marked as low priority by copilot"
         "external sender" "recolhido" /* guess */ "mentioned" "encrypted" "signed";
+    MEETING_START: "meeting start time";
     DRAFT_MARK: "[draft]" /* guess */ "[entwurf]" "[rascunho]" "[borrador]" "[brouillon]" "[下書き]" "[草稿]";
     NOTHING_SELECTED: "no items selected" "no conversations selected" "nenhum item selecionado" "no hay elementos seleccionados"
         "会話が選択されていません";
@@ -69,8 +70,10 @@ words! {
     SORTED_BY: "sorted: by" "基準:";
     SORTED_BY_DATE: "sorted: by date" "基準: 日付";
     NO_FILTER: "filter" /* guess */ "filtern" "filtrar" "filtro" "filtrer" "フィルター" "筛选器";
+    FILTER_NAME: "unread" /* guess */ "flagged" "to me" "has files" "mentions me" "has calendar invites";
 
     // Folders.
+    FAVORITES: "favorites" "お気に入り";
     NOT_A_FOLDER: "favorites" "search folders" "go to groups" "groups" "add account" /* guess */ "create new folder";
     INBOX: "inbox" "bandeja de entrada" "收件箱" /* guess */ "posteingang" "caixa de entrada" "boîte de réception" "受信トレイ";
     SENT: "sent items" /* guess */ "gesendete elemente" "itens enviados" "elementos enviados" "éléments envoyés" "送信済みアイテム";
@@ -84,6 +87,7 @@ words! {
     ALL_ATTACHMENTS: /* guess */ "show all";
     FROM_LABEL: "from:" "von:" "发件人:" /* guess */ "de:" "da:" "van:" "差出人:";
     TO_LABEL: "to:" "an:" "收件人:" "받는 사람:";
+    BCC_LABEL: "bcc:";
     CC_LABEL: "cc:" "抄送:" "참조:";
     DOWNLOAD: /* guess */ "download" "herunterladen" "baixar" "descargar" "télécharger" "scarica" "downloaden" "ダウンロード" "下载" "다운로드";
 
@@ -94,6 +98,7 @@ words! {
     EXPIRED: "you need to sign in" "your session has expired" "we need you to sign in again" "chats are temporarily unavailable";
 
     // The calendar.
+    WEEK: "week";
     NEXT_WEEK: "go to next";
     PREVIOUS_WEEK: "go to previous";
     FILTER_APPLIED: "filter applied";
@@ -112,6 +117,8 @@ words! {
 
     // Teams and Copilot.
     SEE_MORE: "see more";
+    FEED_FILTER: "unread" /* guess */ "@mentions" "mentions" "tag mentions" "reactions" "replies";
+    NOT_SENT: "scheduled" "failed";
     CAUGHT_UP: /* guess */ "you're all caught up";
     MENTIONED: " mentioned ";
     REACTED: " reacted ";

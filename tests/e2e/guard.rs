@@ -3,7 +3,18 @@ use outlook_web::demo::{Quirk, Scenario};
 use crate::{bare::Bare, support::*};
 
 const ROUTES: [&str; 12] = [
-    "page", "worker", "shared-worker", "service-worker", "frame", "beacon", "closing-tab", "image", "image-proxy", "card", "loop", "masking",
+    "page",
+    "worker",
+    "shared-worker",
+    "service-worker",
+    "frame",
+    "beacon",
+    "closing-tab",
+    "image",
+    "image-proxy",
+    "card",
+    "loop",
+    "masking",
 ];
 
 #[test]

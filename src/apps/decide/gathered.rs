@@ -19,9 +19,11 @@ impl Gathered {
         for (known, row) in self.rows.iter().enumerate().rev().take(200) {
             // A top result has a twin further down, so the place counts as well as the text.
             let fit = |at: &usize| {
-                let has_same_neighbour =
-                    *at > 0 && known > 0 && shown[at - 1].identity == self.rows[known - 1].identity;
-                (shown[*at].index == row.index, has_same_neighbour)
+                let before = shown[..*at].iter().rev().zip(self.rows[..known].iter().rev());
+                (
+                    shown[*at].index == row.index,
+                    before.take_while(|(one, other)| one.identity == other.identity).count(),
+                )
             };
             let Some(at) = (0..shown.len()).filter(|at| shown[*at].identity == row.identity).max_by_key(fit) else {
                 continue;
@@ -32,12 +34,12 @@ impl Gathered {
         }
         // Places tell nothing once another thread has taken that of our last row.
         let place = last.index?;
-        let is_displaced = shown.iter().any(|row| row.index == Some(place) && row.id != last.id);
+        let is_displaced = shown.iter().any(|row| row.index == Some(place) && row.key() != last.key());
         shown.iter().position(|row| row.index == Some(place + 1)).filter(|_| !is_displaced)
     }
 
     pub(super) fn extend(&mut self, rows: &[ShownRow]) {
-        self.ids.extend(rows.iter().map(|row| row.id.clone()));
+        self.ids.extend(rows.iter().flat_map(ShownRow::possible_ids).map(str::to_owned));
         self.rows.extend_from_slice(rows);
     }
 
@@ -47,7 +49,7 @@ impl Gathered {
         let ids_repeat = self.ids.len() < known.len();
         let new: Vec<_> = top.iter().filter(|row| !known.contains(&row.identity)).cloned().collect();
         let mut old = std::mem::take(&mut self.rows);
-        old.retain(|row| ids_repeat || new.iter().all(|newer| newer.id != row.id));
+        old.retain(|row| ids_repeat || new.iter().all(|newer| newer.key() != row.key()));
         self.extend(&new);
         self.rows.extend(old);
         new.len()
@@ -63,11 +65,17 @@ impl Gathered {
         second_header.filter(|_| self.rows[0].header.is_some()).map_or(0, |at| at + 1)
     }
 
-    /// Each row once. Only neighbours under one header can be two messages that look alike.
+    /// Each row once. With one id, only neighbours under one header can be two messages that look alike. With none,
+    /// any two can, but for a top result and its copy.
     pub fn distinct(&self) -> Vec<&ShownRow> {
-        let mut seen = HashSet::new();
+        let (mut seen, top_results) = (HashSet::new(), self.top_results());
+        let mut uncopied: Vec<_> = self.rows[..top_results].iter().map(|row| &row.identity).collect();
         let is_first = |at: &usize| {
             let row = &self.rows[*at];
+            if row.id.is_empty() {
+                let original = uncopied.iter().position(|top| *at >= top_results && **top == row.identity);
+                return original.map(|original| uncopied.remove(original)).is_none();
+            }
             let is_twin = *at > 0 && row.header.is_none() && self.rows[at - 1].identity == row.identity;
             seen.insert(&row.identity) || is_twin
         };

@@ -39,7 +39,7 @@ pub use week_evidence::{Week, WeekFetch};
 use crate::{
     browser::Scroll,
     error::Result,
-    page::{Control, Snapshot, anchors::Anchor},
+    page::{Control, Snapshot, anchors::Anchor, dates::Clock, responses::Records},
 };
 
 /// All that a machine can have done to a page.
@@ -74,7 +74,7 @@ pub struct Seen<'a, V> {
     pub has_acted: bool,
 }
 
-/// The regions that a machine reads. With none, or where the first is missing, it is given the whole page.
+/// The regions that a machine reads. With none, or where one that is always there is missing, it is given the whole page.
 #[derive(Clone, Copy, Default)]
 pub struct Regions {
     pub anchors: &'static [&'static Anchor],
@@ -93,6 +93,9 @@ pub trait Machine {
     }
 
     fn read(&self, page: &Snapshot) -> Self::View;
+
+    /// Gives the items that the page shows without an id those of their records, which may come after the page has them.
+    fn identify(_: &mut Self::View, _: &Records, _: &Clock) {}
 
     fn decide(&mut self, seen: &Seen<'_, Self::View>) -> Result<Step<Self::Output>>;
 

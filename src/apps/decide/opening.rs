@@ -360,7 +360,11 @@ impl Machine for Opening<'_> {
 
     fn read(&self, page: &Snapshot) -> PaneView {
         let rows = ListView::read(page).map(|list| list.rows).unwrap_or_default();
-        let is_it = |row: &ShownRow| matches!(self.entrance, Entrance::Row(wanted) if wanted.id == row.id);
+        // A row that had its id from a response has no look-alike.
+        let is_same = |wanted: &ShownRow, row: &ShownRow| {
+            wanted.id == row.id || (row.id.is_empty() && wanted.identity == row.identity)
+        };
+        let is_it = |row: &ShownRow| matches!(self.entrance, Entrance::Row(wanted) if is_same(wanted, row));
         PaneView {
             pane: Pane::read(page),
             row: rows.into_iter().find(is_it),

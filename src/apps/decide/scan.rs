@@ -13,8 +13,9 @@ use crate::{
     error::{Error, Result},
     page::{
         Scrolled, Snapshot,
-        mail::{ListView, ShownRow},
-        responses::{Batch, Question},
+        dates::Clock,
+        mail::{ListView, ShownRow, name_rows},
+        responses::{Batch, Question, Records},
     },
 };
 
@@ -131,7 +132,7 @@ impl<'a> Scan<'a> {
     /// A reply is this list's if it has a row of it. `shown` are the rows that have yet to be gathered.
     fn server(&self, calls: &Calls<'_>, shown: &[ShownRow]) -> Server {
         let is_ours =
-            |batch: &Batch| batch.ids.iter().any(|id| self.gathered.has(id) || shown.iter().any(|row| id.is(&row.id)));
+            |batch: &Batch| batch.ids.iter().any(|id| self.gathered.has(id) || shown.iter().any(|row| row.may_be(id)));
         let mut server = Server { batches: self.listed.earlier.clone(), has_shifted: false };
         for (call, batch) in calls.readable().filter(|(_, batch)| is_ours(batch)) {
             let repeats = |earlier: &Rc<Batch>| earlier.ids.last().is_some_and(|last| batch.ids.contains(last));
@@ -148,7 +149,7 @@ impl<'a> Scan<'a> {
         // A search's reply begins with hits by relevance, which the page need not show.
         let excused = if self.listed.is_search { 7 } else { 0 };
         let sent: Vec<_> = server.batches.iter().flat_map(|batch| &batch.ids).skip(excused).collect();
-        let reached = self.gathered.rows.last().and_then(|last| sent.iter().position(|id| id.is(&last.id)));
+        let reached = self.gathered.rows.last().and_then(|last| sent.iter().position(|id| last.may_be(id)));
         self.listed.was_asked && sent[..reached.unwrap_or(0)].iter().any(|id| !self.gathered.has(id))
     }
 
@@ -159,7 +160,7 @@ impl<'a> Scan<'a> {
 
     /// How many rows there are said to be. The page's count follows what is pushed, and a search's total is an estimate.
     fn expected(&self, server: &Server) -> Option<usize> {
-        let is_pushed = |row: &&ShownRow| !server.batches.iter().any(|batch| batch.lists(&row.id));
+        let is_pushed = |row: &&ShownRow| !server.batches.iter().any(|batch| row.is_in(batch));
         let with_pushed = |first: u64| first as usize + self.gathered.rows.iter().filter(is_pushed).count();
         let sent = server.total().max(server.totals().next().filter(|_| !self.listed.is_search).map(with_pushed));
         if self.listed.was_asked || self.gathered.has_shifted {
@@ -182,13 +183,14 @@ impl<'a> Scan<'a> {
             let is_below_first_screen = !self.gathered.rows.is_empty() && !self.gathered.has_shifted;
             is_below_first_screen
                 && if self.listed.is_search {
-                    !server.batches.iter().any(|batch| batch.lists(&row.id)) && batch.has_more != Some(true)
+                    !server.batches.iter().any(|batch| row.is_in(batch)) && batch.has_more != Some(true)
                 } else {
-                    !id.is(&row.id)
+                    !row.may_be(id)
                 }
         };
         let is_held = |(at, row): &(usize, &ShownRow)| {
-            (row.follows_hole && quiet < allowance::AFTER_WHEEL) || is_unexpected(*at, row)
+            let awaits_its_record = row.possible_ids().next().is_none() && quiet < allowance::DRAWING;
+            (row.follows_hole && quiet < allowance::AFTER_WHEEL) || awaits_its_record || is_unexpected(*at, row)
         };
         new.iter().enumerate().find(is_held).map_or(new.len(), |(at, _)| at)
     }
@@ -341,6 +343,10 @@ impl Machine for Scan<'_> {
 
     fn read(&self, page: &Snapshot) -> ListView {
         ListView::read(page).unwrap_or_default()
+    }
+
+    fn identify(list: &mut ListView, records: &Records, clock: &Clock) {
+        name_rows(&mut list.rows, records, clock);
     }
 
     fn decide(&mut self, seen: &Seen<'_, ListView>) -> Result<Step<Scanned>> {

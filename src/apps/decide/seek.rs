@@ -7,7 +7,9 @@ use crate::{
     page::{
         Scrolled, Snapshot,
         anchors::{self, Anchor},
-        mail::{ListView, ShownRow},
+        dates::Clock,
+        mail::{ListView, ShownRow, name_rows},
+        responses::Records,
     },
 };
 
@@ -26,7 +28,9 @@ pub(super) struct Rewind {
 impl Rewind {
     pub(super) fn step(&mut self, list: &ListView, now: Ms) -> Result<Step<()>> {
         let still = self.stillness.observe(&list.signature(), now);
-        let Some(row) = list.rows.first().and_then(|row| row.scroll).filter(|_| list.first_index != Some(0)) else {
+        let has_not_moved = self.tries == 0 && matches!(list.scrolled, Some(Scrolled::Start | Scrolled::Fits));
+        let is_at_top = list.first_index.map_or(has_not_moved, |index| index == 0);
+        let Some(row) = list.rows.first().and_then(|row| row.scroll).filter(|_| !is_at_top) else {
             return Ok(if list.has_content() || still > allowance::LATE_DRAWING { Step::Done(()) } else { Step::Wait });
         };
         // A list that does not number its rows from 0 is at the top when it no longer moves.
@@ -78,6 +82,10 @@ impl Machine for Seek<'_> {
 
     fn read(&self, page: &Snapshot) -> ListView {
         ListView::read(page).unwrap_or_default()
+    }
+
+    fn identify(list: &mut ListView, records: &Records, clock: &Clock) {
+        name_rows(&mut list.rows, records, clock);
     }
 
     fn decide(&mut self, seen: &Seen<'_, ListView>) -> Result<Step<Option<ShownRow>>> {

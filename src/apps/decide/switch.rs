@@ -17,8 +17,8 @@ use crate::{
         Control, Snapshot,
         anchors::{self, Anchor},
         dates::Clock,
-        mail::{FolderTree, ListView, ShownRow, record_of, search_box},
-        responses::{Batch, Question},
+        mail::{FolderTree, ListView, ShownRow, name_rows, record_of, search_box},
+        responses::{Batch, Question, Records},
     },
 };
 
@@ -133,7 +133,7 @@ pub struct Switch<'a> {
 }
 
 fn ids(list: &ListView) -> Vec<String> {
-    list.rows.iter().map(|row| row.id.clone()).collect()
+    list.rows.iter().map(|row| row.key().to_owned()).collect()
 }
 
 impl<'a> Switch<'a> {
@@ -173,7 +173,7 @@ impl<'a> Switch<'a> {
         const MOST_PUSHED: usize = 3;
         let Some((signature, shown)) = &self.before else { return Novelty::Replaced };
         let compare = |old: &[String]| {
-            let kept = list.rows.iter().filter(|row| old.contains(&row.id)).count();
+            let kept = list.rows.iter().filter(|row| old.iter().any(|key| key == row.key())).count();
             let is_mostly_kept = (kept > 0 || old.is_empty())
                 && old.len() <= kept + MOST_PUSHED
                 && list.rows.len() <= kept + MOST_PUSHED;
@@ -232,12 +232,12 @@ impl<'a> Switch<'a> {
                 (false, _) => Agreement::Loose,
             };
         }
-        if !list.rows.iter().all(|row| calls.readable().any(|(_, batch)| batch.lists(&row.id))) {
+        if !list.rows.iter().all(|row| calls.readable().any(|(_, batch)| row.is_in(batch))) {
             return Agreement::Contradicted;
         }
         let leads = |batch: &Batch| {
-            let distinct = list.rows.iter().map(|row| &row.id).collect::<HashSet<_>>().len();
-            !batch.is_empty && batch.ids.iter().take(distinct).all(|id| list.rows.iter().any(|row| id.is(&row.id)))
+            let distinct = list.rows.iter().map(ShownRow::key).collect::<HashSet<_>>().len();
+            !batch.is_empty && batch.ids.iter().take(distinct).all(|id| list.rows.iter().any(|row| row.may_be(id)))
         };
         match first_pages.find(|(_, batch)| leads(batch)) {
             Some((call, _)) if list.rows.iter().all(|row| self.is_up_to_date(row, seen, mark)) => {
@@ -359,6 +359,10 @@ impl Machine for Switch<'_> {
 
     fn read(&self, page: &Snapshot) -> MailView {
         MailView::read(page, self.mailbox)
+    }
+
+    fn identify(view: &mut MailView, records: &Records, clock: &Clock) {
+        name_rows(&mut view.list.rows, records, clock);
     }
 
     fn decide(&mut self, seen: &Seen<'_, MailView>) -> Result<Step<Switched>> {

@@ -38,7 +38,7 @@ pub struct Walked<T> {
     pub had_enough: bool,
     /// Why the end is not proven, if it is not.
     pub doubt: Option<&'static str>,
-    pub has_scheduled: bool,
+    pub has_unsent: bool,
 }
 
 enum State {
@@ -84,7 +84,7 @@ impl<'a, T: Clone> Walk<'a, T> {
             mark,
             stays: false,
             state: State::Rewinding,
-            walked: Walked { items: Vec::new(), had_enough: false, doubt: None, has_scheduled: false },
+            walked: Walked { items: Vec::new(), had_enough: false, doubt: None, has_unsent: false },
             asked_at: mark,
             has_scrolled: false,
             was_at_end: false,
@@ -149,6 +149,9 @@ impl<'a, T: Clone> Walk<'a, T> {
     fn walk(&mut self, strip: &Strip<T>, seen: &Seen<'_, StripView<T>>, quiet: Ms) -> Result<Step<Walked<T>>> {
         const MOST_CLICKS: usize = 3;
         let (known, shown) = (self.walked.items.len(), self.in_order(strip));
+        if strip.unreadable > 0 {
+            self.walked.doubt = Some("some of its items could not be read");
+        }
         // New activity puts an item in front of the first. A favourite can be listed twice.
         let first = self.walked.items.first();
         let in_front = shown.iter().position(|item| first.is_some_and(|first| first.id == item.id)).unwrap_or(0);
@@ -234,12 +237,12 @@ impl<T: Clone> Machine for Walk<'_, T> {
         let ids = strip.iter().flat_map(|strip| &strip.items).map(|item| item.id.clone()).collect();
         let still = self.stillness.observe(&ids, seen.now);
         let quiet = seen.replies.exactly(self.mark, DATA).quiet(still, seen.now);
-        self.walked.has_scheduled |= strip.is_some_and(|strip| strip.scheduled > 0);
+        self.walked.has_unsent |= strip.is_some_and(|strip| strip.unsent > 0);
         let Some(strip) = strip.filter(|strip| !strip.items.is_empty() || strip.more.is_some()) else {
             // A feed is empty at first, and has no proven way to say that it will stay so.
             let is_busy = strip.is_some_and(|strip| strip.is_busy);
             let says_empty =
-                (seen.view.says_empty || self.walked.has_scheduled) && self.walked.items.is_empty() && !is_busy;
+                (seen.view.says_empty || self.walked.has_unsent) && self.walked.items.is_empty() && !is_busy;
             let limit = if is_busy { allowance::SLOW_VIEW } else { allowance::UNREADABLE };
             return match quiet {
                 _ if says_empty && quiet > allowance::LATE_DRAWING => Ok(self.finish()),

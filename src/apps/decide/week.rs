@@ -14,8 +14,9 @@ use crate::{
     page::{
         Snapshot,
         anchors::{self, Anchor},
-        calendar::{Count, Entry, Grid},
+        calendar::{Count, Entry, EventReader, Grid},
         dates::Clock,
+        responses::Records,
     },
 };
 
@@ -129,6 +130,10 @@ impl Machine for WeekReading<'_> {
             Grid::overflow_tiles(page, self.overflow_day)
         };
         WeekView { grid: Grid::read(page).unwrap_or_default(), in_popup }
+    }
+
+    fn identify(view: &mut WeekView, records: &Records, clock: &Clock) {
+        EventReader { clock, records, since: 0, is_current: false }.name_tiles(&mut view.grid);
     }
 
     fn decide(&mut self, seen: &Seen<'_, WeekView>) -> Result<Step<Week>> {

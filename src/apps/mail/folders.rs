@@ -150,7 +150,7 @@ impl Mail {
             self.list.distrust();
         }
         self.begin(job);
-        let tree = self.unfold(job, |_| false).await?.tree;
+        let mut tree = self.unfold(job, |_| false).await?.tree;
         if tree.folders.is_empty() {
             return Err(no_tree());
         }
@@ -162,14 +162,17 @@ impl Mail {
         }
         job.report.confirmed(self.listener.clock(job).moment(self.list.memory.loaded_at));
         let account = &self.listener.replies().records.account;
-        let with_counts = |TreeFolder { mut folder, .. }| {
+        for TreeFolder { folder, .. } in &mut tree.folders {
             if let Some(sent) =
                 account.folders.iter().find(|sent| sent.name == folder.name && account.folder_path(sent) == folder.path)
             {
                 (folder.total, folder.unread) = (folder.total.or(sent.total), folder.unread.or(sent.unread));
             }
-            folder
-        };
-        Ok(Listing { items: tree.folders.into_iter().map(with_counts).collect(), complete: tree.folded.is_empty() })
+        }
+        job.report.warn_all(tree.doubts());
+        Ok(Listing {
+            complete: tree.folded.is_empty(),
+            items: tree.folders.into_iter().map(|found| found.folder).collect(),
+        })
     }
 }

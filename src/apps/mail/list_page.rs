@@ -26,7 +26,7 @@ use crate::{
     model::{Person, WellKnown},
     page::{
         Snapshot, anchors,
-        mail::{FolderTree, Lexicon, ListView},
+        mail::{FolderTree, Lexicon, ListView, name_rows},
     },
 };
 
@@ -105,7 +105,8 @@ impl ListPage {
         if !self.is_loaded() {
             return self.load(job, None).await;
         }
-        let view = MailView::read(&*self.driver()?.page(MailView::REGIONS).await?, self.mailbox.as_deref());
+        let mut view = MailView::read(&*self.driver()?.page(MailView::REGIONS).await?, self.mailbox.as_deref());
+        name_rows(&mut view.list.rows, &self.listener.replies().records, &self.listener.clock(job));
         let selected = view.tree.selected().map(|selected| selected.folder.path.as_str());
         let is_elsewhere = |(shown, _): (&View, &Visit)| match shown {
             View::Folder { path, tab } => {

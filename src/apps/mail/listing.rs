@@ -6,6 +6,7 @@ use jiff::Timestamp;
 
 use super::{
     Mail,
+    folders::Target,
     memory::View,
     window::{Window, sort_newest_first},
 };
@@ -17,11 +18,12 @@ use crate::{
     },
     browser::Mark,
     error::{Caveat, Code, Error, Result},
-    model::{Listing, Rows, When},
+    model::{Listing, Row, Rows, When},
     page::{
         dates::Clock,
         join::Findings,
-        mail::{Reading, RowReader, Setting, ShownRow},
+        mail::{Coverage, Reading, RowReader, Setting, ShownRow},
+        responses::Question,
     },
 };
 
@@ -29,6 +31,7 @@ use crate::{
 struct ReadView {
     scanned: Scanned,
     setting: Setting,
+    question: Option<Question>,
     confirmed_at: Timestamp,
     is_whole: bool,
 }
@@ -93,7 +96,7 @@ impl Mail {
                 Err(error) => return Err(error),
             }
         }
-        self.merge(job, &views, &window, &clock)
+        self.merge(job, &views, Some(&target), &window, &clock)
     }
 
     pub async fn search(&mut self, job: &Job, search: &Search) -> Result<Rows> {
@@ -104,7 +107,7 @@ impl Mail {
         let window =
             Window { folder: search.folder.as_ref().map(|_| &target), limit: search.limit, ..Window::default() };
         let view = self.read_view(job, &window, &self.setting(&shown, first_mark)).await?;
-        let mut found = self.merge(job, &[view], &window, &self.listener.clock(job))?;
+        let mut found = self.merge(job, &[view], None, &window, &self.listener.clock(job))?;
         let Some(folder) = window.folder.and_then(|target| target.folder.as_ref()) else { return Ok(found) };
         // Outlook searches only the open folder, unless that is the inbox.
         let is_unverified = target.is_inbox && found.rows.items.iter().any(|row| row.folder.is_none());
@@ -158,15 +161,9 @@ impl Mail {
                 "the list stopped after {count} rows, and Outlook does not say how long it is, so it may have more"
             )),
         };
-        if let Some(filter) = &scanned.top.filter {
-            job.report.warn(
-                Caveat::Filtered,
-                format!("the list has a filter on (\"{filter}\"), which may hide mail. Turn it off in Outlook"),
-            );
-        }
-        let is_whole = shortfall.is_none() && scanned.top.filter.is_none();
+        let is_whole = shortfall.is_none();
         shortfall.into_iter().for_each(|message| job.report.warn(Caveat::Incomplete, message));
-        Ok(ReadView { scanned, setting, confirmed_at: visit.confirmed_at, is_whole })
+        Ok(ReadView { scanned, setting, question: visit.listed.question, confirmed_at: visit.confirmed_at, is_whole })
     }
 
     /// A thread that we have opened is as the server says, or else as its row was before.
@@ -181,10 +178,40 @@ impl Mail {
         Ok(reading)
     }
 
-    fn merge(&self, job: &Job, views: &[ReadView], window: &Window<'_>, clock: &Clock) -> Result<Rows> {
+    /// Warns of each reason why the views may not be all of their folder, and says whether there is none.
+    fn cover_folder(&self, job: &Job, views: &[ReadView], target: Option<&Target>, rows: &[Row]) -> bool {
+        // The setting is the user's, and another mailbox has its own.
+        let has_focused_inbox =
+            self.listener.replies().records.account.has_focused_inbox.filter(|_| job.call.mailbox.is_none());
+        let doubts = views.iter().flat_map(|view| {
+            let coverage = Coverage {
+                list: &view.scanned.top,
+                question: view.question.as_ref(),
+                folder: target.and_then(|target| target.folder.as_ref()),
+                is_inbox: target.is_some_and(|target| target.is_inbox),
+                has_focused_inbox,
+                rows,
+            };
+            coverage.doubts()
+        });
+        let doubts: Vec<_> = doubts.collect();
+        let is_covered = doubts.is_empty();
+        job.report.warn_all(doubts);
+        is_covered
+    }
+
+    /// `target` is the folder that the views are of. Search results have none.
+    fn merge(
+        &self,
+        job: &Job,
+        views: &[ReadView],
+        target: Option<&Target>,
+        window: &Window<'_>,
+        clock: &Clock,
+    ) -> Result<Rows> {
         let replies = self.listener.replies();
         let mut as_of = views.iter().map(|view| view.confirmed_at).min().unwrap_or(job.began);
-        let (mut found, mut left_out, mut seen) = (Vec::new(), Vec::new(), HashSet::new());
+        let (mut found, mut left_out, mut seen, mut every_row) = (Vec::new(), Vec::new(), HashSet::new(), Vec::new());
         for view in views {
             let reader =
                 RowReader { clock, lexicon: &self.list.lexicon, records: &replies.records, setting: &view.setting };
@@ -194,6 +221,7 @@ impl Mail {
             seen.extend(rows.iter().map(|row| &row.identity));
             for shown in rows {
                 let reading = self.read_row(job, &reader, shown, &mut as_of)?;
+                every_row.push(reading.row.clone());
                 match window.admits(&reading) {
                     Some(true) => found.push(reading),
                     Some(false) => {}
@@ -208,7 +236,9 @@ impl Mail {
             ));
         }
         sort_newest_first(&mut found);
-        let is_whole = left_out.is_empty() && views.iter().all(|view| view.is_whole);
+        let is_whole = self.cover_folder(job, views, target, &every_row)
+            && left_out.is_empty()
+            && views.iter().all(|view| view.is_whole);
         let found = Listing { items: found, complete: is_whole }.limited(window.limit);
         let mut findings = Findings::default();
         found.items.iter().chain(&left_out).for_each(|reading| findings.add(&reading.findings));
@@ -218,7 +248,7 @@ impl Mail {
                 "{} rows were left out, because the page does not show the date or state that decides whether they belong",
                 left_out.len()
             );
-            if left_out.len() == seen.len() {
+            if left_out.len() == every_row.len() {
                 let causes: Vec<_> = findings.warnings(clock).into_iter().map(|warning| warning.message).collect();
                 return Err(Error::new(
                     Code::UiChanged,

@@ -128,7 +128,7 @@ impl PageMemory {
             was_asked: switched.was_asked,
             earlier: earlier.earlier,
         };
-        let top = switched.view.list.rows.iter().map(|row| row.id.clone()).collect();
+        let top = switched.view.list.rows.iter().map(|row| row.key().to_owned()).collect();
         self.visits
             .insert(view.clone(), Visit { confirmed_at, confirmed_mark, shown_mark: switched.mark, listed, top });
         self.showing = Some(view);
@@ -141,8 +141,8 @@ impl PageMemory {
             return;
         };
         (visit.listed.earlier, visit.listed.mark, visit.listed.was_asked) = (scanned.batches.clone(), mark, false);
-        for row in scanned.gathered.rows.iter().rev() {
-            self.places.extend(row.index.map(|index| (row.id.clone(), (view.clone(), index))));
+        for (place, row) in scanned.gathered.rows.iter().enumerate().rev().filter(|(_, row)| !row.id.is_empty()) {
+            self.places.insert(row.id.clone(), (view.clone(), row.index.unwrap_or(place)));
         }
     }
 

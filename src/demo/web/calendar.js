@@ -1,6 +1,6 @@
 import { call, pause, write } from "/api.js";
 import { DAY, dayNumber, spell, wall } from "/dates.js";
-import { h, has, only, scenario } from "/dom.js";
+import { changed, h, has, only, scenario } from "/dom.js";
 import { drawShell } from "/shell.js";
 import { startUp } from "/start.js";
 import { say } from "/words.js";
@@ -21,7 +21,7 @@ const startup = await startUp({ App: "Calendar", ...(has("week_with_start_up") &
 const calendars = has("week_with_start_up") ? ["calendar"] : ["birthdays", "calendar"];
 const cache = new Map(startup.getCalendarView ? [[`${state.sunday} calendar`, startup.getCalendarView]] : []);
 const toolbar = section("CalendarSurfaceNavigationToolbar", { role: "toolbar" });
-const surface = section("Surface_Week", { role: "main", class: "panel grow", "aria-label": `calendar view, current time: ${spell(wall(Date.now()), `ddd ${scenario.time_format}`)}` });
+const surface = section("Surface_Week", { role: "main", class: "panel grow main", "aria-label": `calendar view, current time: ${spell(wall(Date.now()), `ddd ${scenario.time_format}`)}` });
 const status = h("div", { "aria-live": "polite", class: "screenReaderOnly" });
 let floating = null;
 
@@ -80,7 +80,7 @@ async function showPeek(id) {
 
 function tile(event, style, withDate = true) {
   const attributes = { role: "button", "aria-label": label(event, withDate), title: [event.Subject, event.Location.DisplayName, time(wall(event.Start))].filter(Boolean).join("\n"), onclick: only(() => showPeek(event.ItemId.Id)) };
-  return h("div", { class: "calendar-SelectionStyles-resizeBoxParent", "data-calitemid": event.ItemId.Id, style }, h("div", attributes, event.Subject));
+  return h("div", { class: "calendar-SelectionStyles-resizeBoxParent event", "data-calitemid": event.ItemId.Id, style }, h("div", attributes, event.Subject));
 }
 
 /** @param {number} day */
@@ -106,7 +106,7 @@ function column(day) {
     if (has("hours_on_screen_only") && (bottom < state.scrollTop || top > state.scrollTop + innerHeight)) return null;
     return tile(event, `position:absolute;top:${top}px;height:${Math.max(bottom - top, 20)}px;width:${100 / twins.length}%;left:${(100 * twins.indexOf(event)) / twins.length}%`);
   };
-  return h("div", { "data-column-date": spell(date(day), "yyyy-MM-dd"), style: `height:${1440 * scale}px` }, events.map(place));
+  return h("div", { "data-column-date": spell(date(day), "yyyy-MM-dd"), class: "column", style: `height:${1440 * scale}px` }, events.map(place));
 }
 
 function draw() {
@@ -117,7 +117,8 @@ function draw() {
   if (has("calendar_filtered")) toolbar.append(h("button", { "aria-label": "Filter applied" }));
   const slot = [6, 7].map((hour) => time(new Date(days[2] * DAY + hour * 3600000))).join(` ${say("to")} `);
   const cursor = h("div", { role: "button", id: "selectedInterval_id__7", "aria-label": `${slot}, ${longDate(date(days[2]))}, 3 events, 3 free, Outside of working hours` });
-  surface.dataset.appSection = state.isMonth ? "Surface_Month" : state.isWorkWeek ? "Surface_WorkWeek" : "Surface_Week";
+  const name = changed("data-app-section", state.isMonth ? "Surface_Month" : state.isWorkWeek ? "Surface_WorkWeek" : "Surface_Week");
+  if (name) surface.dataset.appSection = name;
   if (state.isMonth) return surface.replaceChildren(h("div", { class: "monthDayCell" }, state.events.slice(0, 2).map((event) => tile(event, ""))));
   const onscroll = () => {
     state.scrollTop = hours.scrollTop;
@@ -160,7 +161,7 @@ function showWholeWeek() {
   move(0);
 }
 
-const ticks = h("div", { id: "leftPaneContainer" }, h("div", { role: "listbox" }, calendars.map((name) => h("button", { role: "option", "aria-selected": true }, name))));
+const ticks = h("div", { id: "leftPaneContainer" }, h("div", { role: "listbox" }, calendars.map((name) => h("button", { role: "option", class: "file", "aria-selected": true }, name))));
 const ribbon = section("Ribbon", {}, h("button", { "data-unique-id": "Ribbon-2532", onclick: () => write("CreateCalendarEvent") }, "New event"), h("button", { "data-unique-id": "Ribbon-2519", onclick: showWholeWeek }, "Week"));
 document.body.append(h("header", {}, h("b", {}, "Calendar"), ribbon), ticks, section("CalendarModule", { class: "panel grow" }, toolbar, surface), status);
 drawShell(() => float(null), draw);

@@ -5,6 +5,21 @@ export const { scenario } = settings;
 export const has = (quirk) => scenario.quirks.includes(quirk);
 
 /**
+ * A value as it is after the changes that a test has made to the markup, or null where they remove it.
+ * @param {string} name
+ * @param {unknown} value
+ */
+export function changed(name, value) {
+  for (const { attribute, part } of settings.changes) {
+    const followsId = attribute === "id" && part && name === "aria-labelledby";
+    if (value === undefined || value === null || (attribute !== name && !followsId)) continue;
+    if (!part || (name === "role" && value === part)) return null;
+    if (name !== "role") value = String(value).replaceAll(part, "zq");
+  }
+  return value ?? null;
+}
+
+/**
  * Makes an element. An attribute that starts with "on" is a listener.
  * @param {string} tag
  * @param {Record<string, unknown>} attributes
@@ -14,7 +29,7 @@ export function h(tag, attributes = {}, ...children) {
   const element = document.createElement(tag);
   for (const [name, value] of Object.entries(attributes)) {
     if (name.startsWith("on")) element.addEventListener(name.slice(2), value);
-    else if (value !== undefined && value !== null) element.setAttribute(name, value);
+    else if (changed(name, value) !== null) element.setAttribute(name, changed(name, value));
   }
   element.append(...children.flat(3).filter(Boolean));
   return element;

@@ -1,6 +1,6 @@
 // The message list. It keeps about fifteen rows in the page, reuses their wrappers, and pages from the server.
 import { daysAgo } from "/dates.js";
-import { h, has } from "/dom.js";
+import { changed, h, has } from "/dom.js";
 import { say } from "/words.js";
 
 const ROW = 84;
@@ -67,7 +67,7 @@ export class List {
       if (!this.folded.delete(group)) this.folded.add(group);
       this.show(this.rows, true);
     };
-    const attributes = { id: `groupHeader${say(group)}`, role: "button", "aria-label": say(group), "aria-expanded": !this.folded.has(group), onclick };
+    const attributes = { id: `groupHeader${say(group)}`, class: "day", role: "button", "aria-label": say(group), "aria-expanded": !this.folded.has(group), onclick };
     return h("div", attributes, h("div", { title: say(group) }, say(group)), h("button", { "aria-label": "Header action menu" }));
   }
 
@@ -80,7 +80,7 @@ export class List {
     while (this.inner.children.length > shown.length) this.inner.lastChild.remove();
     shown.forEach((item, at) => {
       const wrapper = this.inner.children[at] ?? this.inner.appendChild(h("div"));
-      Object.assign(wrapper.dataset, { index: first + at, itemIndex: first + at });
+      for (const name of ["data-index", "data-item-index"]) if (changed(name, first + at) !== null) wrapper.setAttribute(name, first + at);
       const ad = item.isAd && h("div", { id: "OwaContainer", style: `height:${ROW}px` }, "Ad: Try Premium");
       wrapper.replaceChildren(h("div", {}, ad, typeof item.header === "string" && this.header(item.header), item.row && this.drawRow(item.row, item.row === this.rows[0])));
     });

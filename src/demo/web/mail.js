@@ -35,11 +35,12 @@ let selected = null;
 let latestLoad = 0;
 
 const pane = h("div", { id: "ReadingPaneContainerId" }, h("div", { id: "EmptyState_MainMessage" }, "Select an item to read"));
-const main = h("div", { role: "main", "aria-label": say("Reading Pane"), "data-app-section": "MailReadCompose", class: "panel grow" }, pane);
-const navigation = h("div", { "data-app-section": "NavigationPane" });
+const main = h("div", { role: "main", "aria-label": say("Reading Pane"), "data-app-section": "MailReadCompose", class: "panel grow main" }, pane);
+const folderPane = h("div", { id: "folderPaneDroppableContainer" });
+const navigation = h("div", { "data-app-section": "NavigationPane", class: "navigation" }, folderPane);
 const toolbar = h("div", { class: "line" });
 const content = h("div", { id: has("changed_markup") ? null : "MailList", class: "panel grow" });
-const listPane = h("div", { "data-app-section": "MessageList", class: "panel" }, h("div", { role: "complementary", "aria-label": say("Message list"), class: "panel grow" }, toolbar, content));
+const listPane = h("div", { "data-app-section": "MessageList", class: "panel mails" }, h("div", { role: "complementary", "aria-label": say("Message list"), class: "panel grow" }, toolbar, content));
 const box = h("input", { id: "topSearchInput", role: "combobox", "aria-label": "Search for email, meetings, files and more.", placeholder: "Search" });
 
 const list = new List(
@@ -130,7 +131,8 @@ async function fetchOnce(action, request) {
 /** @param {number} offset */
 function listRequest(offset) {
   const place = { ParentFolderId: { BaseFolderId: { Id: state.folder } } };
-  return state.query ? { ...place, Query: { QueryString: state.query }, From: offset } : { ...place, FocusedViewFilter: state.tab, Paging: { Offset: offset } };
+  const view = { FocusedViewFilter: state.folder === inbox ? Number(state.tab === "other") : -1, ViewFilter: has("filtered") ? "Unread" : "All" };
+  return state.query ? { ...place, Query: { QueryString: state.query }, From: offset } : { ...place, ...view, Paging: { Offset: offset } };
 }
 
 /**
@@ -190,7 +192,7 @@ function go(change) {
 }
 
 function drawChrome() {
-  navigation.replaceChildren(drawTree(folders, startup.owaUserConfig.SessionSettings.UserEmailAddress, state.folder, (folder) => go({ folder, query: "", prefersFavorite: false }), state.prefersFavorite));
+  folderPane.replaceChildren(drawTree(folders, startup.owaUserConfig.SessionSettings.UserEmailAddress, state.folder, (folder) => go({ folder, query: "", prefersFavorite: false }), state.prefersFavorite));
   const tab = (value) => {
     const name = value === "other" ? "Other" : "Focused";
     const onclick = () => state.tab !== value && go({ tab: value });
@@ -198,10 +200,11 @@ function drawChrome() {
   };
   const results = [h("button", { "aria-label": say("Exit search"), onclick: () => go({ query: "" }) }, "\ue72b"), h("span", { role: "heading", "aria-level": 2 }, say("Results"))];
   const menus = [
-    h("button", { id: "mailListFilterMenu", "aria-label": has("filtered") ? say("Unread") : say("Filter") }),
-    h("button", { id: "mailListSortMenu", "aria-label": has("sorted_by_sender") && !state.query ? "Sorted: By From" : say("Sorted: By Date") }),
+    h("button", { id: "mailListFilterMenu", "aria-haspopup": "menu", "aria-label": has("filtered") ? say("Unread") : say("Filter") }),
+    h("button", { id: "mailListSortMenu", "aria-haspopup": "menu", "aria-label": has("sorted_by_sender") && !state.query ? "Sorted: By From" : say("Sorted: By Date") }),
   ];
   toolbar.replaceChildren(...(state.query ? results : state.folder === inbox ? [h("div", { role: "tablist" }, tab("focused"), tab("other"))] : []), ...menus);
+  if (has("no_list_toolbar")) toolbar.replaceChildren();
 }
 
 async function listenForMail() {
@@ -221,7 +224,7 @@ if (isPopOut) {
   if (!has("no_deep_links")) open({ id: rest[1] });
 } else {
   box.addEventListener("keydown", (event) => event.key === "Enter" && go({ query: box.value }));
-  document.body.append(h("header", {}, h("b", {}, "Outlook"), box), h("div", { class: "columns", lang: scenario.language }, navigation, listPane, !has("no_reading_pane") && main));
+  document.body.append(h("header", {}, h("b", {}, "Outlook"), h("div", { role: "search" }, box)), h("div", { class: "columns", lang: scenario.language }, navigation, listPane, !has("no_reading_pane") && main));
   const redraw = () => {
     drawChrome();
     list.draw();

@@ -28,8 +28,21 @@ function drawCard(file) {
     document.body.append(has("download_in_preview") ? cover : menu);
   });
   const parts = [h("div", { title: file.Name }, file.Name), h("div", { title: size }, size), h("button", { "aria-label": "More actions", onclick: showMenu }, "\ue70d")];
-  const attributes = { role: "option", "aria-label": `${file.Name} Open ${size}` };
+  const attributes = { role: "option", class: "file", "aria-label": `${file.Name} Open ${size}` };
   return has("download_in_preview") ? h("div", { ...attributes, onclick: file.Name.endsWith(".zip") ? () => save(file) : showMenu }, parts.slice(0, 2)) : h("div", attributes, parts);
+}
+
+/**
+ * @param {HTMLElement} body
+ * @param {string} html
+ */
+function fillBody(body, html) {
+  if (has("body_in_frame") || has("body_in_foreign_frame")) {
+    body.append(h("iframe", { srcdoc: html, sandbox: has("body_in_frame") ? "allow-same-origin" : "", style: "width:100%;border:0" }));
+  } else {
+    const mode = (has("body_in_shadow_root") && "open") || (has("body_in_closed_shadow_root") && "closed");
+    (mode ? body.appendChild(h("div")).attachShadow({ mode }) : body).innerHTML = html;
+  }
 }
 
 /**
@@ -45,12 +58,12 @@ function drawMessage(item, token) {
     return people.length > 0 && heading(`${key}_${suffix}`, {}, h("div", { "aria-label": `${label} ${people.map((person) => person.Name).join("; ")}` }, h("label", {}, label), names, others > 0 && h("span", {}, `+${others} others`)));
   };
   const body = h("div", { id: `UniqueMessageBody_${key.length}`, role: "document", "aria-label": "Message body" });
-  body.innerHTML = `<button title="Show original size">\ue740</button>${item.UniqueBody.Value}`;
+  fillBody(body, `<button title="Show original size">\ue740</button>${item.UniqueBody.Value}`);
   const trail = h("div", { id: "UniqueMessageBody_trail", role: "document", "aria-label": "Message body" }, "The quoted trail.");
   const history = h("button", { "aria-label": "Show message history", onclick: () => history.after(trail) }, "\ue712");
   const cards = h("div");
   if (item.Attachments.length > 0) setTimeout(() => cards.append(h("div", { role: "listbox", "aria-label": "file attachments" }, item.Attachments.map(drawCard))), scenario.cards_ms);
-  const notice = item.HasIrm && h("div", { class: "infoBarDivClass" }, h("div", { role: "group", class: "fui-MessageBar" }, h("div", { id: "infoBar1" }, "This message is encrypted, and cannot be shown here.")));
+  const notice = item.HasIrm && h("div", { class: "infoBarDivClass" }, h("div", { role: "group", "aria-labelledby": "fui-r1", class: "fui-MessageBar" }, h("div", { id: "infoBar1" }, "This message is encrypted, and cannot be shown here.")));
   return h(
     "div",
     { "aria-label": "Email message" },
@@ -78,7 +91,7 @@ export function drawThread(id, items, onlyItem, showOlder) {
   if (single) return h("div", { id: "ItemReadingPaneContainer" }, heading(null, { title: subject }, subject), h("div", { "data-app-section": "ItemContainer" }, drawMessage(single, token)));
 
   const parts = items.map((item) => {
-    const part = h("div", { "data-itempart-id": item.ItemId.Id });
+    const part = h("div", { "data-itempart-id": item.ItemId.Id, class: "message" });
     const unfold = () => part.firstChild.replaceWith(h("div", { "aria-expanded": true }, drawMessage(item, token)));
     const stub = [h("span", {}, item.From.Mailbox.Name), h("div", {}, full(item.DateTimeReceived)), h("div", { class: "cut faint" }, item.Preview)];
     part.append(h("div", { "aria-expanded": false, onclick: () => setTimeout(unfold, 30) }, stub));

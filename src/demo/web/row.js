@@ -53,9 +53,10 @@ export function drawRow(row, { isRead, isSelected, size, query, tag, open }) {
   const states = { Unread: !isRead, Collapsed: row.isThread, Important: row.isImportant, "Has attachments": row.hasAttachments, Flagged: row.isFlagged, Pinned: row.isPinned };
   const names = [row.senders.join("; "), row.subject];
   const label = [
-    ...Object.keys(states).filter((state) => states[state]).map(say),
+    ...Object.keys(states).filter((state) => states[state]).map((state) => (has("reworded_states") ? `Now ${[...state].reverse().join("")}` : say(state))),
     row.isInvitation && `${say("Meeting start time")} 04 February at 07:30`,
     row.isDraft && say("[Draft]"),
+    has("added_lines") && "New",
     ...(has("subject_first") ? names.toReversed() : names),
     !row.isInvitation && short(row.at),
     showsPreview && (row.preview || "No preview is available."),
@@ -79,15 +80,16 @@ export function drawRow(row, { isRead, isSelected, size, query, tag, open }) {
   const folder = tag && h("div", { class: "faint", title: tag }, h("button", {}, tag));
   const span = `${full(row.at)} - 11:59 PM`;
   const meeting = row.isInvitation && h("div", { class: "line" }, h("div", {}, h("div", { title: span }, span)), h("button", { onclick: only(() => write("RespondToCalendarEvent")) }, "RSVP"));
+  const summary = has("added_lines") && h("div", { class: "cut faint" }, h("span", {}, "Summary: someone wants something"));
   const lines = has("single_line")
     ? h("div", { class: "line" }, first, second, preview, folder, actions, date)
-    : [h("div", { class: "line" }, first, actions), h("div", { class: "line" }, second, date), h("div", { class: "line" }, preview, folder), meeting];
+    : [h("div", { class: "line" }, summary && h("span", {}, "New"), first, actions), h("div", { class: "line" }, second, date), h("div", { class: "line" }, summary, preview, folder), meeting];
   const identity = has("changed_markup")
     ? { "data-thread": row.id }
     : { "data-convid": row.id, role: "option", "aria-label": label.filter(Boolean).join(" "), "aria-selected": isSelected, "aria-setsize": has("no_set_size") ? 0 : size, "aria-posinset": size && 1 };
   return h(
     "div",
-    { ...identity, onclick: open },
+    { ...identity, class: "mail", onclick: open },
     h(
       "div",
       { role: "group", class: "line" },
@@ -96,7 +98,7 @@ export function drawRow(row, { isRead, isSelected, size, query, tag, open }) {
         "div",
         { class: "line" },
         row.isThread && h("button", { "aria-label": say("Expand conversation"), "aria-expanded": false }, "\ue76c"),
-        h("div", { role: "checkbox", "aria-label": "Select a conversation" }, h("span", { role: "img", class: "avatar", "aria-label": "" }, h("span", {}, [...names[0]][0]))),
+        h("div", { role: "checkbox", "aria-checked": false, "aria-label": "Select a conversation" }, h("span", { role: "img", class: "avatar", "aria-label": "" }, h("span", {}, [...names[0]][0]))),
       ),
       h("div", { class: "grow" }, lines),
       h("div", { class: "delete", title: "Delete", onclick: only(() => write("DeleteItem")) }),

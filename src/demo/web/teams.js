@@ -37,19 +37,24 @@ async function openChat(chat) {
   await send("/api/csa/emea/api/v1/messages");
   const post = ({ at, sender, text }, position) => () => {
     const isFollowUp = chat.posts[position - 1]?.sender === sender;
-    const head = [!isFollowUp && h("span", { id: `author-${at}` }, sender), h("time", { id: `timestamp-${at}`, datetime: new Date(at).toISOString(), class: "faint" }, short(at))];
-    const content = text.split(/(🎉)/).map((part) => (part === "🎉" ? h("img", { alt: part }) : part));
-    const message = h("div", { "data-tid": "chat-pane-message", "data-mid": at }, h("div", { id: `content-${at}` }, h("p", { style: "margin:0" }, content)));
-    return h("div", { "data-tid": "chat-pane-item", class: "entry" }, h("div", { class: sender === ME ? "fui-ChatMyMessage" : "fui-ChatMessage" }, h("span", { "data-tid": "chat-pane-item" }), head, message));
+    const author = !isFollowUp && h("span", { id: `author-${at}`, "data-tid": "message-author-name" }, sender);
+    const head = h("div", {}, author, h("time", { id: `timestamp-${at}`, datetime: new Date(at).toISOString(), class: "faint" }, short(at)));
+    // A mention is a div in the paragraph, which only a script can put there.
+    const draw = (part) => (part === "🎉" ? h("img", { alt: part }) : part === "Sam" ? h("div", { style: "display:inline-block" }, part) : part);
+    const content = h("div", { id: `content-${at}` }, h("p", { style: "margin:0" }, text.split(/(🎉|(?<= )Sam(?= ))/).map(draw)));
+    const message = h("div", { role: "group", id: `message-body-${at}`, "data-tid": "chat-pane-message", "data-mid": at }, content);
+    const heading = h("div", { role: "heading", "aria-level": 4, class: "screenReaderOnly" }, `${text} by ${sender}`);
+    const bubble = h("div", { class: sender === ME ? "fui-ChatMyMessage" : "fui-ChatMessage" }, h("span", { "data-tid": "chat-pane-item" }), head, message);
+    return h("div", { "data-tid": "chat-pane-item", class: "entry" }, heading, bubble);
   };
   const scheduled = () => {
     const id = Date.now() - (Date.now() % 86400000) + 2 * 86400000;
     const message = h("div", { "data-tid": "chat-pane-message", "data-mid": id }, h("div", { id: `content-${id}` }, chat.scheduled));
     return h("div", { "data-tid": "chat-pane-item", class: "entry fui-ChatMyMessage" }, message, h("i", { id: `read-status-icon-${id}`, "aria-label": "Scheduled" }));
   };
-  const inner = h("div");
+  const inner = h("div", { id: "chat-pane-list" });
   const viewport = h("div", { "data-tid": "message-pane-list-viewport", class: "scrolls grow" }, inner);
-  const compose = h("div", { "data-tid": "ckeditor", contenteditable: true, oninput: () => put(`/api/chatsvc/emea/v1/users/ME/conversations/${chat.id}/messages`) });
+  const compose = h("div", { "data-tid": "ckeditor", class: "editor", contenteditable: true, oninput: () => put(`/api/chatsvc/emea/v1/users/ME/conversations/${chat.id}/messages`) });
   conversation.replaceChildren(conversation.firstChild, viewport, compose);
   const draw = windowed(viewport, inner, () => [...chat.posts.map(post), ...(chat.scheduled ? [scheduled] : [])]);
   draw();
@@ -64,11 +69,11 @@ async function openChat(chat) {
 function showChats() {
   const row = (chat) => () => {
     const last = chat.posts.at(-1);
-    const tokens = [chat.is_unread && "chat_list_unread_text", "chat-group-support-text", `title-chat-list-item_${chat.id}`].filter(Boolean).join(" ");
+    const tokens = [chat.is_unread && "chat_list_unread_text", "chat-group-support-text", ...["title", "message-preview", "time"].map((part) => `${part}-chat-list-item_${chat.id}`)].filter(Boolean).join(" ");
     return h(
       "div",
       { role: "treeitem", "aria-level": 2, "data-item-type": "chat", "aria-labelledby": tokens, class: "entry", onclick: () => openChat(chat) },
-      h("div", { class: "line" }, h("span", { id: `title-chat-list-item_${chat.id}`, class: "grow", style: `font-weight:${chat.is_unread ? 700 : 400}` }, chat.name), !has("compact_chats") && h("div", { id: `time-chat-list-item_${chat.id}` }, h("time", {}, short(last.at)))),
+      h("div", { class: "line" }, h("span", { role: "text", id: `title-chat-list-item_${chat.id}`, class: "grow", style: `font-weight:${chat.is_unread ? 700 : 400}` }, chat.name), !has("compact_chats") && h("div", { id: `time-chat-list-item_${chat.id}` }, h("time", {}, short(last.at)))),
       !has("compact_chats") && h("div", { id: `message-preview-chat-list-item_${chat.id}`, class: "cut faint" }, `${last.sender === ME ? "You" : last.sender}: ${last.text}`),
     );
   };
@@ -106,9 +111,10 @@ async function showActivity() {
     const field = (name, text) => h("div", { id: `activity-feed-item-${name}-${at}`, class: "cut" }, text);
     const icon = h("span", { "data-tid": `activity-feed-item-activity-icon-${at}` }, kind === "reaction" ? h("img", { alt: "👍" }) : h("i", { "data-testid": icons[kind] }));
     const fields = [h("div", { class: "line" }, icon, field("title", `${sender} ${say(verbs[kind])}`), field("timestamp", short(at))), h("div", { class: "line faint" }, field("message-preview", preview), field("location", place))];
-    return h("div", { role: "none", id: at, "data-tid": "activity-feed-list-item-wrap", class: "entry" }, h("div", { role: "option", "data-tid": "activity-feed-list-item" }, fields));
+    const name = ["title", "message-preview", "location", "timestamp"].map((part) => `activity-feed-item-${part}-${at}`).join(" ");
+    return h("div", { role: "none", id: at, "data-tid": "activity-feed-list-item-wrap", class: "entry" }, h("div", { role: "option", "aria-labelledby": name, "data-tid": "activity-feed-list-item" }, fields));
   };
-  const inner = h("div");
+  const inner = h("div", { role: "listbox" });
   const feed = h("div", { "data-tid": "activity-list-container", class: "rail scrolls" }, inner);
   stage.replaceChildren(feed);
   await send("/api/csa/emea/api/v1/feed");

@@ -13,7 +13,7 @@ const unfolded = new Set();
  */
 export function drawTree(folders, account, selected, select, prefersFavorite) {
   const childrenOf = (id) => folders.filter((folder) => folder.ParentFolderId.Id === id);
-  const plain = (name, level, more = {}) => h("div", { role: "treeitem", "aria-level": level, title: name, "data-folder-name": name.toLowerCase(), ...more }, h("span", {}, name));
+  const plain = (name, level, more = {}) => h("div", { role: "treeitem", class: "folder", "aria-level": level, title: name, "data-folder-name": name.toLowerCase(), ...more }, h("span", {}, name));
   const item = (folder, level, isFavorite) => {
     const { FolderId: { Id: id }, DisplayName: name, TotalCount: total, UnreadCount: unread } = folder;
     const showsTotal = ["drafts", "junkemail"].includes(folder.DistinguishedFolderId);
@@ -25,6 +25,7 @@ export function drawTree(folders, account, selected, select, prefersFavorite) {
     });
     const attributes = {
       role: "treeitem",
+      class: "folder",
       "aria-level": level,
       "aria-selected": id === selected && Boolean(isFavorite) === (prefersFavorite && folder === top[0]),
       "aria-expanded": hasChildren ? unfolded.has(id) : null,

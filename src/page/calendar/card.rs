@@ -33,19 +33,27 @@ fn notes(body: Option<Node<'_>>) -> EventNotes {
     }
 }
 
+/// "Accepted 5, Didn't respond 3". One known count vouches for the others in its element.
+fn attendee_summary(card: Node<'_>, text: &str) -> Option<String> {
+    const COUNT: &str = r"(?:Accepted|Tentative|Declined|Didn['’]t respond) [0-9]+";
+    let known = pattern!(format!("{COUNT}(?:, {COUNT})*")).find(text)?.as_str();
+    let is_summary = |own: &String| {
+        own.contains(known) && pattern!(r"^[^,0-9]{1,30} [0-9]+(?:, [^,0-9]{1,30} [0-9]+)*$").is_match(own)
+    };
+    card.descendants().filter(|node| node.has_own_text()).map(Node::text).find(is_summary).or(Some(known.to_owned()))
+}
+
 impl Peek {
     pub fn read(page: &Snapshot) -> Option<Self> {
         let card = page.find(&anchors::PEEK)?;
         let body = card.find(&anchors::PEEK_NOTES);
         let text = card.text_without(&|node| node.is(&anchors::PEEK_NOTES));
-        const COUNT: &str = r"(?:Accepted|Tentative|Declined|Didn['’]t respond) [0-9]+";
-        let summary = pattern!(format!("{COUNT}(?:, {COUNT})*")).find(&text).map(|found| found.as_str().to_owned());
         let view = card
             .buttons()
             .find(|button| words::VIEW_EVENT.is(&button.name()))
             .or_else(|| card.find(&anchors::VIEW_EVENT_ICON));
         Some(Self {
-            notes: EventNotes { attendee_summary: summary, ..notes(body) },
+            notes: EventNotes { attendee_summary: attendee_summary(card, &text), ..notes(body) },
             has_join_button: card.buttons().any(|button| {
                 words::JOIN.begin(&button.name()) && !button.is_within(&anchors::PEEK_NOTES) && button.name().len() < 20
             }),
@@ -89,7 +97,7 @@ fn attendees(view: Node<'_>) -> Vec<Attendee> {
     let mut found: Vec<Attendee> = Vec::new();
     let mut heading = None;
     for node in view.descendants() {
-        if node.attr("role") == Some("heading") || pattern!("^h[1-6]$").is_match(node.tag()) {
+        if node.has_role("heading") {
             heading = response_in(&node.text());
         }
         let Some(name) = person(node) else { continue };

@@ -6,7 +6,7 @@ use jiff::{
     tz::{Offset, TimeZone},
 };
 
-use super::{Tile, label::Label};
+use super::{Grid, Tile, label::Label};
 use crate::{
     model::{Event, EventId, Rsvp, ShowAs, event_ref, weekday_name},
     page::{
@@ -94,6 +94,23 @@ impl EventReader<'_> {
         moved
     }
 
+    /// Gives each tile without an id that of the one record with its subject and start.
+    pub fn name_tiles(&self, grid: &mut Grid) {
+        for tile in grid.tiles.iter_mut().chain(&mut grid.doubtful).filter(|tile| tile.item_id.is_none()) {
+            let Some(label) = &tile.label else { continue };
+            let fits = |(_, record): &(&str, &EventRecord)| {
+                let has_subject = record.subject.as_ref().is_some_and(|subject| label.subject.ends_with(subject));
+                has_subject && self.is_same_time(record.start, label.start, label.is_all_day)
+            };
+            let mut fitting: Vec<_> = self.records.all_events().filter(fits).collect();
+            if fitting.len() > 1 {
+                fitting.retain(|(_, record)| record.location == label.location && record.organizer == label.organizer);
+            }
+            tile.item_id = fitting.pop().filter(|_| fitting.is_empty()).map(|(id, _)| id.to_owned());
+        }
+        grid.tiles.extend(grid.doubtful.extract_if(.., |tile| tile.item_id.is_some()));
+    }
+
     fn is_same_time(&self, sent: Timestamp, shown: DateTime, is_all_day: bool) -> bool {
         let apart = self.clock.zone.to_datetime(sent).duration_since(shown).as_mins().abs();
         if is_all_day || self.clock.is_assumed { apart <= 14 * 60 && apart % 15 == 0 } else { apart == 0 }
@@ -123,9 +140,12 @@ impl EventReader<'_> {
             (sent_subject, self.is_current),
             is_named_alike,
         )?;
+        if label.has_unread_names && label.organizer.is_some() && record.is_none() {
+            findings.doubt("organizer");
+        }
         let mut name = |field, on_page: &Option<String>, sent: fn(&EventRecord) -> &Option<String>| match record {
-            Some(record) if label.is_inferred => sent(record).clone(),
-            None if label.has_unread_names => findings.require(field, on_page.clone()),
+            Some(record) if label.is_inferred || label.has_unread_names => sent(record).clone(),
+            None if label.has_unread_names && label.organizer.is_none() => findings.require(field, on_page.clone()),
             _ => findings.join_by(
                 field,
                 shown(label, on_page.clone()),
@@ -135,6 +155,8 @@ impl EventReader<'_> {
         };
         let location = name("location", &label.location, |record| &record.location);
         let organizer = name("organizer", &label.organizer, |record| &record.organizer);
+        let is_own = label.organizer.is_none() && organizer == self.records.account.owner.name;
+        let organizer = organizer.filter(|_| !is_own);
         // A label leaves a state out as readily as it denies it.
         let mut state = |field, on_page: Option<bool>, sent: fn(&EventRecord) -> Option<bool>| {
             let on_page = if on_page == Some(true) { shown(label, on_page) } else { Shown::Unknown.or_infer(on_page) };

@@ -7,7 +7,7 @@ use super::{
     shape::{self, Hints},
 };
 use crate::{
-    model::pattern,
+    model::{add_days, pattern},
     page::{Control, Node, Purpose, Snapshot, anchors, dates, snapshot::select, words},
 };
 
@@ -26,6 +26,8 @@ pub struct Grid {
     pub days: Vec<Date>,
     pub is_month: bool,
     pub tiles: Vec<Tile>,
+    /// Named like events, but with neither an id nor a show-as. Each is one if a record fits it.
+    pub doubtful: Vec<Tile>,
     /// Each "3 more events" button, with the day that it names.
     pub overflows: Vec<(Option<Date>, Control)>,
     /// The page's own count.
@@ -96,36 +98,59 @@ fn is_overflow(button: Node<'_>) -> bool {
         && button.state("aria-expanded") != Some(true)
 }
 
+/// The days in "Go to next week, September 7 – 11, 2026", less a week.
+fn days_before_next(name: &str) -> Option<Vec<Date>> {
+    let range =
+        pattern!(r"(?i)week ([a-z]+) ([0-9]{1,2})(?:, [0-9]{4})? ?[–-] ?(?:([a-z]+) )?([0-9]{1,2}), ([0-9]{4})")
+            .captures(name)?;
+    let last_month = range.get(3).map_or(&range[1], |month| month.as_str());
+    let last = long_date(&format!("{last_month} {}, {}", &range[4], &range[5]))?;
+    let length = (0..7).find(|back| add_days(last, -back).is_some_and(|day| range[2].parse() == Ok(day.day())))?;
+    (0..=length).rev().map(|back| add_days(last, -back - 7)).collect()
+}
+
+fn days_shown(page: &Snapshot, toolbar: &[Node<'_>]) -> Vec<Date> {
+    let mut days: Vec<_> = page.root().find_all(&anchors::DAY_COLUMN).into_iter().filter_map(anchors::day_of).collect();
+    days.sort();
+    days.dedup();
+    // The toolbar comes long before the columns.
+    let has_columns = || page.find(&anchors::TIME_GRID).is_some_and(|grid| grid.descendants().nth(4).is_some());
+    let named = || toolbar.iter().map(|button| button.name()).find(|name| words::NEXT_WEEK.begin(name));
+    if days.is_empty()
+        && has_columns()
+        && let Some(named) = named().as_deref().and_then(days_before_next)
+    {
+        page.note_fallback(&anchors::DAY_COLUMN);
+        return named;
+    }
+    days
+}
+
 impl Grid {
     pub fn read(page: &Snapshot) -> Option<Self> {
         let root = page.root();
         let surface = root.find(&anchors::SURFACE).or_else(|| page.has(&anchors::TILE).then_some(root))?;
-        let mut days: Vec<Date> = root
-            .find_all(&anchors::DAY_COLUMN)
-            .iter()
-            .filter_map(|column| column.attr("data-column-date")?.get(..10)?.parse().ok())
-            .collect();
-        days.sort();
-        days.dedup();
+        let toolbar: Vec<_> = root.find(&anchors::WEEK_TOOLBAR).into_iter().flat_map(Node::buttons).collect();
+        let days = days_shown(page, &toolbar);
 
         let mut candidates = Vec::new();
         for wrapper in root.find_all(&anchors::TILE).into_iter().filter(|wrapper| surface.contains(*wrapper)) {
             let button = [wrapper]
                 .into_iter()
                 .chain(wrapper.descendants())
-                .find(|node| node.matches(select!("[role=button][aria-label]")));
+                .find(|node| node.matches(select!("[role=button][aria-label]")))
+                .or_else(|| wrapper.first(select!("[aria-label], [role=button]")));
             candidates.push((button.unwrap_or(wrapper), wrapper.attr("data-calitemid")));
         }
         candidates
             .extend(surface.buttons().filter(|button| !button.is_within(&anchors::TILE)).map(|button| (button, None)));
-        let tiles = candidates
+        let (tiles, mut doubtful): (Vec<_>, Vec<_>) = candidates
             .into_iter()
             .filter(|(button, _)| !button.is_within(&anchors::SELECTED_SLOT))
             .map(|(button, item_id)| Tile::new(button, item_id, button.label().unwrap_or_default(), &days))
-            .filter(Tile::is_event)
-            .collect();
+            .partition(Tile::is_event);
+        doubtful.retain(|tile| tile.label.is_some());
 
-        let toolbar: Vec<_> = root.find(&anchors::WEEK_TOOLBAR).into_iter().flat_map(Node::buttons).collect();
         // Today, previous and next come first in any language.
         let step = |words: words::Words, position| {
             toolbar
@@ -148,6 +173,7 @@ impl Grid {
             days,
             is_month: page.has(&anchors::MONTH_SURFACE),
             tiles,
+            doubtful,
             overflows: surface
                 .buttons()
                 .filter(|button| is_overflow(*button))
@@ -197,5 +223,22 @@ impl Grid {
         };
         let in_callout = page.root().all(select!(".ms-Callout [aria-label]"));
         outside.chain(in_callout).filter(|node| !node.is_within(&anchors::SURFACE)).filter_map(tile).collect()
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_toolbar_tells_the_days() {
+        for (range, first, count) in [
+            ("September 7 – 11, 2026", "2026-08-31", 5),
+            ("August 30 – September 5, 2026", "2026-08-23", 7),
+            ("December 27, 2026 – January 2, 2027", "2026-12-20", 7),
+        ] {
+            let days = days_before_next(&format!("Go to next week {range}")).unwrap();
+            assert_eq!((days[0].to_string().as_str(), days.len()), (first, count));
+        }
     }
 }

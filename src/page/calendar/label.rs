@@ -44,6 +44,26 @@ pub fn long_date(text: &str) -> Option<Date> {
     Date::new(found[5].parse().ok()?, dates::month_number(either(1, 4)?)?, either(2, 3)?.parse().ok()?).ok()
 }
 
+fn ends_in_show_as(tail: &str) -> bool {
+    tail.rsplit_once(", ").is_some_and(|(_, word)| ShowAs::from_word(word).is_some() || word == "NoData")
+}
+
+/// The location and the organizer, and whether a word that we do not know has made either unreadable.
+fn names(tail: &str, had_show_as: bool, tooltip: Option<&str>) -> (Option<String>, Option<String>, bool) {
+    let some = |text: &str| Some(text.trim_start_matches(',').trim().to_owned()).filter(|text| !text.is_empty());
+    if let Some((location, organizer)) = tail.rsplit_once(", By ") {
+        let may_end_in_show_as = !had_show_as && organizer.contains(", ");
+        return (some(location), some(organizer).filter(|name| name != "null"), may_end_in_show_as);
+    }
+    // A tooltip is the subject, the location if there is one, and the time.
+    let (location, lines) = (some(tail), tooltip.unwrap_or_default().lines().map(clean).collect::<Vec<_>>());
+    match (&lines[..], location) {
+        ([_, own, _], Some(location)) if location.starts_with(&format!("{own}, ")) => (Some(own.clone()), None, true),
+        ([_, time], Some(_)) if dates::time_of_day(time).is_some() => (None, None, true),
+        (_, location) => (location, None, false),
+    }
+}
+
 impl Label {
     /// `tooltip` is the tile's title, which begins with the bare subject.
     pub fn parse(label: &str, tooltip: Option<&str>) -> Option<Self> {
@@ -86,10 +106,15 @@ impl Label {
                 break;
             }
         }
-        let last = tail.rsplit_once(", ").filter(|(_, word)| ShowAs::from_word(word).is_some() || *word == "NoData");
-        tail = last.map_or(tail, |(rest, _)| rest);
-        let (location, organizer) = tail.rsplit_once(", By ").unwrap_or((tail, ""));
-        let some = |text: &str| Some(text.trim().to_owned()).filter(|text| !text.is_empty());
+        // Unknown words after the show-as may be a new name for "Recurring event" or "Private".
+        let show_as =
+            pattern!(r", (Busy|Free|Tentative|OOF)(?:, [^,]+){1,2}$").captures(tail).filter(|_| !ends_in_show_as(tail));
+        let show_as = show_as.filter(|found| !found[0].contains(", By "));
+        let is_plain = show_as.is_none();
+        tail = show_as.and_then(|found| found.get(1)).map_or(tail, |word| &tail[..word.end()]);
+        let last = tail.rsplit_once(", ").filter(|_| ends_in_show_as(tail));
+        let (location, organizer, has_unread_names) =
+            names(last.map_or(tail, |(rest, _)| rest), last.is_some(), tooltip);
 
         let is_subject_whole =
             tooltip.and_then(|title| title.lines().next()).is_some_and(|subject| clean(subject) == head.trim());
@@ -105,13 +130,13 @@ impl Label {
             start,
             end,
             is_all_day,
-            location: some(location.strip_prefix(',').unwrap_or(location)),
-            organizer: some(organizer).filter(|name| name != "null"),
+            location,
+            organizer,
             show_as: last.and_then(|(_, word)| ShowAs::from_word(word)),
-            is_recurring: Some(is_recurring),
-            is_private: Some(is_private),
+            is_recurring: (is_recurring || is_plain).then_some(is_recurring),
+            is_private: (is_private || is_plain).then_some(is_private),
             is_inferred: false,
-            has_unread_names: false,
+            has_unread_names,
         })
     }
 }

@@ -2,6 +2,7 @@
 
 use super::{ListView, Names};
 use crate::{
+    error::{Caveat, Warning},
     model::{Folder, WellKnown, fold, is_address, pattern},
     page::{Control, Node, Purpose, Snapshot, anchors, responses::Account, snapshot::select, words},
 };
@@ -25,6 +26,8 @@ pub struct FolderTree {
     pub selected_favourite: Option<String>,
     /// The path of each folded parent, with its chevron.
     pub folded: Vec<(String, Control)>,
+    /// No folder says how deep it lies, so a path may lack its parents.
+    lacks_levels: bool,
 }
 
 fn name_of(item: Node<'_>) -> String {
@@ -51,13 +54,25 @@ fn counts(item: Node<'_>, name: &str) -> Option<(u64, Option<u64>)> {
     Some((total, number(unread).or((total == 0).then_some(0))))
 }
 
+/// The root of Favorites, and what lies under it.
+fn favourites<'a>(items: &[Node<'a>]) -> Vec<Node<'a>> {
+    let mut is_under = false;
+    let is_one = |item: &Node<'a>| {
+        is_under = item.is_within(&anchors::FAVORITES)
+            || (is_under && item.number("aria-level").is_some_and(|level| level > 1));
+        is_under
+    };
+    items.iter().copied().filter(is_one).collect()
+}
+
 impl FolderTree {
     /// `mailbox` names the root whose folders count as its own.
     pub fn read(page: &Snapshot, mailbox: Option<&str>) -> Option<Self> {
         let items = page.find(&anchors::FOLDER_TREE)?.find_all(&anchors::FOLDER);
         let level = |item: Node<'_>| item.number("aria-level").unwrap_or(2).max(1);
+        let favourites = favourites(&items);
         let roots: Vec<_> =
-            items.iter().copied().filter(|item| level(*item) == 1 && !item.is_within(&anchors::FAVORITES)).collect();
+            items.iter().copied().filter(|item| level(*item) == 1 && !favourites.contains(item)).collect();
         let address = |root: Node<'_>| root.title().into_iter().chain([name_of(root)]).find(|text| is_address(text));
         let root_that = |is_it: &dyn Fn(Node<'_>) -> bool| roots.iter().copied().find(|root| is_it(*root));
         let own_root = root_that(&|root| {
@@ -70,16 +85,18 @@ impl FolderTree {
 
         // Either copy of a favourite can be the selected one. Its title, with the counts, leads to the other.
         let is_selected = |item: Node<'_>| item.state("aria-selected") == Some(true);
-        let favourite = items.iter().find(|item| is_selected(**item) && item.is_within(&anchors::FAVORITES));
+        let favourite = favourites.iter().find(|item| is_selected(**item));
         let favourite = favourite.map(|item| (name_of(*item), item.title()));
         let mut tree = Self {
             selected_favourite: favourite.clone().map(|(name, _)| name),
             account: own_root.and_then(address),
+            lacks_levels: !items.is_empty() && items.iter().all(|item| item.attr("aria-level").is_none()),
             ..Self::default()
         };
         let mut lineage: Vec<(usize, String)> = Vec::new();
         let (mut is_own, mut skipped_below) = (true, None);
-        for item in items {
+        for (at, &item) in items.iter().enumerate() {
+            let shows_children = items.get(at + 1).is_some_and(|next| level(*next) > level(item));
             let (name, level) = (name_of(item), level(item));
             if skipped_below.is_some_and(|parent| level > parent) {
                 continue;
@@ -87,7 +104,7 @@ impl FolderTree {
             let counts = counts(item, &name);
             let is_folder = counts.is_some() || (!has_counts && level > 1 && !words::NOT_A_FOLDER.is(&name));
             let is_root = level == 1 && !is_folder && !words::NOT_A_FOLDER.is(&name);
-            skipped_below = (item.is_within(&anchors::FAVORITES) || !(is_folder || is_root)).then_some(level);
+            skipped_below = (favourites.contains(&item) || !(is_folder || is_root)).then_some(level);
             if skipped_below.is_some() {
                 continue;
             }
@@ -99,9 +116,11 @@ impl FolderTree {
                 lineage.push((level, name.clone()));
             }
             let path = crate::model::folder_path(lineage.iter().map(|(_, name)| name.as_str()));
-            if item.state("aria-expanded") == Some(false) {
-                let chevron = item.first(select!("button")).unwrap_or(item);
-                tree.folded.extend(chevron.control(Purpose::Unfold).map(|control| (path.clone(), control)));
+            let chevron = item.first(select!("button"));
+            let has_hidden_chevron = chevron.is_some_and(|button| button.state("aria-hidden") == Some(true));
+            if !item.state("aria-expanded").unwrap_or(shows_children || !has_hidden_chevron) {
+                tree.folded
+                    .extend(chevron.unwrap_or(item).control(Purpose::Unfold).map(|control| (path.clone(), control)));
             }
             if is_folder {
                 let is_selected_favourite =
@@ -121,6 +140,24 @@ impl FolderTree {
             }
         }
         Some(tree)
+    }
+
+    /// What its folders may be wrong in.
+    pub fn doubts(&self) -> Vec<Warning> {
+        let lacks_counts = self.folders.iter().any(|found| found.folder.total.is_none());
+        let all = [
+            (
+                self.lacks_levels,
+                Caveat::Unverified,
+                "the page does not say which folder is inside which, so a path may lack its parents",
+            ),
+            (
+                lacks_counts,
+                Caveat::FieldsUnknown,
+                "the page does not give the counts of some folders, so they are null there",
+            ),
+        ];
+        all.into_iter().filter(|(applies, ..)| *applies).map(|(_, code, message)| Warning::new(code, message)).collect()
     }
 
     pub fn selected(&self) -> Option<&TreeFolder> {

@@ -9,7 +9,6 @@ use crate::{model::DateOrder, page::join::Shown};
 
 #[derive(Debug, Default)]
 pub struct Lexicon {
-    is_english: bool,
     pub date_order: Option<DateOrder>,
     /// The read toggle's name on a row that is read.
     toggle_when_read: Option<String>,
@@ -36,7 +35,6 @@ impl Lexicon {
     }
 
     pub fn learn(&mut self, view: &ListView, now: Option<Timestamp>) {
-        self.is_english |= view.is_english;
         for row in &view.rows {
             self.has_seen_stamps |= !row.is_compact;
             if row.marks.is_plain() {
@@ -78,10 +76,11 @@ impl Lexicon {
 
     pub(super) fn states(&self, row: &ShownRow) -> States {
         let marks = row.marks;
-        let is_plainly_understood = marks.is_understood() || (self.is_english && marks.unknown_words.is_some());
-        let read = Shown::read(marks.read.or(is_plainly_understood.then_some(true)))
+        // In English too, an unknown word may be a state's new name.
+        let is_understood = marks.is_understood();
+        let read = Shown::read(marks.read.or(is_understood.then_some(true)))
             .or_infer(row.read_toggle.as_ref().and_then(|toggle| self.toggle_says_read(toggle)));
-        let is_pinned = marks.pinned || (row.is_compact && self.has_seen_stamps && !is_plainly_understood);
+        let is_pinned = marks.pinned || (row.is_compact && self.has_seen_stamps && !is_understood);
         // The flag and pin buttons change their names when they are active.
         let plain = self.plain_actions.as_ref().filter(|plain| !plain.is_empty() && plain.len() == row.actions.len());
         let active = plain.map(|plain| row.actions.iter().filter(|action| !plain.contains(action)).count());
@@ -95,9 +94,9 @@ impl Lexicon {
             flag_is_active == Some(true) && !marks.flagged,
             row.has_file_chip && !marks.attachments,
         ];
-        let is_explained =
-            marks.unknown_words.is_some_and(|words| words <= explained.into_iter().filter(|state| *state).count());
-        let plainly = |is_so: bool| Shown::read((is_so || is_plainly_understood).then_some(is_so));
+        let explained = marks.unworded + explained.into_iter().filter(|state| *state).count();
+        let is_explained = marks.unknown_words.is_some_and(|words| words <= explained);
+        let plainly = |is_so: bool| Shown::read((is_so || is_understood).then_some(is_so));
         let absent = is_explained.then_some(false);
         States {
             read: read.or_infer(is_explained.then_some(true)),

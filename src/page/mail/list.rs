@@ -2,7 +2,7 @@
 
 use std::hash::{DefaultHasher, Hash, Hasher};
 
-use super::{Names, ShownRow, row::Layout};
+use super::{Names, ShownRow, layout::Layout};
 use crate::page::{Control, Node, Purpose, Scrolled, Snapshot, anchors, snapshot::select, words};
 
 #[derive(Debug, Clone, PartialEq)]
@@ -10,6 +10,29 @@ pub struct InboxTab {
     pub value: String,
     pub is_selected: bool,
     pub show: Option<Control>,
+}
+
+#[derive(Debug, Clone, Default, PartialEq)]
+pub enum Filter {
+    Off,
+    /// With the name that its button has.
+    On(String),
+    #[default]
+    Unknown,
+}
+
+impl Filter {
+    fn read(menu: Node<'_>, is_english: bool) -> Self {
+        let name = menu.name();
+        let names_a_filter = is_english || name.contains([':', '：']) || words::UNREAD.occur_in(&name);
+        match menu.state("aria-pressed") {
+            Some(true) => Self::On(name),
+            _ if words::NO_FILTER.is(&name) => Self::Off,
+            _ if names_a_filter && !name.is_empty() => Self::On(name),
+            Some(false) => Self::Off,
+            None => Self::Unknown,
+        }
+    }
 }
 
 #[derive(Debug, Clone, Default, PartialEq)]
@@ -27,62 +50,73 @@ pub struct ListView {
     /// What Outlook says in place of a list that it could not get.
     pub failure: Option<String>,
     pub is_busy: bool,
-    pub is_english: bool,
     /// `false` may only mean that the words are unknown.
     pub shows_results: bool,
     pub tabs: Vec<InboxTab>,
+    /// It has tabs, but not the two that we know.
+    pub has_unknown_tabs: bool,
+    /// Whether the place above the rows was found, where tabs and menus stand.
+    pub has_toolbar: bool,
     pub sorted_by_date: Option<bool>,
-    pub filter: Option<String>,
+    pub filter: Filter,
+}
+
+/// A row that is still loading.
+fn is_placeholder(row: Node<'_>) -> bool {
+    row.attr("data-convid") == Some("")
+        && !row.descendants().any(|node| node.title().is_some() && node.some_text().is_some())
 }
 
 impl ListView {
     pub fn read(page: &Snapshot) -> Option<Self> {
+        let region = page.find(&anchors::LIST);
         // A saved fragment may be nothing but rows.
-        let list = page.find(&anchors::LIST).or_else(|| page.has(&anchors::ROW).then(|| page.root()))?;
-        let mut view = Self::default();
+        let list = region
+            .or_else(|| page.find(&anchors::LIST_BOX))
+            .or_else(|| page.has(&anchors::ROW).then(|| page.root()))?;
+        let mut view = Self { has_toolbar: region.is_some(), ..Self::default() };
         view.read_rows(list);
 
-        let own_text = list.text_without(&|node| node.is(&anchors::ROW));
-        let message = list.find(&anchors::EMPTY_STATE).map(Node::text);
         if view.rows.is_empty() && view.folded_group.is_none() {
+            let message = list.find(&anchors::EMPTY_STATE).map(Node::text);
+            // A row that we did not recognise can say anything.
+            let own_text = list.text_without(&|node| node.has_role("option") || node.is(&anchors::VIRTUAL_ITEM));
             let is_known_empty = words::EMPTY_LIST.occur_in(&own_text);
             view.failure = message.clone().filter(|message| !is_known_empty && words::FAILURE.occur_in(message));
             view.says_empty = view.failure.is_none() && (is_known_empty || message.is_some());
         }
         view.is_busy = list.is(&anchors::BUSY) || list.find(&anchors::BUSY).is_some();
-        let list_names =
-            list.all(select!("[role=listbox], [role=complementary]")).chain([list]).filter_map(Node::label);
-        view.is_english = list_names
-            .chain(view.rows.iter().filter_map(|row| row.read_toggle.clone()))
-            .any(|name| words::ENGLISH_LIST.begin(&name));
-
         view.shows_results = page.has(&anchors::EXIT_SEARCH)
             || view.headers.iter().any(|header| words::RESULT_GROUP.is(header))
-            || list.all(select!("[role=heading], h2")).any(|heading| words::RESULTS.is(&heading.text()));
+            || list.all(select!("[role=heading]")).any(|heading| words::RESULTS.is(&heading.text()));
+        view.read_toolbar(list);
+        Some(view)
+    }
 
-        let tab = |(tab, place): (Node<'_>, &str)| InboxTab {
+    fn read_toolbar(&mut self, list: Node<'_>) {
+        // Search results have tabs and filters of their own, which a fallback would take for a folder's.
+        let menu = |anchor| if self.shows_results { list.find_as_usual(anchor) } else { list.find(anchor) };
+        let sort = menu(&anchors::SORT_MENU).map(Node::name).filter(|name| words::SORTED_BY.begin(name));
+        let list_names =
+            list.all(select!("[role=listbox], [role=complementary]")).chain([list]).filter_map(Node::label);
+        let toggles = self.rows.iter().filter_map(|row| row.read_toggle.clone());
+        let is_english = list_names.chain(toggles).any(|name| words::ENGLISH_LIST.begin(&name));
+        let filter = menu(&anchors::FILTER_MENU).map(|menu| Filter::read(menu, is_english));
+        (self.sorted_by_date, self.filter) =
+            (sort.map(|name| words::SORTED_BY_DATE.begin(&name)), filter.unwrap_or_default());
+
+        let tabs = if self.shows_results { Vec::new() } else { list.page().root().find_every(&anchors::INBOX_TAB) };
+        let tab = |(tab, place): (&Node<'_>, &str)| InboxTab {
             value: tab.attr("value").unwrap_or(place).to_owned(),
             is_selected: tab.state("aria-selected") == Some(true),
             show: tab.control(Purpose::ShowView),
         };
-        // Search results have tabs too, but more than two.
-        let tabs =
-            Some(page.root().find_all(&anchors::INBOX_TAB)).filter(|tabs| tabs.len() == 2 && !view.shows_results);
-        view.tabs = tabs.into_iter().flatten().zip(["focused", "other"]).map(tab).collect();
-        let sort = list.find(&anchors::SORT_MENU).map(Node::name).filter(|name| words::SORTED_BY.begin(name));
-        view.sorted_by_date = sort.map(|name| words::SORTED_BY_DATE.begin(&name));
-        view.filter = list.find(&anchors::FILTER_MENU).and_then(|menu| {
-            let name = menu.name();
-            let names_a_filter = view.is_english || name.contains([':', '：']) || words::UNREAD.occur_in(&name);
-            (menu.state("aria-pressed") == Some(true)
-                || (names_a_filter && !name.is_empty() && !words::NO_FILTER.is(&name)))
-            .then_some(name)
-        });
-        Some(view)
+        self.has_unknown_tabs = !matches!(tabs.len(), 0 | 2);
+        self.tabs = tabs.iter().filter(|_| !self.has_unknown_tabs).zip(["focused", "other"]).map(tab).collect();
     }
 
     fn read_rows(&mut self, list: Node<'_>) {
-        let rows = list.find_all(&anchors::ROW);
+        let (rows, headers) = (list.find_every(&anchors::ROW), list.find_all(&anchors::GROUP_HEADER));
         let (mut index, mut header, mut hole) = (None::<usize>, None, false);
         let mut item_is_blank = false;
         // A draft's mark can stand before its sender, so one row that has the sender first settles it.
@@ -97,8 +131,13 @@ impl ListView {
                 (index, item_is_blank) = (next, true);
                 self.first_index = self.first_index.or(next);
             }
-            if node.is(&anchors::GROUP_HEADER) {
-                let name = node.id().trim_start_matches("groupHeader").to_owned();
+            if headers.contains(&node) {
+                let name = node
+                    .id()
+                    .strip_prefix("groupHeader")
+                    .map(str::to_owned)
+                    .or_else(|| node.label())
+                    .unwrap_or_default();
                 self.headers.push(name.clone());
                 if node.state("aria-expanded") == Some(false) {
                     self.folded_group = self.folded_group.or(node.control(Purpose::Unfold));
@@ -107,7 +146,7 @@ impl ListView {
             } else if node.is(&anchors::AD) {
                 item_is_blank = false;
             } else if let Some((_, layout)) = rows.next_if(|(row, _)| *row == node)
-                && node.attr("data-convid").is_some_and(|id| !id.is_empty())
+                && !is_placeholder(node)
             {
                 self.size = self.size.or(node.number("aria-setsize").filter(|size| *size > 0));
                 self.rows.push(ShownRow {

@@ -1,6 +1,6 @@
 //! The states that a row spells out in words that we know.
 
-use crate::page::words;
+use crate::{model::pattern, page::words};
 
 #[derive(Debug, Clone, Copy, Default, PartialEq)]
 pub struct Marks {
@@ -14,13 +14,15 @@ pub struct Marks {
     pub pinned: bool,
     /// A state that we do not report, such as "Collapsed".
     pub other: bool,
+    /// How many states the buttons show that the label has no known word for.
+    pub unworded: usize,
     /// How many further words stand before the names. `None` when the label cannot be matched to the row.
     pub unknown_words: Option<usize>,
 }
 
 impl Marks {
-    /// `prefix` is what the label says before the names.
-    pub(super) fn read(prefix: Option<&str>, toggle: Option<&str>, actions: &[String]) -> Self {
+    /// `prefix` is what the label says before the names. `badges` are texts of the row, which are no states.
+    pub(super) fn read(prefix: Option<&str>, badges: &[&str], toggle: Option<&str>, actions: &[String]) -> Self {
         let mut rest = prefix.unwrap_or_default().trim().to_lowercase();
         let states = [
             words::UNREAD,
@@ -32,15 +34,24 @@ impl Marks {
         ];
         let [unread, important, attachments, flagged, pinned, other] =
             states.map(|words| !rest.is_empty() && words.take_from(&mut rest));
+        if rest.starts_with(words::MEETING_START.0[0]) || toggle.is_some_and(|name| words::ENGLISH_LIST.begin(name)) {
+            // An invitation's ends in three words and a date, as in "Meeting start time 04 February at 07:30".
+            rest = pattern!(r"(?:\S+ ){0,6}[0-9]{1,2}:[0-9]{2}(?: \p{L}{2})?$").replace(&rest, "").into_owned();
+        }
+        for badge in badges {
+            rest = format!(" {rest} ").replacen(&format!(" {} ", badge.to_lowercase()), " ", 1);
+        }
         let has_action = |words: words::Words| actions.iter().any(|action| words.begin(action));
         let by_toggle = toggle.filter(|toggle| is_read_toggle(toggle)).map(|toggle| words::MARK_AS_UNREAD.is(toggle));
+        let (can_unflag, can_unpin) = (has_action(words::UNFLAG), has_action(words::UNPIN));
         Self {
             read: if unread { Some(false) } else { by_toggle },
             unread,
             important,
             attachments,
-            flagged: flagged || has_action(words::UNFLAG),
-            pinned: pinned || has_action(words::UNPIN),
+            flagged: flagged || can_unflag,
+            pinned: pinned || can_unpin,
+            unworded: usize::from(can_unflag && !flagged) + usize::from(can_unpin && !pinned),
             other,
             unknown_words: prefix.map(|_| rest.split_whitespace().count()),
         }

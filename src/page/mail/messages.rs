@@ -1,6 +1,6 @@
 //! Turns the parts of the reading pane into messages, oldest first, by joining each with the server's record of it.
 
-use std::rc::Rc;
+use std::{borrow::Cow, rc::Rc};
 
 use super::{Pane, Part};
 use crate::{
@@ -9,6 +9,7 @@ use crate::{
         dates::{Clock, Stamp},
         join::{Findings, Shown},
         responses::MailRecord,
+        text::Prose,
     },
 };
 
@@ -51,6 +52,20 @@ pub fn record_of_part<'a>(
     let mut fitting = records.iter().filter(fits);
     // Two from one sender in one minute cannot be told apart.
     by_id.or_else(|| fitting.next().filter(|_| fitting.next().is_none())).map(|record| &**record)
+}
+
+/// The body that the page shows, or the response's where that is out of our sight.
+fn body<'a>(part: &'a Part, record: Option<&MailRecord>, findings: &mut Findings) -> Option<Cow<'a, Prose>> {
+    let shown = part.body.as_ref()?;
+    if !part.is_body_out_of_sight {
+        return Some(Cow::Borrowed(shown));
+    }
+    let Some(sent) = record.and_then(|record| record.body.as_deref()).map(Prose::of_html) else {
+        findings.has_unseen_text |= !shown.text.is_empty();
+        return Some(Cow::Borrowed(shown)).filter(|shown| !shown.text.is_empty());
+    };
+    findings.has_body_from_response |= !sent.text.is_empty();
+    Some(Cow::Owned(sent))
 }
 
 impl MessageReader<'_> {
@@ -97,7 +112,11 @@ impl MessageReader<'_> {
         };
         let attachments = self.attachments(part, record, findings);
         let has_attachments = attachments.as_ref().map(|files| !files.is_empty());
-        let body = findings.require("body_text", part.body.as_ref());
+        let body = body(part, record, findings);
+        let body = findings.require("body_text", body.as_deref());
+        let has_sent_recipients = record.is_some_and(|record| !record.to.is_empty() || !record.cc.is_empty());
+        let is_placed =
+            findings.require("recipients", (has_sent_recipients || !part.has_unplaced_people).then_some(()));
         let message = Message {
             id: self.id.map(str::to_owned),
             subject: pane.subject.clone(),
@@ -113,7 +132,7 @@ impl MessageReader<'_> {
             attachment_names: attachments.iter().flatten().map(|file| file.name.clone()).collect(),
             notices,
             is_draft,
-            recipients: (!hides_some).then(|| recipients.collect()),
+            recipients: is_placed.filter(|()| !hides_some).map(|()| recipients.collect()),
             web_link: None,
             next_offset: None,
         };

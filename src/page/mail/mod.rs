@@ -1,18 +1,23 @@
 //! Outlook's mail module.
 
+mod coverage;
 mod folders;
+mod layout;
 mod lexicon;
 mod list;
 mod marks;
 mod messages;
+mod naming;
 mod pane;
 mod reader;
 mod row;
 
+pub use coverage::Coverage;
 pub use folders::{FolderTree, TreeFolder};
 pub use lexicon::Lexicon;
-pub use list::{ListView, search_box};
+pub use list::{Filter, ListView, search_box};
 pub use messages::{MessageReader, OpenMessage, record_of_part};
+pub use naming::name_rows;
 pub use pane::{Card, Pane, Part, download_command};
 pub use reader::{Names, Reading, RowReader, Setting, record_of};
 pub use row::ShownRow;

@@ -31,9 +31,13 @@ pub struct Part {
     pub cc: Vec<Person>,
     /// How many recipients the page only counts, as in "+3 others".
     pub hidden_recipients: usize,
+    /// It names people on a line that is neither To nor Cc, as far as we can tell.
+    pub has_unplaced_people: bool,
     pub date: Option<String>,
     pub stamp: Option<Stamp>,
     pub body: Option<Prose>,
+    /// The body is, or may be, where no script can see: in a frame of another origin, or a closed shadow root.
+    pub is_body_out_of_sight: bool,
     pub cards: Vec<Card>,
     pub all_cards: Option<Control>,
     pub notices: Vec<String>,
@@ -57,6 +61,10 @@ pub struct Pane {
 
 impl Pane {
     pub fn read(page: &Snapshot) -> Option<Self> {
+        page.attempt(|| Self::find(page))
+    }
+
+    fn find(page: &Snapshot) -> Option<Self> {
         let pane = page.find(&anchors::PANE).or_else(|| page.has(&anchors::FROM).then(|| page.root()))?;
         let heading = pane.find(&anchors::THREAD_SUBJECT);
         let thread = pane.find(&anchors::THREAD);
@@ -70,12 +78,7 @@ impl Pane {
             .map(|part| Part { stamp: part.date.as_deref().and_then(Stamp::parse), ..part })
             .filter(|part| part.is_stub || part.date.is_some() || part.body.is_some())
             .collect();
-        let is_subject = |node: &Node<'_>| {
-            node.some_text().is_some() && node.buttons().next().is_none() && !node.is(&anchors::SENT_TIME)
-        };
-        let subject = heading.or_else(|| {
-            pane.all(select!("[id$=_SUBJECT]")).chain(pane.all(select!("[role=heading]"))).find(is_subject)
-        });
+        let subject = heading.or_else(|| anchors::subject_heading(pane));
         let size =
             thread.and_then(Node::label).and_then(|label| pattern!("[0-9]+").find(&label)?.as_str().parse().ok());
         let more = roll_up(thread.unwrap_or(pane), size.is_some_and(|size| size > parts.len()));
@@ -104,16 +107,47 @@ impl Pane {
     }
 }
 
+fn is_placed_person(button: Node<'_>) -> bool {
+    [&anchors::FROM, &anchors::TO, &anchors::CC].iter().any(|line| button.is_within(line))
+}
+
+fn has_unplaced_people(part: Node<'_>) -> bool {
+    let is_on_a_line = |button: &Node<'_>| {
+        let line = button.lineage().take(6).find(|outer| outer.has_role("heading") || outer.is(&anchors::RECIPIENTS));
+        line.is_some_and(|line| !line.id().ends_with("_BCC") && !words::BCC_LABEL.begin(&line.name()))
+    };
+    let is_person =
+        |button: &Node<'_>| button.tag() != "button" && button.some_text().is_some_and(|text| !is_overflow(&text));
+    part.buttons().filter(is_on_a_line).filter(is_person).any(|button| !is_placed_person(button))
+}
+
+/// An empty body says that the mail is empty only if it holds something of a mail, such as a break or hidden text.
+fn is_out_of_sight(body: Node<'_>, prose: &Prose) -> bool {
+    let inside = body.descendants_even_hidden();
+    let is_of_mail = |node: &Node<'_>| {
+        let is_outlooks = node.lineage().take_while(|outer| *outer != body).any(|outer| outer.tag() == "button");
+        !is_outlooks && (node.is_hidden() || node.has_own_text() || matches!(node.tag(), "br" | "img" | "p" | "table"))
+    };
+    inside.iter().any(|node| node.attr("data-ow-closed").is_some())
+        || (prose.text.is_empty() && !inside.iter().any(is_of_mail))
+}
+
 /// The button for messages that are not in the page. Not just any will do: a header of automatic replies can hold one
 /// that deletes them.
 fn roll_up(thread: Node<'_>, shows_too_few: bool) -> Option<Node<'_>> {
-    let names_a_person =
-        |button: &Node<'_>| button.is_within(&anchors::FROM_ID) || button.is_within(&anchors::RECIPIENTS);
-    let buttons: Vec<_> = thread.buttons().filter(|button| !names_a_person(button)).collect();
-    let inner_twin = |outer: &Node<'_>| {
-        let (name, inner) = (outer.name(), outer.buttons().collect::<Vec<_>>());
+    let buttons: Vec<_> = thread
+        .buttons()
+        .filter(|button| !is_placed_person(*button) && !button.is_within(&anchors::RECIPIENTS))
+        .collect();
+    let has_twin_around = |button: &&Node<'_>| {
+        let name = button.name();
+        let is_twin = |outer: Node<'_>| {
+            outer.buttons().count() == 1
+                && (outer.has_role("button") || outer.label().is_some())
+                && outer.name() == name
+        };
         let is_about_messages = shows_too_few || name.contains(|c: char| c.is_ascii_digit());
-        inner.len() == 1 && inner[0].name() == name && !name.is_empty() && is_about_messages
+        !name.is_empty() && is_about_messages && button.lineage().skip(1).take(3).any(is_twin)
     };
     let stands_alone = |button: &&Node<'_>| {
         let holder =
@@ -124,7 +158,7 @@ fn roll_up(thread: Node<'_>, shows_too_few: bool) -> Option<Node<'_>> {
     };
     let mut between = buttons.iter().filter(stands_alone);
     let named = buttons.iter().rfind(|button| words::MORE_MESSAGES.begin(&button.name())).copied();
-    let doubled = || buttons.iter().find(|button| inner_twin(button))?.buttons().next();
+    let doubled = || buttons.iter().find(has_twin_around).copied();
     named.or_else(doubled).or_else(|| between.next().copied().filter(|_| shows_too_few && between.next().is_none()))
 }
 
@@ -137,7 +171,14 @@ impl Part {
     fn read(part: Node<'_>) -> Self {
         let folded = [part].into_iter().chain(part.children()).find(|node| node.state("aria-expanded") == Some(false));
         let key = part.attr("data-itempart-id").unwrap_or_default().to_owned();
-        if let Some(stub) = folded.filter(|_| part.is(&anchors::THREAD_PART)) {
+        let is_only_a_summary =
+            || [&anchors::FROM, &anchors::SENT_TIME, &anchors::BODY].iter().all(|field| part.find(field).is_none());
+        let unmarked = || {
+            part.children().next().filter(|first| {
+                first.attr("aria-expanded").is_none() && first.some_text().is_some() && is_only_a_summary()
+            })
+        };
+        if let Some(stub) = folded.or_else(unmarked).filter(|_| part.is(&anchors::THREAD_PART)) {
             let texts = stub.descendants().flat_map(|node| [node.title(), node.has_own_text().then(|| node.text())]);
             let date = texts.flatten().find(|text| dates::looks_like_stamp(text));
             return Self { key, is_stub: true, unfold: stub.control(Purpose::Unfold), date, ..Self::default() };
@@ -147,21 +188,13 @@ impl Part {
             part.find_all(&anchors::FROM).into_iter().find(|heading| !heading.is_within(&anchors::RECIPIENTS));
         // "X on behalf of Y" has two, and the mail is from Y.
         let people: Vec<_> = heading.into_iter().flat_map(Node::buttons).filter_map(Node::some_text).collect();
-        let by_label = || {
-            let is_labelled = |node: &Node<'_>| node.label().is_some_and(|name| words::FROM_LABEL.begin(&name));
-            part.descendants().find(is_labelled)?.label().and_then(|name| after_label(&name).map(str::to_owned))
-        };
+        let by_label = || heading?.label().and_then(|name| after_label(&name).map(str::to_owned));
         let from = people.last().cloned().or_else(|| heading?.some_text()).or_else(by_label);
-        let line = |anchor, label: words::Words| {
-            part.find(anchor).or_else(|| {
-                let is_line = |line: &Node<'_>| label.begin(&line.name());
-                // The innermost that has the names too, since a wrapper can hold both lines.
-                let has_names = |line: &Node<'_>| after_label(&line.name()).is_some_and(|names| !names.is_empty());
-                well?.descendants().filter(is_line).filter(has_names).last()
-            })
-        };
-        let (to, cc) = (line(&anchors::TO, words::TO_LABEL), line(&anchors::CC, words::CC_LABEL));
+        let from = from.filter(|name| !words::DRAFT_MARK.is(name));
+        let (to, cc) = (part.find(&anchors::TO), part.find(&anchors::CC));
         let on_behalf = heading.filter(|_| people.len() > 1).map(Node::text);
+        // A second body is the quoted history.
+        let body = part.find(&anchors::BODY).map(|body| (body, Prose::plain(body)));
         let bars = part.find_all(&anchors::NOTICE);
         let innermost = bars.iter().filter(|bar| !bars.iter().any(|other| other != *bar && bar.contains(*other)));
         let cards: Vec<_> = part.find_all(&anchors::ATTACHMENT).into_iter().filter_map(Card::read).collect();
@@ -173,8 +206,9 @@ impl Part {
             cc: cc.map(recipients).unwrap_or_default(),
             hidden_recipients: [to, cc].into_iter().flatten().filter_map(uncounted).sum(),
             date: part.find(&anchors::SENT_TIME).and_then(Node::some_text),
-            // A second body is the quoted history.
-            body: part.find(&anchors::BODY).map(Prose::plain),
+            has_unplaced_people: has_unplaced_people(part),
+            is_body_out_of_sight: body.as_ref().is_some_and(|(body, prose)| is_out_of_sight(*body, prose)),
+            body: body.map(|(_, prose)| prose),
             cards,
             all_cards: all_cards.and_then(|button| button.control(Purpose::Unfold)),
             notices: innermost.filter_map(|bar| notice(*bar)).chain(on_behalf).collect(),

@@ -4,7 +4,7 @@ use jiff::Timestamp;
 
 use super::{Lexicon, ShownRow};
 use crate::{
-    model::{Person, Row, add_days, is_address, midnight},
+    model::{Person, Row, add_days, head, is_address, midnight},
     page::{
         dates::{self, Clock, Stamp},
         join::{Findings, Shown, overlaps},
@@ -84,6 +84,24 @@ fn share_a_name(shown: &impl AsRef<str>, sent: &impl AsRef<str>) -> bool {
     shown.split("; ").any(|name| sent.split("; ").any(|other| overlaps(&name, &other)))
 }
 
+fn preview(shown: &ShownRow, record: Option<&MailRecord>, findings: &mut Findings) -> Option<String> {
+    let sent = record.and_then(|record| record.preview.as_ref());
+    match (&shown.preview, sent) {
+        // A nudged row gives its reason in place of the preview.
+        _ if shown.is_nudged() => sent.cloned(),
+        // A summary can stand where the preview did. A search shows the words that it found, so its text may be none of these.
+        (Some(text), Some(sent)) if shown.is_preview_inferred && !overlaps(text, sent) => {
+            let mut others = shown.tags.iter().map(|tag| &tag.text);
+            Some(others.find(|other| other.starts_with(head(sent, 24))).unwrap_or(text).clone())
+        }
+        // A pinned row has its preview only in its label.
+        (None, _) if shown.is_compact && shown.marks.unknown_words.is_none() => {
+            findings.require("preview", sent.cloned())
+        }
+        (text, _) => text.clone(),
+    }
+}
+
 impl RowReader<'_> {
     /// The page shows a thread that we have opened as read, whatever it is.
     pub fn read(&self, shown: &ShownRow, was_opened: bool) -> Reading {
@@ -113,16 +131,11 @@ impl RowReader<'_> {
         let tag = self.lexicon.folder_tag(shown);
         let folder = record.and_then(|record| self.folder_of(shown, record, tag.as_deref()));
         let mut row = Row {
-            id: shown.id.clone(),
+            id: findings.require("id", Some(shown.id.clone()).filter(|id| !id.is_empty())).unwrap_or_default(),
             subject: findings.require("subject", subject),
             date: shown.date.clone(),
             received_at: delivered.map(|at| clock.moment(at)).or(on_row),
-            // A nudged row gives its reason in place of the preview.
-            preview: if shown.is_nudged() {
-                record.and_then(|record| record.preview.clone())
-            } else {
-                shown.preview.clone()
-            },
+            preview: preview(shown, record, &mut findings),
             is_read: if was_opened { is_read } else { findings.require("is_read", is_read) },
             is_flagged: findings.join("is_flagged", states.flagged, sent(|record| record.is_flagged)),
             is_important: findings.join("is_important", states.important, sent(|record| record.is_important)),

@@ -25,6 +25,7 @@ pub struct Account {
     pub zone: Option<TimeZone>,
     pub date_order: Option<DateOrder>,
     pub working_hours: Option<WorkingHours>,
+    pub has_focused_inbox: Option<bool>,
     pub folders: Vec<FolderRecord>,
 }
 
@@ -35,6 +36,7 @@ impl Account {
                 "SessionSettings" => self.note_session(field),
                 "UserOptions" => self.note_options(field),
                 "TimeZoneStr" if self.zone.is_none() => self.zone = field.as_str().and_then(zone_named),
+                "IsFocusedInboxOn" => self.has_focused_inbox = field.as_bool(),
                 "Conversations" | "Results" | "ConversationNodes" => {}
                 _ => {
                     each(field).filter_map(read_folder).for_each(|folder| self.keep_folder(folder));
@@ -68,6 +70,7 @@ impl Account {
             })
         };
         self.working_hours = hours().filter(|hours| hours.from < hours.to && hours.to <= 1_440 && hours.days > 0);
+        self.has_focused_inbox = self.has_focused_inbox.or(options["IsFocusedInboxEnabled"].as_bool());
         self.date_order = options["DateFormat"].as_str().and_then(DateOrder::from_format);
     }
 

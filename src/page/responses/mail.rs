@@ -16,6 +16,8 @@ pub struct MailRecord {
     pub item_id: Option<String>,
     pub subject: Option<String>,
     pub preview: Option<String>,
+    /// A message's HTML, for a page that shows it where we cannot see.
+    pub body: Option<String>,
     pub received_at: Option<Timestamp>,
     /// The times that a row shows in Sent Items and in Drafts.
     pub written_at: Vec<Timestamp>,
@@ -40,6 +42,13 @@ pub struct MailRecord {
     pub folder_id: Option<SentId>,
     /// `None` when the response does not list them.
     pub attachments: Option<Vec<Attachment>>,
+}
+
+fn body(body: &Value) -> Option<String> {
+    // Threads are kept by the thousand.
+    const LONGEST_KEPT: usize = 100_000;
+    let is_whole_html = body["BodyType"] != "Text" && body["IsTruncated"] != true;
+    body["Value"].as_str().filter(|html| is_whole_html && html.len() <= LONGEST_KEPT).map(str::to_owned)
 }
 
 fn attachment(file: &Value) -> Option<Attachment> {
@@ -68,6 +77,7 @@ impl MailRecord {
             item_id: raw_id(&mail["ItemId"]).filter(|_| !is_conversation).map(str::to_owned),
             subject: text(first(mail, &["ConversationTopic", "Subject"])),
             preview: text(&mail["Preview"]),
+            body: body(&mail["UniqueBody"]),
             received_at: instant(first(mail, &["LastDeliveryTime", "DateTimeReceived"])),
             written_at: ["LastSentTime", "DateTimeSent", "LastModifiedTime"]
                 .iter()

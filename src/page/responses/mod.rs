@@ -126,6 +126,14 @@ impl Records {
         self.rows.get(id).map_or(&[], Vec::as_slice)
     }
 
+    pub fn all_rows(&self) -> impl Iterator<Item = &MailRecord> {
+        self.rows.values().flatten().map(Rc::as_ref)
+    }
+
+    pub fn all_events(&self) -> impl Iterator<Item = (&str, &EventRecord)> {
+        self.events.iter().flat_map(|(id, known)| known.iter().map(move |record| (id.as_str(), record)))
+    }
+
     pub fn thread(&self, id: &str) -> &[Rc<MailRecord>] {
         self.threads.get(id).map_or(&[], Vec::as_slice)
     }

@@ -12,6 +12,8 @@ pub struct Question {
     pub folder: Option<String>,
     /// Focused or Other.
     pub tab: Option<String>,
+    /// `All`, `Unread`, `Flagged` and so on.
+    pub filter: Option<String>,
     pub query: Option<String>,
     pub conversations: Vec<SentId>,
     /// The first and the last day of a calendar's range.
@@ -40,6 +42,7 @@ impl Question {
             match key {
                 "ParentFolderId" | "ParentFolderIds" | "CalendarId" => question.folder = first_id(field),
                 "FocusedViewFilter" => question.tab = Some(field.to_string()),
+                "ViewFilter" => question.filter = words.map(str::to_owned),
                 "QueryString" | "Query" if words.is_some() => {
                     question.query = question.query.take().or(words.map(str::to_lowercase));
                 }
@@ -59,6 +62,15 @@ impl Question {
     pub fn differs_from(&self, other: &Self) -> bool {
         let differ = |own: &Option<String>, others: &Option<String>| own.is_some() && others.is_some() && own != others;
         differ(&self.folder, &other.folder) || differ(&self.tab, &other.tab) || differ(&self.query, &other.query)
+    }
+
+    /// Whether it asks for only Focused or only Other.
+    pub fn names_a_tab(&self) -> Option<bool> {
+        match self.tab.as_ref()?.trim_matches('"').to_lowercase().as_str() {
+            "-1" | "none" => Some(false),
+            "0" | "1" | "focused" | "other" => Some(true),
+            _ => None,
+        }
     }
 
     pub fn may_be_about(&self, conversation: &str) -> bool {

@@ -66,17 +66,25 @@ pub struct Prose {
 
 impl Prose {
     pub(super) fn plain(node: Node<'_>) -> Self {
-        writer::write(node, false)
+        Self::plain_without(node, &[])
+    }
+
+    pub(super) fn plain_without(node: Node<'_>, left_out: &[Node<'_>]) -> Self {
+        writer::write(node, false, left_out)
+    }
+
+    pub(super) fn of_html(html: &str) -> Self {
+        Self::plain(super::Snapshot::of_source(html).root())
     }
 
     pub(super) fn markdown(node: Node<'_>) -> Self {
-        writer::write(node, true)
+        writer::write(node, true, &[])
     }
 }
 
 /// The text of a mail body that came as HTML.
 pub fn html_to_text(html: &str) -> String {
-    Prose::plain(super::Snapshot::new("", html).root()).text
+    Prose::of_html(html).text
 }
 
 /// What stands for a picture. Nothing for a spacer, a beacon or an ornament.

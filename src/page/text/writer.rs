@@ -17,8 +17,9 @@ use crate::{
 
 const LINK_LIMIT: usize = 5_000;
 
-pub fn write(node: Node<'_>, markdown: bool) -> Prose {
-    let mut writer = Writer { markdown, ..Writer::default() };
+pub fn write(node: Node<'_>, markdown: bool, left_out: &[Node<'_>]) -> Prose {
+    let mut writer =
+        Writer { markdown, left_out: left_out.iter().map(|node| node.key()).collect(), ..Writer::default() };
     let style = Style::of(node);
     let paper = style.paper(None).or(Some([255; 3]));
     writer.children(node, Inherited { paper, ..Inherited::default() });
@@ -70,6 +71,7 @@ impl Inherited {
 #[derive(Default)]
 struct Writer {
     markdown: bool,
+    left_out: Vec<ego_tree::NodeId>,
     text: String,
     links: Vec<Link>,
     /// What each line starts with, inside quotes and list items.
@@ -171,7 +173,7 @@ impl Writer {
                 _ if self.is_full => return,
                 Child::Text(text) if inherited.is_readable() => self.words(text, inherited),
                 Child::Text(_) => self.space_due = true,
-                Child::Element(child) if is_unseen(child) => {}
+                Child::Element(child) if is_unseen(child) || self.left_out.contains(&child.key()) => {}
                 Child::Element(item) if item.tag() == "li" => {
                     ordinal = item.number("value").unwrap_or(ordinal);
                     let marker = Style::of(item).marker(Style::of(node), ordinal);

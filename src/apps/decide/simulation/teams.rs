@@ -70,7 +70,8 @@ impl Page for Chats {
             more: has_button.then(|| Control::simulated(Purpose::Scroll, 0)),
             is_busy: self.plan.has_spinner && self.is_fetching,
             scrolled: Some(scrolled(self.top, SCREEN, self.loaded)),
-            scheduled: 0,
+            unsent: 0,
+            unreadable: 0,
         };
         StripView { strip: Some(strip), says_empty: self.all.is_empty() && !self.is_fetching }
     }

@@ -1,18 +1,16 @@
-//! Parses HTML within bounds. The standard algorithm is quadratic in depth, and mail can be nested at will.
+//! Parses HTML as a browser does, within bounds. That algorithm is quadratic in depth, and mail can be nested at will.
 
 use std::cell::Cell;
 
 use ego_tree::NodeId;
 use html5ever::{
-    TokenizerResult,
-    tendril::StrTendril,
-    tokenizer::{BufferQueue, TagKind, Token, TokenSink, TokenSinkResult, Tokenizer},
+    tokenizer::{TagKind, Token, TokenSink, TokenSinkResult},
     tree_builder::{Tracer, TreeBuilder, TreeSink},
 };
 use scraper::{Html, HtmlTreeSink};
 
-const MAX_DEPTH: usize = 400;
-const MAX_NODES: usize = 600_000;
+use super::{MAX_DEPTH, MAX_NODES, is_void, tokenize};
+
 /// Measuring the depth costs as much as the depth, so it is done only this often.
 const STRIDE: usize = 32;
 
@@ -85,44 +83,16 @@ impl TokenSink for Bounded {
     }
 }
 
-pub fn is_void(tag: &str) -> bool {
-    matches!(
-        tag,
-        "area"
-            | "base"
-            | "br"
-            | "col"
-            | "embed"
-            | "hr"
-            | "img"
-            | "input"
-            | "link"
-            | "meta"
-            | "source"
-            | "track"
-            | "wbr"
-    )
-}
-
 /// Elements that hold no others.
 fn is_flat(tag: &str) -> bool {
     is_void(tag) || matches!(tag, "script" | "style")
 }
 
 /// The document, and whether its end was left out.
-pub fn parse(mut text: &str) -> (Html, bool) {
-    const CHUNK: usize = 1 << 16;
+pub fn parse(text: &str) -> (Html, bool) {
     let builder = TreeBuilder::new(HtmlTreeSink::new(Html::new_document()), Default::default());
     let bounded = Bounded { builder, until_measured: Cell::new(STRIDE), dropped_depth: Cell::new(0) };
-    let tokenizer = Tokenizer::new(bounded, Default::default());
-    let queue = BufferQueue::default();
-    while !text.is_empty() && !tokenizer.sink.is_full() {
-        let end = (CHUNK.min(text.len())..text.len()).find(|end| text.is_char_boundary(*end)).unwrap_or(text.len());
-        queue.push_back(StrTendril::from(&text[..end]));
-        while !matches!(tokenizer.feed(&queue), TokenizerResult::Done) {}
-        text = &text[end..];
-    }
-    tokenizer.end();
-    let was_cut = tokenizer.sink.is_full();
-    (tokenizer.sink.builder.sink.finish(), was_cut)
+    let bounded = tokenize(text, bounded, Bounded::is_full);
+    let was_cut = bounded.is_full();
+    (bounded.builder.sink.finish(), was_cut)
 }
