@@ -22,6 +22,8 @@
 //!
 //! The product is the command line and its JSON. [`run`] is the library's whole interface.
 
+#[cfg(all(test, unix, feature = "demo"))]
+mod ablation;
 mod apps;
 mod browser;
 mod cli;

@@ -174,6 +174,12 @@ impl Tab {
         Ok(answer["result"]["value"].as_str().unwrap_or_default().to_owned())
     }
 
+    #[cfg(test)]
+    pub async fn accessibility_tree(&self) -> Result<Value> {
+        use chromiumoxide::cdp::browser_protocol::accessibility::GetFullAxTreeParams;
+        self.send(GetFullAxTreeParams::default()).await
+    }
+
     pub async fn navigate(&self, url: &str) -> Result<()> {
         self.post(SetFocusEmulationEnabledParams::new(false));
         let answer = self.send(page::NavigateParams::new(url)).await?;

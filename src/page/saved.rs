@@ -8,7 +8,7 @@ use super::{
     calendar::{Entry, EventReader, Grid, give_ids},
     dates::Clock,
     join::Findings,
-    mail::{FolderTree, Lexicon, ListView, MessageReader, Pane, RowReader, Setting, name_rows},
+    mail::{FolderTree, Lexicon, ListView, MessageReader, Pane, RowReader, Setting, ShownRow, name_rows},
     responses::Records,
     teams,
 };
@@ -80,19 +80,24 @@ impl Inspection<'_> {
     }
 
     fn read_pane(&mut self, pane: &Pane, list: &ListView) {
-        let open =
-            list.rows.iter().find(|row| pane.shows(&row.id).unwrap_or(row.is_selected && row.subject == pane.subject));
+        let is_open = |row: &&ShownRow| {
+            pane.shows(&row.id).filter(|_| !row.id.is_empty()).unwrap_or(row.is_selected && row.subject == pane.subject)
+        };
+        let open = list.rows.iter().find(is_open);
         let senders: Vec<_> = (self.contents.rows.iter())
             .map(|row| Person { name: row.from.clone(), address: row.from_address.clone() })
             .filter(|sender| open.is_some_and(|row| row.names == sender.name))
             .collect();
         let has_cards = pane.parts.iter().any(|part| !part.cards.is_empty());
+        let row = list.rows.iter().zip(&self.contents.rows).find(|(shown, _)| Some(*shown) == open).map(|(_, row)| row);
+        // A fragment has only its pane to say so.
+        let row_has_none = list.rows.is_empty() || row.is_some_and(|row| row.has_attachments == Some(false));
         let reader = MessageReader {
             id: open.map(|row| row.id.as_str()).filter(|id| !id.is_empty()),
             clock: &self.clock,
             records: open.map_or(&[], |row| self.records.thread(&row.id)),
             senders: &senders,
-            cards_are_drawn: has_cards || !open.is_some_and(|row| row.marks.attachments),
+            cards_are_drawn: has_cards || row_has_none,
         };
         self.contents.messages = reader.read(pane, &mut self.findings).into_iter().map(|open| open.message).collect();
         if pane.parts.len().max(pane.size.unwrap_or_default()) > self.contents.messages.len() {
@@ -111,8 +116,11 @@ impl Inspection<'_> {
         give_ids(&mut entries);
         entries.iter().for_each(|entry| self.findings.add(&entry.findings));
         self.findings.has_assumed_zone |= self.clock.is_assumed && !entries.is_empty();
-        if has_unreadable || grid.count.as_ref().is_some_and(|count| count.events > entries.len()) {
-            self.lacks("the page has events that are hidden, or whose labels cannot be read");
+        if has_unreadable {
+            self.lacks("the page has events whose labels cannot be read");
+        }
+        if let Some(count) = grid.count.as_ref().filter(|count| count.events > entries.len()) {
+            self.lacks(&format!("the page counts {} events, and only {} could be read", count.events, entries.len()));
         }
         self.contents.events = entries.into_iter().map(|entry| entry.event).collect();
         !grid.days.is_empty() && !has_unreadable

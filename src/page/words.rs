@@ -74,7 +74,7 @@ words! {
 
     // Folders.
     FAVORITES: "favorites" "お気に入り";
-    NOT_A_FOLDER: "favorites" "search folders" "go to groups" "groups" "add account" /* guess */ "create new folder";
+    NOT_A_FOLDER: "favorites" "search folders" "go to groups" "groups" "add account" "検索フォルダー" "グループに移動" /* guess */ "create new folder";
     INBOX: "inbox" "bandeja de entrada" "收件箱" /* guess */ "posteingang" "caixa de entrada" "boîte de réception" "受信トレイ";
     SENT: "sent items" /* guess */ "gesendete elemente" "itens enviados" "elementos enviados" "éléments envoyés" "送信済みアイテム";
     DRAFTS: "drafts" "草稿" /* guess */ "entwürfe" "rascunhos" "borradores" "brouillons" "下書き";

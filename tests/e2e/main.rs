@@ -6,6 +6,7 @@ mod bare;
 mod bench;
 mod bodies;
 mod calendar;
+mod changes;
 mod desktops;
 mod docs;
 mod doctor;

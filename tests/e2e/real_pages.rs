@@ -52,6 +52,11 @@ fn a_saved_teams_conversation_is_read_without_its_scheduled_message() {
 const RECORDER: &str = "<script>for (const kind of ['keydown', 'input', 'mousedown', 'wheel']) addEventListener(kind, (event) => \
     fetch(`/heard/${kind}/${event.key ?? event.target.value ?? ''}`), true)</script>";
 
+/// A search for "found" leaves the last three rows.
+const SEARCH: &str = "<script>addEventListener('keydown', (event) => event.key === 'Enter' && event.target.value === 'found' && \
+    [...document.querySelectorAll('[aria-posinset]')].map((row) => row.parentNode.parentNode).forEach((item, at) => \
+    at < 8 ? item.remove() : item.dataset.index && (item.dataset.index = item.dataset.itemIndex = at - 8)))</script>";
+
 /// Serves one page for every address, and records the input that it gets.
 fn serve(page: String) -> (String, Arc<Mutex<Vec<String>>>) {
     let listener = TcpListener::bind("127.0.0.1:0").unwrap();
@@ -66,7 +71,7 @@ fn serve(page: String) -> (String, Arc<Mutex<Vec<String>>>) {
                     BufReader::new(&stream).lines().map_while(Result::ok).take_while(|line| !line.is_empty()).collect();
                 let path = head.first().and_then(|line| line.split(' ').nth(1)).unwrap_or_default();
                 kept.lock().unwrap().extend(path.strip_prefix("/heard/").map(str::to_owned));
-                let body = if path.starts_with("/mail") { format!("{page}{RECORDER}") } else { String::new() };
+                let body = if path.starts_with("/mail") { format!("{page}{RECORDER}{SEARCH}") } else { String::new() };
                 let _ = write!(
                     stream,
                     "HTTP/1.1 200 OK\r\nContent-Type: text/html\r\nContent-Length: {}\r\nConnection: close\r\n\r\n{body}",
@@ -93,19 +98,60 @@ fn the_main_commands_run_on_a_whole_real_page() {
             "is_flagged": false, "is_important": false, "is_pinned": false, "has_attachments": false, "folder": "受信トレイ", "to": null,
         }))
         .collect();
+    let last_ids: Vec<_> = expected[8..].iter().map(|row| row["id"].clone()).collect();
     expected.sort_by_key(|row| std::cmp::Reverse(row["received_at"].to_string()));
     assert_eq!(expected.len(), 11);
 
-    let (address, heard) = serve(page);
-    let fixture = Fixture::usual().with("OUTLOOK_BASE_URL", &address).with("OUTLOOK_TIME_ZONE", "Asia/Tokyo");
-    fixture.fails(&["search", "budget"], "UI_CHANGED", "did not change to the results");
-    assert_eq!(*heard.lock().unwrap(), ["input/budget", "keydown/Enter"]);
+    let stripped = |attributes: &str| {
+        let is_referred_to = |id: &str| {
+            regex::Regex::new(&format!(r#"aria-[a-z]+="([^"]* )?{}[ "]"#, regex::escape(id))).unwrap().is_match(&page)
+        };
+        let attribute = regex::Regex::new(&format!(r#" ({attributes})="([^"]*)""#)).unwrap();
+        let kept = |found: &regex::Captures| {
+            if &found[1] == "id" && is_referred_to(&found[2]) { found[0].to_owned() } else { String::new() }
+        };
+        attribute.replace_all(&page, kept).into_owned()
+    };
+    let is_result: Vec<_> = expected.iter().map(|row| last_ids.contains(&row["id"])).collect();
+    let mut nameless = expected.clone();
+    nameless.iter_mut().for_each(|row| row["id"] = Value::Null);
+    for (page, expected, warnings) in [
+        (page.clone(), &expected, &["INCOMPLETE"][..]),
+        (stripped("id|class|data-[a-z0-9-]+"), &nameless, &["FIELDS_UNKNOWN", "INCOMPLETE", "MARKUP_CHANGED"]),
+        (stripped("role"), &expected, &["INCOMPLETE", "MARKUP_CHANGED"]),
+    ] {
+        let (address, heard) = serve(page);
+        let fixture = Fixture::usual().with("OUTLOOK_BASE_URL", &address).with("OUTLOOK_TIME_ZONE", "Asia/Tokyo");
+        // Rows that stay as they were are not taken for results.
+        fixture.fails(&["search", "budget"], "UI_CHANGED", "did not change to the results");
+        assert_eq!(*heard.lock().unwrap(), ["input/budget", "keydown/Enter"]);
 
-    // The page says that it has thousands of rows and another tab, and brings neither.
-    let listed = fixture.ok(&["list"]);
-    assert_rows(&listed["results"], &expected);
-    assert_eq!((warning_codes(&listed), &listed["complete"]), (vec!["INCOMPLETE"; 2], &json!(false)));
-    let digest = fixture.ok(&["digest", "--since", "2026-01-01"]);
-    assert_digest(&digest["results"], &expected);
-    assert!(!heard.lock().unwrap().contains(&"keydown/Escape".into()));
+        // The page says that it has thousands of rows and another tab, and brings neither.
+        let listed = fixture.ok(&["list"]);
+        assert_rows(&listed["results"], expected);
+        let codes: std::collections::BTreeSet<_> = warning_codes(&listed).into_iter().collect();
+        assert_eq!((Vec::from_iter(codes), &listed["complete"]), (warnings.to_vec(), &json!(false)), "{listed}");
+        assert!(listed["warnings"].to_string().contains("other tab did not open"), "{listed}");
+        let digest = fixture.ok(&["digest", "--since", "2026-01-01"]);
+        assert_digest(&digest["results"], expected);
+        let mut results: Vec<_> =
+            expected.iter().zip(&is_result).filter(|(_, is_one)| **is_one).map(|(row, _)| row.clone()).collect();
+        // No result names its folder.
+        results.iter_mut().for_each(|row| row["folder"] = Value::Null);
+        assert_rows(&fixture.ok(&["search", "found"])["results"], &results);
+        assert!(!heard.lock().unwrap().contains(&"keydown/Escape".into()));
+    }
+}
+
+#[test]
+fn the_aria_tree_is_given_as_json_and_as_an_outline() {
+    let fixture = Fixture::usual();
+    let page = fixture.write(
+        "page.html",
+        "<main aria-labelledby=a><h2 id=a>Mail\u{1b}[2J</h2><button aria-pressed=true>Go</button></main>",
+    );
+    let tree = fixture.results(&["inspect", &page, "--aria"]);
+    assert_eq!(tree[0]["children"][1], json!({"role": "button", "name": "Go", "states": {"pressed": "true"}}));
+    let outline = fixture.text(&["inspect", &page, "--aria", "--table"]);
+    assert!(outline.contains("\n  - button \"Go\" [pressed=true]") && !outline.contains('\u{1b}'), "{outline}");
 }

@@ -5,7 +5,7 @@ use crate::{
     browser::{Mark, RequestKind, Scroll},
     error::Result,
     page::{
-        Scrolled, Snapshot,
+        Control, Scrolled, Snapshot,
         anchors::{self, Anchor},
         dates::Clock,
         mail::{ListView, ShownRow, name_rows},
@@ -66,6 +66,24 @@ impl<'a> Seek<'a> {
         let places = vec![0, index + 10, index];
         Self { id, places, mark, scrolls: 0, has_wheeled: false, scrolled_from: None, stillness: Stillness::default() }
     }
+
+    /// A list that does not number its rows is gone through from its top, to a little beyond the row's old place.
+    fn page_through(&mut self, last: Control, signature: u64, quiet: Ms) -> Step<Option<ShownRow>> {
+        const FEWEST_ROWS_A_SCROLL: usize = 4;
+        let is_beyond = self.places.iter().all(|place| self.scrolls > place / FEWEST_ROWS_A_SCROLL + 1);
+        let has_moved = self.scrolled_from != Some(signature);
+        // A list that was at its top already has not moved.
+        let is_ready = has_moved || (self.scrolls == 1 && quiet > allowance::DRAWING);
+        if is_beyond || quiet > allowance::LATE_DRAWING {
+            return Step::Done(None);
+        } else if !is_ready {
+            return Step::Wait;
+        }
+        let to = if self.scrolls == 0 { Scroll::Start } else { Scroll::Past };
+        (self.scrolls, self.scrolled_from) = (self.scrolls + 1, Some(signature));
+        self.stillness.restart();
+        Step::Act(Action::Scroll(last, to))
+    }
 }
 
 impl Machine for Seek<'_> {
@@ -98,6 +116,9 @@ impl Machine for Seek<'_> {
         calls.check(seen.now)?;
         let signature = list.signature();
         let quiet = calls.quiet(self.stillness.observe(&signature, seen.now), seen.now);
+        if let Some(last) = list.rows.last().filter(|row| row.index.is_none()).and_then(|row| row.scroll) {
+            return Ok(self.page_through(last, signature, quiet));
+        }
         let shown = list.first_index.zip(list.rows.last().and_then(|row| Some((row.index?, row.scroll?))));
         let Some((first, (last, row))) = shown.filter(|_| self.scrolls < MOST_SCROLLS) else {
             let may_still_come = !list.has_content() && quiet < allowance::LATE_DRAWING;

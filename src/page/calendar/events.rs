@@ -233,6 +233,7 @@ pub fn give_ids(entries: &mut [Entry]) {
             !entry.event.is_all_day,
             entry.span,
             entry.event.subject.clone(),
+            entry.event.location.clone(),
             entry.item_id.clone(),
         )
     });

@@ -44,6 +44,14 @@ pub fn long_date(text: &str) -> Option<Date> {
     Date::new(found[5].parse().ok()?, dates::month_number(either(1, 4)?)?, either(2, 3)?.parse().ok()?).ok()
 }
 
+/// A cancelled event is free, and has a word and a colon before its subject. The word may be one that we do not know.
+pub(super) fn is_cancelled(subject: &str, show_as: Option<ShowAs>) -> Option<bool> {
+    let is_known = words::CANCELLED.begin(subject);
+    let has_prefix = subject.contains([':', '：']) && !words::DECLINED_SUBJECT.begin(subject);
+    let may_be = has_prefix && show_as.is_none_or(|show_as| show_as == ShowAs::Free);
+    (is_known || !may_be).then_some(is_known)
+}
+
 fn ends_in_show_as(tail: &str) -> bool {
     tail.rsplit_once(", ").is_some_and(|(_, word)| ShowAs::from_word(word).is_some() || word == "NoData")
 }
@@ -122,17 +130,17 @@ impl Label {
             .captures(head)
             .filter(|_| !is_subject_whole);
         let subject = head[prefix.as_ref().map_or(0, |prefix| prefix.get_match().end())..].trim().to_owned();
+        let is_marked_cancelled = prefix.is_some_and(|prefix| prefix.name("cancelled").is_some());
+        let show_as = last.and_then(|(_, word)| ShowAs::from_word(word));
         Some(Self {
-            is_cancelled: Some(
-                words::CANCELLED.begin(&subject) || prefix.is_some_and(|prefix| prefix.name("cancelled").is_some()),
-            ),
+            is_cancelled: if is_marked_cancelled { Some(true) } else { is_cancelled(&subject, show_as) },
             subject,
             start,
             end,
             is_all_day,
             location,
             organizer,
-            show_as: last.and_then(|(_, word)| ShowAs::from_word(word)),
+            show_as,
             is_recurring: (is_recurring || is_plain).then_some(is_recurring),
             is_private: (is_private || is_plain).then_some(is_private),
             is_inferred: false,

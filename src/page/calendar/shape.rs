@@ -3,7 +3,7 @@
 
 use jiff::civil::{Date, DateTime};
 
-use super::label::Label;
+use super::label::{Label, is_cancelled};
 use crate::{
     model::{ShowAs, add_days, pattern},
     page::{
@@ -43,7 +43,7 @@ fn day_of(text: &str, days: &[Date]) -> Option<Date> {
 /// The start, the end, whether it takes all day, and where in the label all that stands.
 fn when(label: &str, hints: &Hints<'_>) -> Option<(DateTime, DateTime, bool, std::ops::Range<usize>)> {
     let overnight = pattern!(format!(r"(?i) ?, ({TIME}) ({DATE}) [^,0-9]{{1,12}} ({TIME}) ({DATE})"));
-    let same_day = pattern!(format!(r"(?i) ?, ({TIME}) ?[^,0-9]{{1,12}}? ?({TIME})[^,0-9]{{0,5}}, ({DATE})"));
+    let same_day = pattern!(format!(r"(?i) ?, ({TIME}) ?([^,0-9]{{1,12}}?) ?({TIME})([^,0-9]{{0,5}}), ({DATE})"));
     let all_day = pattern!(format!(r"(?i) ?, [^,0-9]{{2,30}}, ({DATE})(?: [^,0-9 ]{{1,8}} ({DATE}))?"));
     let at = |day: &str, time: &str| {
         Some(day_of(day, hints.days)?.to_datetime(dates::time_of_day(&time.replacen(
@@ -52,11 +52,24 @@ fn when(label: &str, hints: &Hints<'_>) -> Option<(DateTime, DateTime, bool, std
             usize::from(!time.contains(':')),
         ))?))
     };
+    // A word that we do not know beside a time may mean "PM".
+    let has_half = |time: &str| time.ends_with(|c: char| !c.is_ascii_digit());
     if let Some(found) = overnight.captures_iter(label).last() {
+        let has_extra_word =
+            |day: &str| day.split(',').next().is_some_and(|start| pattern!(r"^\p{L}{2} \p{L}+$").is_match(start));
+        if has_half(&found[1]) != has_half(&found[3]) || has_extra_word(&found[2]) {
+            return None;
+        }
         return Some((at(&found[2], &found[1])?, at(&found[4], &found[3])?, false, found.get_match().range()));
     }
     if let Some(found) = same_day.captures_iter(label).last() {
-        let (start, end) = (at(&found[3], &found[1])?, at(&found[3], &found[2])?);
+        let (_, [from, between, to, after, day]) = found.extract();
+        let (start, end) = (at(day, from)?, at(day, to)?);
+        let after = after.trim();
+        let follows_both = !after.is_empty() && between.starts_with(after) && !words::CLOCK_SUFFIX.is(after);
+        if has_half(from) != has_half(to) || (follows_both && start.hour().max(end.hour()) <= 12) {
+            return None;
+        }
         let end = if end < start { add_days(end.date(), 1)?.to_datetime(end.time()) } else { end };
         return Some((start, end, false, found.get_match().range()));
     }
@@ -99,9 +112,6 @@ pub fn parse(label: &str, hints: &Hints<'_>) -> Option<Label> {
     let named = place_and_organizer(names, hints).filter(|_| show_as.is_some() || names.is_empty());
     let is_recurring = states.iter().any(|state| words::RECURRING.is(state));
     let knows_all_states = (show_as.is_some() || parts.is_empty()) && states.len() == usize::from(is_recurring);
-    // A cancelled event is free, and has a word and a colon before its subject.
-    let may_be_cancelled = show_as.is_none_or(|show_as| show_as == ShowAs::Free) && subject.contains([':', '：']);
-    let is_cancelled = words::CANCELLED.begin(subject);
     let (location, organizer) = named.clone().unwrap_or_default();
     Some(Label {
         subject: subject.to_owned(),
@@ -113,7 +123,7 @@ pub fn parse(label: &str, hints: &Hints<'_>) -> Option<Label> {
         show_as,
         is_recurring: (is_recurring || knows_all_states).then_some(is_recurring),
         is_private: knows_all_states.then_some(false),
-        is_cancelled: (is_cancelled || !may_be_cancelled).then_some(is_cancelled),
+        is_cancelled: is_cancelled(subject, show_as),
         is_inferred: true,
         has_unread_names: named.is_none(),
     })

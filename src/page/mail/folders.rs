@@ -145,7 +145,9 @@ impl FolderTree {
     /// What its folders may be wrong in.
     pub fn doubts(&self) -> Vec<Warning> {
         let lacks_counts = self.folders.iter().any(|found| found.folder.total.is_none());
+        let lacks_all_counts = lacks_counts && self.folders.iter().all(|found| found.folder.total.is_none());
         let all = [
+            (lacks_all_counts, Caveat::Unverified, "no entry of the tree has a count, so some may not be folders"),
             (
                 self.lacks_levels,
                 Caveat::Unverified,

@@ -266,9 +266,13 @@ impl ShownRow {
         let label = close_up(label, &names, stamp.as_ref().map(|stamp| stamp.text.as_str()), &pieces);
         let span = span_of(&names, &label);
         let after_names = span.as_ref().map_or("", |span| label[span.end..].trim_start());
-        let date = text(&stamp).or_else(|| dates::leading_short_date(after_names).map(str::to_owned));
+        let in_label = dates::leading_short_date(after_names);
+        let is_bare_date =
+            |piece: &Piece<'_>| in_label.is_some() && dates::leading_short_date(&piece.text) == Some(&piece.text);
+        let date = text(&stamp).or_else(|| text(&take(&mut pieces, is_bare_date))).or(in_label.map(str::to_owned));
         let after_date =
-            date.as_ref().and_then(|date| after_names.strip_prefix(date.as_str())).unwrap_or(after_names).trim_start();
+            [date.as_deref(), in_label].into_iter().flatten().find_map(|date| after_names.strip_prefix(date));
+        let after_date = after_date.unwrap_or(after_names).trim_start();
 
         let opens_the_rest = |piece: &Piece<'_>| {
             let start = head(piece.text.trim_end_matches('…'), 24);
