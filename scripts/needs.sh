@@ -28,3 +28,18 @@ need_browser() {
   done
   need chromium
 }
+
+# Debian's cargo-web is new enough, and its plain cargo is not.
+need_rust() {
+  if ! command -v cargo >/dev/null && [ -x "$HOME/.cargo/bin/cargo" ]; then PATH=$HOME/.cargo/bin:$PATH; fi
+  if ! command -v cargo >/dev/null && command -v apt-get >/dev/null; then
+    need cargo cargo-web || true
+    # It fetches crates over TLS.
+    need /etc/ssl/certs/ca-certificates.crt ca-certificates
+  fi
+  if ! command -v cargo >/dev/null; then
+    echo "Rust is missing. Install it from https://rustup.rs, and run this again." >&2
+    return 1
+  fi
+  need cc build-essential
+}
