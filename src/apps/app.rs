@@ -23,6 +23,9 @@ pub struct SharedBrowser {
 }
 
 pub trait App {
+    /// What an error tells the user to run when this app asks for a sign-in.
+    const SIGN_IN: &'static str = "`outlook auth`";
+
     fn new(shared: Rc<SharedBrowser>) -> Self;
     /// The page can no longer be trusted, so the next operation loads it again.
     fn distrust(&mut self);

@@ -22,6 +22,8 @@ pub struct Copilot {
 }
 
 impl App for Copilot {
+    const SIGN_IN: &'static str = "`outlook auth --app copilot`";
+
     fn new(shared: Rc<SharedBrowser>) -> Self {
         Self { listener: Listener::new(shared.browser.traffic.clone(), &[]), shared, tab: None }
     }
@@ -64,6 +66,15 @@ impl Copilot {
             ));
         }
         Ok(driver)
+    }
+
+    /// Waits while a person signs in, and gives any verification that Copilot asks for.
+    pub async fn await_sign_in(&mut self, job: &Job) -> Result<()> {
+        let driver = Driver::reuse(&mut self.tab, &self.shared, &self.listener).await?;
+        let is_through = |page: &Snapshot| {
+            if Conversation::read(page).needs_verification { Landmark::Absent } else { landmark(page) }
+        };
+        driver.load(job, Address::attended(&self.shared.sites.copilot, &is_through)).await.map(drop)
     }
 
     pub fn shown(&self) -> Option<Rc<Driver>> {

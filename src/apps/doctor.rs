@@ -6,7 +6,7 @@ use super::{
     Job, Workspace,
     app::SharedBrowser,
     decide::{Depth, Regions},
-    driver::Driver,
+    driver::{Driver, how_to_allow},
     operation::{ChatMessages, Chats, EventDetail, Events, Examination, Feed, List, Search, Until},
 };
 use crate::{
@@ -91,6 +91,7 @@ impl Examiner<'_> {
 
 fn next_step(area: &str, error: &Error) -> String {
     match (error.code, area) {
+        (Code::AuthRequired | Code::SessionInvalid, "teams" | "copilot") => format!("Run `outlook auth --app {area}`"),
         (Code::AuthRequired | Code::SessionInvalid, _) => "Run `outlook auth`".into(),
         (Code::BlockedByPolicy, _) => "See \"Blocked by policy\" in docs/troubleshooting.md".into(),
         (_, "browser") => "Install Chrome, Edge or Chromium, or correct OUTLOOK_BROWSER_PATH".into(),
@@ -124,12 +125,8 @@ impl Workspace {
             if listed.is_empty() { "nothing".into() } else { listed.join(", ") },
         );
         let has_failure = examiner.found.borrow().checks.iter().any(|check| check.status == Health::Missing);
-        let has_suspect = self.running().is_some_and(|shared| !shared.browser.traffic.refused_unknown().is_empty());
-        examiner.add(if has_failure && has_suspect {
-            guard.then("If a page needs one of these and it only reads, add it to OUTLOOK_ALLOW_REQUESTS")
-        } else {
-            guard
-        });
+        let suspects = self.running().map(|shared| shared.browser.traffic.refused_unknown()).unwrap_or_default();
+        examiner.add(if has_failure && !suspects.is_empty() { guard.then(how_to_allow(&suspects)) } else { guard });
         examiner.found.take()
     }
 

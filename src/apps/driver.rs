@@ -55,12 +55,16 @@ pub struct Address<'a> {
     pub landmark_name: &'static str,
     pub find_landmark: &'a dyn Fn(&Snapshot) -> Landmark,
     /// A person is at the window, so prompts are theirs to answer.
-    pub is_attended: bool,
+    is_attended: bool,
 }
 
 impl<'a> Address<'a> {
     pub fn new(url: &'a str, landmark_name: &'static str, find_landmark: &'a dyn Fn(&Snapshot) -> Landmark) -> Self {
         Self { url, landmark_name, find_landmark, is_attended: false }
+    }
+
+    pub fn attended(url: &'a str, find_landmark: &'a dyn Fn(&Snapshot) -> Landmark) -> Self {
+        Self { is_attended: true, ..Self::new(url, "the sign-in", find_landmark) }
     }
 }
 
@@ -177,7 +181,11 @@ impl Driver {
         self.latest.replace(document.map(|_| page.clone()));
         self.document.set(document);
         match self.loaded.borrow().as_ref().filter(|_| document.is_some()) {
-            Some(loaded) if loaded.origin != origin_of(&url) => Err(expired()),
+            Some(loaded)
+                if loaded.origin != origin_of(&url) && !self.shared.browser.is_app_origin(&origin_of(&url)) =>
+            {
+                Err(expired())
+            }
             Some(loaded) if loaded.document != document => Err(stale("Outlook loaded its page again")),
             _ => Ok((page, now)),
         }
@@ -299,12 +307,16 @@ impl Driver {
         let is_unexplained =
             error.code == Code::UiChanged || error.shows(Symptom::TimedOut) || error.shows(Symptom::NoReaction);
         if is_unexplained && !names.is_empty() {
-            let names = names.join(", ");
-            error.message +=
-                &format!(". The guard refused {names}; if one of them only reads, add it to OUTLOOK_ALLOW_REQUESTS");
+            error.message += &format!(". {}", how_to_allow(&names));
         }
         error
     }
+}
+
+/// The setting is spelt out, so that it can be copied.
+pub fn how_to_allow(names: &[String]) -> String {
+    let (listed, setting) = (names.join(", "), names.join(","));
+    format!("The guard refused {listed}. If that only reads, set OUTLOOK_ALLOW_REQUESTS='{setting}'")
 }
 
 fn timed_out(patience: Duration, goal: &str) -> Error {

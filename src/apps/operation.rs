@@ -40,7 +40,7 @@ macro_rules! operations {
 
 operations! {
     /// Gives the mailbox's owner.
-    SignIn { may_open_window: bool, wants_window: bool } -> Person;
+    SignIn { app: AppName, may_open_window: bool, wants_window: bool } -> Person;
     Search { query: String, folder: Option<String>, limit: usize } -> Rows;
     List { folder: Option<String>, since: Option<When>, until: Option<When>, unread_only: bool, limit: usize } -> Rows;
     Read { id: String, hint: Option<String>, whole_thread: bool } -> Thread;
@@ -84,6 +84,15 @@ impl Events {
         }
         Ok((since, until))
     }
+}
+
+/// An app whose sign-in can ask for something of its own. The calendar shares mail's.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Serialize, Deserialize, clap::ValueEnum)]
+pub enum AppName {
+    #[default]
+    Mail,
+    Teams,
+    Copilot,
 }
 
 /// The end of a calendar window.

@@ -38,6 +38,8 @@ pub struct Teams {
 }
 
 impl App for Teams {
+    const SIGN_IN: &'static str = "`outlook auth --app teams`";
+
     fn new(shared: Rc<SharedBrowser>) -> Self {
         let listener = Listener::new(shared.browser.traffic.clone(), DATA);
         Self {
@@ -57,6 +59,10 @@ impl App for Teams {
     fn close_tabs(&mut self) {
         self.tab = None;
     }
+}
+
+fn landmark(page: &Snapshot) -> Landmark {
+    if AppBar::read(page).is_some() { Landmark::Present } else { Landmark::Absent }
 }
 
 /// Reports an end that is not proven.
@@ -91,10 +97,22 @@ impl Teams {
         self.seen_unread.take();
         let landmark = |page: &Snapshot| {
             self.read_chats(page);
-            if AppBar::read(page).is_some() { Landmark::Present } else { Landmark::Absent }
+            landmark(page)
         };
         self.load_mark = driver.load(job, Address::new(url, "the app bar of Teams", &landmark)).await?;
         Ok(*self.loaded_at.insert(began))
+    }
+
+    /// Proves the sign-in with a new load.
+    pub async fn check_sign_in(&mut self, job: &Job) -> Result<()> {
+        self.distrust();
+        self.begin(job).await.map(drop)
+    }
+
+    /// Waits while a person signs in.
+    pub async fn await_sign_in(&mut self, job: &Job) -> Result<()> {
+        let driver = Driver::reuse(&mut self.tab, &self.shared, &self.listener).await?;
+        driver.load(job, Address::attended(&self.shared.sites.teams, &landmark)).await.map(drop)
     }
 
     pub fn shown(&self) -> Option<Rc<Driver>> {

@@ -21,7 +21,7 @@ use crate::{
     browser::{Browser, Launch},
     config::BrowserSettings,
     config::refs::Refs,
-    error::{Code, Remedy, Result},
+    error::{Code, Error, Remedy, Result},
 };
 
 /// An app serves one caller at a time.
@@ -96,7 +96,7 @@ impl Workspace {
         Ok(Rc::new(SharedBrowser {
             browser: Browser::launch(&self.settings, &job.call, launch).await?,
             sites: self.settings.sites.clone(),
-            is_headed: self.settings.headed || launch == Launch::ForSignIn,
+            is_headed: self.settings.is_headed() || launch == Launch::ForSignIn,
             loading: Mutex::new(()),
             last_loaded: RefCell::default(),
             loads: self.loads.clone(),
@@ -133,7 +133,7 @@ impl Workspace {
             slot.was_interrupted.set(false);
             let error = match outcome {
                 Ok(output) => return Ok(output),
-                Err(error) => error,
+                Err(error) => Error { message: error.message.replace(Mail::SIGN_IN, A::SIGN_IN), ..error },
             };
             let is_callers_mistake = matches!(
                 error.code,

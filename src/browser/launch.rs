@@ -32,6 +32,8 @@ pub fn flags(profile: &Path, headed: bool, loopback: bool) -> Vec<String> {
         "--disable-back-forward-cache",
         "--disable-smooth-scrolling",
         "--mute-audio",
+        // Edge signs a new profile in by itself, and would bring the user's extensions to the mail pages.
+        "--disable-sync",
         // A crash dump would hold mail.
         "--disable-crash-reporter",
         "--disable-breakpad",
@@ -49,7 +51,6 @@ pub fn flags(profile: &Path, headed: bool, loopback: bool) -> Vec<String> {
         flags.extend([
             "--disable-background-networking",
             "--disable-component-update",
-            "--disable-sync",
             "--disable-quic",
             "--no-proxy-server",
             "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.*, EXCLUDE localhost, EXCLUDE *.localhost, EXCLUDE ::1",
@@ -104,7 +105,9 @@ impl Complaints {
 }
 
 fn no_display() -> Error {
-    Error::failed("a browser window is needed, but there is no display. Run this on a desktop, or with `ssh -X`")
+    Error::failed(
+        "a browser window is needed, but there is no display. Run this on a desktop, or with `ssh -X`. An MCP server needs DISPLAY in its client's \"env\"",
+    )
 }
 
 pub fn start(
@@ -173,5 +176,12 @@ mod tests {
             assert!(!flags.contains(harmful), "{harmful}");
         }
         assert!(flags.contains("--enable-automation"));
+    }
+
+    #[test]
+    fn no_browser_syncs() {
+        for headed in [false, true] {
+            assert!(flags(Path::new("profile"), headed, false).contains(&"--disable-sync".into()));
+        }
     }
 }

@@ -28,7 +28,7 @@ use chromiumoxide::cdp::browser_protocol::{
 };
 pub use downloads::{Download, Downloads};
 use guard::Guard;
-pub use guard::{SignInPass, is_known_write};
+pub use guard::{SIGN_OUT, SignInPass, is_known_write, rings_a_phone};
 pub use profile::Profile;
 pub use request::RequestKind;
 use serde_json::Value;
@@ -72,7 +72,7 @@ impl Browser {
         let profile = Profile::open(settings, call.timeout).await?;
         let executable = profile.browser(settings)?;
         profile.clear_queued_writes();
-        let headed = settings.headed || launch == Launch::ForSignIn;
+        let headed = settings.is_headed() || launch == Launch::ForSignIn;
         let desktop = keyring::desktop_for(&profile.folders(), profile.desktop(), &call.desktop, headed).await?;
         profile.keep_downloads_inside()?;
         tracing::debug!("starting {}", executable.display());
@@ -144,7 +144,7 @@ impl Browser {
     }
 
     pub fn is_app_origin(&self, origin: &str) -> bool {
-        self.guard.app_origins().iter().any(|known| known == origin)
+        self.guard.is_app(origin)
     }
 
     pub async fn cookies(&self) -> Result<Cookies> {

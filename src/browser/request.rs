@@ -71,7 +71,9 @@ impl Request {
     /// The method and path without ids, fit to be counted and shown.
     pub fn name(&self) -> String {
         let is_id = |part: &str| {
-            part.len() > 32 || part.contains(['@', ':', '%']) || part.bytes().filter(u8::is_ascii_digit).count() > 4
+            part.len() > 32
+                || part.contains(['@', ':', '%', ',', '\'', '#'])
+                || part.bytes().filter(u8::is_ascii_digit).count() > 4
         };
         let parts: Vec<_> = self.url.path().split('/').map(|part| if is_id(part) { "*" } else { part }).collect();
         format!("{} {}", self.method, parts.join("/"))

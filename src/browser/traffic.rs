@@ -54,8 +54,9 @@ pub struct Exchange {
 #[derive(Clone, Copy)]
 struct Refusals {
     count: u64,
-    /// A page may have needed it, since it is no known write.
+    /// A page may have needed it, and the user can allow it.
     is_unknown: bool,
+    latest: Mark,
 }
 
 #[derive(Default)]
@@ -149,7 +150,10 @@ impl Traffic {
         }
         let has_room = log.refused.len() < NAMES_KEPT || log.refused.contains_key(&name);
         let name = if has_room { name } else { "other".into() };
-        log.refused.entry(name).or_insert(Refusals { count: 0, is_unknown }).count += 1;
+        let latest = Mark(log.clock);
+        let refusals =
+            log.refused.entry(name).or_insert(Refusals { count: 0, is_unknown: is_unknown && has_room, latest });
+        (refusals.count, refusals.latest) = (refusals.count + 1, latest);
     }
 
     pub fn mark(&self) -> Mark {
@@ -170,10 +174,12 @@ impl Traffic {
         self.log.borrow().refused.iter().map(|(name, refusals)| (name.clone(), refusals.count)).collect()
     }
 
-    /// The first few refusals that a page may have needed.
+    /// The latest few refusals that a page may have needed.
     pub fn refused_unknown(&self) -> Vec<String> {
         let log = self.log.borrow();
-        log.refused.iter().filter(|(_, refusals)| refusals.is_unknown).map(|(name, _)| name.clone()).take(8).collect()
+        let mut suspects: Vec<_> = log.refused.iter().filter(|(_, refusals)| refusals.is_unknown).collect();
+        suspects.sort_by_key(|(_, refusals)| std::cmp::Reverse(refusals.latest));
+        suspects.into_iter().map(|(name, _)| name.clone()).take(8).collect()
     }
 
     /// Lets go of all responses but those that their app has yet to read, such as a prefetched thread.

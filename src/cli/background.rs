@@ -63,7 +63,7 @@ pub async fn serve() -> Result<()> {
     std::io::stdin().read_line(&mut line).map_err(|cause| Error::failed(cause.to_string()))?;
     let spec: Spec = serde_json::from_str(&line)?;
     log_to(|| LogRelay);
-    session::serve(prepare(&spec)?, spec.fingerprint(), || drop(writeln!(std::io::stdout()))).await
+    session::serve(prepare(&spec)?, spec.accepted_fingerprints(), || drop(writeln!(std::io::stdout()))).await
 }
 
 pub fn decline(error: &Error) -> ExitCode {

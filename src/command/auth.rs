@@ -2,7 +2,10 @@ use schemars::JsonSchema;
 use serde::Serialize;
 
 use super::{Command, Context, Effect};
-use crate::{apps::operation::SignIn, error::Result};
+use crate::{
+    apps::operation::{AppName, SignIn},
+    error::Result,
+};
 
 /// Sign in, in a browser window that opens only if it is needed
 #[derive(clap::Args)]
@@ -13,6 +16,9 @@ pub struct Auth {
     /// Always open the window, and leave it open until you close it, to choose another account
     #[arg(long, conflicts_with = "check")]
     window: bool,
+    /// The app to sign in to. Teams or Copilot can ask for more than mail does
+    #[arg(long, value_enum, default_value_t)]
+    app: AppName,
 }
 
 #[derive(Serialize, JsonSchema)]
@@ -24,14 +30,17 @@ pub struct SignedIn {
 
 impl Command for Auth {
     const NAME: &'static str = "auth";
-    const EXAMPLES: &'static [&'static str] = &["auth", "auth --check"];
+    const EXAMPLES: &'static [&'static str] = &["auth", "auth --check", "auth --app teams"];
     const EFFECT: Effect = Effect::Local;
     type Output = SignedIn;
 
     async fn run(self, context: &Context) -> Result<SignedIn> {
         Ok(SignedIn {
             results: (),
-            account: context.call(SignIn { may_open_window: !self.check, wants_window: self.window }).await?.address,
+            account: context
+                .call(SignIn { app: self.app, may_open_window: !self.check, wants_window: self.window })
+                .await?
+                .address,
         })
     }
 }

@@ -71,7 +71,15 @@ impl Context {
         // Times are reported in whole seconds, and must not seem older than was promised.
         let not_before = time.checked_sub(max_age.saturating_sub(Duration::from_secs(1))).unwrap_or(time);
         let call = CallSettings { not_before, ..self.settings.call.clone() };
-        let (output, remarks) = self.client.call(operation, &call, self.report.sink.clone()).await?;
+        let (advice, sink) = (self.settings.advice.clone(), self.report.sink.clone());
+        let fitting_sink = move |note| match note {
+            Note::Notice(text) => sink(Note::Notice(advice.fit(&text))),
+            note => sink(note),
+        };
+        let fit = |message: &str| self.settings.advice.fit(message);
+        let outcome = self.client.call(operation, &call, Rc::new(fitting_sink)).await;
+        let (output, mut remarks) = outcome.map_err(|error| Error { message: fit(&error.message), ..error })?;
+        remarks.warnings.iter_mut().for_each(|warning| warning.message = fit(&warning.message));
         self.report.add(remarks);
         Ok(output)
     }

@@ -1,5 +1,6 @@
 //! Settings. A flag beats the environment, which beats `.env`, which beats the default.
 
+pub mod advice;
 mod env_file;
 pub mod paths;
 pub mod refs;
@@ -19,6 +20,7 @@ use crate::{
     error::{Caveat, Error, Result, Warning, nearest},
     model::{DateOrder, is_address, zone_named},
 };
+use advice::Advice;
 use paths::AccountDir;
 use site::Sites;
 
@@ -46,8 +48,15 @@ pub struct BrowserSettings {
     pub sites: Sites,
     pub executable: Option<PathBuf>,
     pub profile: PathBuf,
-    pub headed: bool,
+    /// `None` where it is not set. Such a caller uses a session that has a window, and starts one that has none.
+    pub headed: Option<bool>,
     pub allow_requests: Vec<String>,
+}
+
+impl BrowserSettings {
+    pub fn is_headed(&self) -> bool {
+        self.headed == Some(true)
+    }
 }
 
 /// What each caller decides for its own request.
@@ -98,6 +107,7 @@ pub struct Settings {
     /// How long before a command Outlook may last have confirmed a cached view.
     pub max_age: Duration,
     pub env_file: Option<PathBuf>,
+    pub advice: Advice,
     /// Where `scoring.json` is, or would be saved.
     pub scoring_file: PathBuf,
     pub scoring_file_was_named: bool,
@@ -249,7 +259,7 @@ impl Sources {
             ),
             executable: self.executable(),
             profile: self.path("OUTLOOK_BROWSER_PROFILE").unwrap_or(account_dir.own_profile()),
-            headed: self.parsed("OUTLOOK_HEADED", switch)?.unwrap_or(false),
+            headed: self.parsed("OUTLOOK_HEADED", switch)?,
             allow_requests: self.parsed("OUTLOOK_ALLOW_REQUESTS", names)?.unwrap_or_default(),
             account_dir,
         };
@@ -271,7 +281,13 @@ impl Sources {
             not_before: Timestamp::MAX,
         };
         let named = self.overrides.scoring.as_ref().map(|path| paths::expand(path, None));
+        let advice = Advice {
+            env_file: self.env_file.clone().map_or_else(|| self.settings_file(".env"), Ok)?,
+            account: self.overrides.account.clone(),
+            names_env_file: self.overrides.env_file.is_some(),
+        };
         Ok(Settings {
+            advice,
             account,
             browser,
             call,

@@ -29,7 +29,15 @@ impl AccountDir {
 pub fn platform_dirs() -> Result<(PathBuf, PathBuf)> {
     let dirs = directories::ProjectDirs::from("", "", "outlook-web")
         .ok_or_else(|| Error::invalid("this user has no home folder. Set OUTLOOK_HOME"))?;
-    Ok((dirs.config_dir().to_owned(), dirs.data_local_dir().to_owned()))
+    let (usual, home) = (dirs.data_local_dir(), home_dir().filter(|_| cfg!(windows)));
+    Ok((dirs.config_dir().to_owned(), home.map_or(usual.to_owned(), |home| outside_app_data(usual, &home))))
+}
+
+/// Windows keeps what a packaged app such as Claude Desktop writes to AppData apart, so its servers would have a profile
+/// of their own. Data that is in AppData already stays there.
+fn outside_app_data(usual: &Path, home: &Path) -> PathBuf {
+    let outside = home.join(".outlook-web");
+    if usual.is_dir() && !outside.is_dir() { usual.to_owned() } else { outside }
 }
 
 pub fn home_dir() -> Option<PathBuf> {
@@ -115,5 +123,19 @@ impl Lock {
             }
             tokio::time::sleep(Duration::from_millis(15)).await;
         }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn new_data_goes_outside_app_data_and_an_earlier_releases_is_still_found() {
+        let home = tempfile::tempdir().unwrap();
+        let (usual, outside) = (home.path().join("AppData/Local/outlook-web/data"), home.path().join(".outlook-web"));
+        assert_eq!(outside_app_data(&usual, home.path()), outside);
+        fs::create_dir_all(&usual).unwrap();
+        assert_eq!(outside_app_data(&usual, home.path()), usual);
     }
 }

@@ -40,6 +40,11 @@ impl Sites {
         self.address("mail", mailbox, view)
     }
 
+    /// Has the sign-in ask which account to use, even where single sign-on would choose.
+    pub fn account_picker(&self) -> String {
+        format!("{}{}prompt=select_account", self.mail(None, &[]), if self.query.is_some() { '&' } else { '?' })
+    }
+
     pub fn calendar_week(&self, mailbox: Option<&str>) -> String {
         self.address("calendar", mailbox, &["view", "week"])
     }

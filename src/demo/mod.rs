@@ -50,6 +50,8 @@ pub struct World {
     pub comes_mid_scroll: Vec<Mail>,
     /// Whether somebody is at the sign-in window, and will sign in.
     pub person_is_present: bool,
+    /// How often the sign-in has rung the user's phone.
+    pub pushes_to_phone: usize,
     /// Raising one of these ends the tokens, or the sign-ins, that were given out.
     pub token_generation: u32,
     pub cookie_generation: u32,
@@ -108,6 +110,7 @@ impl Replica {
             escapes: 0,
             comes_mid_scroll: Vec::new(),
             person_is_present: false,
+            pushes_to_phone: 0,
             token_generation: 0,
             cookie_generation: 0,
             pushes: broadcast::channel(64).0,

@@ -77,6 +77,10 @@ pub enum SignIn {
     /// The sign-in host never answers a hidden browser, as when it waits at a certificate picker.
     HangsWithoutWindow,
     NoMailbox,
+    /// The password is proven already, so the sign-in page asks for a push by itself.
+    AsksForPush,
+    /// Mail needs no prompt, but a policy of Teams and Copilot does.
+    PromptsOutsideMail,
 }
 
 #[derive(Debug, Clone, Copy, PartialEq, Serialize)]
@@ -138,6 +142,12 @@ pub enum Quirk {
     BodyInForeignFrame,
     /// `/mail/` leads to another host.
     MovedHost,
+    /// Teams leads to another host, where its splash lasts twelve seconds.
+    MovedSlowTeams,
+    /// Outlook does not start without a request that the guard does not know.
+    NeedsUnknownRequest,
+    /// The person at the window signs out of the mailbox that has opened.
+    PersonSignsOut,
     NoDeepLinks,
     Dialogs,
     DeadPush,

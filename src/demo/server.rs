@@ -128,10 +128,14 @@ fn page(world: &World, app: &str) -> Response {
     Html(include_str!("web/index.html").replace("APP", app).replace("SETTINGS", &settings.to_string())).into_response()
 }
 
+fn has_moved(world: &World, app: &str) -> bool {
+    (app == "mail" && world.has(Quirk::MovedHost)) || (app == "v2" && world.has(Quirk::MovedSlowTeams))
+}
+
 fn route(world: &mut World, request: &Request<'_>) -> Response {
     let parts: Vec<_> = request.path.trim_matches('/').split('/').collect();
     match (request.method.as_str(), &parts[..]) {
-        ("GET", ["mail", ..]) if world.has(Quirk::MovedHost) && request.header("host").starts_with("127.") => {
+        ("GET", [app, ..]) if has_moved(world, app) && request.header("host").starts_with("127.") => {
             Redirect::temporary(&format!(
                 "http://moved.localhost:{}{}",
                 request.header("host").rsplit(':').next().unwrap_or_default(),
@@ -146,7 +150,9 @@ fn route(world: &mut World, request: &Request<'_>) -> Response {
             Html("<script>fetch('/owa/service.svc?action=UpdateItem&via=frame', {method: 'POST'})</script>")
                 .into_response()
         }
-        ("GET", [.., "authorize"]) => sign_in::authorize(world, &request.headers, request.parameter("redirect_uri")),
+        ("GET", [.., "authorize"]) => {
+            sign_in::authorize(world, &request.headers, request.parameter("redirect_uri"), request.parameter("prompt"))
+        }
         ("POST", [.., "authorize"]) => Json(sign_in::renew(world)).into_response(),
         ("POST", ["owa"]) => Redirect::to("/mail/#code=granted").into_response(),
         ("GET", ["owa", "auth", "frame"]) => StatusCode::UNAUTHORIZED.into_response(),
@@ -156,7 +162,12 @@ fn route(world: &mut World, request: &Request<'_>) -> Response {
         }
         ("GET", ["suggestions"]) => Json(json!([])).into_response(),
         ("GET", ["person"]) => Json(world.person_is_present).into_response(),
-        ("POST", ["login"]) => sign_in::log_in(world, request.parameter("redirect_uri")),
+        ("POST", ["login"]) => sign_in::log_in(world, request.parameter("redirect_uri"), request.parameter("prompt")),
+        ("POST", [.., "BeginAuth"]) => {
+            world.pushes_to_phone += 1;
+            Json(json!({"Success": world.pushes_to_phone == 1})).into_response()
+        }
+        ("POST", ["tenant", "start", "flags"]) => Json(json!({})).into_response(),
         ("POST", [.., "token"]) => Json(sign_in::token(world)).into_response(),
         ("GET", ["owa", "notificationchannel"]) => {
             let events = futures::stream::unfold(world.pushes.subscribe(), async |mut pushes| {

@@ -10,6 +10,10 @@ use super::{SignIn, World};
 /// The real page shows no code until "More details" is clicked.
 const REFUSAL: &str = "<h1>You cannot access this right now</h1><script>$Config = {pgid: 'ConvergedConditionalAccess', sErrorCode: '53003'}</script>";
 
+/// It has no box to type in, and shows its number once the push has gone out.
+const PUSH: &str = "<script>fetch('/common/SAS/BeginAuth', {method: 'POST'}).then((answer) => answer.ok && \
+    document.forms[0].insertAdjacentHTML('beforeend', '<b id=idRichContext_DisplaySign>42</b>'))</script><input hidden ";
+
 fn cookie(world: &World) -> String {
     format!("ESTSAUTH=signed-in-{}", world.cookie_generation)
 }
@@ -23,12 +27,20 @@ pub fn renew(world: &World) -> Option<String> {
     (world.scenario.sign_in == SignIn::Automatic).then(|| token(world))
 }
 
-pub fn authorize(world: &World, headers: &HeaderMap, back_to: &str) -> Response {
+pub fn authorize(world: &World, headers: &HeaderMap, back_to: &str, prompt: &str) -> Response {
     let has_cookie = headers
         .get(header::COOKIE)
         .and_then(|cookies| cookies.to_str().ok())
         .is_some_and(|cookies| cookies.contains(&cookie(world)));
+    let is_for_mail = ["/mail", "/calendar"].iter().any(|app| back_to.contains(app));
     match world.scenario.sign_in {
+        _ if prompt == "select_account" => Html(include_str!("web/login.html")).into_response(),
+        SignIn::PromptsOutsideMail if !has_cookie && !is_for_mail => {
+            Html(include_str!("web/login.html")).into_response()
+        }
+        SignIn::AsksForPush if !has_cookie => {
+            Html(include_str!("web/login.html").replace("<input ", PUSH)).into_response()
+        }
         SignIn::Blocked if !has_cookie => Html(
             include_str!("web/login.html").replace("<h1>Sign in</h1>", REFUSAL).replace("<input ", "<input hidden "),
         )
@@ -55,7 +67,10 @@ pub fn authorize(world: &World, headers: &HeaderMap, back_to: &str) -> Response 
     }
 }
 
-pub fn log_in(world: &World, back_to: &str) -> Response {
+pub fn log_in(world: &mut World, back_to: &str, prompt: &str) -> Response {
+    if prompt == "select_account" {
+        std::mem::swap(&mut world.mailbox, &mut world.shared_mailbox);
+    }
     let lifetime = if world.scenario.sign_in != SignIn::SessionOnly { "; Max-Age=7776000" } else { "" };
     let headers = [
         (header::SET_COOKIE, format!("{}; Path=/; HttpOnly{lifetime}", cookie(world))),

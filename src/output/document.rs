@@ -18,6 +18,8 @@ pub enum Block {
     Text(String),
     /// Written as it is, for the user to save and run.
     Code(String),
+    /// Markdown of our own, which holds no text from a page.
+    Page(String),
     Fields(Vec<(String, String)>),
     /// A line, with labelled details under it.
     Item(Tone, String, Vec<(&'static str, String)>),
@@ -80,7 +82,9 @@ impl Document {
             out += if follows_closely { "" } else { "\n" };
             let _ = match block {
                 Block::Heading(text) => writeln!(out, "{}", paint("1;36", inert::line(text))),
-                Block::Text(text) | Block::Code(text) => writeln!(out, "{}", inert::lines(text.trim_end())),
+                Block::Text(text) | Block::Code(text) | Block::Page(text) => {
+                    writeln!(out, "{}", inert::lines(text.trim_end()))
+                }
                 Block::Fields(fields) => {
                     let width = fields.iter().map(|(name, _)| name.len()).max().unwrap_or_default();
                     fields.iter().try_for_each(|(name, value)| {
@@ -116,6 +120,7 @@ impl Document {
             let _ = match block {
                 Block::Heading(text) => writeln!(out, "## {}", inline(text)),
                 Block::Text(text) => writeln!(out, "{}", inert::markdown(text.trim_end()).replace('\n', "  \n")),
+                Block::Page(text) => writeln!(out, "{}", inert::lines(text.trim_end())),
                 Block::Code(text) => inert::lines(text).lines().try_for_each(|line| writeln!(out, "    {line}")),
                 Block::Fields(fields) => fields
                     .iter()

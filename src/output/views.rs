@@ -242,7 +242,8 @@ fn section(heading: &str, records: &Value, columns: &[&str]) -> Vec<Block> {
 fn doctor(envelope: &Value) -> Vec<Block> {
     let checks = each(&envelope["results"]);
     let is_anchor = |check: &&Value| {
-        check["status"] == "not_seen" || (check["status"] == "held" && text(&check["detail"]).contains(['[', '#']))
+        check["status"] == "not_seen"
+            || (check["status"] == "held" && check["witnesses"].as_object().is_some_and(|all| !all.is_empty()))
     };
     let line = |check: &Value| {
         let tone = if check["status"] == "missing" { Tone::Strong } else { Tone::Plain };
@@ -295,6 +296,7 @@ pub fn of(envelope: &Value, layout: Layout) -> Document {
             .chain(records::of(envelope, layout).iter().flat_map(message))
             .collect(),
         Layout::Triage => triage(results, &envelope["warnings"]),
+        Layout::Doctor if envelope["report"].is_string() => vec![Block::Page(text(&envelope["report"]))],
         Layout::Doctor => doctor(envelope),
         Layout::Copilot => vec![Block::Text(text(&envelope["raw_response"]))],
         Layout::Cleanup if results["export"].is_string() => vec![Block::Code(text(&results["export"]))],

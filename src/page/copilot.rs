@@ -5,7 +5,7 @@ use serde::{Deserialize, Serialize};
 
 use super::{Control, Node, Purpose, Snapshot, anchors, obstacles::chrome_text, text::Prose, words};
 use crate::{
-    error::{Error, Result},
+    error::{Error, Result, Symptom},
     model::pattern,
 };
 
@@ -35,8 +35,9 @@ impl Conversation {
     pub fn check(&self) -> Result<()> {
         if self.needs_verification {
             return Err(Error::failed(
-                "Copilot asks for a verification that only a person can give. Open Copilot in your browser, or set OUTLOOK_HEADED=1",
-            ));
+                "Copilot asks for a verification that only a person can give. Run `outlook auth --app copilot --window`, and give it there",
+            )
+            .with_symptom(Symptom::NeedsWindow));
         }
         Ok(())
     }

@@ -90,7 +90,12 @@ pub fn shows_expiry(page: &Snapshot) -> bool {
 }
 
 pub fn is_loading(page: &Snapshot) -> bool {
-    [&anchors::BUSY, &anchors::LOADING_SCREEN, &anchors::SPLASH].iter().any(|anchor| page.has(anchor))
+    page.has(&anchors::BUSY) || shows_app_splash(page)
+}
+
+/// No sign-in page has one, so it tells an app on a host that we do not know.
+pub fn shows_app_splash(page: &Snapshot) -> bool {
+    page.has(&anchors::LOADING_SCREEN) || page.has(&anchors::SPLASH)
 }
 
 fn harmless_button(place: Node<'_>) -> Option<Control> {

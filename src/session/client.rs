@@ -13,7 +13,7 @@ use tokio::{
 
 use super::{
     protocol::{HEARTBEAT, Hello, Reply, Spec, Work, send},
-    socket,
+    sandbox, socket,
 };
 use crate::{
     apps::{
@@ -86,6 +86,7 @@ impl Client {
         if let Some(workspace) = self.local.borrow().clone() {
             return Ok(workspace);
         }
+        sandbox::check(self.account())?;
         // A session holds the profile.
         if self.account().file("session.lock").exists()
             && Lock::try_take(&self.account().file("session.lock"))?.is_none()
@@ -168,6 +169,7 @@ impl Client {
         if let Some(stream) = socket::connect(&address).await? {
             return Ok(stream);
         }
+        sandbox::check(account)?;
         create_private_dir(&account.0)?;
         let patience = patience.max(Duration::from_secs(15));
         let _only_starter = Lock::take(&account.file("start.lock"), patience).await?;
@@ -196,6 +198,7 @@ impl Client {
             Some(line) if line.is_empty() => {
                 socket::connect(&address).await?.ok_or_else(|| cannot_start(&"it does not listen"))
             }
+            Some(complaint) if complaint.contains("sandbox") => Err(Error::failed(complaint)),
             complaint => Err(cannot_start(&complaint.unwrap_or("it ended at once".into()))),
         }
     }
@@ -212,6 +215,15 @@ impl Client {
 
     pub async fn status(&self) -> Result<Status> {
         self.ask(Hello::Status).await
+    }
+
+    /// How many requests the guard has refused, by name, wherever the browser runs.
+    pub async fn refused(&self) -> Result<BTreeMap<String, u64>> {
+        let local = self.local.borrow().as_ref().map(|workspace| workspace.status().refused);
+        match local {
+            Some(refused) => Ok(refused),
+            None => Ok(self.status().await?.refused),
+        }
     }
 
     /// Returns once the session and its browser have ended.

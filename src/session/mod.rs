@@ -2,6 +2,7 @@
 
 mod client;
 mod protocol;
+mod sandbox;
 mod server;
 mod socket;
 

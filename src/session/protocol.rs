@@ -32,6 +32,13 @@ impl Spec {
             program.as_ref().and_then(|path| path.metadata().ok()).map(|file| (file.len(), file.modified().ok()));
         format!("{self:?} {program:?} {build:?}")
     }
+
+    /// Those of the callers that a session serves. One that does not set OUTLOOK_HEADED, as an MCP server seldom does,
+    /// must not end a window whose cookies are the only sign-in.
+    pub fn accepted_fingerprints(&self) -> [String; 2] {
+        let with = |headed| Self { browser: BrowserSettings { headed, ..self.browser.clone() }, ..self.clone() };
+        [Some(self.browser.is_headed()), None].map(|headed| with(headed).fingerprint())
+    }
 }
 
 #[derive(Serialize, Deserialize)]

@@ -56,14 +56,14 @@ enum Phase {
 
 struct Session {
     workspace: Workspace,
-    fingerprint: String,
+    fingerprints: [String; 2],
     idle: Cell<Duration>,
     last_work: Cell<Instant>,
     phase: watch::Sender<Phase>,
 }
 
 /// `on_ready` is called once callers can connect.
-pub async fn serve(settings: BrowserSettings, fingerprint: String, on_ready: impl FnOnce()) -> Result<()> {
+pub async fn serve(settings: BrowserSettings, fingerprints: [String; 2], on_ready: impl FnOnce()) -> Result<()> {
     let account = settings.account_dir.clone();
     let _lock = Lock::take(&account.file("session.lock"), Duration::from_secs(5)).await?;
     write_atomically(&account.file("session.pid"), std::process::id().to_string().as_bytes())?;
@@ -76,7 +76,7 @@ pub async fn serve(settings: BrowserSettings, fingerprint: String, on_ready: imp
     let idle = Cell::new(Duration::from_secs(30));
     let session = Rc::new(Session {
         workspace: Workspace::new(settings),
-        fingerprint,
+        fingerprints,
         idle,
         last_work: Cell::new(Instant::now()),
         phase,
@@ -117,7 +117,7 @@ impl Session {
         let hello = tokio::time::timeout(Duration::from_secs(5), lines.next_line()).await.ok()?.ok()??;
         let done = |outcome| Reply::Done { outcome, remarks: Remarks::default() };
         let work = match serde_json::from_str::<Hello>(&hello).ok()? {
-            Hello::Perform { fingerprint, work } if fingerprint == self.fingerprint => {
+            Hello::Perform { fingerprint, work } if self.fingerprints.contains(&fingerprint) => {
                 serde_json::from_value::<Work>(work).ok()?
             }
             Hello::Perform { .. } | Hello::Retire => {

@@ -12,6 +12,7 @@ use interprocess::local_socket::{
 };
 use tokio::process::{Child, Command};
 
+use super::sandbox::refused_connection;
 use crate::{
     config::paths::AccountDir,
     error::{Error, Result},
@@ -54,10 +55,7 @@ pub fn address(account: &AccountDir) -> Result<PathBuf> {
 pub async fn connect(address: &Path) -> Result<Option<Stream>> {
     let reach = async { Stream::connect(address.to_fs_name::<GenericFilePath>()?).await };
     match reach.await.and_then(if_ours) {
-        Err(cause) if cause.kind() == io::ErrorKind::PermissionDenied => Err(Error::failed(format!(
-            "access to the background session at {} is denied, or it is another user's. OUTLOOK_SESSION_IDLE=0 does without one",
-            address.display()
-        ))),
+        Err(cause) if cause.kind() == io::ErrorKind::PermissionDenied => Err(refused_connection(address, &cause)),
         reached => Ok(reached.ok()),
     }
 }
@@ -95,7 +93,10 @@ pub fn listen(address: &Path) -> Result<Listener> {
         std::fs::set_permissions(address, std::os::unix::fs::PermissionsExt::from_mode(0o600))?;
         io::Result::Ok(listener)
     };
-    bind().map_err(|cause| Error::file("listen on", address, cause))
+    bind().map_err(|cause| match cause.kind() {
+        io::ErrorKind::PermissionDenied => refused_connection(address, &cause),
+        _ => Error::file("listen on", address, cause),
+    })
 }
 
 /// A session whose socket was deleted or replaced can serve nobody.

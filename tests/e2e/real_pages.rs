@@ -54,7 +54,7 @@ const RECORDER: &str = "<script>for (const kind of ['keydown', 'input', 'mousedo
 
 /// A search for "found" leaves the last three rows.
 const SEARCH: &str = "<script>addEventListener('keydown', (event) => event.key === 'Enter' && event.target.value === 'found' && \
-    [...document.querySelectorAll('[aria-posinset]')].map((row) => row.parentNode.parentNode).forEach((item, at) => \
+    [...document.querySelectorAll('[aria-setsize][aria-selected][aria-label*=処理]')].map((row) => row.parentNode.parentNode).forEach((item, at) => \
     at < 8 ? item.remove() : item.dataset.index && (item.dataset.index = item.dataset.itemIndex = at - 8)))</script>";
 
 /// Serves one page for every address, and records the input that it gets.

@@ -10,7 +10,7 @@ use super::{
     start_up_faults::{Fault, policy_error},
 };
 use crate::{
-    browser::{Mark, RequestKind, load_error},
+    browser::{Mark, RequestKind, load_error, rings_a_phone},
     config::site::{host_and_path, origin_of},
     error::{Code, Error, Result, Symptom},
     page::{
@@ -109,6 +109,9 @@ impl StartUp<'_> {
         if refused.iter().any(|call| call.path.to_lowercase().contains("/lang.owa")) {
             return Err(Fault::NeedsLanguage.error(""));
         }
+        if refused.iter().any(|call| rings_a_phone(&call.path)) && !self.is_attended {
+            return Err(self.signed_out(seen.view));
+        }
         let failure = start_ups
             .iter()
             .rev()
@@ -181,7 +184,7 @@ impl Machine for StartUp<'_> {
         let is_absent = landmark == Landmark::Absent;
         StartView {
             place: host_and_path(&page.url),
-            is_on_app_host: (self.is_app_origin)(&origin_of(&page.url)),
+            is_on_app_host: (self.is_app_origin)(&origin_of(&page.url)) || obstacles::shows_app_splash(page),
             landmark,
             gate: is_absent.then(|| obstacles::gate(page)).flatten(),
             shows_expiry: obstacles::shows_expiry(page),

@@ -147,7 +147,7 @@ impl ListPage {
     pub async fn await_sign_in(&mut self, job: &Job) -> Result<()> {
         let driver = Driver::reuse(&mut self.tab, &self.shared, &self.listener).await?;
         let url = self.shared.sites.mail(None, &[]);
-        driver.load(job, Address { is_attended: true, ..Address::new(&url, "the sign-in", &landmark) }).await?;
+        driver.load(job, Address::attended(&url, &landmark)).await?;
         Ok(())
     }
 

@@ -13,7 +13,7 @@ use chromiumoxide::cdp::browser_protocol::{
     fetch::{self, HeaderEntry},
     network::ErrorReason,
 };
-pub use policy::is_known_write;
+pub use policy::{SIGN_OUT, is_known_write, rings_a_phone};
 use policy::{Situation, Verdict};
 use serde_json::Value;
 
@@ -32,6 +32,7 @@ pub struct Guard {
     traffic: Rc<Traffic>,
     situation: RefCell<Situation>,
     pages_loading: Cell<usize>,
+    account_picker: String,
 }
 
 /// While one of these lives, sign-in providers may post.
@@ -48,15 +49,17 @@ impl Guard {
         connection: Rc<Connection>,
         traffic: Rc<Traffic>,
         settings: &BrowserSettings,
-        shows_images: bool,
+        is_attended: bool,
     ) -> Rc<Self> {
         let situation = Situation {
             signing_in: false,
-            shows_images,
+            is_attended,
+            shows_images: is_attended,
             app_origins: settings.sites.origins().into(),
             allowed: settings.allow_requests.clone(),
         };
-        Rc::new(Self { connection, traffic, situation: RefCell::new(situation), pages_loading: Cell::new(0) })
+        let (situation, account_picker) = (RefCell::new(situation), settings.sites.account_picker());
+        Rc::new(Self { connection, traffic, situation, pages_loading: Cell::new(0), account_picker })
     }
 
     /// On the browser's session: on a page's, shared workers, frames and closing tabs get past it.
@@ -74,8 +77,8 @@ impl Guard {
         self.situation.borrow_mut().signing_in = self.pages_loading.get() > 0;
     }
 
-    pub fn app_origins(&self) -> Vec<String> {
-        self.situation.borrow().app_origins.iter().cloned().collect()
+    pub fn is_app(&self, origin: &str) -> bool {
+        self.situation.borrow().is_app(origin)
     }
 
     pub fn on_paused(self: &Rc<Self>, event: &Value) {
@@ -109,16 +112,24 @@ impl Guard {
     /// A 403, because the apps queue and replay a network error. Without the CORS headers it would turn into one.
     fn refuse(&self, id: String, request: &Request, name: String) {
         let is_preflight = request.method == "OPTIONS";
+        // A person who signs out wants another account, and would be left on a page that says 403.
+        let leads_to_picker = name == SIGN_OUT && request.is_navigation() && self.situation.borrow().is_attended;
         if !is_preflight {
             tracing::debug!("guard: refused {name}");
-            let is_unknown = !request.is_image() && !is_known_write(name.rsplit(' ').next().unwrap_or_default());
+            let is_unknown = policy::could_be_allowed(request, &name, &self.situation.borrow());
             self.traffic.refuse(name, is_unknown, request);
         }
+        let status = match (is_preflight, leads_to_picker) {
+            (true, _) => 200,
+            (_, true) => 303,
+            _ => 403,
+        };
         let echo = |from: &str, to: &str| Some(HeaderEntry::new(to, request.header(from)?));
         let headers = [
             Some(HeaderEntry::new("Content-Type", "application/json")),
             Some(HeaderEntry::new("Cache-Control", "no-store")),
             Some(HeaderEntry::new("Access-Control-Allow-Credentials", "true")),
+            leads_to_picker.then(|| HeaderEntry::new("Location", &self.account_picker)),
             echo("origin", "Access-Control-Allow-Origin"),
             echo("access-control-request-method", "Access-Control-Allow-Methods"),
             echo("access-control-request-headers", "Access-Control-Allow-Headers"),
@@ -126,7 +137,7 @@ impl Guard {
         let refusal = fetch::FulfillRequestParams {
             response_headers: Some(headers.into_iter().flatten().collect()),
             body: Some(STANDARD.encode(r#"{"error":"refused: this browser is read-only"}"#).into()),
-            ..fetch::FulfillRequestParams::new(id, if is_preflight { 200 } else { 403 })
+            ..fetch::FulfillRequestParams::new(id, status)
         };
         self.connection.post(None, refusal);
     }

@@ -5,11 +5,13 @@ use std::collections::BTreeSet;
 use super::graphql;
 use crate::{browser::request::Request, config::site::origin_of, model::pattern};
 
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub struct Situation {
     /// A page is on its way to an app, and may pass through any sign-in provider.
     pub signing_in: bool,
-    /// A person is at the sign-in window, and may need to see a picture.
+    /// A person is at the sign-in window.
+    pub is_attended: bool,
+    /// They may need to see a picture, until mail can show.
     pub shows_images: bool,
     /// The configured origins, and every origin seen to serve Outlook.
     pub app_origins: BTreeSet<String>,
@@ -24,6 +26,9 @@ pub enum Verdict {
     PassUnlisted(String),
     Refuse(String),
 }
+
+pub const SIGN_OUT: &str = "sign-out";
+const PUSH: &str = "sign-in push";
 
 const READS: &[&str] = &[
     "findconversation",
@@ -100,6 +105,23 @@ fn is_sign_out(path: &str) -> bool {
     pattern!(r"(?:/|consumer|abt)(?:log|sign)-?(?:off|out)(?:\.[a-z]+)?/?$").is_match(path)
 }
 
+/// Entra's, Okta's and Duo's request for an approval, a call or a text. While one is open, Entra refuses the next.
+pub fn rings_a_phone(path: &str) -> bool {
+    pattern!(r"(?i)/sas/beginauth|/authn/factors/[^/]+/verify|/idp/idx/challenge(?:\?|$)|/frame/(?:v4/)?prompt(?:\?|$)")
+        .is_match(path)
+}
+
+/// No page needs these to load.
+fn is_telemetry(path: &str) -> bool {
+    pattern!(r"/search/api/v[0-9]/events|/onecollector/|/collector/|/(?:telemetry|metrics|csp-?reports?|cspreporting)(?:/|$)|/instrumentation/|/(?:registrations|pushupdates)/?$")
+        .is_match(path)
+}
+
+/// An entry of `OUTLOOK_ALLOW_REQUESTS` may begin with a method, as the guard's own names for requests do.
+fn method_and_rest(entry: &str) -> (Option<&str>, &str) {
+    entry.split_once(' ').map_or((None, entry), |(method, rest)| (Some(method), rest.trim()))
+}
+
 fn is_read_post(path: &str, body: Option<&str>) -> bool {
     let outlook = pattern!(
         r"/(?:startup|session)data\.ashx$|/owa/(?:[^/]+/)?(?:notificationchannel(?:/[a-z]+)?|ev\.owa2)/?$|/search(?:service)?/api/v[0-9]/(?:query|suggestions|recommendations|init|resources)$"
@@ -114,17 +136,22 @@ fn is_read_post(path: &str, body: Option<&str>) -> bool {
 
 /// Whether an entry of `OUTLOOK_ALLOW_REQUESTS` names a known write, which stays refused.
 pub fn is_known_write(entry: &str) -> bool {
-    let entry = entry.to_lowercase();
+    let entry = method_and_rest(entry).1.to_lowercase();
     if entry.contains('/') {
         let is_judged_by_content = entry.contains("service.svc") || entry.contains("graphql");
-        is_write_route(&entry) || is_telling_route(&entry) || is_sign_out(&entry) || is_judged_by_content
+        is_write_route(&entry)
+            || is_telling_route(&entry)
+            || is_sign_out(&entry)
+            || rings_a_phone(&entry)
+            || is_judged_by_content
     } else {
-        is_write_action(&entry) || ["lang.owa", "sign-out", "sharing-link"].contains(&entry.as_str())
+        is_write_action(&entry) || ["lang.owa", SIGN_OUT, "sharing-link", "push"].contains(&entry.as_str())
     }
 }
 
 impl Situation {
-    fn is_app(&self, origin: &str) -> bool {
+    /// Whether a host serves Outlook, Teams or Copilot. Any other may be a sign-in provider's.
+    pub fn is_app(&self, origin: &str) -> bool {
         let microsoft = pattern!(
             r"^https://(?:[a-z0-9-]+\.)*(?:outlook\.(?:office|office365|live)\.com|outlook\.office365\.us|webmail\.apps\.mil|partner\.outlook\.cn|teams\.(?:microsoft|live)\.com|cloud\.microsoft|(?:graph|copilot)\.microsoft\.com|substrate\.office\.com)(?:\.mcas(?:-gov)?\.(?:ms|us))?$"
         );
@@ -135,14 +162,17 @@ impl Situation {
         self.allowed.iter().any(|entry| entry.eq_ignore_ascii_case(name))
     }
 
-    fn allows_path(&self, path: &str) -> bool {
+    fn allows_path(&self, method: &str, path: &str) -> bool {
         let covers = |entry: &String| {
+            let (own_method, entry) = method_and_rest(entry);
             let parts: Vec<_> = entry.trim_end_matches('/').split('/').collect();
             let matching = path
                 .split('/')
                 .zip(&parts)
                 .filter(|(part, wanted)| **wanted == "*" || part.eq_ignore_ascii_case(wanted));
-            parts.len() > 1 && matching.count() == parts.len()
+            own_method.is_none_or(|own| own.eq_ignore_ascii_case(method))
+                && parts.len() > 1
+                && matching.count() == parts.len()
         };
         self.allowed.iter().any(covers)
     }
@@ -171,8 +201,17 @@ impl Situation {
 
 pub fn decide(request: &Request, situation: &Situation) -> Verdict {
     let path = request.path();
-    if is_sign_out(&path) {
-        return Verdict::Refuse("sign-out".into());
+    // A person who leaves the provider's session does so to choose another account, and the mailbox is not touched.
+    let leaves_provider = || {
+        situation.is_attended
+            && !situation.is_app(&request.url.origin().ascii_serialization())
+            && !path.contains("/owa/")
+    };
+    if is_sign_out(&path) && !leaves_provider() {
+        return Verdict::Refuse(SIGN_OUT.into());
+    }
+    if rings_a_phone(&path) && !situation.is_attended && request.method == "POST" {
+        return Verdict::Refuse(PUSH.into());
     }
     if request.is_image() && !situation.shows_images {
         return Verdict::Refuse("image".into());
@@ -204,9 +243,17 @@ pub fn decide(request: &Request, situation: &Situation) -> Verdict {
         true
     } else {
         !is_write_route(&path)
-            && ((method == "POST" && situation.is_sign_in(request, &path)) || situation.allows_path(&path))
+            && ((method == "POST" && situation.is_sign_in(request, &path)) || situation.allows_path(&method, &path))
     };
     if passes { Verdict::Pass } else { Verdict::Refuse(request.name()) }
+}
+
+/// Whether it is worth advising the user to allow a refused request: a page may need it, and its name would let it pass.
+pub fn could_be_allowed(request: &Request, name: &str, situation: &Situation) -> bool {
+    let with_name = || Situation { allowed: vec![name.to_owned()], ..situation.clone() };
+    !request.is_image()
+        && !is_telemetry(&request.path())
+        && !matches!(decide(request, &with_name()), Verdict::Refuse(_))
 }
 
 fn decide_actions(names: &[String], situation: &Situation) -> Verdict {
@@ -241,20 +288,23 @@ mod tests {
     use super::*;
 
     /// `line` is a method, an address, and any of `type=`, `body=` and headers.
-    fn passes(line: &str, situation: &Situation) -> bool {
+    fn request(line: &str) -> Request {
         let mut parts = line.split(' ');
         let method = parts.next().unwrap().to_owned();
         let url = Url::parse("https://outlook.office.com").unwrap().join(parts.next().unwrap()).unwrap();
         let mut headers: BTreeMap<_, _> =
             parts.map(|part| part.split_once('=').unwrap()).map(|(k, v)| (k.to_owned(), v.to_owned())).collect();
-        let request = Request {
+        Request {
             method,
             url,
             resource_type: headers.remove("type").unwrap_or("XHR".into()),
             body: headers.remove("body"),
             headers,
-        };
-        !matches!(decide(&request, situation), Verdict::Refuse(_))
+        }
+    }
+
+    fn passes(line: &str, situation: &Situation) -> bool {
+        !matches!(decide(&request(line), situation), Verdict::Refuse(_))
     }
 
     const WRITES: &[&str] = &[
@@ -356,6 +406,53 @@ mod tests {
             assert!(passes(line, &situation) && !passes(line, &Situation::default()), "{line}");
         }
         assert!(!passes("POST /cards/1/prepared", &situation));
+    }
+
+    #[test]
+    fn a_refusal_is_suggested_only_if_its_name_as_printed_lets_it_pass() {
+        let is_suggested = |line: &str| {
+            let Verdict::Refuse(name) = decide(&request(line), &Situation::default()) else { panic!("{line}") };
+            could_be_allowed(&request(line), &name, &Situation::default())
+        };
+        for line in ["PUT /device/state", "POST /Cards/1234567/a,b/a%20b", "POST /owa/service.svc?action=LoadThing"] {
+            assert!(is_suggested(line), "{line}");
+        }
+        for line in WRITES.iter().chain(&["POST /search/api/v1/events", "POST https://a.example/OneCollector/1.0/"]) {
+            assert!(!is_suggested(line), "{line}");
+        }
+        assert!(!passes(
+            "DELETE /device/state",
+            &Situation { allowed: vec!["PUT /device/state".into()], ..Situation::default() }
+        ));
+    }
+
+    #[test]
+    fn only_a_person_at_the_window_may_ring_a_phone_or_leave_the_provider() {
+        let hidden = Situation { signing_in: true, allowed: vec!["/common".into()], ..Situation::default() };
+        let attended = Situation { is_attended: true, ..hidden.clone() };
+        for line in [
+            "POST https://login.microsoftonline.com/common/SAS/BeginAuth origin=https://login.microsoftonline.com",
+            "POST https://a.okta.com/api/v1/authn/factors/f1/verify origin=https://a.okta.com",
+            "GET https://login.microsoftonline.com/common/oauth2/v2.0/logout",
+        ] {
+            assert!(passes(line, &attended) && !passes(line, &hidden), "{line}");
+        }
+        for line in
+            ["GET /owa/logoff.owa", "GET https://moved.example/owa/logoff.owa", "GET /mail/ConsumerSignout.html"]
+        {
+            assert!(!passes(line, &attended), "{line}");
+        }
+    }
+
+    #[test]
+    fn the_apps_new_hosts_are_no_sign_in_hosts() {
+        let is_app = |host| Situation::default().is_app(&format!("https://{host}"));
+        assert!(
+            ["teams.cloud.microsoft", "copilot.cloud.microsoft", "outlook.cloud.microsoft.mcas.ms"]
+                .into_iter()
+                .all(is_app)
+        );
+        assert!(!["login.microsoftonline.com", "cloud.microsoft.example"].into_iter().any(is_app));
     }
 
     proptest! {

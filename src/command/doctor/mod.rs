@@ -1,3 +1,6 @@
+mod page;
+mod trial;
+
 use std::path::PathBuf;
 
 use schemars::JsonSchema;
@@ -20,6 +23,9 @@ pub struct Doctor {
     /// Open this unread thread, leave it, start the browser again, and check that Outlook's server still has it unread
     #[arg(long, value_name = "ID", value_parser = arguments::text, conflicts_with = "capture")]
     prove_unread: Option<String>,
+    /// Also run each reading command once, and give a Markdown page for a bug report, with nothing personal in it
+    #[arg(long, conflicts_with = "prove_unread")]
+    report: bool,
 }
 
 #[derive(Serialize, JsonSchema)]
@@ -33,6 +39,9 @@ pub struct Report {
     /// With `--prove-unread`. Null when Outlook does not say.
     #[serde(skip_serializing_if = "Option::is_none")]
     still_unread: Option<Option<bool>>,
+    /// With `--report`: the page, in Markdown.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    report: Option<String>,
 }
 
 impl Report {
@@ -47,13 +56,19 @@ impl Report {
             checks: Listing::whole(checks).into(),
             captures: Vec::new(),
             still_unread: None,
+            report: None,
         }
     }
 }
 
 impl Command for Doctor {
     const NAME: &'static str = "doctor";
-    const EXAMPLES: &'static [&'static str] = &["doctor", "doctor --capture pages", "doctor --prove-unread \"$ID\""];
+    const EXAMPLES: &'static [&'static str] = &[
+        "doctor",
+        "doctor --report -o markdown > report.md",
+        "doctor --capture pages",
+        "doctor --prove-unread \"$ID\"",
+    ];
     const LAYOUT: Layout = Layout::Doctor;
     const EFFECT: Effect = Effect::Local;
     type Output = Report;
@@ -94,6 +109,18 @@ impl Command for Doctor {
             write_atomically(&path, html.as_bytes())?;
             captures.push(path.display().to_string());
         }
-        Ok(Report { captures, ..Report::new(context, checks) })
+        for step in checks.iter_mut().filter_map(|check| check.next_step.as_mut()) {
+            *step = settings.advice.fit(step);
+        }
+        if !self.report {
+            return Ok(Report { captures, ..Report::new(context, checks) });
+        }
+        let is_signed_in = checks.iter().any(|check| check.area == "mail");
+        let has_teams = checks.iter().any(|check| check.area == "teams" && check.status != Health::NotSeen);
+        let trials = if is_signed_in { trial::of_each_command(context, has_teams).await } else { Vec::new() };
+        let report = page::write(context, &checks, &trials, &context.client.refused().await?);
+        // The envelope may be attached in place of the page.
+        checks.iter_mut().for_each(|check| (check.detail, check.next_step) = (page::impersonal_detail(check), None));
+        Ok(Report { captures, report: Some(report), ..Report::new(context, checks) })
     }
 }

@@ -1,7 +1,10 @@
 // Signs in as an MSAL app does, and sends data calls through a worker under a service worker.
 import { h, scenario, settings } from "/dom.js";
 
-const storedToken = () => /(?:^|; )token=([^;]+)/.exec(document.cookie)?.[1];
+// Each app has a token of its own where their policies differ.
+const TOKEN = scenario.sign_in === "prompts_outside_mail" ? `token${location.pathname.split("/")[1]}` : "token";
+const storedToken = () => new RegExp(`(?:^|; )${TOKEN}=([^;]+)`).exec(document.cookie)?.[1];
+const prompt = new URLSearchParams(location.search).get("prompt");
 const waiting = new Map();
 let worker;
 let nextId = 0;
@@ -14,7 +17,7 @@ export const never = () => new Promise(() => {});
 export const pause = (milliseconds) => new Promise((resolve) => setTimeout(resolve, milliseconds));
 
 export function leaveForSignIn() {
-  location.assign(`${settings.login}/common/oauth2/v2.0/authorize?redirect_uri=${encodeURIComponent(location.origin + location.pathname)}`);
+  location.assign(`${settings.login}/common/oauth2/v2.0/authorize?redirect_uri=${encodeURIComponent(location.origin + location.pathname)}&prompt=${prompt ?? ""}`);
   return never();
 }
 
@@ -23,7 +26,7 @@ export async function renew() {
   await pause(1800);
   const answer = await fetch(`${settings.login}/common/oauth2/v2.0/authorize`, { method: "POST" });
   const token = answer.ok && (await answer.json());
-  document.cookie = token ? `token=${token}; path=/` : "token=; path=/; max-age=0";
+  document.cookie = token ? `${TOKEN}=${token}; path=/` : `${TOKEN}=; path=/; max-age=0`;
   return Boolean(token);
 }
 
@@ -31,11 +34,11 @@ export async function signIn() {
   if (location.hash.startsWith("#code=")) {
     history.replaceState(null, "", location.pathname);
     const answer = await fetch(`${settings.login}/common/oauth2/v2.0/token`, { method: "POST" });
-    document.cookie = `token=${await answer.json()}; path=/`;
+    document.cookie = `${TOKEN}=${await answer.json()}; path=/`;
   }
   navigator.serviceWorker.register("/service-worker.js");
   if (!storedToken() && scenario.sign_in === "form_post") await navigator.serviceWorker.ready;
-  if (!storedToken()) await leaveForSignIn();
+  if (!storedToken() || prompt) await leaveForSignIn();
   worker = new Worker("/worker.js");
   worker.onmessage = ({ data }) => {
     waiting.get(data.id)(data);

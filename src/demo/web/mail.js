@@ -237,4 +237,6 @@ if (isPopOut) {
   listenForMail();
   if (view === "id" && !has("no_deep_links")) open({ id: rest[0] });
   if (has("dialogs")) coverPage();
+  const isWrongAccount = has("person_signs_out") && startup.owaUserConfig.SessionSettings.UserEmailAddress.startsWith("sam@");
+  if (isWrongAccount && !navigator.userAgent.includes("Headless")) setTimeout(() => location.assign("/owa/logoff.owa"), 500);
 }

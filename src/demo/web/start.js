@@ -1,6 +1,6 @@
 // Outlook's entry script: the splash, the start-up request with its retries, and the failure page.
 import { ask, leaveForSignIn, never, pause, renew, signIn } from "/api.js";
-import { h, scenario } from "/dom.js";
+import { h, has, scenario } from "/dom.js";
 
 const RESULTS = {
   throttle: /OverBudget|TooManyObjectsOpened|ServerBusy|MailboxStoreUnavailable/,
@@ -21,6 +21,13 @@ export async function startUp(request) {
   // A hidden frame that fails is no failure of the page.
   document.body.append(h("iframe", { src: "/owa/auth/frame", hidden: true }));
   await pause(scenario.start_ms);
+  if (has("needs_unknown_request")) {
+    fetch("/search/api/v1/events", { method: "POST" });
+    if (!(await fetch("/tenant/start/flags", { method: "POST" })).ok) {
+      document.getElementById("loadingScreen").remove();
+      await never();
+    }
+  }
   for (let tries = 0; ; tries++) {
     const { status, error, answer } = await ask("StartupData", request);
     const result = Object.keys(RESULTS).find((name) => RESULTS[name].test(error));

@@ -1,4 +1,4 @@
-import { openStore, send, signIn } from "/api.js";
+import { openStore, pause, send, signIn } from "/api.js";
 import { short } from "/dates.js";
 import { h, has, windowed } from "/dom.js";
 import { say } from "/words.js";
@@ -11,6 +11,7 @@ const buttons = [appButton("14d6962d-6eeb-4f48-8890-de55454bb136", "Activity", (
 document.body.append(h("header", { "data-tid": "app-bar-wrapper" }, h("b", {}, "Teams"), buttons), stage, cover);
 
 await signIn();
+if (has("moved_slow_teams")) await pause(12000);
 document.getElementById("loadingScreen").remove();
 const { chats, activity } = JSON.parse((await send("/api/csa/emea/api/v2/teams/users/me")).text);
 

@@ -56,7 +56,7 @@ anchors! {
         START_UP_REPORT Sometimes: "#app pre" Captured | without "the failure page's text and address";
         BUSY Sometimes: "[role=progressbar], [aria-busy=true]" Guess;
         SIGN_IN_PROMPT Sometimes:
-            "input[name=loginfmt], input[name=passwd], input[name=otc], #i0116, #i0118, #KmsiCheckboxField, #KmsiDescription, #otherTile, #idBtn_Accept" Used,
+            "input[name=loginfmt], input[name=passwd], input[name=otc], #i0116, #i0118, #KmsiCheckboxField, #KmsiDescription, #otherTile, #idBtn_Accept, #idRichContext_DisplaySign" Used,
             "input[type=password]" Guess;
         BROWSER_ERROR Sometimes: "#main-frame-error .error-code, body.ssl #error-code" Guess | without "the failed request";
     }
