@@ -29,16 +29,23 @@ need_browser() {
   need chromium
 }
 
-# Debian's cargo-web is new enough, and its plain cargo is not.
+has_new_enough_rust() {
+  local least own
+  least=$(sed -n 's/^rust-version = "\(.*\)"/\1/p' Cargo.toml)
+  own=$(cargo --version 2>/dev/null | cut -d ' ' -f 2)
+  [ -n "$own" ] && [ "$(printf '%s\n' "$least" "$own" | sort -V | head -n 1)" = "$least" ]
+}
+
+# Debian's cargo is too old. Its cargo-web is not, where the security updates are among apt's sources.
 need_rust() {
-  if ! command -v cargo >/dev/null && [ -x "$HOME/.cargo/bin/cargo" ]; then PATH=$HOME/.cargo/bin:$PATH; fi
+  if ! has_new_enough_rust && [ -x "$HOME/.cargo/bin/cargo" ]; then PATH=$HOME/.cargo/bin:$PATH; fi
   if ! command -v cargo >/dev/null && command -v apt-get >/dev/null; then
     need cargo cargo-web || true
     # It fetches crates over TLS.
     need /etc/ssl/certs/ca-certificates.crt ca-certificates
   fi
-  if ! command -v cargo >/dev/null; then
-    echo "Rust is missing. Install it from https://rustup.rs, and run this again." >&2
+  if ! has_new_enough_rust; then
+    echo "Rust is missing, or older than rust-version in Cargo.toml. Install it from https://rustup.rs, and run this again." >&2
     return 1
   fi
   need cc build-essential

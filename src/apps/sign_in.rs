@@ -1,10 +1,10 @@
 //! Signing in at a window, and forgetting a sign-in.
 
-use std::{collections::HashSet, convert::Infallible, rc::Rc, time::Duration};
+use std::{collections::HashSet, convert::Infallible, time::Duration};
 
 use super::{
     Job, Workspace,
-    app::{App, SharedBrowser},
+    app::App,
     copilot::Copilot,
     driver::how_to_allow,
     mail::Mail,
@@ -78,9 +78,13 @@ impl Workspace {
         self.with(&self.mail, job, async |mail| mail.owner(job).await).await
     }
 
+    async fn has_signed_in(&self, job: &Job) -> bool {
+        let _in_use = self.profile.read().await;
+        self.browser(job).await.is_ok_and(|shared| shared.browser.profile.borrow().has_signed_in())
+    }
+
     pub(super) async fn sign_in(&self, job: &Job, wanted: &SignIn) -> Result<Person> {
-        let is_new = |shared: Rc<SharedBrowser>| !shared.browser.profile.borrow().has_signed_in();
-        let is_first = wanted.may_open_window && !wanted.wants_window && self.browser(job).await.map_or(true, is_new);
+        let is_first = wanted.may_open_window && !wanted.wants_window && !self.has_signed_in(job).await;
         let owner = self.sign_in_somehow(job, wanted).await?;
         if is_first {
             job.report.notice(

@@ -49,6 +49,7 @@ pub fn client(settings: &mut Settings, is_demo: bool) -> Result<Client> {
         browser.account_dir = AccountDir(data.join("demo").join(&settings.account));
         (browser.profile, browser.sites) = (browser.account_dir.own_profile(), demo_sites("http://127.0.0.1:1")?);
         (settings.call.time_zone, settings.call.date_order) = (None, None);
+        settings.advice.stay_in_demo();
     }
     let refused = settings.browser.allow_requests.iter().filter(|entry| is_known_write(entry));
     settings.warnings.extend(refused.map(|entry| {

@@ -2,29 +2,38 @@
 
 use std::path::PathBuf;
 
+use super::Overrides;
 use crate::model::pattern;
 
 #[derive(Debug, Clone)]
 pub struct Advice {
     /// The `.env` that this caller reads, or would.
-    pub env_file: PathBuf,
-    /// From `--account`.
-    pub account: Option<String>,
-    /// It came from `--env-file`.
-    pub names_env_file: bool,
+    env_file: PathBuf,
+    /// Those of the caller's flags that choose the account.
+    account_flags: String,
+    mailbox_flag: String,
 }
 
 impl Advice {
-    fn flags(&self) -> String {
-        let account = self.account.iter().map(|name| format!(" --account {name}"));
-        account.chain(self.names_env_file.then(|| format!(" --env-file \"{}\"", self.env_file.display()))).collect()
+    pub fn new(env_file: PathBuf, flags: &Overrides) -> Self {
+        let account = flags.account.iter().map(|name| format!(" --account {name}"));
+        let named_file = flags.env_file.iter().map(|_| format!(" --env-file \"{}\"", env_file.display()));
+        let mailbox_flag = flags.mailbox.iter().map(|address| format!(" --mailbox {address}")).collect();
+        Self { account_flags: account.chain(named_file).collect(), mailbox_flag, env_file }
     }
 
-    /// A command gets the flags that choose this account. A setting gets its place, since one in a terminal's environment
+    pub fn stay_in_demo(&mut self) {
+        self.account_flags += " --demo";
+    }
+
+    /// A command gets the flags that choose this mailbox. A setting gets its place, since one in a terminal's environment
     /// does not reach an MCP server.
     pub fn fit(&self, message: &str) -> String {
-        let with_flags = |found: &regex::Captures| format!("{}{}`", &found[1], self.flags());
-        let message = pattern!("(`outlook [a-z][^`]*)`").replace_all(message, with_flags);
+        let with_flags = |found: &regex::Captures| {
+            let is_about_sign_in = matches!(&found[2], "auth" | "logout");
+            format!("{}{}{}`", &found[1], self.account_flags, if is_about_sign_in { "" } else { &self.mailbox_flag })
+        };
+        let message = pattern!("(`outlook ([a-z]+)[^`]*)`").replace_all(message, with_flags);
         if !pattern!(r"\b(?:OUTLOOK|TEAMS|COPILOT)_[A-Z]").is_match(&message) {
             return message.into_owned();
         }
@@ -33,5 +42,19 @@ impl Advice {
             message.trim_end_matches('.'),
             self.env_file.display()
         )
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn an_advised_command_stays_with_the_callers_mailbox() {
+        let flags = Overrides { account: Some("work".into()), mailbox: Some("a@b.c".into()), ..Overrides::default() };
+        assert_eq!(
+            Advice::new(".env".into(), &flags).fit("`outlook auth --check`, then `outlook folders`"),
+            "`outlook auth --check --account work`, then `outlook folders --account work --mailbox a@b.c`"
+        );
     }
 }

@@ -281,11 +281,8 @@ impl Sources {
             not_before: Timestamp::MAX,
         };
         let named = self.overrides.scoring.as_ref().map(|path| paths::expand(path, None));
-        let advice = Advice {
-            env_file: self.env_file.clone().map_or_else(|| self.settings_file(".env"), Ok)?,
-            account: self.overrides.account.clone(),
-            names_env_file: self.overrides.env_file.is_some(),
-        };
+        let advice =
+            Advice::new(self.env_file.clone().map_or_else(|| self.settings_file(".env"), Ok)?, &self.overrides);
         Ok(Settings {
             advice,
             account,

@@ -229,6 +229,11 @@ impl<'a> Node<'a> {
         self.attr(name)?.parse().ok()
     }
 
+    pub(super) fn is_selected(self) -> bool {
+        self.state("aria-selected")
+            .unwrap_or_else(|| self.attr("aria-current").is_some_and(|current| current != "false"))
+    }
+
     pub(super) fn number(self, name: &str) -> Option<usize> {
         self.attr(name)?.parse().ok()
     }

@@ -62,7 +62,8 @@ impl Snapshot {
         self.fallbacks.used.borrow_mut().insert(anchor.name);
     }
 
-    fn unrecorded<T>(&self, look: impl FnOnce() -> T) -> T {
+    /// For what no answer rests on.
+    pub(in crate::page) fn unrecorded<T>(&self, look: impl FnOnce() -> T) -> T {
         let before = self.fallbacks.used.take();
         let found = look();
         self.fallbacks.used.replace(before);

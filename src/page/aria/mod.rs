@@ -6,7 +6,7 @@ mod name;
 mod role;
 mod tree;
 
-use std::collections::HashMap;
+use std::collections::{HashMap, HashSet};
 
 pub(super) use name::name_of;
 pub use tree::{AriaNode, tree};
@@ -36,7 +36,10 @@ impl<'a> Ids<'a> {
     /// Each shadow root and frame has ids of its own, so of namesakes the nearest is meant.
     fn named_by(&self, node: Node<'a>, attribute: &str) -> impl Iterator<Item = Node<'a>> {
         const MOST: usize = 100;
-        let distance = move |other: &Node<'a>| node.lineage().position(|outer| outer.contains(*other));
+        let distance = move |other: &Node<'a>| {
+            let around_other: HashSet<_> = other.lineage().map(Node::key).collect();
+            node.lineage().position(|outer| around_other.contains(&outer.key()))
+        };
         let nearest = move |id: &str| match &self.0.get(id)?[..] {
             [only] => Some(*only),
             several => several.iter().copied().take(MOST).min_by_key(distance),
@@ -63,7 +66,7 @@ pub(super) fn implied(root: Node<'_>) -> Implied<'_> {
         imply("aria-label", name::joined(ids.named_by(node, "aria-labelledby")).or_else(native));
     }
     // An owner that is itself moved is not followed. That rules out cycles, and bounds the depth.
-    let moved: std::collections::HashSet<_> = implied.owned.iter().map(|(_, owned)| owned.key()).collect();
+    let moved: HashSet<_> = implied.owned.iter().map(|(_, owned)| owned.key()).collect();
     implied.owned.retain(|(owner, _)| !owner.is_mail_body() && owner.lineage().all(|at| !moved.contains(&at.key())));
     implied
 }

@@ -168,7 +168,9 @@ impl Grid {
             .into_iter()
             .rev()
             .find_map(|region| Count::read(&region.text(), &days));
-        let choices = root.find_all(&anchors::CALENDAR_CHOICE);
+        let (choices, week_button, time_grid) = page.unrecorded(|| {
+            (root.find_all(&anchors::CALENDAR_CHOICE), root.find(&anchors::WEEK_BUTTON), root.find(&anchors::TIME_GRID))
+        });
         Some(Self {
             days,
             is_month: page.has(&anchors::MONTH_SURFACE),
@@ -193,11 +195,8 @@ impl Grid {
                 .map(|(day, time)| day.to_datetime(time)),
             previous: step(words::PREVIOUS_WEEK, 1),
             next: step(words::NEXT_WEEK, 2),
-            week_view: root.find(&anchors::WEEK_BUTTON).and_then(|button| button.control(Purpose::ShowView)),
-            hours: root
-                .find(&anchors::TIME_GRID)
-                .and_then(|grid| grid.descendants().last())
-                .and_then(|last| last.control(Purpose::Scroll)),
+            week_view: week_button.and_then(|button| button.control(Purpose::ShowView)),
+            hours: time_grid.and_then(|grid| grid.descendants().last()).and_then(|last| last.control(Purpose::Scroll)),
         })
     }
 

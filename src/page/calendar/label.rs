@@ -45,11 +45,10 @@ pub fn long_date(text: &str) -> Option<Date> {
 }
 
 /// A cancelled event is free, and has a word and a colon before its subject. The word may be one that we do not know.
-pub(super) fn is_cancelled(subject: &str, show_as: Option<ShowAs>) -> Option<bool> {
+fn is_cancelled(subject: &str, show_as: Option<ShowAs>) -> Option<bool> {
     let is_known = words::CANCELLED.begin(subject);
-    let has_prefix = subject.contains([':', '：']) && !words::DECLINED_SUBJECT.begin(subject);
-    let may_be = has_prefix && show_as.is_none_or(|show_as| show_as == ShowAs::Free);
-    (is_known || !may_be).then_some(is_known)
+    let has_prefix = pattern!(r"^\p{L}+: ").is_match(subject) && !words::DECLINED_SUBJECT.begin(subject);
+    (is_known || !has_prefix || show_as != Some(ShowAs::Free)).then_some(is_known)
 }
 
 fn ends_in_show_as(tail: &str) -> bool {

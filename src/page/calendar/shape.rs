@@ -3,7 +3,7 @@
 
 use jiff::civil::{Date, DateTime};
 
-use super::label::{Label, is_cancelled};
+use super::label::Label;
 use crate::{
     model::{ShowAs, add_days, pattern},
     page::{
@@ -112,6 +112,9 @@ pub fn parse(label: &str, hints: &Hints<'_>) -> Option<Label> {
     let named = place_and_organizer(names, hints).filter(|_| show_as.is_some() || names.is_empty());
     let is_recurring = states.iter().any(|state| words::RECURRING.is(state));
     let knows_all_states = (show_as.is_some() || parts.is_empty()) && states.len() == usize::from(is_recurring);
+    // A cancelled event is free, and has a word and a colon before its subject.
+    let may_be_cancelled = show_as.is_none_or(|show_as| show_as == ShowAs::Free) && subject.contains([':', '：']);
+    let is_cancelled = words::CANCELLED.begin(subject);
     let (location, organizer) = named.clone().unwrap_or_default();
     Some(Label {
         subject: subject.to_owned(),
@@ -123,7 +126,7 @@ pub fn parse(label: &str, hints: &Hints<'_>) -> Option<Label> {
         show_as,
         is_recurring: (is_recurring || knows_all_states).then_some(is_recurring),
         is_private: knows_all_states.then_some(false),
-        is_cancelled: is_cancelled(subject, show_as),
+        is_cancelled: (is_cancelled || !may_be_cancelled).then_some(is_cancelled),
         is_inferred: true,
         has_unread_names: named.is_none(),
     })

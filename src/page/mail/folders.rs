@@ -84,8 +84,7 @@ impl FolderTree {
         let has_counts = items.iter().any(|item| counts(*item, &name_of(*item)).is_some());
 
         // Either copy of a favourite can be the selected one. Its title, with the counts, leads to the other.
-        let is_selected = |item: Node<'_>| item.state("aria-selected") == Some(true);
-        let favourite = favourites.iter().find(|item| is_selected(**item));
+        let favourite = favourites.iter().find(|item| item.is_selected());
         let favourite = favourite.map(|item| (name_of(*item), item.title()));
         let mut tree = Self {
             selected_favourite: favourite.clone().map(|(name, _)| name),
@@ -132,7 +131,7 @@ impl FolderTree {
                         total: counts.map(|counts| counts.0),
                         unread: counts.and_then(|counts| counts.1),
                     },
-                    is_selected: is_selected(item) || is_selected_favourite,
+                    is_selected: item.is_selected() || is_selected_favourite,
                     is_own,
                     level,
                     open: item.control(Purpose::ShowView),

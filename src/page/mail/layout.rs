@@ -253,7 +253,8 @@ fn close_up(mut label: String, names: &[&str], date: Option<&str>, others: &[Pie
 fn conversation_id(row: Node<'_>) -> Option<&str> {
     let is_id = |value: &&str| pattern!(r"^A[AQ]Qk[A-Za-z0-9+/]{16,}={0,2}$").is_match(value);
     let renamed = || row.attrs().filter(|(name, _)| name.starts_with("data-")).map(|(_, value)| value).find(is_id);
-    row.attr("data-convid").or_else(renamed)
+    let mut around_or_inside = row.lineage().take(4).chain(row.descendants());
+    around_or_inside.find_map(|node| node.attr("data-convid")).or_else(renamed)
 }
 
 impl ShownRow {
@@ -328,7 +329,7 @@ impl ShownRow {
             weight: [&sender, &subject].into_iter().flatten().filter_map(|piece| piece.node.weight()).max(),
             is_thread: row.all(select!("button[aria-expanded]")).any(|button| button.some_text().is_none()),
             is_draft,
-            is_selected: row.state("aria-selected") == Some(true),
+            is_selected: row.is_selected(),
             categories: row
                 .find_all(&anchors::ROW_CATEGORY)
                 .into_iter()
@@ -365,6 +366,24 @@ mod tests {
         let html = format!("<div role=option data-convid=c aria-label='Important {}'>{markup}</div>", label.join(" "));
         let row = ListView::read(&Snapshot::new("", &html)).unwrap().rows.remove(0);
         format!("{:?}", (row.names, row.subject, row.stamp, row.preview, row.marks))
+    }
+
+    #[test]
+    fn a_row_is_one_row_wherever_its_id_stands() {
+        let row = "<span title=a@example.com>Ada</span><span>Plan</span>";
+        for html in [
+            format!("<div data-convid=c><div role=option>{row}</div></div>"),
+            format!("<div role=option><div data-convid=c>{row}</div></div>"),
+            format!("<div data-convid=c>{row}<div role=listitem data-convid=c>Bo</div></div>"),
+            format!("<div role=option data-convid=c>{row}</div><div role=listitem data-convid=c>Bo</div>"),
+        ] {
+            let rows = ListView::read(&Snapshot::new("", &html)).unwrap().rows;
+            assert_eq!(
+                rows.iter().map(|row| (&*row.id, row.names.as_deref())).collect::<Vec<_>>(),
+                [("c", Some("Ada"))],
+                "{html}"
+            );
+        }
     }
 
     #[test]

@@ -61,6 +61,15 @@ pub struct ListView {
     pub filter: Filter,
 }
 
+/// An id can also stand on what wraps a row, and on the messages of an unfolded one.
+fn rows_of(list: Node<'_>) -> Vec<Node<'_>> {
+    let mut rows = list.find_every(&anchors::ROW);
+    let has_options = rows.iter().any(|row| row.has_role("option"));
+    rows.retain(|row| !has_options || row.has_role("option"));
+    rows.dedup_by(|inner, outer| outer.contains(*inner));
+    rows
+}
+
 /// A row that is still loading.
 fn is_placeholder(row: Node<'_>) -> bool {
     row.attr("data-convid") == Some("")
@@ -108,7 +117,7 @@ impl ListView {
         let tabs = if self.shows_results { Vec::new() } else { list.page().root().find_every(&anchors::INBOX_TAB) };
         let tab = |(tab, place): (&Node<'_>, &str)| InboxTab {
             value: tab.attr("value").unwrap_or(place).to_owned(),
-            is_selected: tab.state("aria-selected") == Some(true),
+            is_selected: tab.is_selected(),
             show: tab.control(Purpose::ShowView),
         };
         self.has_unknown_tabs = !matches!(tabs.len(), 0 | 2);
@@ -116,7 +125,7 @@ impl ListView {
     }
 
     fn read_rows(&mut self, list: Node<'_>) {
-        let (rows, headers) = (list.find_every(&anchors::ROW), list.find_all(&anchors::GROUP_HEADER));
+        let (rows, headers) = (rows_of(list), list.find_all(&anchors::GROUP_HEADER));
         let (mut index, mut header, mut hole) = (None::<usize>, None, false);
         let mut item_is_blank = false;
         // A draft's mark can stand before its sender, so one row that has the sender first settles it.

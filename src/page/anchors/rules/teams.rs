@@ -41,7 +41,11 @@ fn chat_texts(root: Node<'_>, place: usize) -> Vec<Node<'_>> {
 
 pub const CHAT_TITLE: Rule = by_aria("the first text that names a chat", |root| chat_texts(root, 0));
 
-pub const CHAT_PREVIEW: Rule = by_aria("the second text that names a chat", |root| chat_texts(root, 1));
+pub const CHAT_PREVIEW: Rule = by_aria("the second text that names a chat which has a time", |root| {
+    // A compact list has neither previews nor times, but it can have a badge.
+    let has_times = root.find_even_hidden(&anchors::CHAT_TIME).is_some();
+    if has_times { chat_texts(root, 1) } else { Vec::new() }
+});
 
 pub const CHAT_TIME: Rule = by_aria("the time in a chat's row", |root| {
     let inside = root.find_all(&anchors::CHAT).into_iter().flat_map(Node::descendants_even_hidden);
@@ -127,7 +131,7 @@ pub const AUTHOR: Rule = by_layout("the text just before a message's time, which
     };
     let is_named = |item: &Node<'_>| {
         author(*item)
-            .is_some_and(|(name, heading)| heading.is_none_or(|heading| heading != name && heading.ends_with(&name)))
+            .is_some_and(|(name, heading)| heading.is_some_and(|heading| heading != name && heading.ends_with(&name)))
     };
     let items = root.find_all(&anchors::CHAT_ITEM).into_iter().filter(is_named);
     items.filter_map(|item| item.find_even_hidden(&anchors::CHAT_SENT_TIME)?.previous()).collect()
