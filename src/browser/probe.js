@@ -200,6 +200,16 @@
   }
 
   /**
+   * Teams draws a mention as a div in the middle of a paragraph.
+   * @param {Element} element
+   * @param {CSSStyleDeclaration} style
+   */
+  function isInSentence(element, style) {
+    const parent = element.parentElement;
+    return element.localName === "div" && style.display.startsWith("inline") && parent !== null && (parent.localName === "p" || hasOwnText(parent));
+  }
+
+  /**
    * What the markup lacks: whether an element shows, how heavy its text is, and whether it keeps white space.
    * @param {Element} element
    * @param {CSSStyleDeclaration} style
@@ -214,6 +224,7 @@
     let facts = element.id && !inDocument && element.offsetHeight === 0 ? " data-ow-flat" : "";
     if (!inDocument && (overflowY === "auto" || overflowY === "scroll")) facts += ` data-ow-scrolled="${scrolled(element)}"`;
     if (inDocument) facts += ` data-ow-style="${escape(look(element, style))}"`;
+    else if (isInSentence(element, style)) facts += ` data-ow-style="display:${style.display}"`;
     if (element === cover) facts += " data-ow-cover";
     if (element.localName === "iframe" && !element.contentDocument && element.offsetHeight > 4) facts += " data-ow-closed";
     if (element.checked === true) facts += " checked";
