@@ -10,7 +10,7 @@ use crate::{
     config::{CallSettings, Settings, refs::Refs},
     error::{Caveat, Error, Result},
     model::Rows,
-    report::{Note, Report},
+    report::{Note, Remarks, Report},
     session::Client,
     triage::{redact::Redactor, settings::ScoringFile},
 };
@@ -68,6 +68,22 @@ impl Context {
         time: Timestamp,
         max_age: Duration,
     ) -> Result<O::Output> {
+        let (output, remarks) = self.call_with_remarks(operation, time, max_age).await?;
+        self.report.add(remarks);
+        Ok(output)
+    }
+
+    /// For a look beside the command's own, whose warnings would be taken for the result's. The caller says what it lacks.
+    pub async fn call_aside<O: Operation>(&self, operation: O) -> Result<O::Output> {
+        Ok(self.call_with_remarks(operation, self.began, self.settings.max_age).await?.0)
+    }
+
+    async fn call_with_remarks<O: Operation>(
+        &self,
+        operation: O,
+        time: Timestamp,
+        max_age: Duration,
+    ) -> Result<(O::Output, Remarks)> {
         // Times are reported in whole seconds, and must not seem older than was promised.
         let not_before = time.checked_sub(max_age.saturating_sub(Duration::from_secs(1))).unwrap_or(time);
         let call = CallSettings { not_before, ..self.settings.call.clone() };
@@ -80,8 +96,7 @@ impl Context {
         let outcome = self.client.call(operation, &call, Rc::new(fitting_sink)).await;
         let (output, mut remarks) = outcome.map_err(|error| Error { message: fit(&error.message), ..error })?;
         remarks.warnings.iter_mut().for_each(|warning| warning.message = fit(&warning.message));
-        self.report.add(remarks);
-        Ok(output)
+        Ok((output, remarks))
     }
 
     /// The id of the thread that a user has named by its ref or its id.

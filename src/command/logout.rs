@@ -3,7 +3,7 @@ use crate::{
     apps::forget_sign_in,
     config::refs::Refs,
     error::{Caveat, Result},
-    triage::state::Store,
+    triage::store::Store,
 };
 
 /// End the background session and delete its browser profile. Outlook's sign-out page is never visited

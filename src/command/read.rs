@@ -5,8 +5,13 @@ use super::{Command, Context, Layout, READING_TOOL, Tool, arguments, part::Part}
 use crate::{
     apps::operation,
     error::{Caveat, Code, Error, Result},
-    model::Thread,
-    triage::without_history,
+    model::{Message, Person, Thread},
+    triage::{
+        senders::{self, Kind},
+        settings::Scoring,
+        store::{self, Store},
+        zones::{self, Recurring},
+    },
 };
 
 /// Read the newest message of a conversation. It stays unread
@@ -21,7 +26,7 @@ pub struct Read {
     /// Add every message of the conversation, oldest first
     #[arg(long)]
     thread: bool,
-    /// Leave out the history that a reply quotes
+    /// Give only the sender's own words: no banner, greeting, signature, legal text or quoted history
     #[arg(long)]
     new_text: bool,
     #[command(flatten)]
@@ -53,6 +58,28 @@ pub struct Threads {
     complete: Option<bool>,
 }
 
+fn line_count(message: &Message) -> usize {
+    message.body_text.as_deref().map_or(0, |body| body.lines().count())
+}
+
+fn messages(thread: &mut Thread) -> impl Iterator<Item = &mut Message> {
+    [&mut thread.newest].into_iter().chain(thread.messages.iter_mut().flatten())
+}
+
+fn keep_own_words(message: &mut Message, recurring: &Recurring) {
+    let Some(body) = &mut message.body_text else { return };
+    let sender = Person::parse(message.from.as_deref().unwrap_or_default());
+    let whole = zones::Message {
+        text: body,
+        containers: &message.containers,
+        subject: message.subject.as_deref().unwrap_or_default(),
+        is_from_service: senders::kind_of(&sender, &Scoring::default()) == Kind::Automated,
+        sender: &sender,
+    };
+    *body = whole.zones(recurring).own_words;
+    message.links.retain(|link| !link.text.is_empty() && body.contains(&link.text));
+}
+
 impl Read {
     async fn one(&self, context: &Context, given: &str) -> Result<Box<Thread>> {
         let (id, settings) = (context.id_of(given)?, &context.settings);
@@ -61,15 +88,21 @@ impl Read {
             context.call(operation::Read { id, hint: self.query.clone(), whole_thread: self.thread }).await?;
         // A secret that is cut in half, or cut off from the words that announce it, would not be recognised later.
         if let Some(redactor) = context.redactor.as_ref().filter(|_| self.new_text || !self.part.is_whole()) {
-            thread = redactor.typed(&thread)?;
+            let mut redacted: Thread = redactor.typed(&thread)?;
+            // Containers go by line, and a hidden key takes its lines with it.
+            let shortened = messages(&mut redacted)
+                .zip(messages(&mut thread))
+                .filter(|(new, old)| line_count(new) != line_count(old));
+            shortened.for_each(|(message, _)| message.containers.clear());
+            thread = redacted;
         }
-        for message in [&mut thread.newest].into_iter().chain(thread.messages.iter_mut().flatten()) {
+        let state = Store::path(&settings.browser.account_dir, settings.call.mailbox.as_deref());
+        let recurring = self.new_text.then(|| store::recurring(&state));
+        for message in messages(&mut thread) {
             message.web_link = Some(web_link.clone());
+            recurring.iter().for_each(|recurring| keep_own_words(message, recurring));
+            message.containers.clear();
             let Some(body) = &mut message.body_text else { continue };
-            if self.new_text {
-                *body = without_history(body);
-                message.links.retain(|link| !link.text.is_empty() && body.contains(&link.text));
-            }
             if !self.part.is_whole() {
                 message.next_offset = self.part.cut(body, &mut message.links);
                 message.truncated |= message.next_offset.is_some();

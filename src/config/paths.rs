@@ -76,20 +76,35 @@ pub fn temporary_prefix(path: &Path) -> String {
     format!(".{}.new-", path.file_name().unwrap_or_default().to_string_lossy())
 }
 
-/// Replaces a file in one step, so that a kill leaves the old or the new and never half. The mode is 0600.
+/// A file's new content, already on disk beside it with mode 0600. It is removed unless it is committed.
+pub struct Replacement {
+    new: tempfile::NamedTempFile,
+    path: PathBuf,
+}
+
+impl Replacement {
+    pub fn write(path: &Path, bytes: &[u8]) -> Result<Self> {
+        let write = || -> std::io::Result<Self> {
+            // Follow a link, so that a settings file kept elsewhere stays linked.
+            let path = fs::canonicalize(path).unwrap_or(path.to_owned());
+            let dir = path.parent().unwrap_or(Path::new("."));
+            fs::create_dir_all(dir)?;
+            let mut new = tempfile::NamedTempFile::with_prefix_in(temporary_prefix(&path), dir)?;
+            new.write_all(bytes)?;
+            new.as_file().sync_all()?;
+            Ok(Self { new, path })
+        };
+        write().map_err(|cause| Error::file("write", path, cause))
+    }
+
+    pub fn commit(self) -> Result<()> {
+        self.new.persist(&self.path).map(drop).map_err(|failed| Error::file("write", &self.path, failed.error))
+    }
+}
+
+/// Replaces a file in one step, so that a kill leaves the old or the new and never half.
 pub fn write_atomically(path: &Path, bytes: &[u8]) -> Result<()> {
-    let write = || -> std::io::Result<()> {
-        // Follow a link, so that a settings file kept elsewhere stays linked.
-        let path = fs::canonicalize(path).unwrap_or(path.to_owned());
-        let dir = path.parent().unwrap_or(Path::new("."));
-        fs::create_dir_all(dir)?;
-        let mut file = tempfile::NamedTempFile::with_prefix_in(temporary_prefix(&path), dir)?;
-        file.write_all(bytes)?;
-        file.as_file().sync_all()?;
-        file.persist(&path)?;
-        Ok(())
-    };
-    write().map_err(|cause| Error::file("write", path, cause))
+    Replacement::write(path, bytes)?.commit()
 }
 
 /// An exclusive lock on a file. The system releases it when its holder ends, however that happens.

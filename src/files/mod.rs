@@ -1,6 +1,7 @@
 //! The text of an attachment. The file is a stranger's, so it is parsed in a child process with limits of time and memory.
 
 mod formats;
+pub mod mime;
 mod office;
 
 use std::{

@@ -3,7 +3,7 @@ use serde::{Deserialize, Deserializer, Serialize, Serializer};
 
 use jiff::{Timestamp, tz::TimeZone};
 
-use super::{Moment, zone_named};
+use super::{Moment, fold, zone_named};
 
 /// One line of a message list. What the page does not give is null.
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize, JsonSchema)]
@@ -100,6 +100,12 @@ impl Person {
         header.into_iter().flat_map(mail_parser::Address::iter).map(person).collect()
     }
 
+    /// By address where both have one, and else by name.
+    pub fn is_same(&self, other: &Self) -> bool {
+        let agree = |one: &Option<String>, other: &Option<String>| Some(fold(one.as_ref()?) == fold(other.as_ref()?));
+        agree(&self.address, &other.address).or(agree(&self.name, &other.name)).unwrap_or(false)
+    }
+
     pub fn short(&self) -> Option<&str> {
         self.name.as_deref().or(self.address.as_deref())
     }
@@ -154,6 +160,27 @@ pub struct Message {
     pub web_link: Option<String>,
     /// Where the next part of a body that `--max-chars` has cut begins.
     pub next_offset: Option<usize>,
+    /// For triage and `--new-text`. No output has it.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    #[schemars(skip)]
+    pub containers: Vec<Container>,
+}
+
+/// A part of a body that its markup sets apart.
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+pub struct Container {
+    pub kind: ContainerKind,
+    /// Which lines of the text it holds.
+    pub lines: std::ops::Range<usize>,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
+pub enum ContainerKind {
+    /// It has a colour or a border of its own, as a gateway's banner has.
+    Box,
+    Signature,
+    /// The header of a quoted mail. All that follows is that mail.
+    History,
 }
 
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize, JsonSchema)]

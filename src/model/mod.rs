@@ -108,10 +108,27 @@ pub fn head(text: &str, limit: usize) -> &str {
     text.char_indices().nth(limit).map_or(text, |(end, _)| &text[..end])
 }
 
-/// Text as it is compared: lower case, with composed accents and straight apostrophes.
+/// Text as it is compared: lower case, with composed accents, straight apostrophes and plain spaces.
 pub fn fold(text: &str) -> String {
     let lower = text.to_lowercase();
-    if lower.is_ascii() { lower } else { lower.nfc().map(|c| if c == '’' { '\'' } else { c }).collect() }
+    if lower.is_ascii() { lower } else { lower.nfc().map(plain).collect() }
+}
+
+/// A curly apostrophe or a no-break space, as it would be typed.
+pub fn plain(c: char) -> char {
+    match c {
+        '’' => '\'',
+        '\u{a0}' | '\u{2007}' | '\u{2009}' | '\u{202f}' => ' ',
+        other => other,
+    }
+}
+
+/// FNV-1a over letters and digits. Stored fingerprints must mean the same in every release, which std's hasher does not promise.
+pub fn fingerprint(text: &str) -> u32 {
+    text.chars()
+        .filter(|c| c.is_alphanumeric())
+        .flat_map(char::to_lowercase)
+        .fold(0x811c_9dc5, |hash, c| (hash ^ u32::from(c)).wrapping_mul(0x0100_0193))
 }
 
 /// Whether a character acts on a terminal or on the direction of the text around it.

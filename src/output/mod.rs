@@ -4,6 +4,7 @@ mod document;
 mod inert;
 mod records;
 mod reporter;
+mod triage;
 mod views;
 
 use std::{

@@ -5,7 +5,15 @@ use std::io::{self, Write};
 use serde_json::{Map, Value, json};
 
 use super::inert;
-use crate::command::Layout;
+use crate::{command::Layout, model::Moment};
+
+pub fn each(value: &Value) -> &[Value] {
+    value.as_array().map_or(&[], Vec::as_slice)
+}
+
+pub fn day_and_time(value: &Value) -> Option<String> {
+    Some(value.as_str()?.parse::<Moment>().ok()?.wall_clock().strftime("%a %-d %b %H:%M").to_string())
+}
 
 fn has_sections(layout: Layout) -> bool {
     matches!(layout, Layout::Sections | Layout::Triage | Layout::Cleanup)

@@ -5,20 +5,12 @@ use serde_json::Value;
 
 use super::{
     document::{Block, Document, Tone},
-    records::{self, text},
+    records::{self, each, text},
 };
 use crate::{
     command::{Layout, MAIL_COLUMNS},
     model::{Moment, zone_named},
 };
-
-fn each(value: &Value) -> &[Value] {
-    value.as_array().map_or(&[], Vec::as_slice)
-}
-
-fn day_and_time(value: &Value) -> Option<String> {
-    Some(value.as_str()?.parse::<Moment>().ok()?.wall_clock().strftime("%a %-d %b %H:%M").to_string())
-}
 
 /// An event's time on the mailbox's clock.
 fn when(event: &Value, envelope: &Value) -> Option<String> {
@@ -159,81 +151,6 @@ fn message(message: &Value) -> Vec<Block> {
     blocks
 }
 
-fn triage(digest: &Value, warnings: &Value) -> Vec<Block> {
-    let title = |item: &Value| {
-        format!(
-            "{} — {}{}",
-            item["from"].as_str().unwrap_or("(unknown sender)"),
-            item["subject"].as_str().unwrap_or("(no subject)"),
-            item["ref"].as_str().map(|short| format!(" ({short})")).unwrap_or_default()
-        )
-    };
-    let due = |item: &Value| {
-        let words = item["deadline"]["text"].as_str()?;
-        let with_words = |at: String| if words.is_empty() { at } else { format!("{at} (\"{words}\")") };
-        Some(day_and_time(&item["deadline"]["at"]).map_or(words.to_owned(), with_words))
-    };
-    let detailed = |item: &Value| {
-        let next = format!(
-            "{}. Due: {}. Status: {}",
-            item["action"].as_str().unwrap_or("none"),
-            due(item).unwrap_or("no explicit deadline".into()),
-            text(&item["status"])
-        );
-        let details = [("Why", text(&item["why"])), ("Ask", text(&item["ask"])), ("Action", next)];
-        Block::Item(
-            Tone::Strong,
-            format!("[{}] {}", text(&item["priority"]), title(item)),
-            details.into_iter().filter(|(_, value)| !value.is_empty()).collect(),
-        )
-    };
-    let plain = |line: String| Block::Item(Tone::Plain, line, Vec::new());
-    let waiting = |item: &Value| {
-        let due = due(item).map(|due| format!(", due {due}")).unwrap_or_default();
-        plain(format!("{}: since {}{due}", title(item), day_and_time(&item["waiting_since"]).unwrap_or_default()))
-    };
-    let skipped = digest["skipped"]
-        .as_object()
-        .into_iter()
-        .flatten()
-        .map(|(category, count)| format!("{count} {}", category.replace('_', " ")))
-        .collect::<Vec<_>>()
-        .join(", ");
-    let [since, until] = ["since", "until"].map(|end| day_and_time(&digest["window"][end]).unwrap_or_default());
-    let offset = text(&digest["window"]["until"]).get(19..).unwrap_or_default().to_owned();
-    let baseline = if digest["baseline"] == true { " This first run is a baseline." } else { "" };
-    let mut blocks = vec![
-        Block::Heading(format!("📬 Inbox digest — {until} (UTC{offset})")),
-        Block::Text(format!("Mail since {since}.{baseline}")),
-    ];
-    // A scheduled job delivers only this text, so a gap in the scan has to be in it.
-    blocks.extend(
-        each(warnings)
-            .iter()
-            .filter(|warning| warning["code"] == "INCOMPLETE")
-            .map(|warning| Block::Text(format!("Incomplete: {}", text(&warning["message"])))),
-    );
-    blocks.extend(digest["notes"].as_str().map(|notes| Block::Text(notes.into())));
-    let sections: [(&str, Vec<Block>); 5] = [
-        ("🚨 Needs attention", each(&digest["needs_attention"]).iter().map(detailed).collect()),
-        (
-            "👀 Worth a look",
-            each(&digest["worth_a_look"])
-                .iter()
-                .map(|item| plain(format!("{}: {}", title(item), text(&item["why"]))))
-                .collect(),
-        ),
-        ("📰 Routine / low priority", each(&digest["routine"]).iter().map(|item| plain(title(item))).collect()),
-        ("🧠 Open loops still waiting on you", each(&digest["open_loops"]).iter().map(waiting).collect()),
-        ("✅ Skipped", Some(skipped).filter(|skipped| !skipped.is_empty()).map(plain).into_iter().collect()),
-    ];
-    for (heading, items) in sections {
-        blocks.push(Block::Heading(heading.into()));
-        blocks.extend(if items.is_empty() { vec![plain("Nothing.".into())] } else { items });
-    }
-    blocks
-}
-
 fn section(heading: &str, records: &Value, columns: &[&str]) -> Vec<Block> {
     let table = (!each(records).is_empty()).then(|| rows(each(records), columns, &Value::Null, true).0);
     table.map(|table| [Block::Heading(heading.into())].into_iter().chain(table).collect()).unwrap_or_default()
@@ -295,7 +212,7 @@ pub fn of(envelope: &Value, layout: Layout) -> Document {
             .into_iter()
             .chain(records::of(envelope, layout).iter().flat_map(message))
             .collect(),
-        Layout::Triage => triage(results, &envelope["warnings"]),
+        Layout::Triage => super::triage::view(results, &envelope["warnings"]),
         Layout::Doctor if envelope["report"].is_string() => vec![Block::Page(text(&envelope["report"]))],
         Layout::Doctor => doctor(envelope),
         Layout::Copilot => vec![Block::Text(text(&envelope["raw_response"]))],

@@ -18,6 +18,4 @@ mod text;
 pub mod words;
 
 pub use snapshot::{Control, Node, Purpose, Scrolled, Snapshot};
-#[cfg(test)]
-pub use text::Prose;
-pub use text::{html_to_text, unwrap_safe_link};
+pub use text::{Prose, html_to_text, unwrap_safe_link};

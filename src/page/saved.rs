@@ -99,7 +99,8 @@ impl Inspection<'_> {
             senders: &senders,
             cards_are_drawn: has_cards || row_has_none,
         };
-        self.contents.messages = reader.read(pane, &mut self.findings).into_iter().map(|open| open.message).collect();
+        let messages = reader.read(pane, &mut self.findings).into_iter();
+        self.contents.messages = messages.map(|open| Message { containers: Vec::new(), ..open.message }).collect();
         if pane.parts.len().max(pane.size.unwrap_or_default()) > self.contents.messages.len() {
             self.lacks("some messages of the thread were folded when the page was saved");
         }

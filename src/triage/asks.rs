@@ -207,7 +207,13 @@ fn is_figure_of_speech(sentence: &str) -> bool {
     )
     .is_match(sentence);
     let is_rhetorical = pattern!(r"\?[?!]|!\?|(?:did|do|is|are|was|would)n't (?:you|it|they)\?$").is_match(sentence);
-    (is_quotation || is_farewell || is_rhetorical) && !is_personal(sentence) && !sentence.contains("please")
+    let is_assent = pattern!(
+        r"^(?:[a-z' +1]{2,24}[,.!;-]+ +)?(?:then |so )?(?:let'?s|we (?:can|should)) (?:go ahead|go (?:for it|with (?:it|that|this))|do (?:it|that|this|so)|proceed|move forward|keep going|make it happen)(?: then| with (?:it|that|this))?[.! ]*$"
+    )
+    .is_match(sentence);
+    (is_quotation || is_farewell || is_rhetorical || is_assent)
+        && !is_personal(sentence)
+        && !sentence.contains("please")
 }
 
 /// An essay is full of questions and of "we should". There, only a sentence that turns to the reader asks.
@@ -275,6 +281,7 @@ mod tests {
     fn news_asks_nothing() {
         for text in [
             "Thanks, that works.",
+            "Agreed, let's do that.",
             "The release went out this morning.",
             "I will send the deck tomorrow.",
             "Attached are the minutes.",

@@ -4,6 +4,7 @@
 
 mod asks;
 pub mod cleanup;
+mod closing;
 mod deadlines;
 pub mod digest;
 #[cfg(test)]
@@ -13,13 +14,17 @@ pub mod input;
 mod judge;
 mod languages;
 pub mod redact;
-mod replies;
+pub mod run;
 pub mod scoring;
-mod senders;
+pub mod senders;
 pub mod settings;
 pub mod state;
+pub mod store;
+mod subject;
 mod topics;
 pub mod tuning;
+mod verdict;
+pub mod zones;
 
 /// A pattern of whole words for lower-case text. Its boundaries are ASCII ones, which keep matching fast in any script.
 macro_rules! phrases {
@@ -28,8 +33,6 @@ macro_rules! phrases {
     };
 }
 use phrases;
-
-pub use replies::without_history;
 
 use crate::model::fold;
 

@@ -9,8 +9,9 @@ use super::{
     fold, has_phrase,
     senders::{self, Kind},
     settings::Scoring,
+    zones::{Message, Recurring},
 };
-use crate::model::Row;
+use crate::model::{Person, Row};
 
 #[derive(Debug, Clone, Serialize, JsonSchema)]
 pub struct ScoredRow {
@@ -23,12 +24,27 @@ pub struct ScoredRow {
 /// Highest first, then newest.
 pub fn rank(rows: Vec<Row>, scoring: &Scoring) -> Vec<ScoredRow> {
     let scoring = scoring.folded();
-    let mut scored: Vec<_> = rows.into_iter().map(|row| score(row, &scoring)).collect();
+    let senders: Vec<_> =
+        rows.iter().map(|row| Person { name: row.from.clone(), address: row.from_address.clone() }).collect();
+    let previews = rows.iter().zip(&senders).map(|(row, sender)| Message {
+        text: row.preview.as_deref().unwrap_or_default(),
+        containers: &[],
+        subject: row.subject.as_deref().unwrap_or_default(),
+        sender,
+        is_from_service: senders::kind_of(sender, &scoring) == Kind::Automated,
+    });
+    let (previews, mut recurring): (Vec<_>, _) = (previews.collect(), Recurring::default());
+    for (row, preview) in rows.iter().zip(&previews) {
+        recurring.learn(&preview.edges(), &row.id, preview.sender.short().unwrap_or_default(), 0);
+    }
+    let own_words: Vec<_> = previews.iter().map(|preview| preview.zones(&recurring).own_words).collect();
+    let mut scored: Vec<_> = rows.into_iter().zip(own_words).map(|(row, own)| score(row, &own, &scoring)).collect();
     scored.sort_by_key(|scored| Reverse((scored.importance_score, scored.row.received_at.map(|moment| moment.at))));
     scored
 }
 
-fn score(row: Row, scoring: &Scoring) -> ScoredRow {
+/// `own_words` is the preview without any banner.
+fn score(row: Row, own_words: &str, scoring: &Scoring) -> ScoredRow {
     let weights = &scoring.scoring_weights;
     let mut signals = Vec::new();
     if row.is_read == Some(false) {
@@ -41,7 +57,7 @@ fn score(row: Row, scoring: &Scoring) -> ScoredRow {
     if row.is_important == Some(true) {
         signals.push(("high_importance", weights.high_importance_prefix));
     }
-    let texts = [&row.subject, &row.preview].map(|text| fold(text.as_deref().unwrap_or_default()));
+    let texts = [row.subject.as_deref().unwrap_or_default(), own_words].map(fold);
     let keywords: Vec<_> =
         scoring.urgency_keywords.iter().filter(|keyword| texts.iter().any(|text| has_phrase(text, keyword))).collect();
     let for_keywords =

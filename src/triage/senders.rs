@@ -3,7 +3,7 @@
 use std::collections::{HashMap, HashSet};
 
 use super::{fold, has_phrase, phrases, settings::Scoring};
-use crate::model::{Row, pattern};
+use crate::model::{Person, Row, pattern};
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Kind {
@@ -13,10 +13,17 @@ pub enum Kind {
     Automated,
 }
 
-/// `scoring` is folded.
+/// By a row's sender, and by what its preview says to subscribers. `scoring` is folded.
 pub fn kind(row: &Row, scoring: &Scoring) -> Kind {
-    let name = fold(row.from.as_deref().unwrap_or_default());
-    let address = fold(row.from_address.as_deref().unwrap_or_default());
+    if row.preview.as_ref().is_some_and(|preview| has_bulk_footer(&fold(preview))) {
+        return Kind::Automated;
+    }
+    kind_of(&Person { name: row.from.clone(), address: row.from_address.clone() }, scoring)
+}
+
+/// By name and address alone. `scoring` is folded.
+pub fn kind_of(sender: &Person, scoring: &Scoring) -> Kind {
+    let [name, address] = [&sender.name, &sender.address].map(|part| fold(part.as_deref().unwrap_or_default()));
     let (local, domain) = address.split_once('@').unwrap_or_default();
     let name = name.split('@').next().unwrap_or_default();
     let subdomain = if domain.matches('.').count() > 1 { domain.split('.').next().unwrap_or_default() } else { "" };
@@ -30,7 +37,7 @@ pub fn kind(row: &Row, scoring: &Scoring) -> Kind {
         .bulk_patterns
         .iter()
         .any(|word| names(word) || subdomain == word || (word.ends_with("reply") && local.contains(word.as_str())));
-    if is_bulk || row.preview.as_ref().is_some_and(|preview| has_bulk_footer(&fold(preview))) {
+    if is_bulk {
         Kind::Automated
     } else if scoring.channel_words.iter().any(names) {
         Kind::Channel
@@ -42,11 +49,20 @@ pub fn kind(row: &Row, scoring: &Scoring) -> Kind {
 /// A footer speaks to its reader. A colleague may well write about unsubscribing.
 pub fn has_bulk_footer(text: &str) -> bool {
     phrases!(
-        r"(?:click(?: here)? to|(?:wish|like|want) to|you (?:can|may)|or) (?:unsubscribe|opt[- ]out|be removed)|unsubscribe (?:here|at any time|from (?:this|these|our|all|future))|view (?:this e-?mail |it )?in (?:your |a )?browser|(?:manage|update|change) (?:your )?(?:e-?mail |notification |subscription )(?:preferences|settings|options)|this is an automat(?:ed|ic) (?:message|e-?mail|notification)|do not reply to this|you(?: are|'re) (?:currently )?(?:receiving this|subscribed)|you(?: have)? received this (?:[a-z-]+ )?(?:because|as)|(?:no longer|do not|don't) (?:wish|want) to receive|prefer not to receive|all rights reserved"
+        r"(?:click(?: here)? to|(?:wish|like|want) to|you (?:can|may)|or) (?:unsubscribe|opt[- ]out|be removed)|unsubscribe (?:here|at any time|from (?:this|these|our|all|future))|view (?:this e-?mail |it )?in (?:your |a )?browser|(?:manage|update|change) (?:your )?(?:e-?mail |notification |subscription )(?:preferences|settings|options)|this is an automat(?:ed|ic) (?:message|e-?mail|notification)|do not reply to this|you(?: are|'re) (?:currently )?(?:receiving this|subscribed)|you(?: have)? received this (?:[a-z-]+ )?(?:because|as)|(?:no longer|do not|don't) (?:wish|want) to receive|prefer not to receive"
     )
     .is_match(text)
         || pattern!(r"(?m)(?:^[^a-z\n]*|[|·.!] +)(?:to (?:unsubscribe|stop receiving|be removed)|unsubscribe(?: *$| *[|·:<(.]))").is_match(text)
         || super::languages::has_bulk_footer(text)
+}
+
+pub fn claims_copyright(text: &str) -> bool {
+    pattern!(r"all rights reserved|(?:copyright|©) ?(?:\(c\) ?)?[0-9]{4}").is_match(text)
+}
+
+/// What a mailing list adds below each member's mail.
+pub fn has_list_footer(foot: &str) -> bool {
+    phrases!("unsubscribe from (?:this|the) (?:group|list|mailing list)").is_match(foot)
 }
 
 /// Whether the name or the address is that of a mailing list's own software.

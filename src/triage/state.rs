@@ -1,40 +1,37 @@
-//! What triage remembers between runs. It holds no body and no secret: an ask is kept only as a fingerprint.
+//! What triage remembers between runs. It holds no body and no secret: an ask or a banner is kept only as a fingerprint.
 
-use std::{
-    collections::BTreeMap,
-    path::{Path, PathBuf},
-    time::Duration,
-};
+use std::collections::BTreeMap;
 
 use jiff::Timestamp;
 use serde::{Deserialize, Serialize};
 
-use super::{deadlines::Deadline, judge::Priority, topics::Category};
-use crate::{
-    config::paths::{AccountDir, Lock, create_private_dir, write_atomically},
-    error::{Error, Result},
-    model::{Moment, Window},
-};
+use super::{deadlines::Deadline, input::Mail, topics::Category, verdict::Priority, zones::Recurring};
+use crate::model::{Moment, Person, Window, fingerprint};
 
-const VERSION: u64 = 1;
-const FILE_STEM: &str = "INBOX_DIGEST_STATE";
 const DAY: i64 = 86_400;
 const THREAD_DAYS: i64 = 30;
-const OPEN_LOOP_DAYS: i64 = 90;
+pub const OPEN_LOOP_DAYS: i64 = 90;
+/// No reply closes a bill or a renewal, so it is shown as overdue for this long.
+const OVERDUE_DAYS: i64 = 7;
 const SENDER_DAYS: i64 = 365;
 const SENDERS_KEPT: usize = 5_000;
 
 #[derive(Debug, Clone, Default, Serialize, Deserialize)]
 pub struct State {
-    version: u64,
+    pub(super) version: u64,
     pub last_successful_run_at: Option<Timestamp>,
     pub last_scan_window: Option<Window>,
     /// For each folder, the time up to which no mail was missed.
     pub scanned_until: BTreeMap<String, Timestamp>,
+    /// The same by the mail's own times, which hold when this machine's clock does not.
+    #[serde(default, skip_serializing_if = "BTreeMap::is_empty")]
+    pub mail_seen_until: BTreeMap<String, Timestamp>,
     pub threads: BTreeMap<String, Memory>,
     /// When each address last wrote, in seconds since the epoch.
     pub known_senders: BTreeMap<String, i64>,
     pub last_digest_summary: String,
+    #[serde(default, skip_serializing_if = "Recurring::is_empty")]
+    pub recurring: Recurring,
 }
 
 fn is_default<T: Default + PartialEq>(value: &T) -> bool {
@@ -60,6 +57,30 @@ pub struct Memory {
     pub deadline: Option<Deadline>,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub open_loop: Option<Box<OpenLoop>>,
+    /// When I last wrote in it, in seconds since the epoch.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub answered: Option<i64>,
+}
+
+/// What `Memory::newest` holds for a message.
+pub fn marker(mail: &Mail) -> i64 {
+    let text = || mail.row.preview.as_deref().or(mail.body.as_deref()).unwrap_or_default();
+    mail.row.received_at.map_or_else(|| -i64::from(fingerprint(text())), Moment::minute)
+}
+
+impl Memory {
+    pub fn has_seen(&self, mail: &Mail) -> bool {
+        marker(mail) == self.newest || (0..self.newest).contains(&marker(mail))
+    }
+
+    /// In seconds since the epoch.
+    fn kept_until(&self) -> i64 {
+        let last_touched = self.met.max(self.newest.saturating_mul(60));
+        let by_age =
+            last_touched.saturating_add(if self.open_loop.is_some() { OPEN_LOOP_DAYS } else { THREAD_DAYS } * DAY);
+        let due = self.deadline.as_ref().and_then(|deadline| deadline.at).filter(|_| self.open_loop.is_some());
+        by_age.max(due.map_or(0, |due| due.at.as_second() + OVERDUE_DAYS * DAY))
+    }
 }
 
 /// A thread that waits on me. Its texts are redacted.
@@ -74,22 +95,42 @@ pub struct OpenLoop {
     pub is_vip: bool,
     pub told_of_deadline: bool,
     pub told_of_sla: bool,
+    /// When each of the two was told, in seconds since the epoch. What was told in the future was told too early.
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub told_at: [i64; 2],
+    /// Nobody asked for an answer. It is open for its deadline alone.
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub is_only_dated: bool,
+    /// Others have asked something too, so this asker cannot close it alone.
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub has_other_askers: bool,
 }
 
-/// FNV-1a over letters and digits. Stored fingerprints must mean the same in every release, which std's hasher does not promise.
-pub fn fingerprint(text: &str) -> u32 {
-    text.chars()
-        .filter(|c| c.is_alphanumeric())
-        .flat_map(char::to_lowercase)
-        .fold(0x811c_9dc5, |hash, c| (hash ^ u32::from(c)).wrapping_mul(0x0100_0193))
+impl OpenLoop {
+    pub fn asker(&self) -> Person {
+        Person { name: self.from.clone(), address: self.from_address.clone() }
+    }
 }
 
 impl State {
-    fn prune(&mut self, now: Timestamp) {
-        let is_within = |then: i64, days: i64| now.as_second().saturating_sub(then) <= days * DAY;
-        self.threads.retain(|_, memory| {
-            is_within(memory.met, if memory.open_loop.is_some() { OPEN_LOOP_DAYS } else { THREAD_DAYS })
-        });
+    /// The present, as far as the mail bears it out. A clock can be a year ahead, and mail from then cannot have come.
+    fn proven_time(&self, now: Timestamp) -> i64 {
+        let newest_mail = self.threads.values().map(|memory| memory.newest).max().filter(|minute| *minute > 0);
+        // Outlook's CSV has no times, so there it takes two runs that agree.
+        let last_run = self.last_successful_run_at.map(Timestamp::as_second);
+        now.as_second().min(newest_mail.map(|minute| minute.saturating_mul(60)).or(last_run).unwrap_or(0))
+    }
+
+    pub fn prune(&mut self, now: Timestamp) {
+        let now = self.proven_time(now);
+        let is_within = |then: i64, days: i64| now.saturating_sub(then) <= days * DAY;
+        for memory in self.threads.values_mut() {
+            let due = memory.deadline.as_ref().and_then(|deadline| deadline.at);
+            let is_long_past = due.is_some_and(|due| !is_within(due.at.as_second(), OVERDUE_DAYS));
+            memory.open_loop.take_if(|open| open.is_only_dated && is_long_past);
+        }
+        self.threads.retain(|_, memory| now <= memory.kept_until());
+        self.recurring.trim();
         let mut senders: Vec<_> = std::mem::take(&mut self.known_senders)
             .into_iter()
             .filter(|(_, seen)| is_within(*seen, SENDER_DAYS))
@@ -99,7 +140,8 @@ impl State {
     }
 
     /// Removes every name, address and word of the mail. Ids and times stay, so nothing is reported a second time.
-    fn forget_texts(&mut self) {
+    pub(super) fn forget_texts(&mut self) {
+        self.recurring = Recurring::default();
         self.known_senders.clear();
         for memory in self.threads.values_mut() {
             memory.deadline = memory.deadline.take().and_then(|deadline| deadline.at).map(Deadline::without_words);
@@ -107,77 +149,5 @@ impl State {
                 (open.from, open.from_address, open.subject) = (None, None, None);
             }
         }
-    }
-}
-
-/// The state file, locked from before it is read until after it is written.
-pub struct Store {
-    path: PathBuf,
-    _lock: Lock,
-}
-
-impl Store {
-    /// Each shared mailbox has a file of its own.
-    pub fn path(account: &AccountDir, mailbox: Option<&str>) -> PathBuf {
-        let is_unsafe = |c: char| !c.is_alphanumeric() && !"@.-".contains(c);
-        let suffix = mailbox.map(|mailbox| format!(".{}", mailbox.replace(is_unsafe, "_"))).unwrap_or_default();
-        account.file(&format!("{FILE_STEM}{suffix}.json"))
-    }
-
-    /// The files that this account has.
-    pub fn paths(account: &AccountDir) -> Vec<PathBuf> {
-        let is_state = |name: &str| name.starts_with(FILE_STEM) && name.ends_with(".json");
-        let files = account.0.read_dir().into_iter().flatten().flatten();
-        files.filter(|file| is_state(&file.file_name().to_string_lossy())).map(|file| file.path()).collect()
-    }
-
-    pub async fn open(path: PathBuf, patience: Duration) -> Result<Self> {
-        create_private_dir(path.parent().unwrap_or(Path::new(".")))?;
-        Ok(Self { _lock: Lock::take(&path.with_extension("lock"), patience).await?, path })
-    }
-
-    pub fn load(&self) -> Result<State> {
-        #[derive(Deserialize)]
-        struct Versioned {
-            version: u64,
-        }
-        let path = self.path.display();
-        let bytes = match std::fs::read(&self.path) {
-            Err(cause) if cause.kind() == std::io::ErrorKind::NotFound => return Ok(State::default()),
-            read => read.map_err(|cause| Error::file("read", &self.path, cause))?,
-        };
-        let damaged = |cause: serde_json::Error| {
-            Error::invalid(format!(
-                "the triage state {path} is damaged ({cause}), and was left as it is. Move it away to start a new baseline"
-            ))
-        };
-        match serde_json::from_slice::<Versioned>(&bytes).map_err(damaged)?.version {
-            ..=VERSION => serde_json::from_slice(&bytes).map_err(damaged),
-            newer => Err(Error::invalid(format!(
-                "the triage state {path} has version {newer}, from a newer outlook, and was left as it is. Upgrade this one"
-            ))),
-        }
-    }
-
-    pub fn save(&self, mut state: State, now: Timestamp) -> Result<()> {
-        state.prune(now);
-        self.write(state)
-    }
-
-    pub fn forget_texts(&self) -> Result<()> {
-        let mut state = self.load()?;
-        state.forget_texts();
-        self.write(state)
-    }
-
-    fn write(&self, mut state: State) -> Result<()> {
-        state.version = VERSION;
-        // What a killed run left half written. The lock shows that no other run is writing.
-        let siblings = self.path.parent().and_then(|dir| dir.read_dir().ok()).into_iter().flatten().flatten();
-        let own_prefix = crate::config::paths::temporary_prefix(&self.path);
-        siblings
-            .filter(|file| file.file_name().to_string_lossy().starts_with(&own_prefix))
-            .for_each(|file| drop(std::fs::remove_file(file.path())));
-        write_atomically(&self.path, &serde_json::to_vec(&state)?)
     }
 }

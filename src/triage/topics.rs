@@ -3,7 +3,11 @@
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
-use super::{languages, phrases, senders::Kind};
+use super::{
+    languages, phrases,
+    senders::Kind,
+    subject::{self, Origin},
+};
 use crate::model::pattern;
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize, JsonSchema)]
@@ -51,6 +55,7 @@ impl Category {
 
 /// The kind of routine mail that this is, if any. People write about orders and sales too, so most kinds need a sender who is not one.
 pub fn routine_category(subject: &str, text: &str, sender: &str, kind: Kind) -> Option<Category> {
+    let is_reply = subject::origin(subject) != Origin::Own;
     let either = |pattern: &regex::Regex| pattern.is_match(subject) || pattern.is_match(text);
     if pattern!(r"^(?:automatic reply|auto-?reply|out of (?:the )?office|(?:accepted|tentative|declined|read):)")
         .is_match(subject)
@@ -61,7 +66,6 @@ pub fn routine_category(subject: &str, text: &str, sender: &str, kind: Kind) -> 
     let code = phrases!(
         r"(?:verification|security|sign[- ]?in|log[- ]?in|confirmation|authentication|one[- ]time|single[- ]use|2fa|otp) (?:code|passcode|password|link)|reset (?:your )?password|password reset|magic link|(?:verify|confirm) your (?:e-?mail|account|identity)|approve (?:this |the |your )?sign[- ]?in|use code [0-9]{4,8}|[0-9]{4,8} is your|your code is"
     );
-    let is_reply = pattern!(r"^(?:re|fwd?|aw|wg):").is_match(subject);
     if (kind != Kind::Person && either(code)) || (!is_reply && subject.contains("your") && code.is_match(subject)) {
         return Some(Category::LoginCode);
     }

@@ -119,10 +119,9 @@ fn the_skill_is_installed_whole_and_never_over_another() {
 fn imports_run_the_way_that_the_architecture_says() {
     fn sources(path: &Path) -> String {
         match std::fs::read_dir(path) {
+            _ if path.ends_with("evaluation") || path.ends_with("tests.rs") => String::new(),
             Ok(entries) => entries.map(|entry| sources(&entry.unwrap().path())).collect(),
-            Err(_) if path.ends_with("evaluation.rs") || path.extension().is_none_or(|kind| kind != "rs") => {
-                String::new()
-            }
+            Err(_) if path.extension().is_none_or(|kind| kind != "rs") => String::new(),
             Err(_) => {
                 std::fs::read_to_string(path).unwrap().split("#[cfg(test)]\nmod tests").next().unwrap().to_owned()
             }
@@ -132,7 +131,7 @@ fn imports_run_the_way_that_the_architecture_says() {
         ("model", ""),
         ("config", ""),
         ("page", ""),
-        ("triage", ""),
+        ("triage", "files"),
         ("browser", ""),
         ("demo", ""),
         ("apps", "browser page"),

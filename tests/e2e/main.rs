@@ -29,5 +29,6 @@ mod support;
 mod teams;
 mod triage;
 mod triage_input;
+mod triage_loops;
 mod watch;
 mod windows;

@@ -5,13 +5,13 @@ use serde_json::{Value, json};
 
 use crate::support::*;
 
-const STATE: &str = "accounts/default/INBOX_DIGEST_STATE.json";
+pub const STATE: &str = "accounts/default/INBOX_DIGEST_STATE.json";
 
-fn mail(id: &str, from: &str, at: &str, text: &str) -> Value {
+pub fn mail(id: &str, from: &str, at: &str, text: &str) -> Value {
     json!({"id": id, "from": from, "subject": format!("About {id}"), "received_at": format!("2026-11-{at}:00:00Z"), "body_text": text})
 }
 
-fn run(fixture: &Fixture, now: &str, mails: &[Value]) -> Value {
+pub fn run(fixture: &Fixture, now: &str, mails: &[Value]) -> Value {
     fixture.results(&[
         "triage",
         "--all",
@@ -23,7 +23,7 @@ fn run(fixture: &Fixture, now: &str, mails: &[Value]) -> Value {
 }
 
 /// Each thread that needs attention with its status, then the open loops.
-fn outline(digest: &Value) -> String {
+pub fn outline(digest: &Value) -> String {
     let item = |item: &Value| format!("{} {}", item["id"].as_str().unwrap(), item["status"].as_str().unwrap());
     let mut loops = column(&digest["open_loops"], "id");
     loops.sort();
@@ -34,7 +34,7 @@ fn outline(digest: &Value) -> String {
     )
 }
 
-fn configured() -> Fixture {
+pub fn configured() -> Fixture {
     let fixture = Fixture::usual().with("OUTLOOK_TIME_ZONE", "UTC");
     let rules = json!({"recipient_name": "Sam Rivera", "recipient_addresses": ["sam@northwind.example"], "vip_senders": ["ceo@northwind.example"], "safety_rules": ["Kestrel"]});
     fixture.write("scoring.json", json!({"triage": rules}).to_string());
@@ -114,8 +114,10 @@ fn a_week_of_runs_says_nothing_twice_without_cause() {
     let state = std::fs::read_to_string(fixture.path(STATE)).unwrap();
     assert!(state.starts_with("{\"version\":1,") && !state.contains("order lunch"));
     assert_eq!(fixture.path(STATE).metadata().unwrap().permissions().mode() & 0o777, 0o600);
-    fixture.results(&["triage", "--now", "2027-06-01", "--input", &fixture.write("in.json", "[]")]);
-    assert!(std::fs::read_to_string(fixture.path(STATE)).unwrap().contains("\"threads\":{}"));
+    let june = json!({"id": "june", "received_at": "2027-06-01T08:00:00Z"});
+    fixture.results(&["triage", "--now", "2027-06-02", "--input", &fixture.write("in.json", june.to_string())]);
+    let state: Value = serde_json::from_slice(&std::fs::read(fixture.path(STATE)).unwrap()).unwrap();
+    assert!(state["threads"].as_object().unwrap().keys().eq(["june"]));
 }
 
 /// State written by version 1 must open in every later release.
@@ -237,7 +239,10 @@ fn a_mailbox_is_scanned_and_my_reply_closes_a_loop() {
     let second = fixture.results(&["triage"]);
     assert_eq!(column(&second["needs_attention"], "subject"), ["Quick one"]);
     assert!(each(&second["needs_attention"][0]["signals"]).contains(&json!("sender:first_time")));
-    assert_eq!(column(&second["open_loops"], "subject"), ["Launch plan", "Move the 3/17 review"]);
+    assert_eq!(
+        column(&second["open_loops"], "subject"),
+        ["Launch plan", "Your payment failed", "Move the 3/17 review"]
+    );
     assert_eq!(fixture.loads(), 1);
 }
 

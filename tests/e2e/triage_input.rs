@@ -17,7 +17,7 @@ fn triage(fixture: &Fixture, path: &str) -> Value {
 fn each_case_is_judged_rightly() {
     let (fixture, mut wrong) = (Fixture::usual(), Vec::new());
     for case in include_str!("fixtures/triage.jsonl").lines().map(|line| serde_json::from_str::<Value>(line).unwrap()) {
-        let input = fixture.write("in.json", case["row"].to_string());
+        let input = fixture.write("in.json", case.get("rows").unwrap_or(&case["row"]).to_string());
         let mut command = fixture.command(&["triage", "--all", "--dry-run", "--now", NOW, "--input", &input]);
         command
             .envs(case["env"].as_object().into_iter().flatten().map(|(name, value)| (name, value.as_str().unwrap())));
@@ -28,12 +28,13 @@ fn each_case_is_judged_rightly() {
             "kept" => each(expected).iter().all(shows),
             "deadline_at" => item["deadline"]["at"] == *expected,
             "ask" => *expected == item["ask"].is_string(),
+            "ask_has" => item["ask"].as_str().is_some_and(|ask| ask.contains(expected.as_str().unwrap())),
             _ => each(expected).contains(&item[name]),
         };
         if item.is_null() || !case["expect"].as_object().unwrap().iter().all(holds) {
             wrong.push(format!(
                 "{} {}: {} {} {}",
-                case["row"]["id"], case["expect"], item["why"], item["deadline"], item["preview"]
+                item["id"], case["expect"], item["why"], item["deadline"], item["preview"]
             ));
         }
     }
@@ -114,4 +115,52 @@ fn untidy_files_keep_their_text() {
     }
     let short = fixture.write("short.csv", format!("{csv}\nMenu,Hello\n"));
     fixture.fails(&["triage", "--input", &short], "INVALID_ARGS", "line 4");
+}
+
+#[test]
+fn files_are_read_as_mail_programs_save_them() {
+    let (fixture, folder) = (Fixture::usual(), concat!(env!("CARGO_MANIFEST_DIR"), "/tests/e2e/fixtures/input"));
+    let cases: Value = serde_json::from_str(include_str!("fixtures/input/expected.json")).unwrap();
+    for (name, case) in cases.as_object().unwrap() {
+        let found = triage(&fixture, &format!("{folder}/{name}"));
+        let [item] = each(&found["results"]["items"]) else { panic!("{name}: {found}") };
+        for (field, expected) in case["items"][0].as_object().unwrap() {
+            assert_eq!(&item[field], expected, "{name}: {}", case["why"]);
+        }
+        assert_eq!(found["warnings"], json!([]), "{name}");
+    }
+}
+
+#[test]
+fn what_a_delta_has_removed_is_no_mail_and_encrypted_mail_is_named() {
+    let fixture = Fixture::usual();
+    let message = |id: &str| json!({"id": id, "conversationId": format!("thread-{id}"), "subject": "Forecast"});
+    let removed = |id: &str| json!({"id": id, "@removed": {"reason": "deleted"}});
+    let delta = json!({"value": [message("a"), message("b"), removed("a"), removed("c"), removed("d"), message("d")]});
+    let found = triage(&fixture, &fixture.write("delta.json", delta.to_string()));
+    assert_eq!(column(&found["results"]["items"], "id"), ["thread-b", "thread-d"]);
+
+    let sealed = "From: zoe@fernhill.example\nSubject: Pay\nContent-Type: application/pkcs7-mime; smime-type=enveloped-data\n\nabc";
+    let found = triage(&fixture, &fixture.write("sealed.eml", sealed));
+    assert!(found["warnings"][0]["message"].as_str().unwrap().ends_with("judged: sealed.eml"));
+}
+
+#[test]
+fn a_csv_knows_me_by_address_or_by_name_below_any_title() {
+    let fixture = Fixture::usual();
+    let me = json!({"recipient_name": "Sam Rivera", "recipient_addresses": ["sam@northwind.example"]});
+    fixture.write("scoring.json", json!({"triage": me}).to_string());
+    let csv = "Inbox, November\n,,\n\nSubject,Body,From: (Name),To: (Name),To: (Address),CC: (Name),CC: (Address)\n\
+        Copied,Could you send it?,Zoë,Bo,bo@x.example,S. R.,SAM@northwind.example\n\
+        Both,Could you send it?,Zoë,S. R.,bo@x.example;sam@northwind.example,Sam Rivera,\n\
+        Namesake,Could you send it?,Zoë,Bo,bo@x.example,Isam,isam@northwind.example\n\
+        Mine,Could you send it?,Sam\u{a0}Rivera,Bo,,,\n";
+    let found = triage(&fixture, &fixture.write("export.csv", csv));
+    let items = &found["results"]["items"];
+    assert_eq!(column(items, "subject"), ["Both", "Namesake", "Copied", "Mine"]);
+    assert_eq!(
+        (column(items, "class"), &items[3]["from"]),
+        (vec!["flag", "flag", "brief", "skip"], &json!("Sam Rivera"))
+    );
+    fixture.fails(&["triage", "--input", &fixture.write("short.csv", format!("{csv}a,b\n"))], "INVALID_ARGS", "line 9");
 }

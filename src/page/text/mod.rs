@@ -1,5 +1,6 @@
 //! Turns markup into text that a person can read: paragraphs, lists and tables, and nothing that was hidden.
 
+mod containers;
 mod links;
 mod style;
 mod table;
@@ -9,7 +10,7 @@ pub use links::unwrap_safe_link;
 use style::Style;
 
 use super::snapshot::Node;
-use crate::model::Link;
+use crate::model::{Container, Link};
 
 pub const BODY_LIMIT: usize = 2 << 20;
 
@@ -62,6 +63,7 @@ pub struct Prose {
     pub text: String,
     pub links: Vec<Link>,
     pub truncated: bool,
+    pub containers: Vec<Container>,
 }
 
 impl Prose {
@@ -73,7 +75,7 @@ impl Prose {
         writer::write(node, false, left_out)
     }
 
-    pub(super) fn of_html(html: &str) -> Self {
+    pub fn of_html(html: &str) -> Self {
         Self::plain(super::Snapshot::of_source(html).root())
     }
 

@@ -3,7 +3,7 @@
 use url::Url;
 
 use super::{
-    BODY_LIMIT, Prose, clean, emoji, is_space, is_unseen,
+    BODY_LIMIT, Prose, clean, containers, emoji, is_space, is_unseen,
     links::{unwrap_in_text, unwrap_safe_link},
     picture,
     style::{Font, Rgb, Style},
@@ -11,11 +11,13 @@ use super::{
     visible,
 };
 use crate::{
-    model::{Link, pattern},
+    model::{Container, Link, pattern},
     page::snapshot::{Child, Node},
 };
 
 const LINK_LIMIT: usize = 5_000;
+/// A newsletter has a box for everything.
+const CONTAINER_LIMIT: usize = 100;
 
 pub fn write(node: Node<'_>, markdown: bool, left_out: &[Node<'_>]) -> Prose {
     let mut writer =
@@ -24,7 +26,12 @@ pub fn write(node: Node<'_>, markdown: bool, left_out: &[Node<'_>]) -> Prose {
     let paper = style.paper(None).or(Some([255; 3]));
     writer.children(node, Inherited { paper, ..Inherited::default() });
     let truncated = writer.is_full || node.attr("data-ow-cut").is_some();
-    Prose { text: unwrap_in_text(writer.text.trim_end()), links: writer.links, truncated }
+    Prose {
+        text: unwrap_in_text(writer.text.trim_end()),
+        links: writer.links,
+        truncated,
+        containers: writer.containers,
+    }
 }
 
 #[derive(Clone, Copy, Default)]
@@ -74,6 +81,9 @@ struct Writer {
     left_out: Vec<ego_tree::NodeId>,
     text: String,
     links: Vec<Link>,
+    containers: Vec<Container>,
+    /// The number of the line that is being written.
+    line: usize,
     /// What each line starts with, inside quotes and list items.
     margin: String,
     /// What the next line starts with, when it is the first of a list item.
@@ -92,6 +102,7 @@ impl Writer {
         if self.text.is_empty() || self.breaks_due > 0 {
             let breaks = if self.text.is_empty() { 0 } else { self.breaks_due };
             self.text.extend(std::iter::repeat_n('\n', breaks));
+            self.line += breaks;
             self.text.push_str(&self.bullet.take().unwrap_or_else(|| self.margin.clone()));
             self.text.extend(std::iter::repeat_n(' ', std::mem::take(&mut self.indent).min(40)));
         } else if self.space_due {
@@ -222,7 +233,15 @@ impl Writer {
     }
 
     fn element(&mut self, node: Node<'_>, inherited: Inherited) {
-        let (style, inherited) = (Style::of(node), inherited.within(node));
+        let (before, first_line) = (self.text.len(), self.line + usize::from(!self.text.is_empty()));
+        self.layout(node, inherited.within(node));
+        let has_room = self.containers.len() < CONTAINER_LIMIT && self.text.len() > before && !inherited.in_cell;
+        let kind = has_room.then(|| containers::kind_of(node, inherited.paper)).flatten();
+        self.containers.extend(kind.map(|kind| Container { kind, lines: first_line..self.line + 1 }));
+    }
+
+    fn layout(&mut self, node: Node<'_>, inherited: Inherited) {
+        let style = Style::of(node);
         let breaks = match node.tag() {
             "p" | "div" if style.get("display").is_some_and(|display| display.starts_with("inline")) => {
                 self.space_due |= style.get("display") != Some("inline");

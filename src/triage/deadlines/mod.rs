@@ -88,6 +88,9 @@ fn mentions<'a>(sentence: &'a str, lower: &'a str) -> Vec<Mention<'a>> {
         end += usize::from(lower[start..end].contains('(') && lower[end..].starts_with(')'));
         // Figures that are written on to its end are part of it.
         phrase.is_unclear |= pattern!(r"^\S?[0-9]").is_match(&lower[end..]);
+        // So are those between it and its cue, which we have not understood.
+        phrase.is_unclear |=
+            pattern!(r"(?:by|before|than|until|due) [0-9][^ ]*(?: [^ ]{1,5}){0,2} $").is_match(&lower[..start]);
         let (cue, from) = cue(&lower[..start], &lower[start..end], &lower[end..]);
         found.push(Mention { phrase, cue, text: &sentence[from..end], before: &lower[..from], after: &lower[end..] });
         at += length;
@@ -153,9 +156,14 @@ impl Mention<'_> {
     }
 }
 
+/// Whether a text in lower case puts a new date in the place of an old one.
+pub fn is_correction(text: &str) -> bool {
+    phrases!("actually|make (?:that|it)|scratch that|correction|i meant|instead|extended|moved|pushed|postponed|changed|is now|is fine|on second thoughts?").is_match(text)
+}
+
 /// `zone` is the mailbox's, which tells of a change of daylight saving before the deadline.
-pub fn find(
-    sentences: &[String],
+pub fn find<'a>(
+    sentences: impl IntoIterator<Item = &'a String>,
     received: Option<Moment>,
     zone: &TimeZone,
     order: Option<DateOrder>,
@@ -175,8 +183,7 @@ pub fn find(
     for sentence in sentences {
         // ASCII only, so that positions hold for the sentence as it was written.
         let lower = sentence.to_ascii_lowercase();
-        let replaces = !found.is_empty()
-            && phrases!("actually|make (?:that|it)|scratch that|correction|i meant|instead|extended|moved|pushed|postponed|changed|is now|is fine|on second thoughts?").is_match(&lower);
+        let replaces = !found.is_empty() && is_correction(&lower);
         if !found.is_empty()
             && phrases!("no longer (?:need|needed|due|applies)|never ?mind|ignore (?:that|the) deadline")
                 .is_match(&lower)
@@ -236,6 +243,8 @@ mod tests {
             ("Please reply by close of business a week from tomorrow", "2026-11-05T17:00:00-05:00"),
             ("Please pay by the 15th of next month", "2026-11-15T23:59:00-05:00"),
             ("Please call me in 1.5 hours", "2026-10-28T11:30:00-04:00"),
+            ("Please reply by 12 tonight", "2026-10-28T23:59:00-04:00"),
+            ("Please reply by 5pm GMT-0500 tomorrow", "2026-10-29T18:00:00-04:00"),
             ("By 11/5 please", "2026-11-05T23:59:00-05:00"),
             ("Could you review it today?", "2026-10-28T23:59:00-04:00"),
             ("Due by the end of the month", "2026-10-31T23:59:00-04:00"),
@@ -259,6 +268,10 @@ mod tests {
             "12/01",
             "Friday week",
             "11/30/2026.14:15",
+            "5pm CAT tomorrow",
+            "Nov 15 to Nov 20",
+            "Nov 15, '27",
+            "1 at night",
         ] {
             let found = deadline(&format!("Please send it by {phrase}."));
             assert_eq!(found.map(|found| found.at), Some(None), "{phrase}");

@@ -184,7 +184,7 @@ impl Phrase {
             let Some(after) = tries.next() else { break };
             end = after;
         }
-        phrase.is_unclear |= goes_on(&tokens[end..]);
+        phrase.is_unclear |= goes_on(&tokens[end..]) || (!phrase.names_day() && has_day_after_a_gap(&tokens[end..]));
         let says_when =
             phrase.names_day() || phrase.clock.is_some() || phrase.daytime.is_some() || phrase.span.is_some();
         (says_when || (end > 0 && phrase.shift.is_some())).then_some((phrase, end))
@@ -369,6 +369,7 @@ impl Phrase {
             [Word("utc" | "gmt"), Word(sign @ ("+" | "-")), offset, ..] => {
                 let minutes = match offset {
                     Number(hours @ 0.0..=14.0) => (hours * 60.0) as i32,
+                    Number(joined @ 100.0..=1400.0) => *joined as i32 / 100 * 60 + *joined as i32 % 100,
                     Clock(hours, minutes, _) => i32::from(*hours) * 60 + i32::from(*minutes),
                     _ => return None,
                 };
@@ -396,6 +397,15 @@ fn is_noun(word: &str) -> bool {
     word.starts_with(char::is_alphabetic) && !JOINTS.contains(&word) && !NOT_NOUNS.contains(&word)
 }
 
+/// "5pm CAT tomorrow": the day belongs to the time, and the word between them is one that we do not know.
+fn has_day_after_a_gap(rest: &[Token<'_>]) -> bool {
+    let [Word(gap), after @ ..] = rest else { return false };
+    let names_day =
+        |word: &str| ["today", "tomorrow"].contains(&word) || named(&WEEKDAYS, word).or(named(&MONTHS, word)).is_some();
+    let next = after.iter().find(|token| !matches!(token, Word(word) if JOINTS.contains(word)));
+    is_noun(gap) && matches!(next, Some(Word(word)) if names_day(word))
+}
+
 /// Whether what follows a phrase still speaks of time.
 fn goes_on(rest: &[Token<'_>]) -> bool {
     let is_temporal = |token: &Token<'_>| match token {
@@ -415,7 +425,14 @@ fn goes_on(rest: &[Token<'_>]) -> bool {
         [Word("before"), ..] | [Word(_), Word("time"), ..] | [Word(_), Word(_), Word("time"), ..] => {
             !matches!(rest[0], Word("in" | "," | "so" | "if"))
         }
+        [Word("to" | "through" | "until"), Word(month), Number(_) | Ordinal(_), ..]
+            if named(&MONTHS, month).is_some() =>
+        {
+            true
+        }
         [Word("to" | "through" | "until" | ":"), next, ..] => is_temporal(next),
+        [Word("and"), Word("a"), Word("half" | "quarter"), ..] | [Word("bc" | "bce"), ..] => true,
+        [Word("'"), Number(_), ..] | [Word(","), Word("'"), Number(_), ..] => true,
         _ => words.next().is_some_and(is_temporal),
     }
 }

@@ -95,7 +95,11 @@ impl Phrase {
     fn time_of_day(&self) -> Option<Option<Time>> {
         use Daytime::{Afternoon, CloseOfBusiness, Evening, Midnight, Morning, Noon};
         let (hour, minute) = match (self.clock, self.daytime) {
-            (None | Some((0 | 12 | 24, 0, _)), Some(Midnight)) => return Some(Some(END_OF_DAY)),
+            (None | Some((0 | 12 | 24, 0, _)), Some(Midnight)) | (Some((12, 0, false)), Some(Evening)) => {
+                return Some(Some(END_OF_DAY));
+            }
+            // "1 at night" is in no afternoon, and people differ on which day it is in.
+            (Some((1..=3 | 12, _, false)), Some(Evening)) => return None,
             (Some((hour, minute, is_24)), daytime) => {
                 let is_later = match daytime {
                     Some(Morning) if hour >= 12 => return None,

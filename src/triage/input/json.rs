@@ -9,7 +9,8 @@ use super::{HtmlToText, Input, Mail};
 use crate::model::{Moment, Person, Row};
 
 /// Fields that we know, and that triage has no use for.
-const UNUSED: [&str; 14] = [
+const UNUSED: [&str; 15] = [
+    "asked_by",
     "ref",
     "web_link",
     "why",
@@ -53,6 +54,11 @@ struct Record {
     id: String,
     #[serde(rename = "conversationId")]
     conversation: Option<String>,
+    #[serde(rename = "conversationIndex")]
+    place_in_conversation: Option<String>,
+    /// In a Graph delta, the message has left the folder.
+    #[serde(rename = "@removed")]
+    removed: Option<serde::de::IgnoredAny>,
     from: Option<Party>,
     from_address: Option<String>,
     subject: Option<String>,
@@ -128,12 +134,15 @@ impl Record {
             .folder
             .as_deref()
             .is_some_and(|folder| ["sent", "sent items"].contains(&folder.to_lowercase().as_str()));
-        let body = self.body_text.or(self.body.map(|body| match body {
-            Body::Graph { content_type, content } if content_type.eq_ignore_ascii_case("html") => {
-                html_to_text(&content)
+        let (body, containers) = match (self.body_text, self.body) {
+            (None, Some(Body::Graph { content_type, content })) if content_type.eq_ignore_ascii_case("html") => {
+                let (text, containers) = html_to_text(&content);
+                (Some(text), containers)
             }
-            Body::Text(content) | Body::Graph { content, .. } => content,
-        }));
+            (None, Some(Body::Text(content) | Body::Graph { content, .. })) => (Some(content), Vec::new()),
+            (text, _) => (text, Vec::new()),
+        };
+        let message_id = self.conversation.is_some().then(|| self.id.clone());
         let row = Row {
             id: self.conversation.unwrap_or(self.id),
             from: sender.short().map(str::to_owned),
@@ -153,7 +162,18 @@ impl Record {
             to: self.to.or(names(self.to_list)),
             ..Row::default()
         };
-        Mail { row, body, cc: self.cc.or(names(self.cc_list)), is_mine, is_bulk: false }
+        // A thread's first message has an index of 22 bytes, in Base64, and each reply adds five.
+        let is_reply = self.place_in_conversation.is_some_and(|index| index.len() > 32);
+        Mail {
+            row,
+            message_id,
+            body,
+            containers,
+            cc: self.cc.or(names(self.cc_list)),
+            is_mine,
+            is_reply,
+            ..Mail::default()
+        }
     }
 }
 
@@ -193,8 +213,12 @@ fn gather(text: &str, value: &RawValue, depth: usize, input: &mut Input) -> Resu
         return Err(fail(&"expected a row or a message, which is an object with an id"));
     }
     if let Ok(record) = serde_json::from_str::<Record>(json) {
-        input.unknown_fields.extend(unknown_text_fields(json));
-        input.mails.push(record.into_mail(input.html_to_text));
+        if record.removed.is_some() {
+            input.removed.insert(record.id, input.mails.len());
+        } else {
+            input.unknown_fields.extend(unknown_text_fields(json));
+            input.mails.push(record.into_mail(input.html_to_text));
+        }
         return Ok(());
     }
     match serde_json::from_str(json) {
@@ -215,8 +239,7 @@ mod tests {
     use super::*;
 
     fn parse(text: &str) -> Result<Vec<Mail>, String> {
-        let (mails, left_out, unknown_fields) = Default::default();
-        let mut input = Input { mails, left_out, unknown_fields, is_blank: false, html_to_text: str::to_owned };
+        let mut input = Input::new(|html| (html.to_owned(), Vec::new()));
         super::parse(text, &mut input).map(|()| input.mails)
     }
 

@@ -1,46 +1,65 @@
 //! Mail to be triaged, and the files that it is read from.
 
 mod json;
+mod mbox;
 mod mime;
 mod table;
 
 use std::{
-    collections::BTreeSet,
+    collections::{BTreeSet, HashMap},
     fs::File,
     io::{BufReader, Read},
     path::{Path, PathBuf},
 };
 
-use mail_parser::mailbox::mbox::MessageIterator;
-
 use crate::{
     config::text_file::{INPUT_LIMIT_MIB, decode, decode_any, read_within, unreadable},
     error::{Error, Result},
-    model::{Message, Person, Row},
+    files::mime::is_message,
+    model::{Container, Message, Person, Row},
 };
 
 const TAKEN: &str =
     "It takes an .eml file, a folder of them, an mbox, Graph's JSON, Outlook's CSV export, or our own JSON";
 
-pub type HtmlToText = fn(&str) -> String;
+pub type HtmlToText = fn(&str) -> (String, Vec<Container>);
 
 /// A row, with what opening it has added.
 #[derive(Debug, Clone, Default)]
 pub struct Mail {
     pub row: Row,
+    /// Its own id in a file. The row's is that of its thread.
+    pub message_id: Option<String>,
+    /// Who wrote this message, where the row names all who wrote in its thread.
+    pub author_name: Option<String>,
     pub body: Option<String>,
+    pub containers: Vec<Container>,
+    pub to_addresses: Option<String>,
     pub cc: Option<String>,
     /// It is known to be from me, whatever its row shows.
     pub is_mine: bool,
     /// Its headers say that a list or a machine sent it.
     pub is_bulk: bool,
+    pub is_automatic_reply: bool,
+    /// By its headers or its place in a thread.
+    pub is_reply: bool,
 }
 
 impl Mail {
     pub fn add(&mut self, message: Message) {
         let sender = Person::parse(message.from.as_deref().unwrap_or_default());
+        self.author_name = sender.short().map(str::to_owned);
         self.row.from_address = sender.address.or(self.row.from_address.take());
-        (self.row.to, self.cc, self.body) = (message.to, message.cc, message.body_text);
+        (self.row.to, self.cc) = (message.to, message.cc);
+        (self.body, self.containers) = (message.body_text, message.containers);
+    }
+
+    pub fn author_name(&self) -> Option<&str> {
+        self.author_name.as_deref().or(self.row.from.as_deref())
+    }
+
+    pub fn author(&self) -> Person {
+        Person { name: self.author_name().map(str::to_owned), address: self.row.from_address.clone() }
     }
 }
 
@@ -48,22 +67,25 @@ pub struct Input {
     pub mails: Vec<Mail>,
     /// The files and messages that could not be read.
     pub left_out: Vec<String>,
+    /// The messages whose text needs a key.
+    pub encrypted: Vec<String>,
     /// Fields with text that may be the mail's, which we did not read.
     pub unknown_fields: BTreeSet<String>,
     pub is_blank: bool,
+    /// The messages that a Graph delta has removed, each with how many mails came before that.
+    removed: HashMap<String, usize>,
     html_to_text: HtmlToText,
 }
 
 impl Input {
+    fn new(html_to_text: HtmlToText) -> Self {
+        let (mails, left_out, encrypted, unknown_fields, removed) = Default::default();
+        Self { mails, left_out, encrypted, unknown_fields, is_blank: false, removed, html_to_text }
+    }
+
     /// Reads a file, a folder, or standard input for `-`. The content tells the format, and not the name.
     pub fn read(path: &Path, html_to_text: HtmlToText) -> Result<Self> {
-        let mut input = Self {
-            mails: Vec::new(),
-            left_out: Vec::new(),
-            unknown_fields: BTreeSet::new(),
-            is_blank: false,
-            html_to_text,
-        };
+        let mut input = Self::new(html_to_text);
         if path.is_dir() {
             input.folder(path)?;
             if input.mails.is_empty() {
@@ -72,7 +94,36 @@ impl Input {
         } else {
             input.file(path)?;
         }
+        let mut place = 0;
+        input.mails.retain(|mail| {
+            place += 1;
+            input.removed.get(mail.message_id.as_ref().unwrap_or(&mail.row.id)).is_none_or(|before| place > *before)
+        });
+        input.join_threads();
         Ok(input)
+    }
+
+    /// A mail that names only its parent belongs to that one's thread.
+    fn join_threads(&mut self) {
+        let link =
+            |mail: &Mail| Some((mail.message_id.clone()?, mail.row.id.clone())).filter(|(own, parent)| own != parent);
+        let mut parents: HashMap<_, _> = self.mails.iter().filter_map(link).collect();
+        for mail in &mut self.mails {
+            // Taking each link out as it is followed ends a circle.
+            let mut path = Vec::new();
+            while let Some(parent) = parents.remove(&mail.row.id) {
+                path.push(std::mem::replace(&mut mail.row.id, parent));
+            }
+            parents.extend(path.into_iter().filter(|id| *id != mail.row.id).map(|id| (id, mail.row.id.clone())));
+        }
+    }
+
+    /// False when the bytes are no message. `name` is its id if it has none of its own.
+    fn message(&mut self, bytes: &[u8], name: &str) -> bool {
+        let Some(mail) = mime::read(bytes, name, self.html_to_text) else { return false };
+        self.encrypted.extend(mail.body.is_none().then(|| name.to_owned()));
+        self.mails.push(mail);
+        true
     }
 
     fn folder(&mut self, dir: &Path) -> Result<()> {
@@ -117,28 +168,28 @@ impl Input {
         if opening.trim_start().starts_with("From ") {
             return self.mbox(decode_any(&bytes).trim_start().as_bytes(), path);
         }
-        let mails = if mime::is_message(&opening) {
+        let unknown = || fail(format!("line 1: this is no mail that we can read. {TAKEN}"));
+        if is_message(&opening) {
             let bytes = if is_ascii_based { bytes } else { decode_any(&bytes).into_bytes() };
-            mime::read(&bytes, &name, self.html_to_text).map(|mail| Ok(vec![mail]))
-        } else {
-            let text = decode_any(&bytes);
-            self.is_blank = text.trim().is_empty();
-            if self.is_blank { Some(Ok(Vec::new())) } else { table::parse(&text) }
-        };
-        self.mails.extend(
-            mails.unwrap_or_else(|| Err(format!("line 1: this is no mail that we can read. {TAKEN}"))).map_err(fail)?,
-        );
+            return self.message(&bytes, &name).then_some(()).ok_or_else(unknown);
+        }
+        let text = decode_any(&bytes);
+        self.is_blank = text.trim().is_empty();
+        if !self.is_blank {
+            self.mails.extend(table::parse(&text).ok_or_else(unknown)?.map_err(fail)?);
+        }
         Ok(())
     }
 
     fn mbox(&mut self, source: impl Read, path: &Path) -> Result<()> {
-        for (number, message) in (1..).zip(MessageIterator::new(BufReader::new(source))) {
+        let mut number = 0;
+        let each = |message: &[u8]| {
+            number += 1;
             let name = format!("{}#{number}", path.file_name().unwrap_or_default().display());
-            match mime::read(message.map_err(|cause| unreadable(path, &cause))?.contents(), &name, self.html_to_text) {
-                Some(mail) => self.mails.push(mail),
-                None => self.left_out.push(name),
+            if !self.message(message, &name) {
+                self.left_out.push(name);
             }
-        }
-        Ok(())
+        };
+        mbox::split(BufReader::new(source), each).map_err(|cause| unreadable(path, &cause))
     }
 }

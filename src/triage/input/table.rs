@@ -1,21 +1,32 @@
 //! The CSV file that Outlook for Windows exports. Its headings are in the user's language, and it has no dates.
 
 use super::Mail;
-use crate::{
-    model::{Row, is_address},
-    triage::state::fingerprint,
-};
+use crate::model::{Row, fingerprint, fold, is_address, plain};
 
-const HEADINGS: [&str; 7] =
-    ["subject", "body", "from: (name)", "from: (address)", "to: (name)", "cc: (name)", "importance"];
-/// Where those stand in an export in any language.
-const USUAL_PLACES: [usize; 6] = [0, 1, 2, 3, 5, 8];
+/// Each heading in English, and where it stands in an export in any language.
+const COLUMNS: [(&str, Option<usize>); 9] = [
+    ("subject", Some(0)),
+    ("body", Some(1)),
+    ("from: (name)", Some(2)),
+    ("from: (address)", Some(3)),
+    ("to: (name)", Some(5)),
+    ("to: (address)", Some(6)),
+    ("cc: (name)", Some(8)),
+    ("cc: (address)", Some(9)),
+    ("importance", None),
+];
+/// Excel's `sep=` line, and a title that someone has put above the table.
+const MOST_LINES_ABOVE: usize = 20;
 
-/// `None` when the text is no such file. An error begins with its line.
-pub fn parse(text: &str) -> Option<Result<Vec<Mail>, String>> {
-    // Excel can put the delimiter on a line of its own.
-    let text = text.strip_prefix("sep=").and_then(|rest| rest.split_once('\n')).map_or(text, |(_, rest)| rest);
-    let first_line = text.split(['\r', '\n']).next()?;
+struct Table<'a> {
+    reader: csv::Reader<&'a [u8]>,
+    width: usize,
+    places: [Option<usize>; COLUMNS.len()],
+}
+
+/// `None` unless `text` begins with the headings.
+fn table(text: &str) -> Option<Table<'_>> {
+    let first_line = text.split(['\r', '\n']).next().filter(|line| !line.is_empty())?;
     let delimiter =
         [b',', b';', b'\t'].into_iter().max_by_key(|delimiter| first_line.matches(char::from(*delimiter)).count())?;
     let mut reader = csv::ReaderBuilder::new().delimiter(delimiter).flexible(true).from_reader(text.as_bytes());
@@ -23,42 +34,52 @@ pub fn parse(text: &str) -> Option<Result<Vec<Mail>, String>> {
         .headers()
         .ok()?
         .iter()
-        .map(|heading| heading.trim().to_lowercase().replace('（', "(").replace('）', ")"))
+        .map(|heading| fold(heading.trim()).replace('（', "(").replace('）', ")"))
         .collect();
     let has_usual_shape = headings.len() >= 9 && headings[2..9].iter().all(|heading| heading.ends_with(')'));
-    let mut places = HEADINGS.map(|wanted| headings.iter().position(|heading| heading == wanted));
+    let mut places = COLUMNS.map(|(wanted, _)| headings.iter().position(|heading| heading == wanted));
     if places[..2].contains(&None) {
-        places.iter_mut().zip(USUAL_PLACES).for_each(|(place, usual)| *place = has_usual_shape.then_some(usual));
+        places = has_usual_shape.then_some(COLUMNS.map(|(_, usual)| usual))?;
     }
-    places[0]?;
-    let line = |position: Option<&csv::Position>| position.map_or(0, csv::Position::line);
-    let mail = |record: csv::Result<csv::StringRecord>| {
+    Some(Table { reader, width: headings.len(), places })
+}
+
+fn mail(fields: [Option<String>; COLUMNS.len()]) -> Mail {
+    let [subject, body, from, address, to, to_addresses, cc, cc_addresses, importance] = fields;
+    let [head, text] = [&[&from, &subject][..], &[&body]].map(|fields| {
+        fingerprint(&fields.iter().copied().flatten().flat_map(|field| field.split_whitespace()).collect::<String>())
+    });
+    let spaced = |name: String| name.chars().map(|c| if c.is_whitespace() { plain(c) } else { c }).collect::<String>();
+    let row = Row {
+        id: format!("csv-{head:08x}{text:08x}"),
+        from: from.map(spaced),
+        // A colleague's address is exported as a path in the directory.
+        from_address: address.filter(|address| is_address(address)),
+        subject,
+        to: to.map(spaced),
+        is_important: importance.map(|importance| importance.eq_ignore_ascii_case("high")),
+        ..Row::default()
+    };
+    let cc = [cc, cc_addresses].into_iter().flatten().reduce(|names, addresses| format!("{names};{addresses}"));
+    Mail { row, body, to_addresses, cc, ..Mail::default() }
+}
+
+/// `None` when the text is no such file. An error begins with its line.
+pub fn parse(text: &str) -> Option<Result<Vec<Mail>, String>> {
+    let starts = [0].into_iter().chain(text.match_indices('\n').map(|(at, _)| at + 1)).take(MOST_LINES_ABOVE);
+    let (above, Table { mut reader, width, places }) =
+        (0..).zip(starts).find_map(|(above, start)| Some((above, table(&text[start..])?)))?;
+    let line = |position: Option<&csv::Position>| above + position.map_or(0, csv::Position::line);
+    let read = |record: csv::Result<csv::StringRecord>| {
         let record = record.map_err(|cause| format!("line {}: {cause}", line(cause.position())))?;
-        if record.len() != headings.len() {
+        if record.len() != width {
             let line = line(record.position());
             return Err(format!("line {line}: this record does not have the fields that the headings name"));
         }
-        let [subject, body, from, address, to, cc, importance] =
-            places.map(|place| record.get(place?).map(str::trim).filter(|field| !field.is_empty()).map(str::to_owned));
-        let [head, text] = [&[&from, &subject][..], &[&body]].map(|fields| {
-            fingerprint(
-                &fields.iter().copied().flatten().flat_map(|field| field.split_whitespace()).collect::<String>(),
-            )
-        });
-        // A colleague's address is exported as a path in the directory.
-        let from_address = address.filter(|address| is_address(address));
-        let is_important = importance.map(|importance| importance.eq_ignore_ascii_case("high"));
-        let row = Row {
-            id: format!("csv-{head:08x}{text:08x}"),
-            from,
-            from_address,
-            subject,
-            to,
-            is_important,
-            ..Row::default()
-        };
-        Ok(Mail { row, body, cc, ..Mail::default() })
+        Ok(mail(
+            places.map(|place| record.get(place?).map(str::trim).filter(|field| !field.is_empty()).map(str::to_owned)),
+        ))
     };
     let is_blank = |record: &csv::StringRecord| record.iter().all(|field| field.trim().is_empty());
-    Some(reader.records().filter(|record| !record.as_ref().is_ok_and(is_blank)).map(mail).collect())
+    Some(reader.records().filter(|record| !record.as_ref().is_ok_and(is_blank)).map(read).collect())
 }

@@ -2,7 +2,7 @@
 
 use regex::{Captures, Regex};
 
-use super::{MARK, floor, is_labelled_harmless, is_unread_notice, surroundings};
+use super::{MARK, admits_to_meeting, floor, is_labelled_harmless, is_unread_notice, surroundings};
 use crate::{
     model::{fold, pattern},
     triage::languages,
@@ -73,7 +73,12 @@ pub fn find(text: &str, is_announced: bool, codes: &mut Vec<String>) {
         let is_no_word = code.contains(char::is_numeric)
             || (!code.contains(char::is_lowercase) && (before.trim_end().ends_with([':', '：']) || is_announced));
         let is_date = pattern!("^20[0-9]{2}-").is_match(code);
-        if is_no_word && !is_date && code_words().is_match(&label) && !is_labelled_harmless(before) {
+        if is_no_word
+            && !is_date
+            && code_words().is_match(&label)
+            && !is_labelled_harmless(before)
+            && !admits_to_meeting(text, found.range())
+        {
             codes.push(code.to_owned());
         }
     }
@@ -130,7 +135,8 @@ pub fn find(text: &str, is_announced: bool, codes: &mut Vec<String>) {
             || (is_plain_number
                 && !counts_something
                 && ((is_near_word && is_close()) || (is_announced && code.len() == 6)));
-        if is_code && !is_part_of_more && !is_labelled_harmless(just_before) {
+        if is_code && !is_part_of_more && !is_labelled_harmless(just_before) && !admits_to_meeting(text, found.range())
+        {
             codes.push(code.to_owned());
         }
     }

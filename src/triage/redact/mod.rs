@@ -27,7 +27,24 @@ fn is_labelled_harmless(before: &str) -> bool {
         r"(?i)(?:[$€£¥#№]|(?-u:\b)(?:order|invoice|receipt|ticket|case|ref|reference|tracking|booking|po|pr|issue|build|version|flight|room|suite|ext|box|usd|eur|gbp|phone|tel|call|bestellung|bestellnummer|rechnung|rechnungsnummer|commande|facture|pedido|factura|ordine|fattura|bestelling|factuur|zip|plz|fax)(?: (?:number|no|id|nr))?(?: is)?[.:]*) *$"
     )
     .is_match(before)
-        || pattern!(r", [A-Z]{2} +$|[?&]id=$").is_match(before)
+        || pattern!(r", [A-Z]{2} +$|[?&]id=$|\([0-9]{3}\) ?$").is_match(before)
+}
+
+/// What an invitation gives all its guests to join a call is no more secret than its link, and they need it.
+fn admits_to_meeting(text: &str, span: std::ops::Range<usize>) -> bool {
+    let (before, after) = surroundings(text, span, 300);
+    let label = before.trim_end().rsplit(['\n', '.']).next().unwrap_or_default();
+    let is_near = |words: &Regex| words.is_match(before) || words.is_match(after);
+    let is_of_a_call = is_near(phrases!(
+        r"(?i:dial(?:[- ]?in|ing)?|call[- ]in|conference (?:call|id|number|line|bridge)|conf\.? call|teleconference|(?:meeting|webinar) (?:id|number)|participants? (?:pass ?)?(?:code|pin))"
+    ));
+    let is_for_host_alone = phrases!("(?i:host|moderator|leader|chair(?:person)?)").is_match(label)
+        && !is_near(phrases!("(?i:participants?|attendees?|guests?)"));
+    let is_personal = phrases!("(?i:one[- ]time|verification|your)").is_match(label) || speaks_of_access(before);
+    is_of_a_call
+        && phrases!("(?i:(?:pass ?)?code|pin|password|id|number)").is_match(label)
+        && !is_for_host_alone
+        && !is_personal
 }
 
 /// A short text that is not in English, so that its words tell us little.
@@ -176,6 +193,7 @@ mod tests {
                 "Your code is 482-913. Order 55123456 ships 2026-11-02.",
                 "Your code is [redacted]. Order 55123456 ships 2026-11-02.",
             ),
+            ("Dial in early. Host code: 661877", "Dial in early. Host code: [redacted]"),
             ("Enter 771204 to sign in", "Enter [redacted] to sign in"),
             ("確認コードは 482913 です", "確認コードは [redacted] です"),
             ("Go to https://id.example.com/reset?token=abcd1234.", "Go to [redacted link to id.example.com]."),
@@ -219,6 +237,10 @@ mod tests {
             "clave numeric(10,2) not null",
             "Subject: Forum: #204-Session\nSee http://example.com/authors/AB120394/notes",
             "Notes on bearer-bond-settlement",
+            "Call 1-800-555-0142\nHost code: 661877\nParticipant code: 936022",
+            "Call us at (855) 331-9531 to verify your identity.",
+            "It is over: NaNoWriMo has ended.",
+            "Meeting ID: 291 044 718 552\nPasscode: Vq7hTz4k",
             "The password is required for room 4012. Call 555-123-4567",
         ] {
             assert_eq!(redacted(text), text);

@@ -2,7 +2,7 @@
 
 use std::cell::LazyCell;
 
-use super::{is_labelled_harmless, is_unread_notice, surroundings};
+use super::{admits_to_meeting, is_labelled_harmless, is_unread_notice, surroundings};
 use crate::model::pattern;
 
 /// Random text changes between small letters, capitals and digits more often than a name such as `Report2026Final` does.
@@ -74,7 +74,7 @@ fn is_secret(token: &str, before: &str, after: &str, is_unread: impl Fn() -> boo
         || pattern!(r"(?i)key|token|secret|schlüssel|clé|chave|chiave|sleutel|ключ|キー|密钥").is_match(own_label);
     let looks_chosen = has_both_cases && has_digit && has_symbol && !token.contains(['=', '(', ')']);
     let has_shape = (has_both_cases && is_random(token) && !token.contains(['/', '.'])) || looks_chosen;
-    let is_name = || pattern!("^[A-Z0-9]+-[A-Z][a-z]+$|^[A-Z][a-z]+-").is_match(token);
+    let is_name = || pattern!("^[A-Z0-9]+-[A-Z][a-z]+$|^[A-Z][a-z]+-|^(?:[A-Z][a-z]+)+$").is_match(token);
     // Without a label that we can read, its place and its shape can each make up for the other.
     let fits_unread_notice = || {
         let is_long_enough = token.len() >= if is_in_place { 6 } else { 8 };
@@ -136,6 +136,7 @@ pub fn find(text: &str, is_announced: bool, found: &mut Vec<String>) {
         if (!is_plain_word || names_password(before))
             && !after.starts_with(':')
             && is_secret(token, before, after, || *is_unread)
+            && !admits_to_meeting(text, candidate.range())
         {
             found.push(token.to_owned());
         }

@@ -1,20 +1,22 @@
 //! Trains the ask model, and measures triage against public data in `OUTLOOK_EVAL_DIR`.
 
+mod dressings;
+
 use std::collections::{BTreeMap, HashMap, HashSet};
 
 use jiff::tz::TimeZone;
 use serde_json::Value;
 
 use super::{
-    asks, deadlines,
-    digest::Run,
-    fold,
+    asks, deadlines, fold,
     input::Mail,
-    judge::{Class, Judge, Priority},
+    judge::Judge,
     redact::Redactor,
-    replies,
+    run::Run,
     settings::Scoring,
     state::State,
+    verdict::{Class, Priority},
+    zones,
 };
 use crate::{
     model::{DateOrder, Moment, Person, Window, head, pattern},
@@ -124,11 +126,17 @@ fn train() {
     std::fs::write(concat!(env!("CARGO_MANIFEST_DIR"), "/src/triage/asks.tsv"), format!("{credit}{lines}")).unwrap();
 }
 
+fn own_words(text: &str) -> String {
+    let message =
+        zones::Message { text, containers: &[], subject: "", sender: &Person::default(), is_from_service: false };
+    message.zones(&zones::Recurring::default()).own_words
+}
+
 #[test]
 #[ignore = "reads OUTLOOK_EVAL_DIR"]
 fn measure_asks() {
     let (_, aside) = split();
-    let finds_ask = |text: &str| asks::find(&asks::sentences(&replies::new_text(text))).is_some();
+    let finds_ask = |text: &str| asks::find(&asks::sentences(&own_words(text))).is_some();
     let (precision, recall, f1) =
         quality(1.0 / 3.0, aside.iter().map(|(text, (is_ask, _))| (*is_ask, finds_ask(text))));
     let rare = quality(0.03, aside.iter().map(|(text, (_, is_request))| (*is_request, finds_ask(text)))).2;
@@ -179,8 +187,7 @@ fn measure_quoted_text() {
     let mut tallies: BTreeMap<String, (usize, usize)> = BTreeMap::new();
     for row in eval_lines("data/quoted-replies.jsonl") {
         let (body, source) = (row["body"].as_str().unwrap(), row["source"].as_str().unwrap());
-        let found =
-            replies::without_history(&if row["format"] == "html" { html_to_text(body) } else { body.to_owned() });
+        let found = zones::without_history(&if row["format"] == "html" { html_to_text(body) } else { body.to_owned() });
         let expected = row["expected_new_text"].as_str().unwrap();
         let is_right = found.split_whitespace().collect::<String>() == expected.split_whitespace().collect::<String>();
         if !is_right {

@@ -1,4 +1,4 @@
-//! The new text of a message: without quoted history, signatures, and the banners that gateways add.
+//! What a message quotes or forwards.
 
 use crate::model::pattern;
 
@@ -16,8 +16,8 @@ fn bare(line: &str) -> &str {
     line.trim_start_matches(['>', ' ', '\t', '\u{a0}', '\u{feff}']).trim_end()
 }
 
-fn is_rule(line: &str) -> bool {
-    pattern!(r"^[-_=*~ ]{2,}$").is_match(line)
+pub fn is_rule(line: &str) -> bool {
+    pattern!(r"^[-_=*~ᐧ ]+$").is_match(line)
 }
 
 /// `From:` and `Sent:` lines, or a line such as `-----Original Message-----`. All that follows is history.
@@ -39,10 +39,13 @@ fn starts_header(lines: &[&str]) -> bool {
 
 /// Lotus Notes writes a name and a time, and then `To:`, `cc:` and `Subject:`, with no `From:`.
 fn starts_notes_header(lines: &[&str]) -> bool {
-    if pattern!(r"^-{3,} ?Forwarded by |^-{3,} ?Inline attachment follows").is_match(bare(lines[0])) {
+    let is_divider =
+        |line: &str| pattern!(r"^-{3,} ?Forwarded by |^-{3,} ?Inline attachment follows").is_match(bare(line));
+    if is_divider(lines[0]) {
         return true;
     }
-    if lines.len() < 2 {
+    // A divider has a time too, and the line above it is no sender.
+    if lines.get(1).is_none_or(|next| is_divider(next)) {
         return false;
     }
     let filled = || lines.iter().take(40).map(|line| bare(line)).filter(|line| !line.is_empty());
@@ -102,42 +105,71 @@ fn attribution_length(lines: &[&str]) -> Option<usize> {
     None
 }
 
-/// The line that a mail program signs with, or the dashes that begin a signature.
-fn is_signature(line: &str) -> bool {
-    let shape = pattern!(
-        r"(?i)^(?:(?:sent (?:from|via|with|using)|get outlook for|(?:télécharger|obtenir) outlook pour|envoyé (?:de|depuis|à partir de)|enviado (?:desde|do|de)|inviato da|gesendet (?:von|mit)|verzonden (?:met|vanaf)|verstuurd vanaf|sendt fra|skickat från)(?: [^\s,]+){1,7}|von meinem .{1,40} gesendet)$"
-    );
-    let product =
-        pattern!(r"(?i:phone|ipad|android|blackberry|mobile|outlook|mail|device|tablet|<http)|my [A-Z][a-z]+ [A-Z0-9]");
-    line == "--" || (shape.is_match(line) && product.is_match(line))
+/// Outlook's header block in a language whose words we lack: labelled lines with a sender, a time, and more.
+fn starts_header_by_shape(lines: &[&str], subject: &str) -> bool {
+    const LONGEST_BLOCK: usize = 8;
+    let has_divider = pattern!(r"^[-_=]{3,}(?:[\p{L}\p{M}' ]+[-_=]{3,})?$").is_match(bare(lines[0]));
+    if !has_divider && !lines[0].contains([':', '：']) {
+        return false;
+    }
+    fn labelled(line: &str) -> Option<(&str, &str)> {
+        let (label, value) = line.split_once([':', '：'])?;
+        let is_label = pattern!(r"^\*?[\p{L}\p{M} .'/-]{1,60}\*?$").is_match(label) && label.split(' ').count() <= 4;
+        is_label.then(|| (label, value.trim_start_matches('*').trim()))
+    }
+    let filled = || lines[has_divider.into()..].iter().take(20).map(|line| bare(line)).filter(|line| !line.is_empty());
+    if filled().take(3).map_while(labelled).count() < 3 {
+        return false;
+    }
+    let fields: Vec<_> = filled().take(LONGEST_BLOCK).filter_map(labelled).collect();
+    let is_time = |value: &str| pattern!(r"\d{4}.*\d[:.h]\d\d|\d[:.h]\d\d.*\d{4}").is_match(value);
+    let is_people = |value: &str| {
+        value.contains('@')
+            || !(value.is_empty() || value.contains(char::is_numeric) || value.starts_with(char::is_lowercase))
+    };
+    // An English header is known by its words, so these label an appointment or a form.
+    let is_of_a_form = |label: &str| {
+        pattern!(
+            r"(?i)when|where|who|what|host|organi[sz]|locat|time|start|name|contact|attend| by$|wann|^ort|lieu|lugar"
+        )
+        .is_match(label)
+    };
+    let sender = fields[0].1;
+    let has_subject = !subject.is_empty() && fields[2..].iter().any(|(_, value)| value.ends_with(subject));
+    let has_recipients = fields.len() >= 4 && is_time(fields[1].1) && is_people(fields[2].1);
+    is_people(sender)
+        && fields.iter().take(4).any(|(_, value)| is_time(value))
+        && !fields.iter().take(4).any(|(label, _)| is_of_a_form(label))
+        && (has_subject || (has_recipients && (has_divider || sender.contains('@'))))
 }
 
-/// What the sender wrote this time.
-pub fn without_history(body: &str) -> String {
-    let body = body.replace("\r\n", "\n");
-    let lines: Vec<_> = body.split(['\n', '\r']).collect();
-    let mut kept: Vec<&str> = Vec::new();
+/// The lines that were written this time, each with its number.
+///
+/// `subject` is without its prefixes. From line `marked_from` on, the body's own structure says that all is history.
+pub fn new_lines<'a>(body: &'a str, subject: &str, marked_from: Option<usize>) -> NewLines<'a> {
+    let mut lines: Vec<_> = body.lines().flat_map(|line| line.split('\r')).collect();
+    let (all, is_flat) = (lines.len(), lines.iter().filter(|line| !line.trim().is_empty()).count() == 1);
+    lines.truncate(marked_from.unwrap_or(all));
+    let mut kept: Vec<(usize, &str)> = Vec::new();
     let mut at = 0;
     while let Some(line) = lines.get(at) {
         let rest = &lines[at..];
+        let follows_kept = kept.last().is_some_and(|(number, _)| number + 1 == at);
         if line.trim().is_empty() {
-            kept.push("");
+            kept.push((at, ""));
         } else if is_quoted(line) {
             // A lone > in the middle of a paragraph is an arrow or a wrapped address.
             let is_text = |near: &&str| !near.trim().is_empty() && !is_quoted(near);
-            let is_stray = at > 0
-                && kept.last() == Some(&lines[at - 1])
-                && is_text(&lines[at - 1])
-                && rest.get(1).is_some_and(is_text);
-            kept.extend(is_stray.then_some(*line));
+            let is_stray = follows_kept && is_text(&lines[at - 1]) && rest.get(1).is_some_and(is_text);
+            kept.extend(is_stray.then_some((at, *line)));
         } else if at > 0
             && is_quoted(lines[at - 1])
-            && kept.last() != Some(&lines[at - 1])
+            && !follows_kept
             && lines[at - 1].len() > 60
             && rest.get(1).is_some_and(|next| is_quoted(next))
         {
             // The wrapped end of a quoted line.
-        } else if starts_header(rest) || starts_notes_header(rest) || is_signature(line.trim()) {
+        } else if starts_header(rest) || starts_notes_header(rest) || starts_header_by_shape(rest, subject) {
             break;
         } else if let Some(length) = attribution_length(rest) {
             // Where the history is marked, an answer may follow it.
@@ -145,18 +177,30 @@ pub fn without_history(body: &str) -> String {
                 break;
             }
             at += length - 1;
+        } else if let Some(found) = inline_history().find(line) {
+            kept.push((at, line[..found.start()].trim_end_matches(['-', '_', ' '])));
+            return NewLines { lines: without_trailing_rules(kept), has_history: true, is_flat };
         } else {
-            kept.push(line);
+            kept.push((at, line));
         }
         at += 1;
     }
-    while kept.last().is_some_and(|line| line.trim().is_empty() || is_rule(line.trim())) {
-        kept.pop();
+    NewLines { has_history: kept.len() < all, is_flat, lines: without_trailing_rules(kept) }
+}
+
+pub struct NewLines<'a> {
+    pub lines: Vec<(usize, &'a str)>,
+    pub has_history: bool,
+    /// The whole body is one line, as a preview is.
+    pub is_flat: bool,
+}
+
+fn without_trailing_rules(mut lines: Vec<(usize, &str)>) -> Vec<(usize, &str)> {
+    while lines.pop_if(|(_, line)| line.trim().is_empty() || is_rule(line.trim())).is_some() {}
+    if let Some((_, last)) = lines.last_mut() {
+        *last = last.trim_end().trim_end_matches(['_', 'ᐧ']);
     }
-    let text = kept.join("\n");
-    let text =
-        inline_history().find(&text).map_or(&text[..], |found| text[..found.start()].trim_end_matches(['-', '_', ' ']));
-    text.trim().trim_end_matches(['_', 'ᐧ']).trim_end().to_owned()
+    lines
 }
 
 /// A preview has it all on one line, and so have some mail programs.
@@ -164,75 +208,4 @@ fn inline_history() -> &'static regex::Regex {
     pattern!(
         r"From: [^\n]{1,200}? (?:Sent|Date): |-{3,} ?(?:Original Message|Forwarded (?:by|[Mm]essage) )|[0-9]{2}/[0-9]{2}/[0-9]{2,4} [0-9:]{5,8} [AP]M +To: |(?-u:\b)On [^\n]{0,30}[0-9]{4}[^\n]{0,120} wrote:|Sent from my (?:iPhone|iPad) [^a-z]|Get Outlook for (?:iOS|Android)"
     )
-}
-
-/// The new text, also without what a gateway or a legal department added.
-pub fn new_text(body: &str) -> String {
-    let banner = pattern!(
-        r"(?i)(?:\[?(?:caution|warning|attention|external(?: e-?mail| sender)?)\]?[:!] *)*(?:this (?:e-?mail|message) (?:originated|came|comes|is|was sent) from (?:outside|an external)[^.\n]*\.?|(?:please )?(?:do not|don['’]t) (?:click|open)[^.\n]{0,80}(?:links?|attachments)[^.\n]*(?:sender|safe)[^.\n]*\.?|(?:you don['’]t|some people who received this message don['’]t) often get e-?mail from \S+ *(?:learn why this is important)?|(?:please )?(?:use|exercise) caution (?:when|with|before)[^.\n]*\.?|(?:please )?consider the environment before printing[^.\n]*\.?)"
-    );
-    let disclaimer = pattern!(
-        r"(?i)confidentiality notice|this (?:e-?mail|message|communication)[^.\n]{0,80}(?:is|are|may be|may contain|contains) (?:strictly )?(?:confidential|privileged|intended (?:only|solely))|if you (?:are not the intended recipient|(?:have )?received this [a-z-]+ in error)"
-    );
-    // No-break spaces are spaces, and what is struck out no longer holds.
-    let body = pattern!(r"[\u{a0}\u{2007}\u{2009}\u{202f}]").replace_all(body, " ").replace('’', "'");
-    let text = without_history(&pattern!(r"~~[^~\n]+~~ ?").replace_all(&body, ""));
-    let text = &text[..disclaimer.find(&text).map_or(text.len(), |found| found.start())];
-    banner.replace_all(text, "").trim().to_owned()
-}
-
-/// The text above the sign-off. A signature's "Book a meeting with me" asks nothing.
-pub fn above_sign_off(text: &str) -> &str {
-    let sign_off = pattern!(
-        r"(?im)^(?:(?:best|kind|warm|many) (?:regards|wishes|thanks)|regards|best|thanks|thank you|cheers|sincerely)[,.!]? *\n"
-    );
-    let is_block = |rest: &str| {
-        rest.lines()
-            .find(|line| !line.trim().is_empty())
-            .is_some_and(|name| name.split_whitespace().count() <= 4 && !name.contains('?'))
-    };
-    let found = sign_off
-        .find_iter(text)
-        .last()
-        .filter(|found| found.start() > 0 && text.len() - found.end() < 500 && is_block(&text[found.end()..]));
-    found
-        .filter(|found| !pattern!(r"(?im)^p\.?s").is_match(&text[found.end()..]))
-        .map_or(text, |found| &text[..found.start()])
-}
-
-#[cfg(test)]
-mod tests {
-    use proptest::prelude::*;
-
-    use super::*;
-
-    #[test]
-    fn history_and_banners_go() {
-        for body in [
-            "Done.\n\n________________________________\nFrom: Ada\nSent: Monday\nTo: Me\n\nCan you do it?",
-            "Done.\r\n\r\nAm 2. Nov. 2026 um 13:02 schrieb Ada <\r\nada@example.com>:\r\n> Can you do it?",
-            "On Mon, Nov 2, 2026, Ada wrote:\n> Can you do it?\n\nDone.\n\nSent from my iPhone",
-            "Done. From: Ada Park <ada@example.com> Sent: Monday Can you do it?",
-            "CAUTION: This email originated from outside of the organization. Do not click links unless you know the sender.\nDone.",
-            "Done.\n\nThis email is confidential. Please delete it.",
-        ] {
-            assert_eq!(new_text(body), "Done.", "{body}");
-        }
-    }
-
-    #[test]
-    fn sentences_that_only_resemble_history_stay() {
-        let body = "On Monday at 9:00 I sent the file.\nFrom: here on, we split it.\nSent from my desk, with thanks";
-        assert_eq!(new_text(body), body);
-        assert_eq!(above_sign_off("Here it is.\nThanks,\nAda\nBook a call with me"), "Here it is.\n");
-    }
-
-    proptest! {
-        #![proptest_config(crate::testing::seeded())]
-
-        #[test]
-        fn new_text_never_grows(body in "(On |2026|wrote:|> |From: |To: |é|@|--|\n|\r| ){0,20}") {
-            prop_assert!(above_sign_off(&new_text(&body)).len() <= body.len());
-        }
-    }
 }

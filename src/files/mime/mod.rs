@@ -1,0 +1,157 @@
+//! Mail as it was sent, read as a mail program would show it.
+
+mod headers;
+mod signed;
+
+use mail_parser::{Encoding, Message, MessageParser, MessagePart, MimeHeaders, PartType};
+
+use crate::{
+    config::text_file::decode_any,
+    model::{Moment, pattern},
+};
+
+pub struct Mime {
+    /// It has the headers.
+    pub outer: Message<'static>,
+    /// What an S/MIME signature wraps.
+    inner: Option<Message<'static>>,
+}
+
+pub enum Piece {
+    Html(String),
+    Text(String),
+}
+
+pub fn is_message(opening: &str) -> bool {
+    pattern!(r"^\s*[!-9;-z]+:").is_match(opening)
+        && pattern!(r"(?im)^(?:from|received|message-id|mime-version|return-path|subject):").is_match(opening)
+}
+
+fn parse(bytes: &[u8]) -> Option<Message<'static>> {
+    let bytes = headers::mended(bytes.strip_prefix(b"\xef\xbb\xbf").unwrap_or(bytes).trim_ascii_start());
+    MessageParser::default().parse(&bytes).map(Message::into_owned)
+}
+
+fn has_subtype(part: &MessagePart<'_>, ending: &str) -> bool {
+    part.content_type().and_then(|kind| kind.subtype()).is_some_and(|subtype| subtype.ends_with(ending))
+}
+
+fn is_wrapped(message: &Message<'_>) -> bool {
+    let root = message.parts.first();
+    root.is_some_and(|root| {
+        has_subtype(root, "pkcs7-mime") || has_subtype(root, "encrypted") || root.attachment_name() == Some("smime.p7m")
+    })
+}
+
+impl Mime {
+    pub fn parse(bytes: &[u8]) -> Option<Self> {
+        let outer = parse(bytes)?;
+        let wrapper = outer.parts.first().filter(|_| is_wrapped(&outer));
+        let inner = wrapper.and_then(|wrapper| parse(&signed::content(wrapper.contents())?));
+        Some(Self { outer, inner })
+    }
+
+    fn content(&self) -> &Message<'static> {
+        self.inner.as_ref().unwrap_or(&self.outer)
+    }
+
+    pub fn time(&self) -> Option<Moment> {
+        headers::time(&self.outer)
+    }
+
+    pub fn is_encrypted(&self) -> bool {
+        is_wrapped(self.content())
+    }
+
+    /// The parts of the body in their order, each through `read`. Only HTML shows what is struck out or hidden, so the
+    /// plain alternative counts only where the HTML says nothing.
+    pub fn body<T>(&self, read: impl Fn(Piece) -> T, is_blank: impl Fn(&T) -> bool) -> Vec<T> {
+        let message = self.content();
+        let filled = |ids: &[u32]| -> Vec<T> {
+            let parts = ids.iter().filter_map(|id| piece(message.part(*id)?, &message.raw_message));
+            parts.map(&read).filter(|text| !is_blank(text)).collect()
+        };
+        Some(filled(&message.html_body)).filter(|all| !all.is_empty()).unwrap_or_else(|| filled(&message.text_body))
+    }
+
+    /// Without the pictures that the body shows and the signature, as Outlook lists them.
+    pub fn attachments(&self) -> impl Iterator<Item = &MessagePart<'_>> {
+        let message = self.content();
+        let is_shown = |id: &str| {
+            let reference = format!("cid:{id}");
+            message.parts.iter().any(|part| matches!(&part.body, PartType::Html(html) if html.contains(&reference)))
+        };
+        message
+            .attachments()
+            .filter(move |part| !part.content_id().is_some_and(is_shown) && !has_subtype(part, "-signature"))
+    }
+}
+
+fn piece(part: &MessagePart<'_>, message: &[u8]) -> Option<Piece> {
+    // Old programs name no charset for the body, or a wrong one. What was parsed then has gaps.
+    let decoded = |parsed: &str| {
+        let is_misread = part.encoding == Encoding::None && parsed.contains(char::REPLACEMENT_CHARACTER);
+        let raw = message.get(part.offset_body as usize..part.offset_end as usize).filter(|_| is_misread);
+        raw.map_or_else(|| parsed.to_owned(), decode_any)
+    };
+    let has = |name, value: &str| {
+        part.content_type().and_then(|kind| kind.attribute(name)).is_some_and(|found| found.eq_ignore_ascii_case(value))
+    };
+    match &part.body {
+        PartType::Html(html) => Some(Piece::Html(decoded(html))),
+        PartType::Text(text) if has("format", "flowed") => {
+            Some(Piece::Text(unflowed(&decoded(text), has("delsp", "yes"))))
+        }
+        PartType::Text(text) => Some(Piece::Text(decoded(text).replace("\r\n", "\n"))),
+        _ => None,
+    }
+}
+
+/// RFC 3676: a line that ends in a space goes on in the next of the same depth of quotation.
+fn unflowed(text: &str, deletes_space: bool) -> String {
+    let (mut joined, mut open_depth) = (String::new(), None);
+    for line in text.lines() {
+        let content = line.trim_start_matches('>');
+        let (depth, content) = (line.len() - content.len(), content.strip_prefix(' ').unwrap_or(content));
+        if open_depth != Some(depth) || content == "-- " {
+            joined.extend((!joined.is_empty()).then_some('\n'));
+            joined.extend(std::iter::repeat_n('>', depth).chain((depth > 0).then_some(' ')));
+        }
+        let flows = content.ends_with(' ') && content != "-- ";
+        joined += &content[..content.len() - usize::from(flows && deletes_space)];
+        open_depth = flows.then_some(depth);
+    }
+    joined
+}
+
+#[cfg(test)]
+mod tests {
+    use proptest::prelude::*;
+
+    use super::*;
+
+    #[test]
+    fn flowed_lines_join_within_one_depth() {
+        assert_eq!(
+            unflowed("> one \n> two \nthree \nfour\n From me\n-- \nAda", false),
+            "> one two \nthree four\nFrom me\n-- \nAda"
+        );
+    }
+
+    proptest! {
+        #![proptest_config(crate::testing::seeded())]
+
+        #[test]
+        fn a_subject_may_be_split_at_any_byte(subject in "[a-zü日_%=?]{2,12}", cut in 1..30usize) {
+            let (first, second) = subject.as_bytes().split_at(cut % (subject.len() - 1) + 1);
+            let [first, second] = [first, second].map(|part| part.iter().map(|byte| format!("={byte:02X}")).collect::<String>());
+            let mail = Mime::parse(format!("Subject: =?utf-8?Q?{first}?=\r\n =?UTF-8?q?{second}?=\r\n\r\nx").as_bytes()).unwrap();
+            prop_assert_eq!(mail.outer.subject(), Some(subject.as_str()));
+        }
+
+        #[test]
+        fn a_broken_signature_is_no_content(tail in prop::collection::vec(any::<u8>(), 0..40)) {
+            prop_assert_eq!(signed::content(&[b"\x30\x80\x06\x01\x2a\xa0\x80\x30\x80", &tail[..]].concat()), None);
+        }
+    }
+}
