@@ -45,8 +45,8 @@ operations! {
     List { folder: Option<String>, since: Option<When>, until: Option<When>, unread_only: bool, limit: usize } -> Rows;
     Read { id: String, hint: Option<String>, whole_thread: bool } -> Thread;
     Folders {} -> Listing<Folder>;
-    /// With `staging`, files are downloaded into it under made-up names.
-    Attachments { id: String, glob: Option<String>, staging: Option<PathBuf>, most_bytes: Option<u64> } -> Listing<Attachment>;
+    /// With `staging`, files are downloaded into it under made-up names. `with_holders` adds those that may hold a match.
+    Attachments { id: String, glob: Option<String>, with_holders: bool, staging: Option<PathBuf>, most_bytes: Option<u64> } -> Listing<Attachment>;
     Events { since: When, until: Until } -> Agenda;
     EventDetail { id: EventId, full: bool } -> EventDetails;
     Feed { mentions_only: bool, limit: usize } -> Listing<Activity>;

@@ -31,10 +31,10 @@ pub fn run(arguments: impl IntoIterator<Item = OsString>) -> ExitCode {
             .and_then(|served| served)
             .map_or_else(|error| background::decline(&error), |()| ExitCode::SUCCESS);
     }
-    if let [_, role, extension] = &arguments[..]
+    if let [_, role, wanted] = &arguments[..]
         && role == crate::files::READER
     {
-        return crate::files::serve(&extension.to_string_lossy());
+        return crate::files::serve(&wanted.to_string_lossy());
     }
     let cli = command_line();
     let operation = arguments

@@ -22,3 +22,7 @@ pub fn text(text: &str) -> Result<String, String> {
         Ok(text.replace(['\n', '\r', '\t'], " "))
     }
 }
+
+pub fn glob(text: &str) -> std::result::Result<String, globset::Error> {
+    crate::model::name_matcher(text).map(|_| text.to_owned())
+}

@@ -7,14 +7,18 @@ use schemars::JsonSchema;
 use serde::Serialize;
 use tempfile::TempPath;
 
-use super::{Command, Context, Effect, Layout, Tool, arguments, envelope::Many, part::Part};
+use super::{
+    Command, Context, Effect, Layout, Tool, arguments,
+    document::{self, Content},
+    envelope::Many,
+    part::Part,
+};
 use crate::{
     apps::operation,
-    config::paths::{create_private_dir, expand},
-    error::{Caveat, Error, Result},
-    files,
+    config::paths::{STAGING_PREFIX, create_private_dir, expand},
+    error::{Error, Result},
+    files::{self, Found, Wanted},
     model::{Attachment, Listing, is_active, pattern},
-    session,
 };
 
 /// List a conversation's attachments, read their text, or save them
@@ -26,13 +30,13 @@ pub struct Attachments {
     /// Save the files in this folder
     #[arg(long, value_name = "DIR")]
     out: Option<PathBuf>,
-    /// Only files whose name matches, such as "*.pdf"
-    #[arg(long, value_name = "GLOB", value_parser = glob)]
+    /// Only files whose name matches, such as "*.pdf". With --text, also those inside a ZIP file or a mail
+    #[arg(long, value_name = "GLOB", value_parser = arguments::glob)]
     name: Option<String>,
     /// Replace files that are already there
     #[arg(long, requires = "out")]
     overwrite: bool,
-    /// Add the text of each PDF, Office, HTML, mail, calendar and text file. No file is kept
+    /// Add the text of each PDF, Office, RTF, HTML, mail, calendar and text file. No file is kept
     #[arg(long)]
     text: bool,
     #[command(flatten)]
@@ -48,37 +52,29 @@ pub struct File {
     content: Option<Content>,
 }
 
-#[derive(Default, Serialize, JsonSchema)]
-struct Content {
-    /// Null where the file has none that we can read. A warning says why.
-    text: Option<String>,
-    truncated: bool,
-    next_offset: Option<usize>,
-}
-
-async fn content(context: &Context, attachment: &Attachment, part: Part) -> Content {
-    let outcome = match (&attachment.path, session::program()) {
-        (Some(path), Ok(program)) => files::text_of(&program, Path::new(path), &attachment.name).await,
-        (_, Err(cause)) => Err(format!("could not be read: {cause}")),
-        (None, _) if attachment.is_link => Err("is a link to a file in the cloud, which is never fetched".into()),
-        (None, _) => Err(files::too_large()),
-    };
-    match outcome {
-        Ok((mut text, was_cut)) => {
-            // Before the cut, which could part a secret from the words that announce it.
-            context.redactor.iter().for_each(|redactor| redactor.fields(&mut [&mut text]));
-            let next_offset = part.cut(&mut text, &mut Vec::new());
-            Content { text: Some(text), truncated: was_cut || next_offset.is_some(), next_offset }
-        }
-        Err(why) => {
-            context.report.warn(Caveat::FieldsUnknown, format!("\"{}\" {why}, so its text is null", attachment.name));
-            Content::default()
-        }
+impl Attachments {
+    /// The file itself, or the files in it that `--name` asks for.
+    async fn with_text(
+        &self,
+        context: &Context,
+        attachment: Attachment,
+        file: Option<std::io::Result<std::fs::File>>,
+    ) -> Vec<File> {
+        let wanted = Wanted { name: attachment.name.clone(), glob: self.name.clone() };
+        let all = match file {
+            Some(file) => document::read(file, &wanted).await,
+            None if attachment.is_link => {
+                vec![Found::unreadable(&wanted.name, "is a link to a file in the cloud, which is never fetched")]
+            }
+            None => vec![Found::unreadable(&wanted.name, files::too_large())],
+        };
+        let row = |found: Found| {
+            let inner = || Attachment { name: found.name.clone(), size: found.size, ..Attachment::default() };
+            let attachment = if found.name == attachment.name { attachment.clone() } else { inner() };
+            File { attachment, content: Some(document::content(context, found, self.part)) }
+        };
+        all.into_iter().map(row).collect()
     }
-}
-
-fn glob(text: &str) -> std::result::Result<String, globset::Error> {
-    globset::Glob::new(text).map(|_| text.to_owned())
 }
 
 impl Command for Attachments {
@@ -97,34 +93,46 @@ impl Command for Attachments {
         if !self.text && !self.part.is_whole() {
             return Err(Error::invalid("--max-chars and --offset need --text"));
         }
-        let out = self.out.map(|out| expand(&out, None));
+        let out = self.out.as_ref().map(|out| expand(out, None));
         // Inside the folder, so that a finished file moves into place in one step.
         let stage = |out: &PathBuf| {
-            let made = std::fs::create_dir_all(out).and_then(|()| tempfile::TempDir::with_prefix_in(".outlook-", out));
+            let made =
+                std::fs::create_dir_all(out).and_then(|()| tempfile::TempDir::with_prefix_in(STAGING_PREFIX, out));
             made.map_err(|cause| Error::invalid(format!("--out: cannot write to {}: {cause}", out.display())))
         };
         let account = &context.settings.browser.account_dir.0;
         if self.text {
             create_private_dir(account)?;
         }
-        let staging = out.as_ref().or(self.text.then_some(account)).map(stage).transpose()?;
+        let mut staging = out.as_ref().or(self.text.then_some(account)).map(stage).transpose()?;
         let wanted = operation::Attachments {
             id: context.id_of(&self.id)?,
             most_bytes: out.is_none().then_some(files::MOST_BYTES),
-            glob: self.name,
+            glob: self.name.clone(),
+            with_holders: self.text && out.is_none(),
             staging: staging.as_ref().map(|dir| dir.path().to_owned()),
         };
         let mut found = context.call(wanted).await?;
-        let mut contents = Vec::new();
-        for attachment in &found.items {
-            contents.push(if self.text { Some(content(context, attachment, self.part).await) } else { None });
-        }
+        // Each stays readable while it is open, so nothing is left on disk however this process ends.
+        let open = |attachment: &Attachment| attachment.path.as_ref().filter(|_| self.text).map(std::fs::File::open);
+        let opened: Vec<_> = found.items.iter().map(open).collect();
         match out {
             Some(out) => put_in_place(&mut found.items, &out, self.overwrite)?,
             None => found.items.iter_mut().for_each(|attachment| attachment.path = None),
         }
-        let items = found.items.into_iter().zip(contents).map(|(attachment, content)| File { attachment, content });
-        Ok(Listing { items: items.collect(), complete: found.complete }.into())
+        // Windows cannot remove a folder that has an open file.
+        if cfg!(unix) {
+            staging.take();
+        }
+        let mut items = Vec::new();
+        for (attachment, file) in found.items.into_iter().zip(opened) {
+            if self.text {
+                items.extend(self.with_text(context, attachment, file).await);
+            } else {
+                items.push(File { attachment, content: None });
+            }
+        }
+        Ok(Listing { items, complete: found.complete }.into())
     }
 }
 

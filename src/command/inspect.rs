@@ -1,13 +1,25 @@
-use std::path::PathBuf;
+use std::{
+    io::{Read, Seek},
+    path::{Path, PathBuf},
+};
 
 use jiff::tz::TimeZone;
 use schemars::JsonSchema;
 use serde::Serialize;
 
-use super::{Command, Context, Layout, envelope::One};
+use super::{
+    Command, Context, Layout, arguments,
+    document::{self, Content},
+    envelope::One,
+    part::Part,
+};
 use crate::{
-    config::{paths::expand, text_file::read_page},
+    config::{
+        paths::expand,
+        text_file::{read_page, unreadable},
+    },
     error::{Caveat, Code, Error, Result, Warning},
+    files::{self, Wanted},
     model::zone_named,
     page::{
         Snapshot,
@@ -18,14 +30,59 @@ use crate::{
     },
 };
 
-/// Read a saved page or fragment with the same parsers, without a browser
+/// Read a saved page, or with --text a document, with the same parsers, without a browser
 #[derive(clap::Args)]
 pub struct Inspect {
-    /// An HTML file, or - for stdin
+    /// A file, or - for stdin
     file: PathBuf,
     /// Give the page's ARIA tree instead: roles, names and states, as a screen reader has them
     #[arg(long)]
     aria: bool,
+    /// Give a document's text instead, as `attachments --text` would
+    #[arg(long, conflicts_with = "aria")]
+    text: bool,
+    /// With --text: the one file of that name inside a ZIP file or a mail
+    #[arg(long, value_name = "GLOB", value_parser = arguments::glob, requires = "text")]
+    name: Option<String>,
+    #[command(flatten)]
+    part: Part,
+}
+
+#[derive(Serialize, JsonSchema)]
+pub struct Document {
+    name: String,
+    #[serde(flatten)]
+    content: Content,
+}
+
+/// A copy of standard input, which the reader cannot be given in any other way on every platform.
+fn piped() -> std::io::Result<std::fs::File> {
+    let mut copy = tempfile::tempfile()?;
+    std::io::copy(&mut std::io::stdin().take(files::MOST_BYTES + 1), &mut copy)?;
+    copy.rewind().map(|()| copy)
+}
+
+impl Inspect {
+    async fn document(self, context: &Context, path: &Path) -> Result<Document> {
+        let file = match path.to_str() {
+            Some("-") => piped(),
+            _ if path.is_dir() => Err(std::io::ErrorKind::IsADirectory.into()),
+            _ => std::fs::File::open(path),
+        };
+        let file = file.map_err(|cause| unreadable(path, &cause))?;
+        let wanted =
+            Wanted { name: path.file_name().unwrap_or_default().to_string_lossy().into_owned(), glob: self.name };
+        match <[_; 1]>::try_from(document::read(Ok(file), &wanted).await) {
+            Ok([found]) => {
+                Ok(Document { name: found.name.clone(), content: document::content(context, found, self.part) })
+            }
+            Err(all) => Err(Error::invalid(format!(
+                "--name must fit one file in {}, and fits {}. Without it, the text lists them",
+                path.display(),
+                all.len()
+            ))),
+        }
+    }
 }
 
 #[derive(Serialize, JsonSchema)]
@@ -33,16 +90,24 @@ pub struct Inspect {
 pub enum Inspected {
     Contents(Contents),
     Tree(Vec<AriaNode>),
+    Document(Document),
 }
 
 impl Command for Inspect {
     const NAME: &'static str = "inspect";
-    const EXAMPLES: &'static [&'static str] = &["inspect pages/mail.html", "inspect pages/mail.html --aria"];
+    const EXAMPLES: &'static [&'static str] =
+        &["inspect pages/mail.html", "inspect pages/mail.html --aria", "inspect pages/mail.html --text"];
     const LAYOUT: Layout = Layout::Sections;
     type Output = One<Inspected>;
 
     async fn run(self, context: &Context) -> Result<One<Inspected>> {
-        let path = if self.file.as_os_str() == "-" { self.file } else { expand(&self.file, None) };
+        let path = if self.file.as_os_str() == "-" { self.file.clone() } else { expand(&self.file, None) };
+        if self.text {
+            return Ok(One { results: Inspected::Document(self.document(context, &path).await?) });
+        }
+        if !self.part.is_whole() {
+            return Err(Error::invalid("--max-chars and --offset need --text"));
+        }
         let page = Snapshot::new("", &read_page(&path)?);
         if self.aria {
             let cut =
@@ -58,7 +123,7 @@ impl Command for Inspect {
             order: call.date_order,
             now: None,
         };
-        let unreadable = || {
+        let has_nothing = || {
             Error::new(
                 Code::UiChanged,
                 format!(
@@ -67,7 +132,7 @@ impl Command for Inspect {
                 ),
             )
         };
-        let (contents, warnings) = Contents::read(&page, &Records::default(), clock).ok_or_else(unreadable)?;
+        let (contents, warnings) = Contents::read(&page, &Records::default(), clock).ok_or_else(has_nothing)?;
         context.report.warn_all(warnings);
         Ok(One { results: Inspected::Contents(contents) })
     }

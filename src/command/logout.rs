@@ -1,8 +1,8 @@
 use super::{Command, Context, Effect, envelope::One};
 use crate::{
     apps::forget_sign_in,
-    config::refs::Refs,
-    error::{Caveat, Result},
+    config::{paths::STAGING_PREFIX, refs::Refs},
+    error::{Caveat, Error, Result},
     triage::store::Store,
 };
 
@@ -20,6 +20,13 @@ impl Command for Logout {
         let settings = &context.settings;
         context.client.stop(settings.call.timeout).await?;
         Refs::of(&settings.browser.account_dir).forget()?;
+        // What a run that was killed has left of an attachment.
+        let entries = settings.browser.account_dir.0.read_dir().into_iter().flatten().flatten();
+        for staging in entries
+            .filter(|entry| entry.file_name().to_string_lossy().starts_with(STAGING_PREFIX) && entry.path().is_dir())
+        {
+            std::fs::remove_dir_all(staging.path()).map_err(|cause| Error::file("remove", &staging.path(), cause))?;
+        }
         if !forget_sign_in(&settings.browser, settings.call.timeout).await? {
             let profile = settings.browser.profile.display();
             context.report.warn(

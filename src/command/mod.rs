@@ -15,6 +15,7 @@ mod copilot_summary;
 mod describe;
 mod digest;
 mod doctor;
+mod document;
 mod envelope;
 mod folders;
 mod inspect;

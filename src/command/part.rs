@@ -29,6 +29,10 @@ impl Part {
         self.max_chars.is_none() && self.offset.is_none()
     }
 
+    pub fn or_at_most(self, characters: usize) -> Self {
+        Self { max_chars: self.max_chars.or(Some(characters)), ..self }
+    }
+
     /// Gives the offset of the next part, if there is one.
     pub fn cut(self, text: &mut String, links: &mut Vec<Link>) -> Option<usize> {
         let (start, length) = (self.offset.unwrap_or(0), text.chars().count());

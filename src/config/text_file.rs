@@ -65,6 +65,10 @@ pub fn decode_any(bytes: &[u8]) -> String {
     let encoding = match bytes {
         [1..=255, 0, ..] => UTF_16LE,
         [0, 1..=255, ..] => UTF_16BE,
+        // It is all ASCII, but for the marks that switch to Japanese.
+        _ if bytes.is_ascii() && bytes.windows(3).any(|mark| mark == b"\x1b$B" || mark == b"\x1b$@") => {
+            encoding_rs::ISO_2022_JP
+        }
         _ if is_mostly_utf8(bytes) => UTF_8,
         _ => {
             let mut detector = chardetng::EncodingDetector::new(chardetng::Iso2022JpDetection::Deny);

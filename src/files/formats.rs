@@ -1,95 +1,140 @@
-//! Tells a file's format from its first bytes, and reads those that are not Office's. An error's text follows the file's name.
+//! Tells a file's kind from its content, and reads mail, HTML and plain text. An error's text follows the file's name.
 
-use anyhow::{Context, Result, bail, ensure};
-use mail_parser::{MessageParser, PartType};
+use std::panic::catch_unwind;
 
-use super::office;
+use mail_parser::{MessagePart, MimeHeaders, PartType};
+use outlook_documents::{Content, Enclosure, Reading, Unreadable};
+
+use super::mime::{Mime, Piece, is_message};
 use crate::{
     config::text_file::{declared_encoding, decode_any},
-    model::Person,
-    page::html_to_text,
+    model::{Person, pattern},
+    page::Prose,
 };
 
-pub const DAMAGED: &str = "is damaged";
-pub const ENCRYPTED: &str = "is encrypted";
-pub const UNKNOWN: &str = "is of a kind whose text we cannot read";
+/// `name` only settles what the content leaves open.
+pub fn read(bytes: &[u8], name: &str) -> Result<Reading, String> {
+    let extension = name.rsplit_once('.').map(|(_, extension)| extension.to_lowercase()).unwrap_or_default();
+    let outcome = catch_unwind(|| match outlook_documents::read(bytes, |html| html_file(html).text) {
+        Err(Unreadable::OtherKind) => textual(bytes, &extension),
+        known => known.map_err(|why| why.to_string()),
+    });
+    outcome.unwrap_or(Err("is damaged, or of a form that our reader fails on".into()))
+}
 
-pub fn text(bytes: &[u8], extension: &str) -> Result<String> {
-    let start = &bytes[..bytes.len().min(1_024)];
+fn is_picture(bytes: &[u8]) -> bool {
+    let starts: [&[u8]; 6] = [b"\x89PNG", b"\xff\xd8\xff", b"GIF87a", b"GIF89a", b"II*\0", b"MM\0*"];
+    starts.iter().any(|start| bytes.starts_with(start))
+        || matches!(bytes.get(8..12), Some(b"WEBP" | b"heic" | b"heix" | b"avif"))
+}
+
+fn textual(bytes: &[u8], extension: &str) -> Result<Reading, String> {
+    if is_picture(bytes) {
+        return Err("is a picture or a scan, which has no text".into());
+    }
+    let opening = decode_any(&bytes[..bytes.len().min(8_192)]);
+    // A note can begin "Subject:" too.
+    let headers = opening.split("\n\n").next().and_then(|lines| lines.split("\r\n\r\n").next()).unwrap_or_default();
+    let has_envelope =
+        pattern!(r"(?im)^(?:received|message-id|mime-version|return-path|content-type):|^from:.*@").is_match(headers);
+    let is_html = pattern!(
+        r"(?i)^\s*(?:<\?xml[^>]*>\s*|<!--(?s:.*?)-->\s*)*<(?:!doctype html|html|head|body|meta|style|table|div)[\s>]"
+    )
+    .is_match(&opening);
     match extension {
-        _ if start.starts_with(b"PK\x03\x04") => office::zipped(bytes),
-        _ if start.starts_with(b"\xd0\xcf\x11\xe0") => office::compound(bytes),
-        _ if start.starts_with(b"%PDF-") => pdf(bytes),
-        "pdf" => pdf(bytes),
-        "docx" | "xlsx" | "pptx" => bail!(DAMAGED),
-        "png" | "jpg" | "jpeg" | "gif" | "tif" | "tiff" | "heic" | "bmp" | "webp" => {
-            bail!("is a picture or a scan, which has no text")
+        _ if is_message(&opening) && (has_envelope || extension == "eml") => {
+            mail(bytes).ok_or(Unreadable::Damaged.to_string())
         }
-        "eml" => message(bytes),
-        "htm" | "html" => {
-            let declared = declared_encoding(bytes).filter(|_| std::str::from_utf8(bytes).is_err());
-            Ok(html_to_text(
-                &declared.map_or_else(|| decode_any(bytes), |encoding| encoding.decode(bytes).0.into_owned()),
-            ))
+        _ if is_html || ["htm", "html"].contains(&extension) => {
+            let page = html_file(bytes);
+            let gaps = page.truncated.then(|| "is too long a page to read whole, so its end is missing".to_owned());
+            Ok(Reading { text: page.text, gaps: gaps.into_iter().collect(), ..Reading::default() })
         }
-        "ics" | "vcf" => Ok(unfolded(&plain(bytes)?)),
-        _ if start.starts_with(b"{\\rtf") => bail!(UNKNOWN),
-        _ => plain(bytes),
+        _ => match plain(bytes) {
+            Some(text) if pattern!(r"^\s*BEGIN:V[A-Z]+").is_match(&text) => {
+                Ok(Reading { text: unfolded(&text), ..Reading::default() })
+            }
+            Some(text) if !bytes.is_empty() || !is_of_office(extension) => Ok(Reading { text, ..Reading::default() }),
+            _ if is_of_office(extension) => Err(Unreadable::Damaged.to_string()),
+            _ => Err(Unreadable::OtherKind.to_string()),
+        },
     }
 }
 
-fn plain(bytes: &[u8]) -> Result<String> {
+fn is_of_office(extension: &str) -> bool {
+    ["pdf", "doc", "docx", "xls", "xlsx", "ppt", "pptx", "msg", "zip"].contains(&extension)
+}
+
+fn html_file(bytes: &[u8]) -> Prose {
+    let declared = declared_encoding(bytes).filter(|_| std::str::from_utf8(bytes).is_err() || bytes.contains(&0x1b));
+    Prose::of_html(&declared.map_or_else(|| decode_any(bytes), |encoding| encoding.decode(bytes).0.into_owned()))
+}
+
+fn plain(bytes: &[u8]) -> Option<String> {
     let text = decode_any(bytes);
     let controls = text.chars().filter(|c| c.is_control() && !c.is_whitespace()).count();
-    ensure!(controls * 50 <= text.len() && !text.contains('\0'), UNKNOWN);
-    Ok(text.replace("\r\n", "\n"))
+    (controls * 50 <= text.len() && !text.contains('\0')).then(|| text.replace("\r\n", "\n"))
 }
 
 /// A calendar file wraps its lines and escapes its commas.
 fn unfolded(text: &str) -> String {
     let escape =
         |found: &regex::Captures| if found[1].eq_ignore_ascii_case("n") { "\n  ".into() } else { found[1].to_owned() };
-    crate::model::pattern!(r"\\([nN,;\\])")
-        .replace_all(&text.replace("\n ", "").replace("\n\t", ""), escape)
-        .into_owned()
+    pattern!(r"\\([nN,;\\])").replace_all(&text.replace("\n ", "").replace("\n\t", ""), escape).into_owned()
 }
 
-fn pdf(bytes: &[u8]) -> Result<String> {
-    let is_encrypted = bytes.windows(8).any(|window| window == b"/Encrypt");
-    // Many files are encrypted with an empty password, only to forbid printing.
-    let mut pages = pdf_extract::extract_text_from_mem_by_pages(bytes).unwrap_or_default();
-    ensure!(!pages.is_empty(), if is_encrypted { ENCRYPTED } else { DAMAGED });
-    ensure!(pages.iter().any(|page| !page.trim().is_empty()), "has no text, as a scan has none");
-    // The library stops at the first page that it cannot read.
-    let count = pdf_extract::Document::load_mem(bytes).map_or(0, |document| document.get_pages().len());
-    pages.resize(count.max(pages.len()), "[this page could not be read]".into());
-    let page = |(number, text): (usize, &String)| {
-        format!(
-            "--- Page {number} ---\n{}\n\n",
-            Some(text.trim()).filter(|text| !text.is_empty()).unwrap_or("[no text: empty, or a scan]")
-        )
-    };
-    Ok((1..).zip(&pages).map(page).collect())
-}
-
-fn message(bytes: &[u8]) -> Result<String> {
-    let message = MessageParser::default().parse(bytes).context(DAMAGED)?;
-    let people = |header| Person::join(&Person::in_header(header));
-    let files: Vec<_> = message.attachments().filter_map(mail_parser::MimeHeaders::attachment_name).collect();
-    let headers = [
-        ("From", people(message.from())),
-        ("To", people(message.to())),
-        ("Cc", people(message.cc())),
-        ("Date", message.date().map(mail_parser::DateTime::to_rfc3339)),
-        ("Subject", message.subject().map(str::to_owned)),
-        ("Attachments", Some(files.join(", ")).filter(|names| !names.is_empty())),
-    ];
-    let headers: String =
-        headers.into_iter().filter_map(|(name, value)| Some(format!("{name}: {}\n", value?))).collect();
-    let bodies = message.html_bodies().filter_map(|part| match &part.body {
-        PartType::Html(html) => Some(html_to_text(html)),
-        PartType::Text(text) => Some(text.replace("\r\n", "\n")),
+fn enclosure(part: &MessagePart<'_>) -> Enclosure {
+    let subject = match &part.body {
+        PartType::Message(inner) => inner.subject(),
         _ => None,
-    });
-    Ok(format!("{headers}\n{}", bodies.collect::<Vec<_>>().join("\n\n")))
+    };
+    Enclosure {
+        name: part.attachment_name().or(subject).unwrap_or_default().into(),
+        content: Content::Bytes(part.contents().to_vec()),
+    }
+}
+
+fn mail(bytes: &[u8]) -> Option<Reading> {
+    let mime = Mime::parse(bytes)?;
+    let people = |header| Person::join(&Person::in_header(header));
+    let headers = [
+        ("From", people(mime.outer.from())),
+        ("To", people(mime.outer.to())),
+        ("Cc", people(mime.outer.cc())),
+        ("Date", mime.time().map(String::from)),
+        ("Subject", mime.outer.subject().map(str::to_owned)),
+    ];
+    let read = |piece| match piece {
+        Piece::Html(html) => Prose::of_html(&html),
+        Piece::Text(text) => Prose { text, ..Prose::default() },
+    };
+    let parts = mime.body(read, |part| part.text.trim().is_empty());
+    let gaps = [
+        (mime.is_encrypted(), "is encrypted, so only its headers are given"),
+        (parts.iter().any(|part| part.truncated), "has too long a body to read whole, so its end is missing"),
+    ];
+    Some(Reading {
+        headers: headers.into_iter().filter_map(|(name, value)| Some((name, value?))).collect(),
+        text: parts.iter().map(|part| part.text.trim_end()).collect::<Vec<_>>().join("\n\n"),
+        gaps: gaps.into_iter().filter(|(is_so, _)| *is_so).map(|(_, gap)| gap.into()).collect(),
+        files: mime.attachments().filter(|_| !mime.is_encrypted()).map(enclosure).collect(),
+    })
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_content_tells_the_kind() {
+        let text = |bytes: &[u8], name| read(bytes, name).map(|reading| reading.text);
+        assert_eq!(text(b"<table><tr><td>a<td>1<tr><td>b<td>2</table>", "export.xls").unwrap(), "a | 1\nb | 2");
+        assert_eq!(
+            text(b"Subject: rent\nTo: all\n\nIt is due.", "note.txt").unwrap(),
+            "Subject: rent\nTo: all\n\nIt is due."
+        );
+        assert_eq!(text(b"{\\rtf1 Hello}", "letter.doc").unwrap(), "Hello");
+        assert!(text(b"\x89PNG\r\n", "scan.pdf").unwrap_err().contains("a picture"));
+        assert_eq!(text(b"\0\x01\x02", "a.docx").unwrap_err(), "is damaged");
+    }
 }

@@ -2,42 +2,66 @@
 
 mod formats;
 pub mod mime;
-mod office;
+mod nested;
 
 use std::{
-    io::Read,
+    fs::File,
+    io::{BufWriter, Read, Write},
     path::Path,
     process::{ExitCode, Stdio},
     time::Duration,
 };
 
-use crate::model::head;
+use serde::{Deserialize, Serialize};
 
 pub const MOST_BYTES: u64 = 50 << 20;
 /// The first argument of the child.
 pub const READER: &str = "--read-attachment";
 const MOST_MEMORY: u64 = 1 << 30;
-const MOST_CHARACTERS: usize = 2 << 20;
 const PATIENCE: Duration = Duration::from_secs(30);
 
-/// The text and whether it was cut, or why there is none, in words that follow the file's name.
-pub type Outcome = Result<(String, bool), String>;
+/// What the child is asked.
+#[derive(Serialize, Deserialize)]
+pub struct Wanted {
+    pub name: String,
+    /// With it, only the files that match are read: the one given, or else those inside it.
+    pub glob: Option<String>,
+}
+
+/// One file's text.
+#[derive(Debug, PartialEq, Serialize, Deserialize)]
+pub struct Found {
+    /// That of a file inside another is `outer/inner`.
+    pub name: String,
+    pub size: Option<u64>,
+    pub text: Option<String>,
+    /// What is missing from the text, or why there is none, in words that follow the name.
+    pub gaps: Vec<String>,
+}
+
+impl Found {
+    pub fn unreadable(name: &str, why: impl ToString) -> Self {
+        Self { name: name.into(), size: None, text: None, gaps: vec![why.to_string()] }
+    }
+}
 
 pub fn too_large() -> String {
     format!("is larger than the limit of {} MiB", MOST_BYTES >> 20)
 }
 
 /// `program` is our own binary.
-pub async fn text_of(program: &Path, file: &Path, name: &str) -> Outcome {
-    let cannot_start = |cause: std::io::Error| format!("could not be read: {cause}");
+pub async fn read(program: &Path, file: File, wanted: &Wanted) -> Vec<Found> {
     let mut reader = tokio::process::Command::new(program);
-    reader.arg(READER).arg(Path::new(name).extension().filter(|extension| extension.len() < 12).unwrap_or_default());
-    reader.stdin(std::fs::File::open(file).map_err(cannot_start)?).stderr(Stdio::null()).kill_on_drop(true);
-    let finished = tokio::time::timeout(PATIENCE, reader.output()).await;
-    let output =
-        finished.map_err(|_| format!("took more than {} s to read", PATIENCE.as_secs()))?.map_err(cannot_start)?;
-    serde_json::from_slice(&output.stdout)
-        .unwrap_or_else(|_| Err("is damaged, or needs too much memory to read".into()))
+    reader.arg(READER).arg(serde_json::json!(wanted).to_string()).stdin(file).stderr(Stdio::null()).kill_on_drop(true);
+    let why = match tokio::time::timeout(PATIENCE, reader.output()).await {
+        Ok(Ok(output)) => match serde_json::from_slice(&output.stdout) {
+            Ok(found) => return found,
+            Err(_) => format!("is damaged, or needs more than {} MiB of memory to read", MOST_MEMORY >> 20),
+        },
+        Ok(Err(cause)) => format!("could not be read: {cause}"),
+        Err(_) => format!("took more than {} s to read", PATIENCE.as_secs()),
+    };
+    vec![Found::unreadable(&wanted.name, why)]
 }
 
 fn confine() {
@@ -55,19 +79,20 @@ fn confine() {
     crate::windows::limit_own_memory(MOST_MEMORY as usize);
 }
 
-/// The child: a file on standard input, and an `Outcome` on standard output.
-pub fn serve(extension: &str) -> ExitCode {
+/// The child: a file on standard input, and what was found on standard output.
+pub fn serve(wanted: &str) -> ExitCode {
     confine();
-    let mut bytes = Vec::new();
-    let outcome: Outcome = match std::io::stdin().take(MOST_BYTES + 1).read_to_end(&mut bytes) {
-        Ok(length) if length as u64 > MOST_BYTES => Err(too_large()),
-        Ok(_) => formats::text(&bytes, &extension.to_lowercase()).map_err(|problem| problem.to_string()).map(|text| {
-            let kept = head(text.trim_end(), MOST_CHARACTERS);
-            (kept.to_owned(), kept.len() < text.trim_end().len())
-        }),
-        Err(cause) => Err(format!("could not be read: {cause}")),
+    let (Ok(wanted), mut bytes) = (serde_json::from_str::<Wanted>(wanted), Vec::new()) else {
+        return ExitCode::FAILURE;
     };
-    serde_json::to_writer(std::io::stdout().lock(), &outcome).map_or(ExitCode::FAILURE, |()| ExitCode::SUCCESS)
+    let found = match std::io::stdin().take(MOST_BYTES + 1).read_to_end(&mut bytes) {
+        Ok(length) if length as u64 > MOST_BYTES => vec![Found::unreadable(&wanted.name, too_large())],
+        Ok(_) => nested::find(bytes, &wanted),
+        Err(cause) => vec![Found::unreadable(&wanted.name, format!("could not be read: {cause}"))],
+    };
+    let mut output = BufWriter::with_capacity(1 << 16, std::io::stdout().lock());
+    let is_written = serde_json::to_writer(&mut output, &found).is_ok() && output.flush().is_ok();
+    if is_written { ExitCode::SUCCESS } else { ExitCode::FAILURE }
 }
 
 #[cfg(all(test, unix))]
@@ -82,6 +107,7 @@ mod tests {
         let reader = dir.path().join("reader");
         std::fs::write(&reader, "#!/bin/sh\nexec sleep 60").unwrap();
         std::fs::set_permissions(&reader, PermissionsExt::from_mode(0o755)).unwrap();
-        assert_eq!(text_of(&reader, &reader, "a.pdf").await, Err("took more than 30 s to read".into()));
+        let found = read(&reader, File::open(&reader).unwrap(), &Wanted { name: "a.pdf".into(), glob: None }).await;
+        assert_eq!(found, [Found::unreadable("a.pdf", "took more than 30 s to read")]);
     }
 }

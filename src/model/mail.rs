@@ -223,6 +223,22 @@ pub struct Attachment {
     pub url: Option<String>,
 }
 
+/// What `--name` means.
+pub fn name_matcher(glob: &str) -> Result<globset::GlobMatcher, globset::Error> {
+    Ok(globset::GlobBuilder::new(glob).case_insensitive(true).build()?.compile_matcher())
+}
+
+/// Whether a file is worth opening for the files in it. A mail that Exchange names by its subject can end in anything.
+pub fn may_hold_files(name: &str) -> bool {
+    let extension = name.rsplit_once('.').map(|(_, extension)| extension.to_lowercase());
+    let is_extension = |ending: &String| {
+        (1..=4).contains(&ending.len())
+            && ending.starts_with(|c: char| c.is_ascii_alphabetic())
+            && !ending.contains(' ')
+    };
+    extension.filter(is_extension).is_none_or(|extension| ["zip", "eml", "msg", "dat"].contains(&extension.as_str()))
+}
+
 /// The folders that every mailbox has, whatever they are called.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
 pub enum WellKnown {

@@ -15,8 +15,9 @@ pub fn day_and_time(value: &Value) -> Option<String> {
     Some(value.as_str()?.parse::<Moment>().ok()?.wall_clock().strftime("%a %-d %b %H:%M").to_string())
 }
 
-fn has_sections(layout: Layout) -> bool {
-    matches!(layout, Layout::Sections | Layout::Triage | Layout::Cleanup)
+/// A document that `inspect` has read is one record.
+fn has_sections(layout: Layout, results: &Map<String, Value>) -> bool {
+    matches!(layout, Layout::Sections | Layout::Triage | Layout::Cleanup) && !results.contains_key("text")
 }
 
 pub fn keep_fields(envelope: &mut Value, layout: Layout, fields: &[String]) {
@@ -38,7 +39,7 @@ pub fn keep_fields(envelope: &mut Value, layout: Layout, fields: &[String]) {
     }
     match &mut envelope["results"] {
         _ if fields.is_empty() => {}
-        Value::Object(sections) if has_sections(layout) => {
+        Value::Object(sections) if has_sections(layout, sections) => {
             sections.values_mut().filter(|section| section.is_array()).for_each(|section| keep(section, fields))
         }
         results => keep(results, fields),
@@ -59,7 +60,7 @@ pub fn of(envelope: &Value, layout: Layout) -> Vec<Value> {
             vec![json!({"raw_response": envelope["raw_response"]})]
         }
         Value::Array(records) => records.clone(),
-        Value::Object(sections) if has_sections(layout) => {
+        Value::Object(sections) if has_sections(layout, sections) => {
             let in_section = |name: &String, record: &Value| {
                 Some([("section".to_owned(), json!(name))].into_iter().chain(record.as_object()?.clone()).collect())
             };

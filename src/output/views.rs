@@ -125,6 +125,10 @@ fn cut(record: &Value) -> Option<Block> {
     (record["truncated"] == true).then(|| Block::Text(format!("(The rest was cut.{way_on})")))
 }
 
+fn file(file: &Value) -> impl Iterator<Item = Block> {
+    [Block::Heading(text(&file["name"])), Block::Text(text(&file["text"]))].into_iter().chain(cut(file))
+}
+
 fn message(message: &Value) -> Vec<Block> {
     let headers = [
         ("From", "from"),
@@ -195,11 +199,9 @@ pub fn of(envelope: &Value, layout: Layout) -> Document {
     let results = &envelope["results"];
     Document(match layout {
         Layout::Rows(_) if each(results).iter().any(|file| file.get("text").is_some()) => {
-            let file = |file: &Value| {
-                [Block::Heading(text(&file["name"])), Block::Text(text(&file["text"]))].into_iter().chain(cut(file))
-            };
             each(results).iter().flat_map(file).collect()
         }
+        Layout::Sections if results.get("text").is_some() => file(results).collect(),
         Layout::Message if results.is_array() => {
             each(results).iter().flat_map(|thread| of(&serde_json::json!({"results": thread}), layout).0).collect()
         }

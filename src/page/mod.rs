@@ -18,4 +18,6 @@ mod text;
 pub mod words;
 
 pub use snapshot::{Control, Node, Purpose, Scrolled, Snapshot};
-pub use text::{Prose, html_to_text, unwrap_safe_link};
+#[cfg(test)]
+pub use text::html_to_text;
+pub use text::{Prose, unwrap_safe_link};

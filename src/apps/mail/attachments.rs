@@ -12,21 +12,33 @@ use crate::{
     },
     browser::Mark,
     error::{Caveat, Error, Result},
-    model::{Attachment, Listing},
+    model::{Attachment, Listing, may_hold_files, name_matcher},
     page::{
         Control, Snapshot,
         mail::{Card, Pane, download_command},
     },
 };
 
-fn name_matcher(glob: Option<&str>) -> Result<globset::GlobMatcher> {
-    let glob = globset::GlobBuilder::new(glob.unwrap_or("*")).case_insensitive(true).build();
-    Ok(glob.map_err(|cause| Error::invalid(format!("--name is not a pattern: {cause}")))?.compile_matcher())
+/// Takes the files away again if the work is given up, as when the caller is killed.
+struct Unclaimed<'a>(Option<&'a Path>);
+
+impl Drop for Unclaimed<'_> {
+    fn drop(&mut self) {
+        self.0.into_iter().for_each(|staging| drop(std::fs::remove_dir_all(staging)));
+    }
 }
 
 impl Mail {
     pub async fn attachments(&mut self, job: &Job, wanted: &Attachments) -> Result<Listing<Attachment>> {
-        let matcher = name_matcher(wanted.glob.as_deref())?;
+        let matcher = name_matcher(wanted.glob.as_deref().unwrap_or("*"));
+        let matcher = matcher.map_err(|cause| Error::invalid(format!("--name is not a pattern: {cause}")))?;
+        let is_named_as_outer =
+            |name: &str| wanted.glob.as_ref().is_some_and(|glob| glob.starts_with(&format!("{name}/")));
+        let may_hold_match =
+            |file: &Attachment| !file.is_link && (may_hold_files(&file.name) || is_named_as_outer(&file.name));
+        let is_wanted =
+            |file: &Attachment| matcher.is_match(&file.name) || (wanted.with_holders && may_hold_match(file));
+        let mut unclaimed = Unclaimed(wanted.staging.as_deref());
         let thread = self.open(job, &wanted.id, None, Depth::Cards).await?;
         let mut found = Vec::new();
         for open in self.messages(job, &thread, Depth::Cards) {
@@ -37,7 +49,7 @@ impl Mail {
                 );
             }
             let files = open.attachments.into_iter().flatten().enumerate();
-            for (position, mut attachment) in files.filter(|(_, file)| matcher.is_match(&file.name)) {
+            for (position, mut attachment) in files.filter(|(_, file)| is_wanted(file)) {
                 let is_too_large = attachment.size.zip(wanted.most_bytes).is_some_and(|(size, most)| size > most);
                 if let Some(staging) = wanted.staging.as_ref().filter(|_| !attachment.is_link && !is_too_large) {
                     job.report.progress(format!("Saving {}", attachment.name));
@@ -56,6 +68,7 @@ impl Mail {
                 found.push(attachment);
             }
         }
+        unclaimed.0.take();
         Ok(Listing { items: found, complete: !job.report.has(Caveat::Incomplete) })
     }
 }

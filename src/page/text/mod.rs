@@ -84,7 +84,7 @@ impl Prose {
     }
 }
 
-/// The text of a mail body that came as HTML.
+#[cfg(test)]
 pub fn html_to_text(html: &str) -> String {
     Prose::of_html(html).text
 }

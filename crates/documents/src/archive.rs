@@ -1,0 +1,87 @@
+//! A ZIP file, of which only so much is ever unpacked.
+
+use std::{
+    cell::{Cell, RefCell},
+    io::{Cursor, Read},
+};
+
+use zip::{ZipArchive, result::ZipError};
+
+use crate::{Content, Enclosure, MOST_UNPACKED, Reading, Result, Unreadable};
+
+const MOST_LISTED: usize = 10_000;
+
+pub struct Archive {
+    zip: RefCell<ZipArchive<Cursor<Vec<u8>>>>,
+    /// The sizes that an archive states can lie, and one part can be used many times.
+    bytes_left: Cell<u64>,
+}
+
+impl Archive {
+    pub fn open(bytes: &[u8]) -> Result<Self> {
+        let mut zip = ZipArchive::new(Cursor::new(bytes.to_vec())).map_err(|_| Unreadable::Damaged)?;
+        let sizes = (0..zip.len()).filter_map(|at| Some(zip.by_index_raw(at).ok()?.size()));
+        if sizes.fold(0, u64::saturating_add) > MOST_UNPACKED {
+            return Err(Unreadable::Swells);
+        }
+        Ok(Self { zip: zip.into(), bytes_left: MOST_UNPACKED.into() })
+    }
+
+    fn name(&self, at: usize) -> Option<String> {
+        Some(self.zip.borrow_mut().by_index_raw(at).ok()?.name().ok()?.replace('\\', "/"))
+    }
+
+    /// Office does not mind the case of a part's name.
+    fn index(&self, name: &str) -> Option<usize> {
+        let (exact, count) = (self.zip.borrow().index_for_name(name), self.zip.borrow().len());
+        exact.or_else(|| (0..count).find(|at| self.name(*at).is_some_and(|found| found.eq_ignore_ascii_case(name))))
+    }
+
+    pub fn has(&self, name: &str) -> bool {
+        self.index(name).is_some()
+    }
+
+    fn unpack(&self, at: usize) -> Result<Vec<u8>> {
+        let mut zip = self.zip.borrow_mut();
+        let entry = zip.by_index(at).map_err(|cause| match cause {
+            ZipError::UnsupportedArchive(ZipError::PASSWORD_REQUIRED) => Unreadable::Encrypted,
+            ZipError::CompressionMethodNotSupported(_) => Unreadable::OtherKind,
+            _ => Unreadable::Damaged,
+        })?;
+        let left = self.bytes_left.get();
+        let mut bytes = Vec::with_capacity(entry.size().min(left) as usize);
+        let outcome = entry.take(left + 1).read_to_end(&mut bytes);
+        self.bytes_left.set(left.saturating_sub(bytes.len() as u64));
+        outcome.map_err(|_| Unreadable::Damaged)?;
+        if bytes.len() as u64 > left { Err(Unreadable::Swells) } else { Ok(bytes) }
+    }
+
+    pub fn bytes(&self, name: &str) -> Result<Vec<u8>> {
+        self.unpack(self.index(name).ok_or(Unreadable::Damaged)?)
+    }
+
+    /// A part in UTF-8 or UTF-16.
+    pub fn text(&self, name: &str) -> Result<String> {
+        let bytes = self.bytes(name)?;
+        match encoding_rs::Encoding::for_bom(&bytes) {
+            Some((encoding, _)) => Ok(encoding.decode(&bytes).0.into_owned()),
+            None => String::from_utf8(bytes).map_err(|_| Unreadable::Damaged),
+        }
+    }
+
+    pub fn listing(&self) -> Reading {
+        let count = self.zip.borrow().len();
+        let is_file = |name: &String| !name.ends_with('/') && !name.starts_with("__MACOSX/");
+        let enclosure = |at: usize| {
+            let name = self.name(at).filter(is_file)?;
+            Some(Enclosure { name, content: self.unpack(at).map_or_else(Content::Unreadable, Content::Bytes) })
+        };
+        let gaps =
+            (count > MOST_LISTED).then(|| format!("holds {count} files, of which only {MOST_LISTED} are listed"));
+        Reading {
+            files: (0..count.min(MOST_LISTED)).filter_map(enclosure).collect(),
+            gaps: gaps.into_iter().collect(),
+            ..Reading::default()
+        }
+    }
+}

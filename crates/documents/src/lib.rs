@@ -1,0 +1,142 @@
+//! The text of PDF, Office and Outlook files, as a person sees it. [`read`] is the whole interface.
+//!
+//! | Module | Reads | With |
+//! |---|---|---|
+//! | `pdf` | PDF | hayro, which draws the page. We place the glyphs |
+//! | `ooxml` | .docx, .xlsx, .pptx | XML parsers, and ssfmt for Excel's number formats |
+//! | `legacy` | .doc, .xls, .ppt, .xlsb | office_oxide |
+//! | `outlook` | .msg, winmail.dat | cfb and compressed-rtf |
+//! | `rtf`, `open_document`, `archive` | RTF, .odt, .ods, .odp, ZIP | |
+//!
+//! `marks` and `sheet` hold what all of them write alike. A reader may panic or run long on a hostile file, so the caller
+//! runs this in a process of its own.
+
+mod archive;
+mod legacy;
+mod marks;
+mod ooxml;
+mod open_document;
+mod outlook;
+mod pdf;
+mod rtf;
+mod sheet;
+mod xml;
+
+use std::{fmt, io::Cursor};
+
+/// What one archive may unpack to.
+const MOST_UNPACKED: u64 = 200 << 20;
+/// A few cells can spread over a table of any size.
+const MOST_TEXT: usize = 64 << 20;
+
+pub type HtmlToText = fn(&[u8]) -> String;
+
+#[derive(Debug, Default)]
+pub struct Reading {
+    /// A mail's sender, subject and so on. No other file has any.
+    pub headers: Vec<(&'static str, String)>,
+    pub text: String,
+    /// What is missing from the text, in words that follow the file's name.
+    pub gaps: Vec<String>,
+    pub files: Vec<Enclosure>,
+}
+
+/// A file inside a file.
+#[derive(Debug)]
+pub struct Enclosure {
+    pub name: String,
+    pub content: Content,
+}
+
+#[derive(Debug)]
+pub enum Content {
+    Bytes(Vec<u8>),
+    /// A mail in a .msg is no file of its own.
+    Mail(Reading),
+    Unreadable(Unreadable),
+}
+
+/// It displays as words that follow the file's name.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub enum Unreadable {
+    /// Not one of this crate's formats.
+    OtherKind,
+    Damaged,
+    Encrypted,
+    Scan,
+    Swells,
+}
+
+type Result<T> = std::result::Result<T, Unreadable>;
+
+impl fmt::Display for Unreadable {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::OtherKind => write!(f, "is of a kind whose text we cannot read"),
+            Self::Damaged => write!(f, "is damaged"),
+            Self::Encrypted => write!(f, "is encrypted"),
+            Self::Scan => write!(f, "has no text, as a scan has none"),
+            Self::Swells => write!(f, "is an archive that swells to more than {} MiB", MOST_UNPACKED >> 20),
+        }
+    }
+}
+
+/// The kind of file is told from its content. Mail and Word files can hold HTML, which goes through `html_to_text`.
+pub fn read(bytes: &[u8], html_to_text: HtmlToText) -> Result<Reading> {
+    // Some programs write a few bytes before a PDF's header.
+    let opening = &bytes[..bytes.len().min(1_024)];
+    let is_pdf = || {
+        opening.trim_ascii_start().starts_with(b"%PDF-")
+            || (contains(opening, b"%PDF-") && contains(&bytes[bytes.len().saturating_sub(64)..], b"%%EOF"))
+    };
+    match bytes {
+        [b'P', b'K', 3, 4, ..] | [b'P', b'K', 5, 6, ..] => zipped(bytes, html_to_text),
+        [0xd0, 0xcf, 0x11, 0xe0, ..] => compound(bytes, html_to_text),
+        [0x78, 0x9f, 0x3e, 0x22, ..] => outlook::tnef::read(bytes, html_to_text),
+        _ if opening.trim_ascii_start().starts_with(b"{\\rt") => Ok(rtf::read(bytes)),
+        _ if is_pdf() => pdf::read(bytes),
+        _ => Err(Unreadable::OtherKind),
+    }
+}
+
+fn contains(bytes: &[u8], part: &[u8]) -> bool {
+    bytes.windows(part.len()).any(|window| window == part)
+}
+
+fn zipped(bytes: &[u8], html_to_text: HtmlToText) -> Result<Reading> {
+    let archive = archive::Archive::open(bytes)?;
+    match ooxml::main_part(&archive) {
+        Some(main) if main.ends_with(".bin") => legacy::read(bytes, office_oxide::DocumentFormat::Xlsx),
+        Some(main) => ooxml::read(&archive, &main, html_to_text),
+        None if archive.has("content.xml") && archive.has("META-INF/manifest.xml") => open_document::read(&archive),
+        None => Ok(archive.listing()),
+    }
+}
+
+/// The container of the old formats, and of any new one that has a password.
+fn compound(bytes: &[u8], html_to_text: HtmlToText) -> Result<Reading> {
+    use office_oxide::DocumentFormat::{Doc, Ppt};
+    let mut file = cfb::CompoundFile::open(Cursor::new(bytes)).map_err(|_| Unreadable::Damaged)?;
+    match () {
+        () if file.exists("EncryptedPackage") => Err(Unreadable::Encrypted),
+        () if file.exists("WordDocument") => legacy::read(bytes, Doc),
+        () if file.exists("PowerPoint Document") => legacy::read(bytes, Ppt),
+        () if file.exists("Workbook") || file.exists("Book") => legacy::workbook::read(bytes, &mut file),
+        () if file.exists("__properties_version1.0") => Ok(outlook::msg::read(&mut file, html_to_text)),
+        () => Err(Unreadable::OtherKind),
+    }
+}
+
+impl Reading {
+    /// Adds a part under its heading, unless it is empty.
+    fn section(&mut self, heading: &str, text: &str) {
+        if !text.trim().is_empty() {
+            self.text.truncate(self.text.trim_end().len());
+            self.text += &format!(
+                "{}--- {heading} ---\n{}\n",
+                if self.text.is_empty() { "" } else { "\n\n" },
+                text.trim_matches('\n')
+            );
+        }
+    }
+}
