@@ -15,11 +15,15 @@ use crate::{
 /// `name` only settles what the content leaves open.
 pub fn read(bytes: &[u8], name: &str) -> Result<Reading, String> {
     let extension = name.rsplit_once('.').map(|(_, extension)| extension.to_lowercase()).unwrap_or_default();
-    let outcome = catch_unwind(|| match outlook_documents::read(bytes, |html| html_file(html).text) {
-        Err(Unreadable::OtherKind) => textual(bytes, &extension),
-        known => known.map_err(|why| why.to_string()),
-    });
+    let outcome = catch_unwind(|| unguarded(bytes, &extension));
     outcome.unwrap_or(Err("is damaged, or of a form that our reader fails on".into()))
+}
+
+fn unguarded(bytes: &[u8], extension: &str) -> Result<Reading, String> {
+    match outlook_documents::read(bytes, |html| html_file(html).text) {
+        Err(Unreadable::OtherKind) => textual(bytes, extension),
+        known => known.map_err(|why| why.to_string()),
+    }
 }
 
 fn is_picture(bytes: &[u8]) -> bool {
@@ -123,7 +127,59 @@ fn mail(bytes: &[u8]) -> Option<Reading> {
 
 #[cfg(test)]
 mod tests {
+    use proptest::prelude::*;
+
     use super::*;
+
+    fn cases() -> Vec<Vec<u8>> {
+        let folder = std::fs::read_dir(concat!(env!("CARGO_MANIFEST_DIR"), "/tests/e2e/fixtures/files")).unwrap();
+        let mut paths: Vec<_> = folder.map(|entry| entry.unwrap().path()).collect();
+        paths.sort();
+        paths.iter().map(|path| std::fs::read(path).unwrap()).collect()
+    }
+
+    /// Damage to an archive only fails its checksum, so it is done to a part before that is packed.
+    fn in_a_part(bytes: &[u8], part: prop::sample::Index, damage: impl Fn(&mut Vec<u8>)) -> Option<Vec<u8>> {
+        use std::io::{Cursor, Read, Write};
+        let mut archive = zip::ZipArchive::new(Cursor::new(bytes)).ok()?;
+        let mut copy = zip::ZipWriter::new(Cursor::new(Vec::new()));
+        let chosen = part.index(archive.len());
+        for at in 0..archive.len() {
+            let (mut file, mut content) = (archive.by_index(at).unwrap(), Vec::new());
+            file.read_to_end(&mut content).unwrap();
+            if at == chosen {
+                damage(&mut content);
+            }
+            let stored = zip::write::SimpleFileOptions::default().compression_method(zip::CompressionMethod::Stored);
+            copy.start_file(String::from_utf8_lossy(file.name_raw()), stored).unwrap();
+            copy.write_all(&content).unwrap();
+        }
+        Some(copy.finish().unwrap().into_inner())
+    }
+
+    proptest! {
+        #![proptest_config(ProptestConfig { cases: 24, ..crate::testing::seeded() })]
+
+        #[test]
+        fn no_reader_panics_or_swells_on_a_file_that_is_cut_or_scrambled(
+            part: prop::sample::Index,
+            cut: Option<prop::sample::Index>,
+            changes in prop::collection::vec((any::<prop::sample::Index>(), prop_oneof![any::<u8>(), b'0'..=b'9']), 0..6),
+        ) {
+            let damage = |bytes: &mut Vec<u8>| {
+                changes.iter().for_each(|(at, byte)| *at.get_mut(bytes) = *byte);
+                bytes.truncate(cut.map_or(usize::MAX, |cut| cut.index(bytes.len())));
+            };
+            for mut bytes in cases() {
+                let packed = in_a_part(&bytes, part, damage);
+                damage(&mut bytes);
+                for bytes in packed.into_iter().chain([bytes]) {
+                    let reading = unguarded(&bytes, "").unwrap_or_default();
+                    prop_assert!(reading.text.len() < 100_000);
+                }
+            }
+        }
+    }
 
     #[test]
     fn the_content_tells_the_kind() {

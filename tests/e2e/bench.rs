@@ -9,7 +9,7 @@ use std::{
 use outlook_web::demo::{Quirk, Scenario};
 use serde_json::json;
 
-use crate::{bare::Bare, support::*};
+use crate::{bare::Bare, made_files, support::*};
 
 const RUNS: usize = 11;
 const QUERIES: [&str; 2] = ["from:mateo", "from:priya"];
@@ -191,6 +191,37 @@ async fn long_lists_and_start_up() {
             times.push(time(async { drop(fixture.command(&[flag]).output()) }).await);
         }
         println!("{flag}: {:.1} ms", middle(times));
+    }
+}
+
+#[tokio::test]
+#[ignore = "a benchmark; run by scripts/bench"]
+async fn documents() {
+    use calamine::Reader;
+    let fixture = fixture(0, 0);
+    let run = async |mut command: std::process::Command| {
+        time(async { assert!(command.stdout(Stdio::null()).status().unwrap().success()) }).await
+    };
+    let ours = async |path: &str| run(fixture.command(&["inspect", path, "--text", "--max-chars", "60000000"])).await;
+    let pdfs = [30, 300].map(|pages| fixture.write(&format!("{pages}.pdf"), made_files::long_pdf(pages)));
+    let books = [10_000, 100_000].map(|rows| fixture.write(&format!("{rows}.xlsx"), made_files::long_workbook(rows)));
+    let pdftotext = async |_| {
+        let mut command = fixture.program("pdftotext");
+        command.args(["-layout", &pdfs[1], "-"]);
+        run(command).await
+    };
+    let calamine = async |_| {
+        time(async {
+            let sheet = calamine::open_workbook_auto(&books[1]).unwrap().worksheet_range_at(0).unwrap().unwrap();
+            let line = |row: &[calamine::Data]| row.iter().map(ToString::to_string).collect::<Vec<_>>().join(" | ");
+            assert!(sheet.rows().map(line).collect::<String>().contains("Order 100000"));
+        })
+        .await
+    };
+    compare("PDF of 300 pages", RUNS, async |_| ours(&pdfs[1]).await, pdftotext).await;
+    compare("sheet of 100,000 rows", RUNS, async |_| ours(&books[1]).await, calamine).await;
+    for (case, [short, long]) in [("300 pages against 30", &pdfs), ("100,000 rows against 10,000", &books)] {
+        compare(case, RUNS, async |_| ours(long).await, async |_| ours(short).await).await;
     }
 }
 

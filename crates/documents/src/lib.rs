@@ -119,7 +119,12 @@ fn compound(bytes: &[u8], html_to_text: HtmlToText) -> Result<Reading> {
     let mut file = cfb::CompoundFile::open(Cursor::new(bytes)).map_err(|_| Unreadable::Damaged)?;
     match () {
         () if file.exists("EncryptedPackage") => Err(Unreadable::Encrypted),
-        () if file.exists("WordDocument") => legacy::read(bytes, Doc),
+        () if file.exists("WordDocument") => {
+            let mut reading = legacy::read(bytes, Doc)?;
+            let lost = "has numbered lists or headings, whose numbers are missing from the text";
+            reading.gaps.extend(legacy::lists::are_numbered(&mut file).then(|| lost.into()));
+            Ok(reading)
+        }
         () if file.exists("PowerPoint Document") => legacy::read(bytes, Ppt),
         () if file.exists("Workbook") || file.exists("Book") => legacy::workbook::read(bytes, &mut file),
         () if file.exists("__properties_version1.0") => Ok(outlook::msg::read(&mut file, html_to_text)),

@@ -51,8 +51,12 @@ impl Format {
     pub fn new(id: u32, code: Option<&str>, counts_from_1904: bool) -> Self {
         let code = code.or(built_in(id)).filter(|code| !code.eq_ignore_ascii_case("general") && *code != "@");
         let date_system = if counts_from_1904 { DateSystem::Date1904 } else { DateSystem::Date1900 };
+        // An empty section shows nothing, which ssfmt takes for General.
+        let with_blanks = |code: &str| {
+            code.split(';').map(|part| if part.is_empty() { "\" \"" } else { part }).collect::<Vec<_>>().join(";")
+        };
         Self {
-            code: code.and_then(|code| NumberFormat::parse(code).ok()),
+            code: code.filter(|code| !code.is_empty()).and_then(|code| NumberFormat::parse(&with_blanks(code)).ok()),
             options: FormatOptions { date_system, ..FormatOptions::default() },
             hides_text: code.is_some_and(|code| code.ends_with(';') && code.matches(';').count() == 3),
         }
@@ -208,6 +212,7 @@ mod tests {
             ("[<=9999999]###\\-####;\\(###\\)\\ ###\\-####", 2_025_550_142.0, "(202) 555-0142"),
             ("General\" kg\"", 12.5, "12.5 kg"),
             (";;;", 7.0, ""),
+            ("0;-0;;@", 0.0, ""),
         ] {
             assert_eq!(Format::new(164, Some(code), false).number(number).trim(), shown, "{code}");
         }

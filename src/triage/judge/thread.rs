@@ -24,9 +24,11 @@ pub struct Verdict {
     pub oldest: Option<Moment>,
     /// When I last wrote. The inner `None` is a reply without a time.
     pub my_reply: Option<Option<Moment>>,
-    /// Who took a request back, and when.
-    pub withdrawals: Vec<(Person, Option<Moment>)>,
+    pub withdrawals: Vec<Withdrawal>,
 }
+
+/// Who took a request back, and when.
+type Withdrawal = (Person, Option<Moment>);
 
 impl Judge<'_> {
     /// `mails` are those of one thread, oldest first, and at least one.
@@ -87,7 +89,7 @@ impl Judge<'_> {
         &self,
         mails: &[Mail],
         places: impl Iterator<Item = usize>,
-    ) -> (Vec<(usize, Facts<'_>)>, Vec<(Person, Option<Moment>)>) {
+    ) -> (Vec<(usize, Facts<'_>)>, Vec<Withdrawal>) {
         let (mut standing, mut withdrawals) = (Vec::<(usize, Facts<'_>)>::new(), Vec::new());
         for at in places {
             let facts = self.facts(&mails[at]);

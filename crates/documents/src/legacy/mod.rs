@@ -1,5 +1,6 @@
 //! Word and PowerPoint 97 to 2003, and Excel's binary workbooks, as office_oxide reads them.
 
+pub mod lists;
 pub mod workbook;
 
 use std::io::Cursor;

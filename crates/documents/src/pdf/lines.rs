@@ -136,6 +136,8 @@ fn line(mut words: Vec<Word>, baseline: f64, size: f64, draws_spaces: bool, rule
     words.dedup_by(|next, one| {
         next.text == one.text && next.left - one.left < ((one.right - one.left) * 0.3).min(one.size * 0.3)
     });
+    // Such a line is drawn run by run, in no order of place.
+    let is_leftwards = |word: &Word| word.is_spaced && word.text.contains(runs_leftwards);
     let mut pieces: Vec<Piece> = Vec::new();
     for word in words {
         let is_first = pieces.len() == 1;
@@ -143,7 +145,7 @@ fn line(mut words: Vec<Word>, baseline: f64, size: f64, draws_spaces: bool, rule
             let Some(last) = piece.words.last() else { return false };
             let widest = match last.is_spaced {
                 _ if is_first && piece.words.len() == 1 && is_marker(&last.text) => 4.0,
-                _ if word.order.abs_diff(last.order) > LONGEST_DETOUR => NO_SPACE,
+                _ if word.order.abs_diff(last.order) > LONGEST_DETOUR && !is_leftwards(last) => NO_SPACE,
                 true => STRETCHED_SPACE,
                 false if draws_spaces => NO_SPACE,
                 false => UNDRAWN_SPACE,

@@ -39,7 +39,8 @@ fn as_table(boxes: &mut [Placed], row_cuts: &[(usize, f64)]) -> Option<String> {
 
 /// Cuts the slide at its widest gap, and each part again.
 pub fn text(boxes: &mut [Placed]) -> String {
-    let (across, down): (fn(Rect) -> _, fn(Rect) -> _) = (|area| (area.x0, area.x1), |area| (area.y0, area.y1));
+    let across = |area: Rect| (area.x0, area.x1);
+    let down = |area: Rect| (area.y0, area.y1);
     let widest = |cuts: &[(usize, f64)]| cuts.iter().copied().max_by(|one, other| one.1.total_cmp(&other.1));
     let (between_columns, row_cuts) = (widest(&cuts(boxes, across)), cuts(boxes, down));
     if let Some(table) = as_table(boxes, &row_cuts) {

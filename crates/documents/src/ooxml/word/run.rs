@@ -87,9 +87,8 @@ impl<'s> Flow<'s> {
                 }
                 _ => continue,
             };
-            if !is_unseen && self.fields.iter().all(|field| field.result.is_some())
-                || (child.name() == "fldChar" && !is_unseen)
-            {
+            let is_field_code = child.name() != "fldChar" && self.fields.iter().any(|field| field.result.is_none());
+            if !is_unseen && !is_field_code {
                 self.write(&text, look, line);
             }
         }
