@@ -16,7 +16,7 @@ use crate::{
         copilot::Conversation,
         dates::Clock,
         mail::{Coverage, FolderTree, ListView, Pane, search_box},
-        responses::{Content, Question, Records},
+        responses::{Content, Parameters, Records},
         saved::Contents,
         teams::{self, AppBar},
     },
@@ -66,7 +66,7 @@ fn filled(list: &Value) -> Value {
 }
 
 /// The records, and what the last list was asked for with.
-fn hear(page: &Recording) -> (Records, Option<Question>) {
+fn hear(page: &Recording) -> (Records, Option<Parameters>) {
     let (mut records, mut latest) = (Records::default(), None);
     for (serial, response) in (1..).zip(&page.responses) {
         let content = match response.kind {
@@ -74,9 +74,9 @@ fn hear(page: &Recording) -> (Records, Option<Question>) {
             RequestKind::Thread => Content::Threads,
             _ => Content::Rows,
         };
-        let question = Question::read(&response.request);
-        records.absorb(&response.body, content, &question, serial);
-        latest = (response.kind == RequestKind::List).then_some(question).or(latest);
+        let parameters = Parameters::read(&response.request);
+        records.absorb(&response.body, content, &parameters, serial);
+        latest = (response.kind == RequestKind::List).then_some(parameters).or(latest);
     }
     (records, latest)
 }
@@ -84,14 +84,14 @@ fn hear(page: &Recording) -> (Records, Option<Question>) {
 fn list_parts(
     page: &Snapshot,
     found: &Value,
-    (records, question): (&Records, Option<&Question>),
+    (records, parameters): (&Records, Option<&Parameters>),
     warnings: &mut Vec<Warning>,
 ) -> Value {
     let (list, tree) = (ListView::read(page).unwrap_or_default(), FolderTree::read(page, None).unwrap_or_default());
     let rows: Vec<Row> = serde_json::from_value(found["rows"].clone()).unwrap_or_default();
     let (folder, has_focused_inbox) = (tree.selected().map(|found| &found.folder), records.account.has_focused_inbox);
     warnings
-        .extend(Coverage { list: &list, question, folder, is_inbox: true, has_focused_inbox, rows: &rows }.doubts());
+        .extend(Coverage { list: &list, parameters, folder, is_inbox: true, has_focused_inbox, rows: &rows }.doubts());
     json!({
         "rows": filled(&found["rows"]),
         "tabs": list.tabs.iter().map(|tab| handle(tab.show)).collect::<Vec<_>>(),
@@ -104,12 +104,12 @@ fn list_parts(
 
 impl Answer {
     pub fn of(recording: &Recording) -> Self {
-        let (page, (records, question)) = (&Snapshot::new("", &recording.markup), hear(recording));
+        let (page, (records, parameters)) = (&Snapshot::new("", &recording.markup), hear(recording));
         let zone = recording.zone.clone();
         let (found, mut warnings) = Contents::read(page, &records, Clock { zone, ..Clock::utc() }).unwrap_or_default();
         let found = json!(found);
         let parts = match recording.area {
-            Area::List => list_parts(page, &found, (&records, question.as_ref()), &mut warnings),
+            Area::List => list_parts(page, &found, (&records, parameters.as_ref()), &mut warnings),
             Area::Results => json!({"rows": filled(&found["rows"])}),
             Area::Message => {
                 let pane = Pane::read(page).unwrap_or_default();

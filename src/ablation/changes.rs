@@ -61,7 +61,7 @@ pub fn all(pages: &[Recording]) -> BTreeSet<Change> {
     let selectors = anchors::ALL.iter().flat_map(|anchor| anchor.ways).filter_map(|(way, _)| way.selector());
     let mut changes: BTreeSet<_> = selectors.chain(inline).flat_map(in_selector).collect();
     // An event's place is in its organizer's words, and not in Outlook's.
-    let ui_words = words::ALL.iter().flat_map(|words| words.0).filter(|word| !words::ONLINE_PLACE.is(word));
+    let ui_words = words::ALL.iter().flat_map(words::Words::all).filter(|word| !words::ONLINE_PLACE.is(word));
     changes.extend(ui_words.map(|word| Change::Reworded(word.trim().to_owned())));
     for page in pages {
         let used = |shape: &Regex, text: &str| -> Vec<String> {

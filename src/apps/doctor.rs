@@ -5,9 +5,10 @@ use std::{cell::RefCell, rc::Rc};
 use super::{
     Job, Workspace,
     app::SharedBrowser,
-    decide::{Depth, Regions},
+    decide::Regions,
     driver::{Driver, how_to_allow},
-    operation::{ChatMessages, Chats, EventDetail, Events, Examination, Feed, List, Search, Until},
+    mail::Depth,
+    operation::{ChatMessages, Chats, EventDetail, Events, Examination, Examine, Feed, List, Search, Until},
 };
 use crate::{
     error::{Caveat, Code, Error, Result},
@@ -104,8 +105,8 @@ fn next_step(area: &str, error: &Error) -> String {
 }
 
 impl Workspace {
-    pub(super) async fn examine(&self, job: &Job, captures: bool) -> Examination {
-        let examiner = Examiner { job, scrambler: captures.then(Scrambler::default), found: RefCell::default() };
+    pub(super) async fn examine(&self, job: &Job, wanted: &Examine) -> Result<Examination> {
+        let examiner = Examiner { job, scrambler: wanted.captures.then(Scrambler::default), found: RefCell::default() };
         let describe = |shared: &Rc<SharedBrowser>| {
             format!("{} at {}", shared.browser.version, shared.browser.executable.display())
         };
@@ -127,7 +128,7 @@ impl Workspace {
         let has_failure = examiner.found.borrow().checks.iter().any(|check| check.status == Health::Missing);
         let suspects = self.running().map(|shared| shared.browser.traffic.refused_unknown()).unwrap_or_default();
         examiner.add(if has_failure && !suspects.is_empty() { guard.then(how_to_allow(&suspects)) } else { guard });
-        examiner.found.take()
+        Ok(examiner.found.take())
     }
 
     /// Says whether the account is signed in.

@@ -12,7 +12,10 @@ use std::{
 use super::{
     Job,
     app::SharedBrowser,
-    decide::{Action, Click, Landmark, Machine, Ms, Regions, Seen, StartUp, Step, allowance, expired, stale},
+    decide::{
+        Action, Click, Decision, Fail, Landmark, Machine, Ms, Reason, Regions, Seen, StartUp, Step, allowance, expired,
+        stale,
+    },
     listener::Listener,
 };
 use crate::{
@@ -28,6 +31,8 @@ use crate::{
 
 /// After this long without progress, the whole page is searched for a bar that says that the sign-in has expired.
 const STALL: Duration = Duration::from_millis(1500);
+
+const NO_ANSWER: Reason = "the page has not answered";
 
 /// The document in which the app was found.
 #[derive(Clone, PartialEq)]
@@ -45,6 +50,8 @@ pub struct Driver {
     pub keeps_dialogs: Cell<bool>,
     latest: RefCell<Option<Rc<Snapshot>>>,
     document: Cell<Option<f64>>,
+    /// The goal of the machine that ran last, and its latest reason.
+    waiting: Cell<(&'static str, Reason)>,
 }
 
 /// A page to load.
@@ -99,6 +106,7 @@ impl Driver {
             keeps_dialogs: Cell::new(false),
             latest: RefCell::default(),
             document: Cell::new(None),
+            waiting: Cell::default(),
         };
         Ok(slot.insert(Rc::new(driver)).clone())
     }
@@ -113,48 +121,65 @@ impl Driver {
 
     /// Runs a machine to its end.
     pub async fn run<M: Machine>(&self, job: &Job, machine: M) -> Result<M::Output> {
-        self.run_for(job, machine, job.call.timeout).await.map_err(|error| self.with_refusals(error))
+        self.run_for(job, machine, job.call.timeout).await.map_err(|error| self.explained(error))
     }
 
     async fn run_for<M: Machine>(&self, job: &Job, mut machine: M, patience: Duration) -> Result<M::Output> {
         let (mut progress, mut progressed_at, mut stalled_at) = (None, Instant::now(), Instant::now());
         let (mut read, mut limit, mut has_acted) = (None::<(Rc<Snapshot>, M::View)>, 0, false);
+        let began = Instant::now();
+        self.waiting.set((machine.goal(), NO_ANSWER));
         loop {
             let left = patience.saturating_sub(progressed_at.elapsed());
             let looked = tokio::time::timeout(left, self.look(machine.regions(), limit)).await;
-            let (page, now) =
-                looked.ok().filter(|_| !left.is_zero()).ok_or_else(|| timed_out(patience, machine.goal()))??;
+            let (page, now) = looked.ok().filter(|_| !left.is_zero()).ok_or_else(|| timed_out(patience))??;
             read.take_if(|(last, _)| !Rc::ptr_eq(last, &page));
             let (_, view) = read.get_or_insert_with(|| (page.clone(), machine.read(&page)));
-            let step = {
+            let decision = {
                 let replies = &self.listener.replies();
                 M::identify(view, &replies.records, &self.listener.clock(job));
-                machine.decide(&Seen { view, replies, now, patience: patience.as_millis() as Ms, has_acted })?
+                machine.decide(&Seen { view, replies, now, patience: patience.as_millis() as Ms, has_acted })
             };
+            self.note_reason(machine.goal(), &decision, began.elapsed());
+            let step = decision.map_err(|Fail(error, _)| error)?;
             if let Some(text) = machine.progress().filter(|text| Some(text) != progress.as_ref()) {
                 job.report.progress(progress.insert(text).as_str());
                 (progressed_at, stalled_at) = (Instant::now(), Instant::now());
             }
             (limit, has_acted) = (self.listener.pace.borrow().interval(), false);
             match step {
-                Step::Done(output) => {
+                Step::Done(output, _) => {
                     job.report.warn_all(page.markup_warnings());
                     return Ok(output);
                 }
                 Step::Act(action) => {
                     // Typing changes nothing that is worth waiting for.
-                    limit *= Ms::from(!matches!(action, Action::Type(..) | Action::Focus));
+                    if matches!(action, Action::Type(..) | Action::Focus) {
+                        limit = 0;
+                    }
                     (read, has_acted) = (None, self.act(action).await?);
                 }
-                Step::Wait if self.is_loaded() && stalled_at.elapsed() > STALL => {
+                Step::Wait(_) if self.is_loaded() && stalled_at.elapsed() > STALL => {
                     stalled_at = Instant::now();
                     if obstacles::shows_expiry(&*self.page(Regions::default()).await?) {
                         return Err(expired());
                     }
                 }
-                Step::Wait => {}
+                Step::Wait(_) => {}
             }
         }
+    }
+
+    /// Logs each change of reason.
+    fn note_reason<T>(&self, goal: &'static str, decision: &Decision<T>, taken: Duration) {
+        let (outcome, reason) = match decision {
+            Ok(Step::Act(_)) => return,
+            Ok(Step::Wait(reason)) if self.waiting.replace((goal, reason)).1 == *reason => return,
+            Ok(Step::Wait(reason)) => ("waiting", reason),
+            Ok(Step::Done(_, reason)) => ("done", reason),
+            Err(Fail(_, reason)) => ("failed", reason),
+        };
+        tracing::debug!("{goal}: {outcome} at {} ms: {reason}", taken.as_millis());
     }
 
     /// The page and the time, as soon as the page has changed or a reply has come, or after `limit`.
@@ -267,8 +292,9 @@ impl Driver {
         let mark = start_up.mark;
         let patience = if to.is_attended { Duration::from_millis(allowance::SIGN_IN) } else { job.call.timeout };
         let arrive = async {
+            self.waiting.set((to.landmark_name, NO_ANSWER));
             let navigated = tokio::time::timeout(patience, self.tab.navigate(to.url)).await;
-            navigated.map_err(|_| timed_out(patience, to.landmark_name))??;
+            navigated.map_err(|_| timed_out(patience))??;
             self.run_for(job, start_up, patience).await
         };
         arrive.await.map_err(|mut error| {
@@ -279,7 +305,7 @@ impl Driver {
                 error.message +=
                     ". A hidden browser also waits like this at a certificate picker, which `outlook auth` shows";
             }
-            self.with_refusals(error)
+            self.explained(error)
         })?;
         if may_have_stored_copy && !self.listener.replies().exactly(mark, &[RequestKind::StartUp]).is_answered() {
             let message = "Outlook was not seen to ask its server, and may be showing the offline copy in OUTLOOK_BROWSER_PROFILE";
@@ -301,13 +327,17 @@ impl Driver {
         Ok(())
     }
 
-    /// Names what the guard has refused, since a tenant may need one of those requests to load.
-    fn with_refusals(&self, mut error: Error) -> Error {
+    /// Names what the guard has refused, since a tenant may need one of those requests to load, and what was waited for.
+    fn explained(&self, mut error: Error) -> Error {
         let names = self.shared.browser.traffic.refused_unknown();
         let is_unexplained =
             error.code == Code::UiChanged || error.shows(Symptom::TimedOut) || error.shows(Symptom::NoReaction);
         if is_unexplained && !names.is_empty() {
             error.message += &format!(". {}", how_to_allow(&names));
+        }
+        if error.shows(Symptom::TimedOut) {
+            let (goal, reason) = self.waiting.get();
+            error.message += &format!(". We were waiting for {goal}: {reason}");
         }
         error
     }
@@ -319,7 +349,7 @@ pub fn how_to_allow(names: &[String]) -> String {
     format!("The guard refused {listed}. If that only reads, set OUTLOOK_ALLOW_REQUESTS='{setting}'")
 }
 
-fn timed_out(patience: Duration, goal: &str) -> Error {
-    Error::failed(format!("timed out after {} s waiting for {goal}. Try again, or raise --timeout", patience.as_secs()))
+fn timed_out(patience: Duration) -> Error {
+    Error::failed(format!("timed out after {} s. Try again, or raise --timeout", patience.as_secs()))
         .with_symptom(Symptom::TimedOut)
 }

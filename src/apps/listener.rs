@@ -17,7 +17,7 @@ use crate::{
     model::zone_named,
     page::{
         dates::Clock,
-        responses::{Content, Question},
+        responses::{Content, Parameters},
     },
 };
 
@@ -39,8 +39,8 @@ fn retry_after(header: &str) -> Option<Duration> {
 }
 
 fn open_call(asked: &Asked) -> Call {
-    let question = asked.payload.as_deref().map(Question::read).unwrap_or_default();
-    Call { kind: asked.kind, began: asked.began, path: asked.path.clone(), question, reply: None }
+    let parameters = asked.payload.as_deref().map(Parameters::read).unwrap_or_default();
+    Call { kind: asked.kind, began: asked.began, path: asked.path.clone(), parameters, reply: None }
 }
 
 impl Listener {
@@ -82,7 +82,7 @@ impl Listener {
             _ => Content::Rows,
         };
         let batch =
-            answer.body.as_ref().map(|body| replies.records.absorb(body, content, &call.question, call.began.0));
+            answer.body.as_ref().map(|body| replies.records.absorb(body, content, &call.parameters, call.began.0));
         let reply = Reply {
             at: now,
             status: answer.status,

@@ -1,11 +1,10 @@
-//! What to open, click and wait for in each app. `decide` holds the waits, `driver` runs them against a tab, and each
-//! app strings them together and remembers what its page shows.
+//! What to open, click and wait for, in a folder for each app. Each wait is a machine, `decide` holds what those have in
+//! common, and `driver` runs them against a tab. An app strings them together and remembers what its page shows.
 
 mod app;
 mod calendar;
 mod copilot;
 mod decide;
-mod dispatch;
 mod doctor;
 mod driver;
 mod job;

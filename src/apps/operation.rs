@@ -4,6 +4,9 @@ use std::{collections::BTreeMap, path::PathBuf};
 
 use serde::{Deserialize, Serialize, de::DeserializeOwned};
 
+use serde_json::Value;
+
+use super::{Job, Workspace};
 use crate::error::{Error, Result};
 use crate::model::{
     Activity, Agenda, Attachment, Chat, Check, EventDetails, EventId, Folder, Listing, Person, Rows, Thread,
@@ -15,8 +18,18 @@ pub trait Operation: Into<Request> {
     type Output: Serialize + DeserializeOwned;
 }
 
+/// `app.method` has that app to itself, and is tried again after a fault that can be mended. A bare name is the workspace's.
+macro_rules! serve {
+    ($workspace:ident, $job:ident, $wanted:ident, $app:ident . $method:ident) => {
+        $workspace.with(&$workspace.$app, $job, async |app| app.$method($job, $wanted).await).await?
+    };
+    ($workspace:ident, $job:ident, $wanted:ident, $method:ident) => {
+        $workspace.$method($job, $wanted).await?
+    };
+}
+
 macro_rules! operations {
-    ($($(#[$doc:meta])* $name:ident { $($(#[$field_doc:meta])* $field:ident: $kind:ty),* } -> $output:ty;)+) => {
+    ($($(#[$doc:meta])* $name:ident { $($(#[$field_doc:meta])* $field:ident: $kind:ty),* } -> $output:ty, by $($server:ident).+ $(, then $then:ident)?;)+) => {
         $(
             $(#[$doc])*
             #[derive(Debug, Clone, Serialize, Deserialize)]
@@ -35,29 +48,43 @@ macro_rules! operations {
 
         #[derive(Debug, Clone, Serialize, Deserialize)]
         pub enum Request { $($name($name)),+ }
+
+        impl Workspace {
+            pub async fn perform(&self, request: Request, job: &Job) -> Result<Value> {
+                match &request {$(
+                    Request::$name(wanted) => {
+                        let output: $output = serve!(self, job, wanted, $($server).+);
+                        $(let output = self.$then(job, output);)?
+                        Ok(serde_json::to_value(output)?)
+                    }
+                )+}
+            }
+        }
     };
 }
 
 operations! {
     /// Gives the mailbox's owner.
-    SignIn { app: AppName, may_open_window: bool, wants_window: bool } -> Person;
-    Search { query: String, folder: Option<String>, limit: usize } -> Rows;
-    List { folder: Option<String>, since: Option<When>, until: Option<When>, unread_only: bool, limit: usize } -> Rows;
-    Read { id: String, hint: Option<String>, whole_thread: bool } -> Thread;
-    Folders {} -> Listing<Folder>;
+    SignIn { app: AppName, may_open_window: bool, wants_window: bool } -> Person, by sign_in;
+    Search { query: String, folder: Option<String>, limit: usize } -> Rows, by mail.search, then with_refs;
+    List { folder: Option<String>, since: Option<When>, until: Option<When>, unread_only: bool, limit: usize }
+        -> Rows, by mail.list, then with_refs;
+    Read { id: String, hint: Option<String>, whole_thread: bool } -> Thread, by mail.read;
+    Folders {} -> Listing<Folder>, by mail.folders;
     /// With `staging`, files are downloaded into it under made-up names. `with_holders` adds those that may hold a match.
-    Attachments { id: String, glob: Option<String>, with_holders: bool, staging: Option<PathBuf>, most_bytes: Option<u64> } -> Listing<Attachment>;
-    Events { since: When, until: Until } -> Agenda;
-    EventDetail { id: EventId, full: bool } -> EventDetails;
-    Feed { mentions_only: bool, limit: usize } -> Listing<Activity>;
-    Chats { unread_only: bool, limit: usize } -> Listing<Chat>;
-    ChatMessages { name: String, limit: usize } -> Transcript;
+    Attachments { id: String, glob: Option<String>, with_holders: bool, staging: Option<PathBuf>, most_bytes: Option<u64> }
+        -> Listing<Attachment>, by mail.attachments;
+    Events { since: When, until: Until } -> Agenda, by calendar.events;
+    EventDetail { id: EventId, full: bool } -> EventDetails, by calendar.detail;
+    Feed { mentions_only: bool, limit: usize } -> Listing<Activity>, by teams.feed;
+    Chats { unread_only: bool, limit: usize } -> Listing<Chat>, by teams.chats;
+    ChatMessages { name: String, limit: usize } -> Transcript, by teams.messages;
     /// Gives the answer as Markdown.
-    AskCopilot { prompt: String } -> String;
-    Examine { captures: bool } -> Examination;
-    ProveUnread { id: String } -> UnreadProof;
+    AskCopilot { prompt: String } -> String, by copilot.ask;
+    Examine { captures: bool } -> Examination, by examine;
+    ProveUnread { id: String } -> UnreadProof, by prove_unread;
     /// Looks at the loaded mail page, if there is one. It loads and clicks nothing.
-    Glance {} -> Option<PageSignature>;
+    Glance {} -> Option<PageSignature>, by glance;
 }
 
 impl Events {

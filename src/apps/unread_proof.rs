@@ -1,13 +1,16 @@
 //! Shows on the user's own mailbox that opening a thread leaves it unread.
 
-use super::{Job, Workspace, operation::UnreadProof};
+use super::{
+    Job, Workspace,
+    operation::{ProveUnread, UnreadProof},
+};
 use crate::{
     error::{Error, Result},
     model::{Check, Health},
 };
 
 impl Workspace {
-    pub(super) async fn prove_unread(&self, job: &Job, id: &str) -> Result<UnreadProof> {
+    pub(super) async fn prove_unread(&self, job: &Job, ProveUnread { id }: &ProveUnread) -> Result<UnreadProof> {
         let check = |name, status, detail: &str| Check::new("unread", name, status, detail);
         let before = self.with(&self.mail, job, async |mail| mail.is_unread_on_server(job, id).await).await?;
         if before == Some(false) {

@@ -13,7 +13,7 @@ use super::{
     calendar::Calendar,
     copilot::Copilot,
     mail::Mail,
-    operation::BrowserStatus,
+    operation::{BrowserStatus, Glance, PageSignature},
     retries::Retries,
     teams::Teams,
 };
@@ -21,7 +21,8 @@ use crate::{
     browser::{Browser, Launch},
     config::BrowserSettings,
     config::refs::Refs,
-    error::{Code, Error, Remedy, Result},
+    error::{Caveat, Code, Error, Remedy, Result},
+    model::{Rows, thread_ref},
 };
 
 /// An app serves one caller at a time.
@@ -154,9 +155,21 @@ impl Workspace {
         }
     }
 
-    /// Runs `work` on an app only if that is loaded and nobody is using it.
-    pub(super) async fn if_idle<A, T>(&self, slot: &Slot<A>, work: impl AsyncFnOnce(&A) -> Option<T>) -> Option<T> {
-        let held = slot.app.try_lock().ok()?;
-        work(&held.as_ref()?.1).await
+    /// Only if mail is loaded and nobody is using it.
+    pub(super) async fn glance(&self, _: &Job, _: &Glance) -> Result<Option<PageSignature>> {
+        let held = self.mail.app.try_lock().ok();
+        let Some((_, mail)) = held.as_deref().and_then(Option::as_ref) else { return Ok(None) };
+        Ok(mail.glance().await)
+    }
+
+    /// A ref is given only once its id is on disk.
+    pub(super) fn with_refs(&self, job: &Job, mut found: Rows) -> Rows {
+        let named: Vec<_> = found.rows.items.iter_mut().filter(|row| !row.id.is_empty()).collect();
+        let remembered = self.refs.borrow_mut().remember(named.iter().map(|row| row.id.as_str()));
+        match remembered {
+            Ok(()) => named.into_iter().for_each(|row| row.short_name = Some(thread_ref(&row.id))),
+            Err(error) => job.report.warn(Caveat::FieldsUnknown, format!("ref is null: {error}")),
+        }
+        found
     }
 }

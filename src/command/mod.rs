@@ -130,7 +130,7 @@ const fn declare<C: Command>() -> Declared {
     }
 }
 
-pub static ALL: [Declared; 23] = [
+pub static ALL: &[Declared] = &[
     declare::<auth::Auth>(),
     declare::<search::Search>(),
     declare::<read::Read>(),

@@ -1,6 +1,7 @@
 //! The text of an attachment. The file is a stranger's, so it is parsed in a child process with limits of time and memory.
 
 mod formats;
+mod found;
 pub mod mime;
 mod nested;
 
@@ -12,38 +13,13 @@ use std::{
     time::Duration,
 };
 
-use serde::{Deserialize, Serialize};
+pub use found::{Found, Wanted};
 
 pub const MOST_BYTES: u64 = 50 << 20;
 /// The first argument of the child.
 pub const READER: &str = "--read-attachment";
 const MOST_MEMORY: u64 = 1 << 30;
 const PATIENCE: Duration = Duration::from_secs(30);
-
-/// What the child is asked.
-#[derive(Serialize, Deserialize)]
-pub struct Wanted {
-    pub name: String,
-    /// With it, only the files that match are read: the one given, or else those inside it.
-    pub glob: Option<String>,
-}
-
-/// One file's text.
-#[derive(Debug, PartialEq, Serialize, Deserialize)]
-pub struct Found {
-    /// That of a file inside another is `outer/inner`.
-    pub name: String,
-    pub size: Option<u64>,
-    pub text: Option<String>,
-    /// What is missing from the text, or why there is none, in words that follow the name.
-    pub gaps: Vec<String>,
-}
-
-impl Found {
-    pub fn unreadable(name: &str, why: impl ToString) -> Self {
-        Self { name: name.into(), size: None, text: None, gaps: vec![why.to_string()] }
-    }
-}
 
 pub fn too_large() -> String {
     format!("is larger than the limit of {} MiB", MOST_BYTES >> 20)

@@ -2,7 +2,11 @@
 
 use outlook_documents::{Content, Enclosure, Reading};
 
-use super::{Found, Wanted, formats, mime::is_message};
+use super::{
+    formats,
+    found::{Found, Wanted},
+    mime::is_message,
+};
 use crate::model::{may_hold_files, name_matcher};
 
 /// An archive can hold itself.

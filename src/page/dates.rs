@@ -6,7 +6,7 @@ use jiff::{
     tz::TimeZone,
 };
 
-use super::{text::clean, words};
+use super::{letters::clean, words};
 use crate::model::{DateOrder, Moment, add_days, pattern};
 
 /// What is needed to turn the page's wall-clock text into instants.
@@ -190,7 +190,7 @@ fn split_time(text: &str) -> (Option<Time>, String) {
     let (mut before, mut after) = (text[..span.start].trim(), text[span.end..].trim());
     let mut afternoon = None;
     for (marks, is_afternoon) in [(words::BEFORE_NOON, false), (words::AFTER_NOON, true)] {
-        for mark in marks.0 {
+        for mark in marks.all() {
             if let Some(rest) = after.strip_prefix(mark).filter(|rest| !rest.starts_with(char::is_alphabetic)) {
                 (after, afternoon) = (rest.trim(), Some(is_afternoon));
             } else if let Some(rest) = before.strip_suffix(mark).filter(|_| !mark.is_ascii()) {

@@ -7,6 +7,7 @@ pub mod copilot;
 pub mod dates;
 mod html;
 pub mod join;
+mod letters;
 pub mod mail;
 pub mod obstacles;
 pub mod responses;

@@ -41,7 +41,7 @@ fn tokens(text: &str) -> impl Iterator<Item = String> {
 impl Default for Scrambler {
     fn default() -> Self {
         let selectors = ALL.iter().flat_map(|anchor| anchor.ways).filter_map(|(way, _)| way.selector());
-        let known = words::ALL.iter().chain(&words::WEEKDAYS).flat_map(|words| words.0).copied();
+        let known = words::ALL.iter().chain(&words::WEEKDAYS).flat_map(words::Words::all).copied();
         Self {
             key: RandomState::new(),
             shown: RefCell::default(),

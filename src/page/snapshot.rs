@@ -10,7 +10,7 @@ use super::{
     anchors::{self, Anchor, Fallbacks},
     aria,
     html::{literal, standard},
-    text::clean,
+    letters::clean,
 };
 use crate::model::pattern;
 

@@ -6,10 +6,11 @@ use schemars::JsonSchema;
 use serde::Serialize;
 
 use super::{
+    category::Category,
     fold,
     senders::{self, Kind, domain_of, is_listed},
     settings::Scoring,
-    topics::{self, Category},
+    topics::{self},
 };
 use crate::model::{Row, pattern};
 

@@ -3,6 +3,7 @@
 //! All of it is deterministic and local. Only the settings and the state touch a file, and `now` is always an argument.
 
 mod asks;
+mod category;
 pub mod cleanup;
 mod closing;
 mod deadlines;

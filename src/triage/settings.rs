@@ -6,7 +6,7 @@ use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 use serde_json::Value;
 
-use super::{fold, topics::Category};
+use super::{category::Category, fold};
 use crate::{
     config::text_file::{SETTINGS_LIMIT_MIB, read_text},
     error::{Caveat, Error, Result, Warning},

@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 use jiff::Timestamp;
 use serde::{Deserialize, Serialize};
 
-use super::{deadlines::Deadline, input::Mail, topics::Category, verdict::Priority, zones::Recurring};
+use super::{category::Category, deadlines::Deadline, input::Mail, verdict::Priority, zones::Recurring};
 use crate::model::{Moment, Person, Window, fingerprint};
 
 const DAY: i64 = 86_400;

@@ -112,7 +112,7 @@ fn a_name_reaches_into_archives_and_mail() {
 }
 
 #[test]
-fn no_attachment_outlives_a_hang_up_or_logout() {
+fn no_attachment_outlives_a_killed_run_or_logout() {
     let fixture = Fixture::new(Scenario { cards_ms: 0, ..scenario(&[]) });
     let id = mail_with(&fixture, &[("long.xlsx", &long_workbook(50_000))]);
     let mut child = fixture.command(&["attachments", &id, "--text"]).stdout(Stdio::null()).spawn().unwrap();
@@ -123,7 +123,7 @@ fn no_attachment_outlives_a_hang_up_or_logout() {
         };
         std::fs::read_to_string(&children).unwrap().split_whitespace().any(is_reader)
     });
-    signal(child.id().into(), rustix::process::Signal::HUP);
+    signal(child.id().into(), rustix::process::Signal::KILL);
     assert!(!child.wait().unwrap().success());
     assert_eq!(staged(&fixture), [] as [PathBuf; 0]);
 

@@ -1,6 +1,7 @@
 //! The calendar. Outlook ignores dates in its addresses, so weeks are reached by paging and each range is verified.
 
 mod detail;
+mod week;
 mod week_page;
 
 use std::rc::Rc;
@@ -9,12 +10,12 @@ use jiff::{
     Timestamp,
     tz::{Offset, TimeZone},
 };
+use week::Week;
 use week_page::WeekPage;
 
 use super::{
     Job,
     app::{App, SharedBrowser},
-    decide::Week,
     driver::Driver,
     listener::Listener,
     operation::Events,

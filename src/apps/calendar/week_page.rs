@@ -4,11 +4,12 @@ use std::{collections::HashMap, rc::Rc};
 
 use jiff::{Timestamp, civil::Date};
 
+use super::week::{CALENDAR, Week, WeekFetch, WeekReading};
 use crate::{
     apps::{
         Job,
         app::SharedBrowser,
-        decide::{Appear, CALENDAR, Click, Landmark, Ms, Week, WeekFetch, WeekReading, allowance, stale},
+        decide::{Appear, Click, Landmark, Ms, allowance, stale},
         driver::{Address, Driver},
         listener::Listener,
     },

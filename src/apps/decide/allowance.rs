@@ -1,5 +1,5 @@
-//! Every allowance of time, in milliseconds. None is slept through: each says how long nothing has to happen before we
-//! conclude something, and is cut short by any proof.
+//! Every allowance of time, in milliseconds. Each says how long nothing has to happen before we conclude something. Proof
+//! cuts it short. Where a page gives no proof, we wait for all of it.
 
 use super::Ms;
 

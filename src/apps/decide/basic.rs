@@ -1,24 +1,22 @@
-//! The small waits: for a control to take a click or text, for something to appear, and for a download.
+//! The small waits: for a control to take a click or text, and for something to appear.
 
-use std::path::PathBuf;
-
-use super::{Action, Machine, Ms, Regions, Seen, Step, allowance, pace::Stillness};
+use super::{Action, Decision, Fail, Machine, Ms, Regions, Seen, Step, Stillness, allowance};
 use crate::{
-    browser::{Download, Mark, RequestKind},
-    error::{Code, Error, Result, Symptom},
+    browser::{Mark, RequestKind},
+    error::Error,
     page::{Control, Snapshot},
 };
 
 /// Tries an action until it reaches its control, which may be covered or redrawn. Other machines embed it.
-#[derive(Default)]
-pub(super) struct Attempt {
+#[derive(Clone, Copy, Default)]
+pub struct Attempt {
     began: Option<Ms>,
     tries: usize,
     /// Where the requests stood at the latest try.
     mark: Option<Mark>,
 }
 
-pub(super) enum Attempted {
+pub enum Attempted {
     Try(Option<Action>),
     /// What the action causes begins after this mark.
     Reached(Mark),
@@ -27,11 +25,11 @@ pub(super) enum Attempted {
 
 impl Attempt {
     /// Whether the next look is the first after a try.
-    pub(super) fn is_under_way(&self) -> bool {
+    pub fn is_under_way(&self) -> bool {
         self.mark.is_some()
     }
 
-    pub(super) fn step<V>(&mut self, seen: &Seen<'_, V>, action: Option<Action>) -> Attempted {
+    pub fn step<V>(&mut self, seen: &Seen<'_, V>, action: Option<Action>) -> Attempted {
         const MOST_TRIES: usize = 12;
         if let Some(mark) = self.mark.take().filter(|_| seen.has_acted) {
             return Attempted::Reached(mark);
@@ -45,9 +43,10 @@ impl Attempt {
     }
 }
 
-impl<T> From<Option<Action>> for Step<T> {
-    fn from(action: Option<Action>) -> Self {
-        action.map_or(Self::Wait, Self::Act)
+impl<T> Step<T> {
+    /// The next try of an `Attempt`.
+    pub fn attempt(action: Option<Action>) -> Self {
+        action.map_or(Self::Wait("the control is not on the page"), Self::Act)
     }
 }
 
@@ -80,17 +79,18 @@ impl<F: Fn(&Snapshot) -> Option<Control>> Machine for Click<F> {
         (self.find)(page)
     }
 
-    fn decide(&mut self, seen: &Seen<'_, Self::View>) -> Result<Step<Self::Output>> {
+    fn decide(&mut self, seen: &Seen<'_, Self::View>) -> Decision<Self::Output> {
         Ok(match self.attempt.step(seen, seen.view.map(Action::Click)) {
-            Attempted::Try(action) => action.into(),
-            Attempted::Reached(mark) => Step::Done(Some(mark)),
-            Attempted::Failed => Step::Done(None),
+            Attempted::Try(action) => Step::attempt(action),
+            Attempted::Reached(mark) => Step::Done(Some(mark), "the click has landed"),
+            Attempted::Failed => Step::Done(None, "the control is out of reach"),
         })
     }
 }
 
-pub(super) fn cannot_type(has_box: bool) -> Error {
-    Error::ui_changed(if has_box { "the text box does not take the focus" } else { "the page has no box to type in" })
+pub fn cannot_type(has_box: bool) -> Fail {
+    let reason = if has_box { "the text box does not take the focus" } else { "the page has no box to type in" };
+    Fail(Error::ui_changed(reason), reason)
 }
 
 /// Replaces the text of the box that `find` finds.
@@ -118,10 +118,10 @@ impl Machine for Fill<'_> {
         (self.find)(page)
     }
 
-    fn decide(&mut self, seen: &Seen<'_, Self::View>) -> Result<Step<()>> {
+    fn decide(&mut self, seen: &Seen<'_, Self::View>) -> Decision<()> {
         match self.attempt.step(seen, seen.view.map(|target| Action::Type(target, self.text.into()))) {
-            Attempted::Try(action) => Ok(action.into()),
-            Attempted::Reached(_) => Ok(Step::Done(())),
+            Attempted::Try(action) => Ok(Step::attempt(action)),
+            Attempted::Reached(_) => Ok(Step::Done((), "the box holds the text")),
             Attempted::Failed => Err(cannot_type(seen.view.is_some())),
         }
     }
@@ -169,7 +169,7 @@ impl<V: PartialEq + Clone, F: Fn(&Snapshot) -> Option<(V, Ms)>> Machine for Appe
         (self.find)(page)
     }
 
-    fn decide(&mut self, seen: &Seen<'_, Self::View>) -> Result<Step<Option<V>>> {
+    fn decide(&mut self, seen: &Seen<'_, Self::View>) -> Decision<Option<V>> {
         let mut quiet = self.stillness.observe(seen.view, seen.now);
         if let Some((mark, kinds)) = self.requests {
             let calls = seen.replies.since(mark, kinds);
@@ -177,59 +177,10 @@ impl<V: PartialEq + Clone, F: Fn(&Snapshot) -> Option<(V, Ms)>> Machine for Appe
             quiet = calls.quiet(quiet, seen.now);
         }
         Ok(match seen.view {
-            Some((found, needed)) if quiet >= *needed => Step::Done(Some(found.clone())),
-            None if quiet >= self.limit => Step::Done(None),
-            _ => Step::Wait,
+            Some((found, needed)) if quiet >= *needed => Step::Done(Some(found.clone()), "it is there"),
+            Some(_) => Step::Wait("it is there, and may still change"),
+            None if quiet >= self.limit => Step::Done(None, "it has not come"),
+            None => Step::Wait("it is not there"),
         })
-    }
-}
-
-/// Waits for a file. Outlook may fetch all of it itself, and hand it to the browser only then.
-pub struct AwaitDownload<F> {
-    state: F,
-    mark: Mark,
-    bytes: u64,
-    stillness: Stillness<()>,
-}
-
-impl<F: Fn() -> Option<Download>> AwaitDownload<F> {
-    pub fn new(mark: Mark, state: F) -> Self {
-        Self { state, mark, bytes: 0, stillness: Stillness::default() }
-    }
-}
-
-impl<F: Fn() -> Option<Download>> Machine for AwaitDownload<F> {
-    type View = ();
-    type Output = PathBuf;
-
-    fn goal(&self) -> &'static str {
-        "the download"
-    }
-
-    fn read(&self, _: &Snapshot) {}
-
-    fn decide(&mut self, seen: &Seen<'_, ()>) -> Result<Step<PathBuf>> {
-        let calls = seen.replies.exactly(self.mark, &[RequestKind::Other]);
-        let quiet = calls.quiet(self.stillness.observe(&(), seen.now), seen.now);
-        let is_fetching = calls.only(|call| call.path.to_lowercase().contains("attachment")).has_unanswered();
-        match (self.state)() {
-            Some(Download::Done(path)) => return Ok(Step::Done(path)),
-            Some(Download::Failed) => return Err(Error::failed("the download broke off. Try again")),
-            Some(Download::Refused) => {
-                let message =
-                    "the browser would not save it, as under the policy DownloadRestrictions. Ask your administrator";
-                return Err(Error::new(Code::BlockedByPolicy, message));
-            }
-            Some(Download::Running { bytes }) => self.bytes = bytes,
-            None if quiet > allowance::FILES && !is_fetching => {
-                return Err(Error::failed("the download did not start").with_symptom(Symptom::NoReaction));
-            }
-            None => {}
-        }
-        Ok(Step::Wait)
-    }
-
-    fn progress(&self) -> Option<String> {
-        (self.bytes > 0).then(|| format!("Saved {} KB", self.bytes / 1024))
     }
 }

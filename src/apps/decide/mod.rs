@@ -1,44 +1,29 @@
-//! Every wait, as a state machine with no I/O and no clock of its own.
+//! What all waits have in common. Each is a state machine with no I/O and no clock of its own, and lives beside its app.
 //!
 //! A machine is given what was seen: a parsed page, the requests and their replies, and the time. It answers with the
-//! next step. `Driver::run` is the one loop that runs any of them against the browser, and `simulation` runs them
-//! against simulated pages in virtual time.
+//! next step, and its reason. `Driver::run` is the one loop that runs any of them against the browser, and `simulation`
+//! runs them against simulated pages in virtual time.
 
 pub mod allowance;
-mod answer;
 mod basic;
-mod gathered;
-mod opening;
+#[cfg(test)]
+mod cases;
 mod pace;
 mod replies;
-mod scan;
-mod seek;
+mod scrolling;
 #[cfg(test)]
-mod simulation;
+pub mod simulation;
 mod start_up;
-mod start_up_faults;
-mod switch;
-mod walk;
-mod week;
-mod week_evidence;
 
-pub use answer::AwaitAnswer;
-pub use basic::{Appear, AwaitDownload, Click, Fill};
-pub use gathered::Gathered;
-pub use opening::{Depth, Entrance, Opened, Opening, not_found};
-pub use pace::{Ms, Pace};
-pub use replies::{Call, Replies, Reply, expired, stale};
-pub use scan::{End, Listed, Scan, Scanned};
-pub use seek::Seek;
+pub use basic::{Appear, Attempt, Attempted, Click, Fill, cannot_type};
+pub use pace::{Ms, Pace, Stillness};
+pub use replies::{Call, Calls, Drawn, Replies, Reply, UNANSWERED, expired, stale};
+pub use scrolling::{Ladder, Place, Rewind, Rewinding, Rung};
 pub use start_up::{Landmark, StartUp};
-pub use switch::{Change, Destination, MailView, Switch, Switched};
-pub use walk::{Direction, StripView, Walk, Walked};
-pub use week::{CALENDAR, WeekReading};
-pub use week_evidence::{Week, WeekFetch};
 
 use crate::{
     browser::Scroll,
-    error::Result,
+    error::Error,
     page::{Control, Snapshot, anchors::Anchor, dates::Clock, responses::Records},
 };
 
@@ -57,10 +42,36 @@ pub enum Action {
     Focus,
 }
 
+/// Why a machine decided as it did, for `-v` and for a time-out's message. It is a literal, so it can hold no mail.
+pub type Reason = &'static str;
+
 pub enum Step<T> {
-    Wait,
+    Wait(Reason),
     Act(Action),
-    Done(T),
+    Done(T, Reason),
+}
+
+pub struct Fail(pub Error, pub Reason);
+
+pub type Decision<T> = Result<Step<T>, Fail>;
+
+/// What speaks for taking the page as it is, and how long it has to be quiet for that to be enough.
+#[derive(Debug, Clone, Copy)]
+pub enum Grounds {
+    After(Ms, Reason),
+    /// No wait makes it the page that was asked for.
+    Never(Reason),
+}
+
+impl Grounds {
+    pub fn hold(self, quiet: Ms) -> bool {
+        matches!(self, Self::After(needed, _) if quiet >= needed)
+    }
+
+    pub fn reason(self) -> Reason {
+        let (Self::After(_, reason) | Self::Never(reason)) = self;
+        reason
+    }
 }
 
 /// One look at the page.
@@ -97,7 +108,7 @@ pub trait Machine {
     /// Gives the items that the page shows without an id those of their records, which may come after the page has them.
     fn identify(_: &mut Self::View, _: &Records, _: &Clock) {}
 
-    fn decide(&mut self, seen: &Seen<'_, Self::View>) -> Result<Step<Self::Output>>;
+    fn decide(&mut self, seen: &Seen<'_, Self::View>) -> Decision<Self::Output>;
 
     /// How far it has come. The time-out counts from the last change of this.
     fn progress(&self) -> Option<String> {

@@ -2,18 +2,20 @@
 
 use std::{rc::Rc, time::Duration};
 
-use super::{Ms, allowance};
+use super::{Fail, Ms, Reason, allowance};
 use crate::{
     browser::{Mark, RequestKind},
-    error::{Code, Error, Remedy, Result, Symptom},
-    page::responses::{Batch, Question, Records},
+    error::{Code, Error, Remedy, Symptom},
+    page::responses::{Batch, Parameters, Records},
 };
+
+pub const UNANSWERED: Reason = "a request is unanswered";
 
 pub struct Call {
     pub kind: RequestKind,
     pub began: Mark,
     pub path: String,
-    pub question: Question,
+    pub parameters: Parameters,
     /// `None` while it is open.
     pub reply: Option<Reply>,
 }
@@ -113,6 +115,14 @@ impl Replies {
     }
 }
 
+/// When the page was last drawn, which tells whether it shows a reply that we cannot read.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub enum Drawn {
+    WithoutReply,
+    BeforeReply,
+    AfterReply,
+}
+
 /// Some of the calls, oldest first.
 pub struct Calls<'a> {
     calls: Vec<&'a Call>,
@@ -143,9 +153,13 @@ impl<'a> Calls<'a> {
         self.iter().any(|call| call.kind.is_data() && call.batch().is_some())
     }
 
-    /// When the first good reply came, whether or not we recognise it.
-    pub fn first_reply(&self) -> Option<Ms> {
-        self.iter().filter(|call| !call.has_failed()).filter_map(|call| Some(call.reply.as_ref()?.at)).min()
+    /// Of a page that has been still for `still`, against the first good reply, whether or not we recognise that.
+    pub fn drawn(&self, still: Ms, now: Ms) -> Drawn {
+        match self.iter().filter(|call| !call.has_failed()).filter_map(|call| Some(call.reply.as_ref()?.at)).min() {
+            None => Drawn::WithoutReply,
+            Some(replied) if now - still >= replied => Drawn::AfterReply,
+            Some(_) => Drawn::BeforeReply,
+        }
     }
 
     pub fn has_unanswered(&self) -> bool {
@@ -165,11 +179,12 @@ impl<'a> Calls<'a> {
         }
         let age = |call: &Call| call.reply.as_ref().map_or(0, |reply| now - reply.at);
         let least = |is_data| self.iter().filter(|call| call.kind.is_data() == is_data).map(age).fold(still, Ms::min);
-        least(true).min(least(false).max(still.saturating_sub(allowance::CHATTER)))
+        let (since_data, since_others) = (least(true), least(false));
+        since_data.min(since_others.max(still.saturating_sub(allowance::CHATTER)))
     }
 
     /// Fails if the latest request did, and the page is not going to mend that by itself.
-    pub fn check(&self, now: Ms) -> Result<()> {
+    pub fn check(&self, now: Ms) -> Result<(), Fail> {
         let Some((call, reply)) =
             self.last().filter(|call| call.has_failed()).and_then(|call| Some((call, call.reply.as_ref()?)))
         else {
@@ -198,6 +213,43 @@ impl<'a> Calls<'a> {
                 allowance::LATE_REQUEST,
             ),
         };
-        if age >= patience { Err(error) } else { Ok(()) }
+        if age >= patience {
+            Err(Fail(error, "a request has failed, and the page has not made it good"))
+        } else {
+            Ok(())
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn call(kind: RequestKind, began: u64, is_open: bool) -> Call {
+        let reply = (!is_open).then(Reply::default);
+        Call { kind, began: Mark(began), path: String::new(), parameters: Parameters::default(), reply }
+    }
+
+    #[test]
+    fn open_requests_hold_the_mark_back_until_they_are_cancelled() {
+        let mut replies = Replies::default();
+        let calls = [
+            (RequestKind::List, false),
+            (RequestKind::Other, true),
+            (RequestKind::List, true),
+            (RequestKind::List, false),
+        ];
+        (1..).zip(calls).for_each(|(began, (kind, is_open))| replies.note(call(kind, began, is_open)));
+        assert_eq!(replies.answered_up_to(), Mark(2));
+        replies.keep_open(|began| began == Mark(2));
+        assert_eq!([1, 2, 3].map(|began| replies.has(Mark(began))), [true, true, false]);
+        assert_eq!(replies.answered_up_to(), Mark(4));
+    }
+
+    #[test]
+    fn the_older_half_goes_when_there_are_too_many() {
+        let mut replies = Replies::default();
+        (1..=4_001).for_each(|began| replies.note(call(RequestKind::List, began, false)));
+        assert_eq!([2_000, 2_001].map(|began| replies.has(Mark(began))), [false, true]);
     }
 }

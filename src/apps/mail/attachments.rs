@@ -2,14 +2,9 @@
 
 use std::path::{Path, PathBuf};
 
-use super::Mail;
+use super::{Depth, Mail, download::AwaitDownload};
 use crate::{
-    apps::{
-        Job,
-        decide::{AwaitDownload, Depth, Regions},
-        driver::Driver,
-        operation::Attachments,
-    },
+    apps::{Job, decide::Regions, driver::Driver, operation::Attachments},
     browser::Mark,
     error::{Caveat, Error, Result},
     model::{Attachment, Listing, may_hold_files, name_matcher},

@@ -2,11 +2,11 @@
 
 use std::collections::HashSet;
 
-use super::Mail;
+use super::{Mail, view::MailView};
 use crate::{
     apps::{
         Job,
-        decide::{Appear, Click, MailView, allowance},
+        decide::{Appear, Click, allowance},
         operation::Folders,
     },
     browser::RequestKind,

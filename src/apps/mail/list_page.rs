@@ -8,15 +8,17 @@ use std::{
 
 use jiff::Timestamp;
 
-use super::memory::{Habits, PageMemory, View, Visit};
+use super::{
+    memory::{Habits, PageMemory, View, Visit},
+    scan::{Gathered, Scan, Scanned},
+    switch::{Change, Departure, Destination, Switch, Switched},
+    view::MailView,
+};
 use crate::{
     apps::{
         Job,
         app::SharedBrowser,
-        decide::{
-            Change, Destination, Gathered, Landmark, MailView, Replies, Scan, Scanned, Switch, Switched, allowance,
-            stale,
-        },
+        decide::{Landmark, Replies, allowance, stale},
         driver::{Address, Driver},
         listener::Listener,
         operation::PageSignature,
@@ -185,13 +187,16 @@ impl ListPage {
     ) -> Result<Switched> {
         let (clock, old) = (self.listener.clock(job), self.memory.showing().map(|(_, visit)| visit.clone()));
         self.memory.lost_list();
-        let mut switch = Switch::new(change, to, &clock, &self.memory.opened);
-        switch.mailbox = self.mailbox.as_deref();
-        switch.old_top = old.as_ref().map_or(&[], |old| &old.top);
-        switch.old_question = old.as_ref().and_then(|old| old.listed.question.as_ref());
-        switch.expects_cache = expects_cache;
-        switch.is_newly_loaded = self.is_newly_loaded(job);
-        let switched = self.driver()?.run(job, switch).await?;
+        let from = Departure {
+            mailbox: self.mailbox.as_deref(),
+            clock: &clock,
+            opened: &self.memory.opened,
+            old_top: old.as_ref().map_or(&[], |old| &old.top),
+            old_parameters: old.as_ref().and_then(|old| old.listed.parameters.as_ref()),
+            expects_cache,
+            is_newly_loaded: self.is_newly_loaded(job),
+        };
+        let switched = self.driver()?.run(job, Switch::new(change, to, from)).await?;
         self.learn(job, &switched.view);
         Ok(switched)
     }
@@ -204,12 +209,7 @@ impl ListPage {
     async fn switch(&mut self, job: &Job, change: Change, to: Destination<'_>, mut view: View) -> Result<MailView> {
         let began = Timestamp::now();
         let switched = self.run_switch(job, change, to, self.cache_would_do(job, change, &view)).await?;
-        if switched.was_asked {
-            self.habits.cached_changes.remove(&change);
-            self.habits.unasked_changes.remove(&change);
-        } else if !self.habits.unasked_changes.insert(change) {
-            self.habits.cached_changes.insert(change);
-        }
+        self.habits.note(change, switched.was_asked);
         if let View::Folder { tab, .. } = &mut view {
             *tab = selected_tab(&switched.view.list);
         }

@@ -8,12 +8,15 @@ use super::{
     Mail,
     folders::Target,
     memory::View,
+    scan::{End, Scanned},
+    switch::Change,
+    view::MailView,
     window::{Window, sort_newest_first},
 };
 use crate::{
     apps::{
         Job,
-        decide::{Change, End, MailView, Scanned, stale},
+        decide::stale,
         operation::{List, Search},
     },
     browser::Mark,
@@ -23,7 +26,7 @@ use crate::{
         dates::Clock,
         join::Findings,
         mail::{Coverage, Reading, RowReader, Setting, ShownRow},
-        responses::Question,
+        responses::Parameters,
     },
 };
 
@@ -31,7 +34,7 @@ use crate::{
 struct ReadView {
     scanned: Scanned,
     setting: Setting,
-    question: Option<Question>,
+    parameters: Option<Parameters>,
     confirmed_at: Timestamp,
     is_whole: bool,
 }
@@ -163,7 +166,13 @@ impl Mail {
         };
         let is_whole = shortfall.is_none();
         shortfall.into_iter().for_each(|message| job.report.warn(Caveat::Incomplete, message));
-        Ok(ReadView { scanned, setting, question: visit.listed.question, confirmed_at: visit.confirmed_at, is_whole })
+        Ok(ReadView {
+            scanned,
+            setting,
+            parameters: visit.listed.parameters,
+            confirmed_at: visit.confirmed_at,
+            is_whole,
+        })
     }
 
     /// A thread that we have opened is as the server says, or else as its row was before.
@@ -186,7 +195,7 @@ impl Mail {
         let doubts = views.iter().flat_map(|view| {
             let coverage = Coverage {
                 list: &view.scanned.top,
-                question: view.question.as_ref(),
+                parameters: view.parameters.as_ref(),
                 folder: target.and_then(|target| target.folder.as_ref()),
                 is_inbox: target.is_some_and(|target| target.is_inbox),
                 has_focused_inbox,

@@ -5,12 +5,11 @@ use std::collections::{HashMap, HashSet};
 
 use jiff::Timestamp;
 
-use crate::{
-    apps::decide::{Change, Listed, Scanned, Switched},
-    browser::Mark,
-    page::dates::Stamp,
-    page::mail::ShownRow,
+use super::{
+    scan::{Listed, Scanned},
+    switch::{Change, Switched},
 };
+use crate::{browser::Mark, page::dates::Stamp, page::mail::ShownRow};
 
 /// A list that the page can show. A folder has no path where it was opened by its address and the tree does not show it.
 #[derive(Debug, Clone, PartialEq, Eq, Hash)]
@@ -69,6 +68,17 @@ pub struct Habits {
     pub caches_threads: bool,
 }
 
+impl Habits {
+    pub fn note(&mut self, change: Change, was_asked: bool) {
+        if was_asked {
+            self.cached_changes.remove(&change);
+            self.unasked_changes.remove(&change);
+        } else if !self.unasked_changes.insert(change) {
+            self.cached_changes.insert(change);
+        }
+    }
+}
+
 impl PageMemory {
     pub fn loaded(loaded_at: Timestamp, load_mark: Mark) -> Self {
         Self {
@@ -124,7 +134,7 @@ impl PageMemory {
         let listed = Listed {
             is_search: matches!(view, View::Search { .. }),
             mark: switched.mark,
-            question: switched.question.clone().or(earlier.question),
+            parameters: switched.parameters.clone().or(earlier.parameters),
             was_asked: switched.was_asked,
             earlier: earlier.earlier,
         };
@@ -158,7 +168,7 @@ impl PageMemory {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::apps::decide::MailView;
+    use crate::apps::mail::view::MailView;
 
     #[test]
     fn a_cached_view_is_as_old_as_its_last_fetch_or_else_as_the_page() {
@@ -170,7 +180,7 @@ mod tests {
         {
             memory.switched(
                 view(tab),
-                &Switched { view: MailView::default(), mark: Mark(2), was_asked, question: None },
+                &Switched { view: MailView::default(), mark: Mark(2), was_asked, parameters: None },
                 at(second),
             );
             assert_eq!(memory.showing().unwrap().1.confirmed_at, at(confirmed));

@@ -1,16 +1,23 @@
 //! Mail: a tab that holds the list, and a second one for threads that are opened by their link.
 
 mod attachments;
+mod download;
 mod folders;
 mod list_page;
 mod listing;
 mod memory;
+mod opening;
 mod read;
+mod scan;
+mod seek;
+mod switch;
+mod view;
 mod window;
 
 use std::rc::Rc;
 
 use list_page::ListPage;
+pub use opening::Depth;
 
 use super::{
     Job,

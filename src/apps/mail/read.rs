@@ -1,14 +1,19 @@
 //! Finds the way to a thread: by its row where that has been seen, and otherwise by its link, which is a whole load.
 
-use std::rc::Rc;
+use std::{rc::Rc, time::Duration};
 
 use jiff::Timestamp;
 
-use super::{Mail, memory::BeforeOpening};
+use super::{
+    Mail,
+    memory::BeforeOpening,
+    opening::{Depth, Entrance, Opened, Opening, not_found},
+    seek::Seek,
+};
 use crate::{
     apps::{
         Job,
-        decide::{Appear, Depth, Entrance, Landmark, Opened, Opening, Regions, Seek, allowance, not_found},
+        decide::{Landmark, allowance},
         driver::{Address, Driver},
         operation::{List, Read},
     },
@@ -234,11 +239,9 @@ impl Mail {
 
     /// Gives Outlook each of its occasions to mark a thread: on opening, after a delay, and on leaving.
     pub async fn open_and_leave(&mut self, job: &Job, id: &str) -> Result<()> {
-        let thread = self.open(job, id, None, Depth::Newest).await?;
+        self.open(job, id, None, Depth::Newest).await?;
         job.report.progress("Keeping the message open");
-        let delay =
-            Appear::new("the time after which Outlook marks a message", Regions::default(), |_| None::<((), _)>);
-        thread.driver.run(job, delay.within(allowance::MARK_AS_READ)).await?;
+        tokio::time::sleep(Duration::from_millis(allowance::MARK_AS_READ)).await;
         self.reader_tab = None;
         let shown = self.list.look(job).await?;
         if let Some(other) = shown.tree.folders.iter().find(|folder| folder.is_own && !folder.is_selected) {

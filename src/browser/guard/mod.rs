@@ -33,6 +33,8 @@ pub struct Guard {
     situation: RefCell<Situation>,
     pages_loading: Cell<usize>,
     account_picker: String,
+    /// The requests of no known kind that have been logged.
+    unread: RefCell<std::collections::HashSet<String>>,
 }
 
 /// While one of these lives, sign-in providers may post.
@@ -59,7 +61,14 @@ impl Guard {
             allowed: settings.allow_requests.clone(),
         };
         let (situation, account_picker) = (RefCell::new(situation), settings.sites.account_picker());
-        Rc::new(Self { connection, traffic, situation, pages_loading: Cell::new(0), account_picker })
+        Rc::new(Self {
+            connection,
+            traffic,
+            situation,
+            pages_loading: Cell::new(0),
+            account_picker,
+            unread: RefCell::default(),
+        })
     }
 
     /// On the browser's session: on a page's, shared workers, frames and closing tabs get past it.
@@ -96,6 +105,9 @@ impl Guard {
             Verdict::Pass => {}
         }
         let kind = request.kind();
+        if kind == Some(RequestKind::Other) && request.resource_type != "Script" {
+            self.log_unread(&request);
+        }
         if let Some(kind) = kind {
             self.traffic.begin(&id, kind, &request, event["frameId"].as_str().unwrap_or_default());
         }
@@ -107,6 +119,16 @@ impl Guard {
             ..fetch::ContinueRequestParams::new(id)
         };
         self.connection.post(None, proceed);
+    }
+
+    /// Once for each name, so that a new or renamed request shows with `-v`.
+    fn log_unread(&self, request: &Request) {
+        const MOST_NAMES: usize = 200;
+        let name = request.actions().and_then(|names| names.into_iter().next()).unwrap_or_else(|| request.name());
+        let mut unread = self.unread.borrow_mut();
+        if unread.len() < MOST_NAMES && unread.insert(name.clone()) {
+            tracing::debug!("{name} is of no kind that we know, so its replies are not read");
+        }
     }
 
     /// A 403, because the apps queue and replay a network error. Without the CORS headers it would turn into one.

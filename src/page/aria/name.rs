@@ -2,7 +2,7 @@
 
 use crate::{
     model::head,
-    page::{Node, snapshot::Child, text::clean},
+    page::{Node, letters::clean, snapshot::Child},
 };
 
 /// Many elements can be named by one long text.

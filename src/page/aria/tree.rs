@@ -6,11 +6,7 @@ use schemars::JsonSchema;
 use serde::Serialize;
 
 use super::{name_of, role::is_named_by_content};
-use crate::page::{
-    Node, Snapshot,
-    snapshot::Child,
-    text::{Prose, clean},
-};
+use crate::page::{Node, Snapshot, letters::clean, snapshot::Child, text::Prose};
 
 const STATES: [&str; 10] =
     ["busy", "checked", "current", "disabled", "expanded", "level", "posinset", "pressed", "selected", "setsize"];

@@ -89,7 +89,7 @@ fn response_in(text: &str) -> Option<Rsvp> {
 
 fn person(button: Node<'_>) -> Option<String> {
     let label = button.label().filter(|label| words::PERSON_CARD.begin(label))?;
-    label.get(words::PERSON_CARD.0[0].len()..).map(str::to_owned)
+    label.get(words::PERSON_CARD.all()[0].len()..).map(str::to_owned)
 }
 
 /// There is no capture of this list. A response is taken from beside the name, or else from the heading above it.

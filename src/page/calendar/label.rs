@@ -10,7 +10,7 @@ use jiff::civil::{Date, DateTime};
 
 use crate::{
     model::{ShowAs, add_days, pattern},
-    page::{dates, text::clean, words},
+    page::{dates, letters::clean, words},
 };
 
 #[derive(Debug, Clone, Default, PartialEq)]

@@ -8,7 +8,7 @@ use crate::{
     model::{ShowAs, add_days, pattern},
     page::{
         dates::{self, Stamp},
-        text::clean,
+        letters::clean,
         words,
     },
 };

@@ -5,13 +5,13 @@ use super::{Filter, ListView};
 use crate::{
     error::{Caveat, Warning},
     model::{Folder, Row},
-    page::responses::Question,
+    page::responses::Parameters,
 };
 
 pub struct Coverage<'a> {
     pub list: &'a ListView,
     /// What the list's request asked for.
-    pub question: Option<&'a Question>,
+    pub parameters: Option<&'a Parameters>,
     /// `None` for search results.
     pub folder: Option<&'a Folder>,
     pub is_inbox: bool,
@@ -23,7 +23,7 @@ pub struct Coverage<'a> {
 
 impl Coverage<'_> {
     fn filter(&self) -> Filter {
-        let requested = self.question.and_then(|question| question.filter.as_deref());
+        let requested = self.parameters.and_then(|parameters| parameters.filter.as_deref());
         match (&self.list.filter, requested) {
             (Filter::On(_), _) | (_, None) => self.list.filter.clone(),
             (_, Some(name)) if name.eq_ignore_ascii_case("all") => Filter::Off,
@@ -51,7 +51,7 @@ impl Coverage<'_> {
         // Outlook drops the tabs from a list in another order.
         let is_split = self.has_focused_inbox.filter(|_| self.list.sorted_by_date != Some(false));
         self.list.has_unknown_tabs
-            || self.question.and_then(Question::names_a_tab).or(is_split).unwrap_or(!self.list.has_toolbar)
+            || self.parameters.and_then(Parameters::names_a_tab).or(is_split).unwrap_or(!self.list.has_toolbar)
     }
 
     /// Why the list may not be the whole folder.
@@ -81,9 +81,15 @@ mod tests {
         let folder = Folder { name: "Inbox".into(), path: "Inbox".into(), total: Some(9), unread: Some(1) };
         let row =
             Row { is_read: Some(is_read), is_flagged: Some(false), has_attachments: Some(false), ..Row::default() };
-        let question = Some(&Question::read(request));
-        let coverage =
-            Coverage { list: &list, question, folder: Some(&folder), is_inbox: true, has_focused_inbox, rows: &[row] };
+        let parameters = Some(&Parameters::read(request));
+        let coverage = Coverage {
+            list: &list,
+            parameters,
+            folder: Some(&folder),
+            is_inbox: true,
+            has_focused_inbox,
+            rows: &[row],
+        };
         coverage.doubts().iter().map(|warning| warning.code).collect()
     }
 

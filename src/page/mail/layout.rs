@@ -84,7 +84,7 @@ fn label_of(row: Node<'_>, draft_mark: Option<&Piece<'_>>) -> String {
     if let Some(mark) = draft_mark {
         label = label.replacen(&format!("{} ", mark.text), "", 1);
     }
-    for suffix in words::NOTHING_SELECTED.0 {
+    for suffix in words::NOTHING_SELECTED.all() {
         let start = label.len().saturating_sub(suffix.len());
         if label.get(start..).is_some_and(|end| end.to_lowercase() == *suffix) {
             label.truncate(start);

@@ -34,7 +34,8 @@ impl Marks {
         ];
         let [unread, important, attachments, flagged, pinned, other] =
             states.map(|words| !rest.is_empty() && words.take_from(&mut rest));
-        if rest.starts_with(words::MEETING_START.0[0]) || toggle.is_some_and(|name| words::ENGLISH_LIST.begin(name)) {
+        if rest.starts_with(words::MEETING_START.all()[0]) || toggle.is_some_and(|name| words::ENGLISH_LIST.begin(name))
+        {
             // An invitation's ends in three words and a date, as in "Meeting start time 04 February at 07:30".
             rest = pattern!(r"(?:\S+ ){0,6}[0-9]{1,2}:[0-9]{2}(?: \p{L}{2})?$").replace(&rest, "").into_owned();
         }

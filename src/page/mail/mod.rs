@@ -15,6 +15,8 @@ mod row;
 pub use coverage::Coverage;
 pub use folders::{FolderTree, TreeFolder};
 pub use lexicon::Lexicon;
+#[cfg(test)]
+pub use list::InboxTab;
 pub use list::{Filter, ListView, search_box};
 pub use messages::{MessageReader, OpenMessage, record_of_part};
 pub use naming::name_rows;

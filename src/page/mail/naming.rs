@@ -69,7 +69,7 @@ mod tests {
     use serde_json::json;
 
     use super::*;
-    use crate::page::responses::{Content, Question};
+    use crate::page::responses::{Content, Parameters};
 
     #[test]
     fn only_one_record_for_one_row_gives_an_id() {
@@ -94,7 +94,7 @@ mod tests {
             records.absorb(
                 &json!(sent.iter().map(record).collect::<Vec<_>>()).to_string(),
                 Content::Rows,
-                &Question::default(),
+                &Parameters::default(),
                 1,
             );
             name_rows(&mut rows, &records, &Clock::utc());

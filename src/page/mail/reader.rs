@@ -253,7 +253,7 @@ mod tests {
     use crate::page::{
         Snapshot,
         mail::{FolderTree, ListView},
-        responses::{Content, Question},
+        responses::{Content, Parameters},
     };
 
     fn readings(html: &str, names: Names, reply: Value) -> Vec<Reading> {
@@ -261,7 +261,7 @@ mod tests {
         let clock = Clock { now: Some("2026-11-02T20:00:00Z".parse().unwrap()), ..Clock::utc() };
         let (mut lexicon, mut records) = (Lexicon::default(), Records::default());
         lexicon.learn(&view, clock.now);
-        records.absorb(&reply.to_string(), Content::Rows, &Question::default(), 1);
+        records.absorb(&reply.to_string(), Content::Rows, &Parameters::default(), 1);
         let setting = Setting { names, owner: Person::parse("Me <me@example.com>"), ..Setting::default() };
         let reader = RowReader { clock: &clock, lexicon: &lexicon, records: &records, setting: &setting };
         view.rows.iter().map(|row| reader.read(row, false)).collect()

@@ -5,7 +5,7 @@ use serde_json::Value;
 
 use crate::{
     model::{Person, is_address},
-    page::text::clean,
+    page::letters::clean,
 };
 
 /// An id from a response. Neighbours can differ only in `+` against `/`, so ids are compared exactly.

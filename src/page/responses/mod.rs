@@ -8,7 +8,7 @@ mod batch;
 mod events;
 mod fields;
 mod mail;
-mod question;
+mod parameters;
 
 use std::{collections::HashMap, rc::Rc};
 
@@ -18,7 +18,7 @@ pub use events::EventRecord;
 pub use fields::SentId;
 use fields::{each, text};
 pub use mail::MailRecord;
-pub use question::Question;
+pub use parameters::Parameters;
 use serde_json::Value;
 
 use crate::model::parse_json;
@@ -47,7 +47,7 @@ pub struct Records {
 }
 
 impl Records {
-    pub fn absorb(&mut self, body: &str, content: Content, question: &Question, serial: u64) -> Batch {
+    pub fn absorb(&mut self, body: &str, content: Content, parameters: &Parameters, serial: u64) -> Batch {
         let Some(json) = parse_json(body) else { return Batch::default() };
         self.account.absorb(&json);
         let state = |chat: &Value| Some((text(&chat["id"])?, !chat["isRead"].as_bool()?));
@@ -58,7 +58,7 @@ impl Records {
                 self.keep_row(&id, MailRecord::read(value, serial));
                 Some(id)
             }
-            Content::Threads => self.read_thread(value, question, serial),
+            Content::Threads => self.read_thread(value, parameters, serial),
             Content::Events | Content::EventsAtStartUp => {
                 let id = SentId::read(&value["ItemId"])?;
                 self.keep_event(&id, EventRecord::read(value, serial)?);
@@ -68,12 +68,12 @@ impl Records {
         Batch::read(&json, content == Content::EventsAtStartUp, &mut keep)
     }
 
-    fn read_thread(&mut self, value: &Value, question: &Question, serial: u64) -> Option<SentId> {
+    fn read_thread(&mut self, value: &Value, parameters: &Parameters, serial: u64) -> Option<SentId> {
         let id = SentId::read(&value["ConversationId"])?;
         let is_thread = value.get("ConversationNodes").is_some();
         let in_nodes = each(&value["ConversationNodes"]).flat_map(|node| each(&node["Items"]));
         let messages = in_nodes.chain((!is_thread).then_some(value)).map(|item| MailRecord::read(item, serial));
-        self.keep_thread(&id, messages.collect(), is_thread && question.asks_for_everything());
+        self.keep_thread(&id, messages.collect(), is_thread && parameters.asks_for_everything());
         Some(id)
     }
 
@@ -162,7 +162,7 @@ mod tests {
     use super::*;
 
     fn absorb(records: &mut Records, content: Content, reply: Value) -> Batch {
-        records.absorb(&reply.to_string(), content, &Question::default(), 1)
+        records.absorb(&reply.to_string(), content, &Parameters::default(), 1)
     }
 
     #[test]
@@ -216,7 +216,7 @@ mod tests {
     fn odd_shapes_say_nothing() {
         let mut records = Records::default();
         for body in ["", "null", "[[1]]", r#"{"Body":{"Rows":[{"Conv":1}]},"UserOptions":{"TimeZone":7}}"#] {
-            let batch = records.absorb(body, Content::Rows, &Question::default(), 1);
+            let batch = records.absorb(body, Content::Rows, &Parameters::default(), 1);
             assert!(!batch.is_readable() && records.account.zone.is_none(), "{body}");
         }
         let odd =

@@ -7,12 +7,8 @@ use crate::{
     error::{Caveat, Warning},
     model::{Chat, ChatMessage, Quote, pattern},
     page::{
-        Node, Purpose, Snapshot, anchors,
-        calendar::utc_text,
-        dates::looks_like_stamp,
-        snapshot::select,
-        text::{Prose, clean},
-        words,
+        Node, Purpose, Snapshot, anchors, calendar::utc_text, dates::looks_like_stamp, letters::clean,
+        snapshot::select, text::Prose, words,
     },
 };
 

@@ -9,7 +9,7 @@ use crate::{
 /// The sender and the kind that an English title gives.
 fn read_title(title: &str) -> Option<(String, ActivityKind)> {
     if words::MISSED_CALL.begin(title) {
-        return Some((title.get(words::MISSED_CALL.0[0].len()..)?.to_owned(), ActivityKind::Notification));
+        return Some((title.get(words::MISSED_CALL.all()[0].len()..)?.to_owned(), ActivityKind::Notification));
     }
     let verbs = [
         (words::MENTIONED, ActivityKind::Mention),
@@ -20,7 +20,7 @@ fn read_title(title: &str) -> Option<(String, ActivityKind)> {
     ];
     let found = verbs
         .into_iter()
-        .flat_map(|(words, kind)| words.0.iter().filter_map(move |verb| Some((title.find(verb)?, kind))));
+        .flat_map(|(words, kind)| words.all().iter().filter_map(move |verb| Some((title.find(verb)?, kind))));
     found.min_by_key(|(at, _)| *at).map(|(at, kind)| (title[..at].to_owned(), kind))
 }
 

@@ -3,15 +3,15 @@
 use url::Url;
 
 use super::{
-    BODY_LIMIT, Prose, clean, containers, emoji, is_space, is_unseen,
+    BODY_LIMIT, Prose, clean, containers, emoji, is_unseen,
     links::{unwrap_in_text, unwrap_safe_link},
     picture,
     style::{Font, Rgb, Style},
     table::{self, Line},
-    visible,
 };
 use crate::{
     model::{Container, Link, pattern},
+    page::letters::{is_space, visible},
     page::snapshot::{Child, Node},
 };
 

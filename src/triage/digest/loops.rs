@@ -4,11 +4,11 @@ use super::{Item, Status};
 use crate::{
     model::{Moment, Person, Row, thread_ref},
     triage::{
+        category::Category,
         input::Mail,
         judge::Verdict,
         run::Run,
         state::{Memory, OpenLoop, marker},
-        topics::Category,
         verdict::{Action, Class, Judgement, Party, Priority},
     },
 };

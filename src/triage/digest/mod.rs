@@ -13,12 +13,12 @@ use schemars::JsonSchema;
 use serde::Serialize;
 
 use super::{
+    category::Category,
     fold,
     input::Mail,
     judge::Judge,
     run::Run,
     state::State,
-    topics::Category,
     verdict::{Class, Judgement, Priority},
 };
 use crate::model::{Moment, Row, Window};

@@ -4,10 +4,10 @@ use super::{Judge, facts::Facts};
 use crate::{
     model::{fingerprint, fold},
     triage::{
+        category::Category,
         input::Mail,
         phrases,
         senders::Kind,
-        topics::Category,
         verdict::{Action, Class, Judgement, Party, Priority},
     },
 };

@@ -5,6 +5,7 @@ use crate::{
     model::{head, plain},
     triage::{
         asks::{self, Ask},
+        category::Category,
         closing,
         deadlines::{self, Deadline},
         fold, has_phrase,
@@ -12,7 +13,7 @@ use crate::{
         languages, phrases,
         senders::{self, Kind, domain_of, is_listed},
         subject::{self, Origin},
-        topics::{self, Category},
+        topics::{self},
         zones::Zones,
     },
 };

@@ -8,13 +8,14 @@ use jiff::{Timestamp, tz::TimeZone};
 pub use thread::Verdict;
 
 use super::{
-    asks, fold, has_phrase,
+    asks,
+    category::Category,
+    fold, has_phrase,
     input::Mail,
     run::Run,
     senders::{self, Domains, Kind},
     settings::{Rules, Scoring},
     state::State,
-    topics::Category,
     verdict::{Class, Judgement, Party, Priority},
     zones::{self, Zones},
 };

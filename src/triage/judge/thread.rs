@@ -6,9 +6,9 @@ use super::{Judge, facts::Facts};
 use crate::{
     model::{Moment, Person, fingerprint},
     triage::{
+        category::Category,
         input::Mail,
         state::OPEN_LOOP_DAYS,
-        topics::Category,
         verdict::{Action, Class, Judgement, Party, Priority},
     },
 };

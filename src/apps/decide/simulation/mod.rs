@@ -1,45 +1,68 @@
-//! Runs the machines against simulated pages in virtual time. The one property: an answer equals the simulated mailbox,
-//! or says that it is not whole.
+//! Runs the machines against simulated pages in virtual time. Two properties hold for each:
+//!
+//! - An answer equals the simulated mailbox, or says that it is not whole.
+//! - Where nothing fails, changes, lags or is missing from the page, it is whole.
 //!
 //! A schedule is a tape of numbers, from which every choice is read. Zero is always the kindest choice, so a failure
 //! shrinks to the few things that caused it. `OUTLOOK_SCHEDULES` and `OUTLOOK_SEED` give a longer or another run.
 
-mod calendar;
-mod list;
-mod pane;
-mod start_up;
-mod teams;
+mod conditions;
+mod script;
 mod world;
 
-use std::cell::Cell;
+use std::{cell::Cell, fmt::Debug};
 
+pub use conditions::{Conditions, Dice, Fault, Responses, UNKNOWN, UNREADABLE, USUAL};
 use proptest::{
     collection::vec,
     prelude::any,
     test_runner::{Config, RngSeed, TestCaseError, TestRunner},
 };
-use world::Dice;
+pub use script::Script;
+pub use world::{Page, World, control, scrolled};
 
-enum Verdict {
+use crate::error::Error;
+
+#[derive(Debug)]
+pub enum Verdict {
     Right,
-    /// It gave a warning or an error.
-    SaysSo,
+    /// It gave this warning or error.
+    SaysSo(String),
     Wrong(String),
 }
 
 impl Verdict {
-    fn of(is_right: bool, account: impl FnOnce() -> String) -> Self {
-        if is_right { Self::Right } else { Self::Wrong(account()) }
+    pub fn of(is_right: bool, answer: impl Debug) -> Self {
+        if is_right { Self::Right } else { Self::Wrong(format!("{answer:?}")) }
     }
+
+    pub fn doubt(doubt: &str) -> Self {
+        Self::SaysSo(doubt.into())
+    }
+}
+
+impl From<Error> for Verdict {
+    fn from(error: Error) -> Self {
+        Self::SaysSo(error.message.split(". ").next().unwrap_or_default().into())
+    }
+}
+
+/// What a simulated page holds, and how it behaves.
+pub trait Plan: Debug + Sized {
+    type Event;
+
+    fn draw(dice: &mut Dice, conditions: &Conditions) -> Self;
+    /// Whether this page changes, breaks or lacks a witness, so that a warning or an error is a right answer too.
+    fn excuses_doubt(&self, conditions: &Conditions) -> bool;
+    fn run(&self, world: &mut World<Self::Event>) -> Result<Verdict, Error>;
 }
 
 fn setting(name: &str, default: u64) -> u64 {
     std::env::var(name).map_or(default, |value| value.parse().expect("a number"))
 }
 
-/// Runs this part's `percent` of the schedules.
-fn check(part: &str, percent: u64, simulate: fn(Dice) -> Verdict) {
-    let (seed, cases) = (setting("OUTLOOK_SEED", 1), (setting("OUTLOOK_SCHEDULES", 20_000) * percent / 100) as u32);
+pub fn check_schedules<P: Plan>() {
+    let (seed, cases) = (setting("OUTLOOK_SEED", 1), setting("OUTLOOK_SCHEDULES", 3_000) as u32);
     let config = Config {
         cases,
         rng_seed: RngSeed::Fixed(seed),
@@ -47,42 +70,48 @@ fn check(part: &str, percent: u64, simulate: fn(Dice) -> Verdict) {
         max_shrink_iters: 5_000,
         ..Config::default()
     };
-    let right = Cell::new(0);
-    let outcome = TestRunner::new(config).run(&vec(any::<u8>(), 40), |tape| match simulate(Dice::new(tape)) {
-        Verdict::Wrong(account) => Err(TestCaseError::fail(account)),
-        verdict => {
-            right.set(right.get() + u32::from(matches!(verdict, Verdict::Right)));
-            Ok(())
+    let owed = Cell::new(0);
+    let outcome = TestRunner::new(config).run(&vec(any::<u8>(), 60), |tape| {
+        let mut dice = Dice::new(tape);
+        let conditions = Conditions::draw(&mut dice);
+        let plan = P::draw(&mut dice, &conditions);
+        let is_owed = !conditions.excuse_doubt() && !plan.excuses_doubt(&conditions);
+        owed.set(owed.get() + u32::from(is_owed));
+        let mut world = World::new(conditions, dice);
+        match plan.run(&mut world).unwrap_or_else(Verdict::from) {
+            Verdict::Right => Ok(()),
+            Verdict::SaysSo(_) if !is_owed => Ok(()),
+            verdict => {
+                Err(TestCaseError::fail(format!("{verdict:?} {}, in {plan:?} and {conditions:?}", world.account())))
+            }
         }
     });
     if let Err(failure) = outcome {
-        panic!("{part}, OUTLOOK_SEED={seed}: {}", failure.to_string().replace("\n    ", " "));
+        panic!("OUTLOOK_SEED={seed}: {}", failure.to_string().replace("\n    ", " "));
     }
-    println!("{part}: {cases} schedules, {} answered whole", right.get());
-    assert!(right.get() > cases / 2, "a machine that always doubts is never wrong, and of no use");
+    assert!(owed.get() > cases / 5, "only {} schedules required a whole answer", owed.get());
 }
 
-#[test]
-fn a_list_is_whole_or_says_so() {
-    check("list", 20, list::simulate);
+impl Conditions {
+    /// How one case ends, with every delay at its longest.
+    pub fn story(self, plan: impl Plan) -> String {
+        let mut world = World::new(self, Dice::new(vec![u8::MAX]));
+        match plan.run(&mut world).unwrap_or_else(Verdict::from) {
+            Verdict::Right => format!("right {}", world.account()),
+            Verdict::SaysSo(doubt) => format!("says [{doubt}] {}", world.account()),
+            Verdict::Wrong(answer) => panic!("{answer} {}", world.account()),
+        }
+    }
 }
 
-#[test]
-fn a_pane_is_the_thread_or_says_so() {
-    check("pane", 25, pane::simulate);
+/// Named cases. Each says how it ends, after how long, with which actions and for what reason. It is a plan under some
+/// conditions, or a script with its machine.
+macro_rules! cases {
+    ($($name:ident: $setting:expr, $subject:expr => $story:literal;)+) => {
+        $(#[test]
+        fn $name() {
+            assert_eq!($setting.story($subject), $story);
+        })+
+    };
 }
-
-#[test]
-fn a_week_is_whole_or_says_so() {
-    check("calendar", 15, calendar::simulate);
-}
-
-#[test]
-fn a_teams_list_is_whole_or_says_so() {
-    check("teams", 15, teams::simulate);
-}
-
-#[test]
-fn a_start_ends_as_the_account_stands() {
-    check("start-up", 25, start_up::simulate);
-}
+pub(crate) use cases;

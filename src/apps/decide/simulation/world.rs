@@ -2,74 +2,27 @@
 
 use std::{collections::BTreeMap, rc::Rc, time::Duration};
 
+use super::{Conditions, Dice, Fault, Responses};
 use crate::{
-    apps::decide::{Action, Call, Machine, Ms, Pace, Replies, Reply, Seen, Step},
+    apps::decide::{Action, Call, Fail, Machine, Ms, Pace, Reason, Replies, Reply, Seen, Step},
     browser::{Mark, RequestKind},
     error::{Error, Result},
     page::{
-        Scrolled,
-        responses::{Batch, Question},
+        Control, Purpose, Scrolled,
+        responses::{Batch, Parameters},
     },
 };
 
 const PATIENCE: Ms = 30_000;
 
-pub struct Dice {
-    tape: Vec<u8>,
-    at: usize,
-}
-
-impl Dice {
-    pub fn new(tape: Vec<u8>) -> Self {
-        Self { tape, at: 0 }
-    }
-
-    pub fn below(&mut self, bound: usize) -> usize {
-        // A long run reads the tape again, in another way.
-        let number = usize::from(self.tape[self.at % self.tape.len()]) * (1 + 2 * (self.at / self.tape.len())) % 256;
-        self.at += 1;
-        number * bound / 256
-    }
-
-    pub fn pick<T: Copy>(&mut self, choices: &[T]) -> T {
-        choices[self.below(choices.len())]
-    }
-
-    pub fn one_in(&mut self, count: usize) -> bool {
-        self.below(count) == count - 1
-    }
-}
-
-/// How much of the page's traffic we understand.
-#[derive(Debug, Clone, Copy, PartialEq)]
-pub enum Responses {
-    Readable,
-    UnknownShape,
-    UnknownAddress,
-}
-
-/// The slowest that things get. Each delay is drawn up to these.
-#[derive(Debug, Clone, Copy)]
-pub struct Conditions {
-    pub latency: Ms,
-    pub drawing: Ms,
-    /// From an action to its request.
-    pub reaction: Ms,
-    pub responses: Responses,
-    /// Which request fails, with what status, and whether the page tries again.
-    pub fault: Option<(u64, u16, bool)>,
-    /// At which look our process stalls, and whether the page does too.
-    pub stall: Option<(usize, bool)>,
-}
-
 enum Due<E> {
     Page(E),
-    Request(RequestKind, Question, E),
+    Request(RequestKind, Parameters, E),
     Reply(Call, E),
 }
 
 pub struct World<E> {
-    pub dice: Dice,
+    dice: Dice,
     pub conditions: Conditions,
     pub replies: Replies,
     pub now: Ms,
@@ -78,6 +31,11 @@ pub struct World<E> {
     requests: u64,
     /// Replies since the last look, which gives them their time.
     unheard: Vec<Call>,
+    pace: Pace,
+    /// Of the machine that ran last: when it began, a letter for each action, and its last reason.
+    began: Ms,
+    actions: String,
+    reason: Reason,
 }
 
 pub trait Page {
@@ -90,6 +48,22 @@ pub trait Page {
     fn on(&mut self, event: Self::Event, world: &mut World<Self::Event>) -> Option<Batch>;
 }
 
+pub fn control(handle: usize) -> Option<Control> {
+    Some(Control::simulated(Purpose::Scroll, handle))
+}
+
+fn letter(action: &Action) -> char {
+    match action {
+        Action::Click(_) => 'C',
+        Action::Scroll(..) => 'S',
+        Action::Wheel(..) => 'W',
+        Action::Type(..) => 'T',
+        Action::Enter => 'E',
+        Action::Escape => 'X',
+        Action::Focus => 'F',
+    }
+}
+
 pub fn scrolled(top: usize, screen: usize, length: usize) -> Scrolled {
     match top {
         _ if length <= screen => Scrolled::Fits,
@@ -100,22 +74,32 @@ pub fn scrolled(top: usize, screen: usize, length: usize) -> Scrolled {
 }
 
 impl<E> World<E> {
-    pub fn new(mut dice: Dice) -> Self {
-        use Responses::{Readable, UnknownAddress, UnknownShape};
-        let conditions = Conditions {
-            latency: dice.pick(&[20, 300, 1_500, 6_000]),
-            drawing: dice.pick(&[0, 40, 400, 2_000]),
-            reaction: dice.pick(&[0, 50, 600]),
-            responses: dice.pick(&[Readable, Readable, UnknownShape, UnknownAddress]),
-            fault: dice.one_in(5).then(|| (dice.below(4) as u64, dice.pick(&[401, 429, 500]), !dice.one_in(2))),
-            stall: dice.one_in(3).then(|| (dice.below(30), dice.one_in(2))),
-        };
-        let (due, unheard) = Default::default();
-        Self { dice, conditions, replies: Replies::default(), now: 0, due, serial: 0, requests: 0, unheard }
+    pub fn new(conditions: Conditions, dice: Dice) -> Self {
+        let (due, unheard, replies, pace, actions) = Default::default();
+        Self {
+            dice,
+            conditions,
+            replies,
+            now: 0,
+            due,
+            serial: 0,
+            requests: 0,
+            unheard,
+            pace,
+            began: 0,
+            actions,
+            reason: "",
+        }
+    }
+
+    /// Actions are Click, Scroll, Wheel, Type, Enter, Focus, and X for Escape.
+    pub fn account(&self) -> String {
+        let tenths = (self.now - self.began + 50) / 100;
+        format!("in {}.{} s ({}): {}", tenths / 10, tenths % 10, self.actions, self.reason)
     }
 
     pub fn is_readable(&self) -> bool {
-        self.conditions.responses == Responses::Readable
+        self.conditions.are_readable()
     }
 
     /// The number of the request that is being answered.
@@ -141,50 +125,55 @@ impl<E> World<E> {
         self.after(delay, event);
     }
 
-    pub fn ask(&mut self, kind: RequestKind, question: Question, event: E) {
+    pub fn ask(&mut self, kind: RequestKind, parameters: Parameters, event: E) {
         let delay = self.up_to(self.conditions.reaction);
-        self.schedule(delay, Due::Request(kind, question, event));
+        self.schedule(delay, Due::Request(kind, parameters, event));
     }
 
-    fn call(&self, kind: RequestKind, question: Question) -> Call {
+    fn call(&self, kind: RequestKind, parameters: Parameters) -> Call {
         let began = Mark(self.replies.mark.0 + 1);
-        let (kind, question) = match self.conditions.responses {
-            _ if !kind.is_data() => (kind, question),
-            Responses::Readable => (kind, question),
-            Responses::UnknownShape => (kind, Question::default()),
-            Responses::UnknownAddress => (RequestKind::Other, Question::default()),
+        let (kind, parameters) = match self.conditions.responses {
+            _ if !kind.is_data() => (kind, parameters),
+            Responses::Readable => (kind, parameters),
+            Responses::UnknownShape => (kind, Parameters::default()),
+            Responses::UnknownAddress => (RequestKind::Other, Parameters::default()),
         };
-        Call { kind, began, path: String::new(), question, reply: None }
+        Call { kind, began, path: String::new(), parameters, reply: None }
     }
 
     /// A request that is over, as those before the machine begins are.
-    pub fn answered(&mut self, kind: RequestKind, question: Question, status: u16, batch: Batch) {
-        let mut call = self.call(kind, question);
+    pub fn answered(&mut self, kind: RequestKind, parameters: Parameters, status: u16, batch: Batch) {
+        let mut call = self.call(kind, parameters);
         self.replies.mark = call.began;
         let batch = Rc::new(if self.is_readable() { batch } else { Batch::default() });
         call.reply = Some(Reply { status: Some(status), batch, ..Reply::default() });
         self.unheard.push(call);
     }
 
+    /// A request as it is given, whatever the conditions.
+    pub fn hear(&mut self, call: Call) {
+        self.unheard.push(call);
+    }
+
     fn happen<P: Page<Event = E>>(&mut self, page: &mut P, due: Due<E>) {
         match due {
             Due::Page(event) => drop(page.on(event, self)),
-            Due::Request(kind, question, event) => {
-                let (open, call) = (self.call(kind, question.clone()), self.call(kind, question));
+            Due::Request(kind, parameters, event) => {
+                let (open, call) = (self.call(kind, parameters.clone()), self.call(kind, parameters));
                 self.replies.note(open);
                 let latency = 10 + self.up_to(self.conditions.latency);
                 self.schedule(latency, Due::Reply(call, event));
             }
             Due::Reply(mut call, event) => {
-                let fault = self.conditions.fault.filter(|(at, ..)| *at == self.requests);
+                let fault = self.conditions.fault.filter(|fault| fault.request == self.requests);
                 self.requests += 1;
                 call.reply = Some(match fault {
-                    Some((_, status, tries_again)) => {
-                        if tries_again {
-                            self.schedule(5_000, Due::Request(call.kind, call.question.clone(), event));
+                    Some(Fault { status, is_retried, .. }) => {
+                        if is_retried {
+                            self.schedule(5_000, Due::Request(call.kind, call.parameters.clone(), event));
                         }
-                        let retry_after = (status == 429).then_some(Duration::from_secs(5));
-                        Reply { status: Some(status), retry_after, ..Reply::default() }
+                        let retry_after = (status == Some(429)).then_some(Duration::from_secs(5));
+                        Reply { status, retry_after, ..Reply::default() }
                     }
                     None => {
                         let batch = page.on(event, self).filter(|_| self.is_readable()).unwrap_or_default();
@@ -215,7 +204,8 @@ impl<E> World<E> {
     ) -> Result<M::Output> {
         const LOOK: Ms = 8;
         const STALL: Ms = 9_000;
-        let (mut pace, mut view, mut limit, mut has_acted) = (Pace::default(), page.view(), 0, false);
+        let (mut view, mut limit, mut has_acted, mut misses) = (page.view(), 0, false, self.conditions.misses);
+        (self.began, self.actions) = (self.now, String::new());
         let (mut progress, mut progressed_at) = (None, self.now);
         for look in 0.. {
             let until_next = self.due.first_key_value().map_or(limit, |((at, _), _)| at - self.now);
@@ -229,22 +219,33 @@ impl<E> World<E> {
             if has_changed {
                 view = page.view();
             }
-            let now = pace.advance(limit, taken, has_changed);
+            let now = self.pace.advance(limit, taken, has_changed);
             for mut call in self.unheard.drain(..) {
                 call.reply.iter_mut().for_each(|reply| reply.at = now);
                 self.replies.note(call);
             }
-            let step =
-                machine.decide(&Seen { view: &view, replies: &self.replies, now, patience: PATIENCE, has_acted })?;
+            let decision =
+                machine.decide(&Seen { view: &view, replies: &self.replies, now, patience: PATIENCE, has_acted });
+            if let Ok(Step::Wait(reason) | Step::Done(_, reason)) | Err(Fail(_, reason)) = decision {
+                self.reason = reason;
+            }
             if machine.progress() != progress {
                 (progress, progressed_at) = (machine.progress(), self.now);
             }
-            (limit, has_acted) = (pace.interval(), matches!(step, Step::Act(_)));
-            match step {
-                Step::Done(output) => return Ok(output),
+            (limit, has_acted) = (self.pace.interval(), false);
+            match decision.map_err(|Fail(error, _)| error)? {
+                Step::Done(output, _) => return Ok(output),
                 _ if self.now - progressed_at > PATIENCE => break,
-                Step::Act(action) => page.act(action, self),
-                Step::Wait => {}
+                Step::Act(action) => {
+                    self.actions.push(letter(&action));
+                    has_acted = misses == 0 || !matches!(action, Action::Click(_) | Action::Type(..));
+                    if has_acted {
+                        page.act(action, self);
+                    } else {
+                        misses -= 1;
+                    }
+                }
+                Step::Wait(_) => {}
             }
         }
         Err(Error::failed("timed out"))

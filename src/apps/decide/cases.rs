@@ -1,0 +1,83 @@
+//! The small machines, and through `Appear` what a request's fate means for any wait.
+
+use std::time::Duration;
+
+use super::{
+    Appear, Click, Fill, Machine, Ms, Regions, Reply,
+    simulation::{Script, cases, control},
+};
+use crate::{
+    browser::{
+        Mark,
+        RequestKind::{List, Other, Thread},
+    },
+    page::{Snapshot, responses::Batch},
+};
+
+type Found = Option<(u8, Ms)>;
+
+fn appear() -> impl Machine<View = Found, Output = Option<u8>> {
+    Appear::new("it", Regions::default(), |_: &Snapshot| None).after(Mark(0), &[List])
+}
+
+/// What has to stay for two seconds.
+fn there() -> Script<Found> {
+    Script::showing(Some((1, 2_000)))
+}
+
+fn refused(status: Option<u16>, change: fn(&mut Reply)) -> Script<Found> {
+    let mut reply = Reply { status, ..Reply::default() };
+    change(&mut reply);
+    there().request(List, "/list", (0, 100), reply)
+}
+
+fn chatter() -> Script<Found> {
+    (0..40).fold(there(), |script, at| script.answer(Other, (at * 500, at * 500 + 100), 200))
+}
+
+cases! {
+    a_control_is_clicked_once_it_is_there: Script::showing(None).then(900, control(1)), Click::new(Regions::default(), |_| None)
+        => "Some(Mark(0)) in 0.9 s (C): the click has landed";
+    one_that_never_comes_is_given_up: Script::showing(None), Click::new(Regions::default(), |_| None)
+        => "None in 4.3 s (): the control is out of reach";
+    typing_that_misses_is_tried_again: Script::showing(control(1)).missing(2), Fill::new(|_| None, "text")
+        => "() in 0.1 s (TTT): the box holds the text";
+    a_page_without_a_box_has_changed: Script::showing(None), Fill::new(|_| None, "text")
+        => "UiChanged [the page has no box to type in. Run `outlook docto] in 4.3 s (): the page has no box to type in";
+    what_appears_has_to_stay_as_it_is: there().then(500, Some((2, 2_000))), appear()
+        => "Some(2) in 2.8 s (): it is there";
+    what_does_not_is_given_up: Script::showing(None), appear()
+        => "None in 4.3 s (): it has not come";
+    the_count_begins_with_the_reply: there().answer(List, (0, 3_000), 200), appear()
+        => "Some(1) in 5.3 s (): it is there";
+    a_request_of_another_kind_is_not_waited_for: there().answer(Thread, (0, 3_000), 200), appear()
+        => "Some(1) in 2.3 s (): it is there";
+    an_unknown_one_is_where_ours_has_never_been_seen: there().answer(Other, (0, 3_000), 200), appear()
+        => "Some(1) in 5.3 s (): it is there";
+    and_not_once_it_has: there().answer(List, (0, 10), 200).answer(Other, (0, 3_000), 200), appear()
+        => "Some(1) in 2.3 s (): it is there";
+    unknown_requests_that_never_stop_delay_us_only_so_long: chatter(), appear()
+        => "Some(1) in 12.0 s (): it is there";
+    a_side_request_may_fail: there().answer(Other, (0, 100), 500), appear()
+        => "Some(1) in 2.4 s (): it is there";
+    its_429_is_ours_where_we_know_no_address: there().answer(Other, (0, 100), 429), appear()
+        => "OperationFailed [Outlook is busy (HTTP 429)] in 1.2 s (): a request has failed, and the page has not made it good";
+    and_not_where_we_do: there().answer(Thread, (0, 10), 200).answer(Other, (0, 100), 429), appear()
+        => "Some(1) in 2.4 s (): it is there";
+    a_401_gets_time_for_a_new_token: refused(Some(401), |_| ()), appear()
+        => "SessionInvalid [the sign-in has expired. Run `outlook auth`] in 15.5 s (): a request has failed, and the page has not made it good";
+    which_makes_it_good: refused(Some(401), |_| ()).answer(List, (3_000, 3_100), 200), appear()
+        => "Some(1) in 5.4 s (): it is there";
+    a_503_gets_time_for_a_retry: refused(Some(503), |_| ()), appear()
+        => "OperationFailed [Outlook answered HTTP 503 (/list). Try again later] in 6.3 s (): a request has failed, and the page has not made it good";
+    unless_it_asks_us_to_wait: refused(Some(503), |reply| reply.retry_after = Some(Duration::from_secs(9))), appear()
+        => "OperationFailed [Outlook is busy (HTTP 503)] in 0.1 s (): a request has failed, and the page has not made it good";
+    a_400_gets_none: refused(Some(400), |_| ()), appear()
+        => "OperationFailed [Outlook answered HTTP 400 (/list). Try again later] in 1.2 s (): a request has failed, and the page has not made it good";
+    nor_does_a_failure_in_a_200: refused(Some(200), |reply| reply.batch = Batch { failure: Some("ErrorOdd".into()), ..Batch::default() }.into()), appear()
+        => "OperationFailed [Outlook answered ErrorOdd (/list). Try again later] in 1.2 s (): a request has failed, and the page has not made it good";
+    a_network_failure_does: refused(None, |_| ()), appear()
+        => "OperationFailed [Outlook could not be reached (/list). Try again la] in 6.3 s (): a request has failed, and the page has not made it good";
+    a_request_that_was_given_up_has_had_its_time: refused(None, |reply| reply.was_given_up = true), appear()
+        => "OperationFailed Some(NoReaction) [Outlook did not answer (/list). Try again later] in 0.1 s (): a request has failed, and the page has not made it good";
+}

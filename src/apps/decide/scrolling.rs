@@ -1,0 +1,91 @@
+//! How any list is moved. Scrolling by script is quick, but some lists move, or load more, only for the wheel.
+
+use super::{Action, Ms, Reason, allowance};
+use crate::{browser::Scroll, page::Control};
+
+/// The tries at one movement: by script, and then with the wheel. Take a new one when the list has moved.
+#[derive(Default)]
+pub struct Ladder {
+    tries: u64,
+    tried_at: Ms,
+}
+
+pub enum Rung {
+    Act(Action),
+    Wait,
+    /// All has been tried, and the page has been quiet for this long since.
+    Spent(Ms),
+}
+
+impl Ladder {
+    pub const WAITING: Reason = "the list has yet to answer a scroll";
+
+    pub fn has_begun(&self) -> bool {
+        self.tries > 0
+    }
+
+    fn since_last_try(&self, now: Ms) -> Ms {
+        now - self.tried_at
+    }
+
+    pub fn climb(&mut self, (item, to): (Control, Scroll), wheel_turns: u64, quiet: Ms, now: Ms) -> Rung {
+        let quiet = quiet.min(self.since_last_try(now));
+        let action = match self.tries {
+            0 => Action::Scroll(item, to),
+            tries if tries > wheel_turns => return Rung::Spent(quiet),
+            // A list that has not answered one turn may only be slow, so each gets longer than the last.
+            tries if quiet > allowance::BEFORE_WHEEL * (2 * tries - 1) => Action::Wheel(item, to),
+            _ => return Rung::Wait,
+        };
+        (self.tries, self.tried_at) = (self.tries + 1, now);
+        Rung::Act(action)
+    }
+}
+
+/// What shows where a list stands.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub enum Place {
+    /// Its first item is on screen.
+    Beginning,
+    /// Its scroller is at the beginning. That changes at once, and the items a moment later.
+    ScrolledToBeginning,
+    /// It is at its beginning if it no longer moves.
+    Unknown,
+    Elsewhere,
+}
+
+pub enum Rewinding {
+    Act(Action),
+    Wait,
+    There,
+    Stuck,
+}
+
+/// Brings a list to its beginning, since an earlier command may have left it elsewhere.
+#[derive(Default)]
+pub struct Rewind(Ladder);
+
+impl Rewind {
+    pub const WAITING: Reason = "the list is not at its beginning";
+
+    pub fn has_scrolled(&self) -> bool {
+        self.0.has_begun()
+    }
+
+    pub fn step(&mut self, place: Place, way: (Control, Scroll), still: Ms, now: Ms) -> Rewinding {
+        let (wheel_turns, patience, outcome) = match place {
+            Place::Beginning => return Rewinding::There,
+            Place::ScrolledToBeginning => {
+                let is_drawn = !self.has_scrolled() || still.min(self.0.since_last_try(now)) >= allowance::DRAWING;
+                return if is_drawn { Rewinding::There } else { Rewinding::Wait };
+            }
+            Place::Unknown => (1, allowance::AFTER_WHEEL, Rewinding::There),
+            Place::Elsewhere => (2, allowance::NOTHING_MORE, Rewinding::Stuck),
+        };
+        match self.0.climb(way, wheel_turns, still, now) {
+            Rung::Act(action) => Rewinding::Act(action),
+            Rung::Spent(quiet) if quiet > patience => outcome,
+            Rung::Spent(_) | Rung::Wait => Rewinding::Wait,
+        }
+    }
+}

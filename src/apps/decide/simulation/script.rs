@@ -1,0 +1,82 @@
+//! A page that does the same whatever is done to it, for the named cases of the small machines.
+
+use std::fmt::Debug;
+
+use super::{Dice, Page, USUAL, World};
+use crate::{
+    apps::decide::{Action, Call, Machine, Ms, Reply},
+    browser::{Mark, RequestKind},
+    page::responses::{Batch, Parameters},
+};
+
+pub enum Event<V> {
+    Show(V),
+    Hear(Call),
+}
+
+pub struct Script<V> {
+    view: V,
+    world: World<Event<V>>,
+    requests: u64,
+}
+
+struct Shown<V>(V);
+
+impl<V: Clone> Page for Shown<V> {
+    type View = V;
+    type Event = Event<V>;
+
+    fn view(&self) -> V {
+        self.0.clone()
+    }
+
+    fn act(&mut self, _: Action, _: &mut World<Event<V>>) {}
+
+    fn on(&mut self, event: Event<V>, world: &mut World<Event<V>>) -> Option<Batch> {
+        match event {
+            Event::Show(view) => self.0 = view,
+            Event::Hear(call) => world.hear(call),
+        }
+        None
+    }
+}
+
+impl<V: Clone> Script<V> {
+    pub fn showing(view: V) -> Self {
+        Self { view, world: World::new(USUAL, Dice::new(vec![0])), requests: 0 }
+    }
+
+    pub fn then(mut self, at: Ms, view: V) -> Self {
+        self.world.after(at, Event::Show(view));
+        self
+    }
+
+    pub fn missing(mut self, misses: usize) -> Self {
+        self.world.conditions.misses = misses;
+        self
+    }
+
+    /// A request that leaves and ends at these times.
+    pub fn request(mut self, kind: RequestKind, path: &str, (from, until): (Ms, Ms), reply: Reply) -> Self {
+        self.requests += 1;
+        for (at, reply) in [(from, None), (until, Some(reply))] {
+            let call =
+                Call { kind, began: Mark(self.requests), path: path.into(), parameters: Parameters::default(), reply };
+            self.world.after(at, Event::Hear(call));
+        }
+        self
+    }
+
+    pub fn answer(self, kind: RequestKind, time: (Ms, Ms), status: u16) -> Self {
+        self.request(kind, "/a", time, Reply { status: Some(status), ..Reply::default() })
+    }
+
+    /// What the machine gives, or how its error begins.
+    pub fn story<M: Machine<View = V, Output: Debug>>(mut self, machine: M) -> String {
+        let outcome = match self.world.run(&mut Shown(self.view), machine) {
+            Ok(output) => format!("{output:?}"),
+            Err(error) => format!("{:?} {:?} [{}]", error.code, error.symptom, crate::model::head(&error.message, 50)),
+        };
+        format!("{} {}", outcome.replace(" None [", " ["), self.world.account())
+    }
+}

@@ -1,0 +1,35 @@
+use std::cell::Cell;
+
+use super::AwaitDownload;
+use crate::{
+    apps::decide::{
+        Reply,
+        simulation::{Script, cases},
+    },
+    browser::{Download, Mark, RequestKind::Other},
+};
+
+/// What the browser says at each look, by its number.
+fn download(state: fn(u64) -> Option<Download>) -> AwaitDownload<impl Fn() -> Option<Download>> {
+    let looks = Cell::new(0);
+    AwaitDownload::new(Mark(0), move || state(looks.replace(looks.get() + 1)))
+}
+
+fn page() -> Script<()> {
+    Script::showing(())
+}
+
+cases! {
+    a_file_may_take_longer_than_the_time_out_while_it_grows: page(), download(|look| Some(if look < 100 { Download::Running { bytes: look << 10 } } else { Download::Done("a".into()) }))
+        => "\"a\" in 42.9 s (): the file is whole";
+    one_that_has_stopped_growing_may_not: page(), download(|_| Some(Download::Running { bytes: 1 }))
+        => "OperationFailed [timed out] in 30.2 s (): the browser is saving it";
+    one_that_never_starts_is_an_error: page(), download(|_| None)
+        => "OperationFailed Some(NoReaction) [the download did not start] in 15.5 s (): the browser has no file";
+    outlook_may_fetch_all_of_it_first: page().request(Other, "/GetAttachment", (0, 99_000), Reply::default()), download(|_| None)
+        => "OperationFailed [timed out] in 30.1 s (): Outlook is fetching it";
+    a_broken_download_is_an_error: page(), download(|_| Some(Download::Failed))
+        => "OperationFailed [the download broke off. Try again] in 0.0 s (): the browser has no file";
+    a_policy_is_named: page(), download(|_| Some(Download::Refused))
+        => "BlockedByPolicy [the browser would not save it, as under the policy] in 0.0 s (): the browser has no file";
+}

@@ -1,0 +1,404 @@
+//! Reads the message list from its top, until there is enough or to an end that it can prove.
+
+#[cfg(test)]
+mod cases;
+mod gathered;
+mod server;
+#[cfg(test)]
+pub(super) mod simulation;
+
+use std::rc::Rc;
+
+pub use gathered::Gathered;
+use server::Server;
+
+use super::view::LIST;
+use crate::{
+    apps::decide::{
+        Action, Call, Calls, Decision, Fail, Ladder, Machine, Ms, Place, Reason, Regions, Replies, Rewind, Rewinding,
+        Rung, Seen, Step, Stillness, UNANSWERED, allowance, stale,
+    },
+    browser::{Mark, RequestKind, Scroll},
+    error::Error,
+    page::{
+        Control, Scrolled, Snapshot,
+        dates::Clock,
+        mail::{ListView, ShownRow, name_rows},
+        responses::{Batch, Parameters, Records},
+    },
+};
+
+/// A search's reply begins with up to this many hits by relevance, which the page need not show.
+const HITS_BY_RELEVANCE: usize = 7;
+/// A list may number a toolbar and a header before its first row.
+const HIGHEST_FIRST_INDEX: usize = 2;
+const MOST_UNFOLD_CLICKS: u64 = 5;
+/// For a list that is known to have more.
+const MOST_WHEEL_TURNS: u64 = 3;
+
+/// What is known of how the list that is showing was fetched.
+#[derive(Clone, Default)]
+pub struct Listed {
+    pub is_search: bool,
+    /// Its further requests begin after this.
+    pub mark: Mark,
+    pub parameters: Option<Parameters>,
+    /// Whether the server has sent it just now. A cached list may have had changes pushed since.
+    pub was_asked: bool,
+    /// The replies from earlier visits to a cached list.
+    pub earlier: Vec<Rc<Batch>>,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub enum End {
+    /// The caller wanted no more.
+    Enough,
+    Proven,
+    /// The list stopped, and nothing says how long it is.
+    Unproven,
+    /// It stopped, though it has more.
+    Stuck,
+    /// The server's list changed under it, or has rows that the page left out.
+    Changed,
+}
+
+impl End {
+    fn reason(self) -> Reason {
+        match self {
+            Self::Enough => "we have enough",
+            Self::Proven => "we have as many rows as there are",
+            Self::Unproven => "the list has stopped, and nothing says how long it is",
+            Self::Stuck => "the list has stopped, though it has more",
+            Self::Changed => "the server's list is not the page's",
+        }
+    }
+}
+
+pub struct Scanned {
+    pub gathered: Gathered,
+    pub end: End,
+    /// The list as it was at its top.
+    pub top: ListView,
+    pub batches: Vec<Rc<Batch>>,
+}
+
+enum State {
+    Rewinding(Rewind),
+    Reading,
+    /// Back to the top, for mail that came meanwhile and for the count that is shown there. `None` is an end still to be judged.
+    Returning(Rewind, Option<End>),
+}
+
+/// Told of the rows so far each time that there are more.
+type IsEnough<'a> = &'a mut dyn FnMut(&Gathered, &ListView, &Replies) -> bool;
+
+pub struct Scan<'a> {
+    listed: Listed,
+    is_enough: IsEnough<'a>,
+    state: State,
+    gathered: Gathered,
+    top: ListView,
+    began: Ms,
+    /// The page's count has gone down since the top.
+    has_shrunk: bool,
+    ladder: Ladder,
+    was_at_end: bool,
+    unfold_clicks: u64,
+    stillness: Stillness<u64>,
+}
+
+fn changed() -> Fail {
+    Fail(stale("the list changed while it was being read"), "the rows on screen do not join on to those that we have")
+}
+
+/// `None` once the list is at its top.
+fn rewind<T>(rewind: &mut Rewind, list: &ListView, still: Ms, now: Ms) -> Option<Decision<T>> {
+    let Some(row) = list.rows.first().and_then(|row| row.scroll) else {
+        let may_still_come = !list.has_content() && still <= allowance::LATE_DRAWING;
+        return may_still_come.then_some(Ok(Step::Wait("the list shows no rows")));
+    };
+    let place = match (list.first_index, list.scrolled) {
+        (Some(0), _) => Place::Beginning,
+        (None, Some(Scrolled::Start | Scrolled::Fits)) if !rewind.has_scrolled() => Place::Beginning,
+        (Some(index), _) if index > HIGHEST_FIRST_INDEX => Place::Elsewhere,
+        (_, Some(Scrolled::Middle | Scrolled::End)) => Place::Elsewhere,
+        _ => Place::Unknown,
+    };
+    match rewind.step(place, (row, Scroll::Start), still, now) {
+        Rewinding::Act(action) => Some(Ok(Step::Act(action))),
+        Rewinding::Wait => Some(Ok(Step::Wait(Rewind::WAITING))),
+        Rewinding::Stuck => Some(Err(Fail(stale("the list cannot be scrolled to its top"), Rewind::WAITING))),
+        Rewinding::There => None,
+    }
+}
+
+impl<'a> Scan<'a> {
+    pub fn new(listed: Listed, is_enough: IsEnough<'a>) -> Self {
+        Self {
+            listed,
+            is_enough,
+            state: State::Rewinding(Rewind::default()),
+            gathered: Gathered::default(),
+            top: ListView::default(),
+            began: 0,
+            has_shrunk: false,
+            ladder: Ladder::default(),
+            was_at_end: false,
+            unfold_clicks: 0,
+            stillness: Stillness::default(),
+        }
+    }
+
+    fn calls<'r>(&self, replies: &'r Replies) -> Calls<'r> {
+        let first = if self.listed.is_search { RequestKind::Search } else { RequestKind::StartUp };
+        let calls = replies.since(self.listed.mark, &[first, RequestKind::List]);
+        calls.only(|call| self.listed.parameters.as_ref().is_none_or(|own| !own.differs_from(&call.parameters)))
+    }
+
+    /// A reply is this list's if it has a row of it. `shown` are the rows that have yet to be gathered.
+    fn server(&self, calls: &Calls<'_>, shown: &[ShownRow]) -> Server {
+        let is_ours =
+            |batch: &Batch| batch.ids.iter().any(|id| self.gathered.has(id) || shown.iter().any(|row| row.may_be(id)));
+        let mut server = Server { batches: self.listed.earlier.clone(), has_shifted: false };
+        for (call, batch) in calls.readable().filter(|(_, batch)| is_ours(batch)) {
+            let repeats = |earlier: &Rc<Batch>| earlier.ids.last().is_some_and(|last| batch.ids.contains(last));
+            let lists_threads = !self.listed.is_search && batch.has_more.is_none();
+            server.has_shifted |=
+                lists_threads && call.parameters.is_continuation && server.batches.last().is_some_and(repeats);
+            server.batches.push(batch.clone());
+        }
+        server
+    }
+
+    /// Whether a row that the server sent lies before the last one that we have, and is not among them.
+    fn has_skipped(&self, server: &Server) -> bool {
+        let excused = if self.listed.is_search { HITS_BY_RELEVANCE } else { 0 };
+        let sent: Vec<_> = server.batches.iter().flat_map(|batch| &batch.ids).skip(excused).collect();
+        let reached = self.gathered.rows.last().and_then(|last| sent.iter().position(|id| last.may_be(id)));
+        self.listed.was_asked && sent[..reached.unwrap_or(0)].iter().any(|id| !self.gathered.has(id))
+    }
+
+    fn has_every_row(&self, server: &Server) -> bool {
+        server.has_sent_last_page()
+            && server.batches.iter().rev().flat_map(|batch| &batch.ids).all(|id| self.gathered.has(id))
+    }
+
+    /// How many rows there are said to be. The page's count follows what is pushed, and a search's total is an estimate.
+    fn expected(&self, server: &Server) -> Option<usize> {
+        let with_pushed = |first: u64| first as usize + server.unsent(&self.gathered.rows);
+        let sent = server.total().max(server.totals().next().filter(|_| !self.listed.is_search).map(with_pushed));
+        if self.listed.was_asked || self.gathered.has_shifted {
+            self.top.size.max(sent)
+        } else {
+            self.top.size.or(sent)
+        }
+    }
+
+    /// How many of `new` to take now. A hole is a row that is still loading, unless it stays, as an advertisement does.
+    /// A row that the reply does not have at that place is of the old list, unless it stays, as pushed mail does.
+    fn takeable(&self, new: &[ShownRow], server: &Server, quiet: Ms, now: Ms) -> usize {
+        let sent =
+            server.batches.first().filter(|_| self.listed.was_asked && now - self.began < allowance::LATE_DRAWING);
+        let is_unexpected = |at: usize, row: &ShownRow| {
+            let Some((batch, id)) = sent.and_then(|batch| Some((batch, batch.ids.get(self.gathered.rows.len() + at)?)))
+            else {
+                return false;
+            };
+            let is_below_first_screen = !self.gathered.rows.is_empty() && !self.gathered.has_shifted;
+            is_below_first_screen
+                && if self.listed.is_search {
+                    !server.batches.iter().any(|batch| row.is_in(batch)) && batch.has_more != Some(true)
+                } else {
+                    !row.may_be(id)
+                }
+        };
+        let is_held = |(at, row): &(usize, &ShownRow)| {
+            let awaits_its_record = row.possible_ids().next().is_none() && quiet < allowance::DRAWING;
+            (row.follows_hole && quiet < allowance::AFTER_WHEEL) || awaits_its_record || is_unexpected(*at, row)
+        };
+        new.iter().enumerate().find(is_held).map_or(new.len(), |(at, _)| at)
+    }
+
+    fn unfold_group(&mut self, header: Control, quiet: Ms) -> Decision<Scanned> {
+        const FOLDED: Reason = "a group is folded";
+        if self.unfold_clicks >= MOST_UNFOLD_CLICKS {
+            return Err(Fail(Error::ui_changed("a folded group of the list does not open"), FOLDED));
+        }
+        // A second click would fold a group that was only slow, so each gets time to show.
+        if self.unfold_clicks > 0 && quiet <= allowance::AFTER_WHEEL * self.unfold_clicks {
+            return Ok(Step::Wait(FOLDED));
+        }
+        self.unfold_clicks += 1;
+        Ok(Step::Act(Action::Click(header)))
+    }
+
+    fn read_on(&mut self, seen: &Seen<'_, ListView>, still: Ms) -> Decision<Scanned> {
+        let list = seen.view;
+        let calls = self.calls(seen.replies);
+        calls.check(seen.now)?;
+        let quiet = calls.quiet(still, seen.now);
+        if still == 0 && !seen.has_acted {
+            self.unfold_clicks = 0;
+        }
+        if let Some(header) = list.folded_group {
+            return self.unfold_group(header, quiet);
+        }
+        if list.says_empty && self.gathered.rows.is_empty() {
+            return Ok(self.finish(End::Proven, seen));
+        }
+        self.has_shrunk |= list.size.zip(self.top.size).is_some_and(|(now, first)| now < first);
+        let joined = self.gathered.join(&list.rows);
+        let new = joined.map_or(&[][..], |from| &list.rows[from..]);
+        let server = self.server(&calls, new);
+        let taken = self.takeable(new, &server, quiet, seen.now);
+        self.gathered.extend(&new[..taken]);
+        // What is added beyond the screen shows only in the scroller.
+        let is_at_end = matches!(list.scrolled, Some(Scrolled::End | Scrolled::Fits));
+        let has_lengthened = std::mem::replace(&mut self.was_at_end, is_at_end) && !is_at_end;
+        if taken > 0 || has_lengthened {
+            self.ladder = Ladder::default();
+        }
+        // Ids repeat with conversation view off, so having them all is not yet having every row.
+        let is_counted = server.total().is_none_or(|total| self.gathered.rows.len() >= total)
+            || (list.scrolled == Some(Scrolled::End) && !server.ends_with_repeat());
+        if taken == new.len() && is_counted && self.has_every_row(&server) {
+            return self.end(Some(End::Proven), &server, seen);
+        }
+        if taken > 0 && (self.is_enough)(&self.gathered, list, seen.replies) {
+            return self.end(Some(End::Enough), &server, seen);
+        }
+        let Some(last) = list.rows.last().and_then(|row| row.scroll).filter(|_| taken == new.len()) else {
+            let is_hopeless = quiet > allowance::NOTHING_MORE;
+            return if is_hopeless {
+                Err(changed())
+            } else {
+                Ok(Step::Wait("the next row is missing, or not as sent"))
+            };
+        };
+        let expects_more = taken > 0 || list.is_busy || joined.is_none() || self.is_short(list, &server);
+        let way = (last, if joined.is_some() { Scroll::Past } else { Scroll::Back });
+        let waiting = if calls.is_unsettled() { UNANSWERED } else { Ladder::WAITING };
+        let needed = match (list.is_busy, expects_more) {
+            (true, _) => allowance::SLOW_VIEW,
+            (false, true) => allowance::LATE_DRAWING,
+            (false, false) => allowance::AFTER_WHEEL,
+        };
+        match self.ladder.climb(way, if expects_more { MOST_WHEEL_TURNS } else { 1 }, quiet, seen.now) {
+            Rung::Act(action) => return Ok(Step::Act(action)),
+            Rung::Spent(quiet) if quiet > needed => {}
+            Rung::Spent(_) | Rung::Wait => return Ok(Step::Wait(waiting)),
+        }
+        if joined.is_none() {
+            return Err(changed());
+        }
+        self.top.scrolled = list.scrolled;
+        self.end(list.is_busy.then_some(End::Stuck), &server, seen)
+    }
+
+    /// Whether a count, a reply or a full screen says that there may be more.
+    fn is_short(&self, list: &ListView, server: &Server) -> bool {
+        let by_count = |expected| self.gathered.rows.len() - self.gathered.top_results() < expected;
+        let may_have_more = self.expected(server).map_or(list.scrolled != Some(Scrolled::Fits), by_count);
+        (may_have_more || server.promises_more()) && !self.has_every_row(server)
+    }
+
+    fn end(&mut self, end: Option<End>, server: &Server, seen: &Seen<'_, ListView>) -> Decision<Scanned> {
+        let has_grown = server.totals().next() < server.totals().last();
+        // Without numbers, rows can shift unseen.
+        let may_have_shifted = self.top.first_index.is_none() && self.gathered.rows.len() > self.top.rows.len();
+        let top_may_differ =
+            may_have_shifted || self.gathered.has_shifted || server.has_shifted || has_grown || end.is_none();
+        self.state = State::Returning(Rewind::default(), end);
+        if top_may_differ { self.decide(seen) } else { Ok(self.judge(end, 0, seen)) }
+    }
+
+    fn judge(&mut self, end: Option<End>, newcomers: usize, seen: &Seen<'_, ListView>) -> Step<Scanned> {
+        let calls = self.calls(seen.replies);
+        let server = self.server(&calls, &[]);
+        let count = self.gathered.distinct().len();
+        // A removal above makes the next page skip a row. With push dead, the page never shows what came in above.
+        let fetched = calls.readable().filter(|(call, _)| self.listed.was_asked || call.parameters.is_continuation);
+        let since_first_page =
+            if self.listed.was_asked { 0 } else { server.batches.len().saturating_sub(fetched.count() + 1) };
+        let has_shrunk =
+            !self.listed.is_search && (self.has_shrunk || !server.totals().skip(since_first_page).is_sorted());
+        let lacks_newcomers = server.has_shifted && newcomers == 0;
+        // A search's count may or may not include its top results.
+        let may_have_ended = self.was_at_end && !calls.iter().any(Call::has_failed);
+        let is_counted =
+            |expected: usize| count >= expected || (self.gathered.rows.len() == expected && may_have_ended);
+        let end = match (end, self.expected(&server)) {
+            _ if has_shrunk || lacks_newcomers || self.has_skipped(&server) => End::Changed,
+            (Some(end), _) => end,
+            _ if self.has_every_row(&server) => End::Proven,
+            _ if server.promises_more() => End::Stuck,
+            (None, Some(expected)) if is_counted(expected) => End::Proven,
+            (None, Some(_)) => End::Stuck,
+            // A list that leaves room on the screen would have asked for more.
+            (None, None) if self.top.scrolled == Some(Scrolled::Fits) && !calls.has_unanswered() => End::Proven,
+            (None, None) => End::Unproven,
+        };
+        self.finish(end, seen)
+    }
+
+    fn finish(&mut self, end: End, seen: &Seen<'_, ListView>) -> Step<Scanned> {
+        let batches = self.server(&self.calls(seen.replies), &[]).batches;
+        Step::Done(
+            Scanned { gathered: std::mem::take(&mut self.gathered), end, top: std::mem::take(&mut self.top), batches },
+            end.reason(),
+        )
+    }
+}
+
+impl Machine for Scan<'_> {
+    type View = ListView;
+    type Output = Scanned;
+
+    fn goal(&self) -> &'static str {
+        "more of the list"
+    }
+
+    fn regions(&self) -> Regions {
+        LIST
+    }
+
+    fn read(&self, page: &Snapshot) -> ListView {
+        ListView::read(page).unwrap_or_default()
+    }
+
+    fn identify(list: &mut ListView, records: &Records, clock: &Clock) {
+        name_rows(&mut list.rows, records, clock);
+    }
+
+    fn decide(&mut self, seen: &Seen<'_, ListView>) -> Decision<Scanned> {
+        let list = seen.view;
+        let still = self.stillness.observe(&list.signature(), seen.now);
+        if let State::Rewinding(state) | State::Returning(state, _) = &mut self.state
+            && let Some(decision) = rewind(state, list, still, seen.now)
+        {
+            return decision;
+        }
+        match self.state {
+            State::Reading => self.read_on(seen, still),
+            State::Rewinding(_) => {
+                (self.state, self.top, self.began) = (State::Reading, list.clone(), seen.now);
+                self.read_on(seen, still)
+            }
+            State::Returning(_, end) => {
+                let (had, newcomers) = (self.gathered.rows.len(), self.gathered.add_newcomers(&list.rows));
+                if newcomers > 0 && newcomers == list.rows.len() {
+                    let error = stale("too much mail came while the list was being read");
+                    return Err(Fail(error, "every row at the top is new"));
+                }
+                // A page of rows that was sent before the new mail can put the old count back.
+                let grown = self.top.size.map(|size| size + self.gathered.rows.len().saturating_sub(had));
+                self.top.size = list.size.max(grown);
+                Ok(self.judge(end, newcomers, seen))
+            }
+        }
+    }
+
+    fn progress(&self) -> Option<String> {
+        (!self.gathered.rows.is_empty()).then(|| format!("Read {} rows", self.gathered.rows.len()))
+    }
+}

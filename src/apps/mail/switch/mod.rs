@@ -1,0 +1,188 @@
+//! Changes what the message list shows, and proves that the rows on screen are the new ones.
+//!
+//! The old rows stay until the new ones come, and a view that Outlook has cached causes no request at all.
+
+#[cfg(test)]
+mod cases;
+mod evidence;
+mod route;
+#[cfg(test)]
+mod simulation;
+
+use evidence::{Agreement, Evidence};
+pub use route::{Change, Departure, Destination};
+
+use super::view::MailView;
+use crate::{
+    apps::decide::{
+        Action, Attempt, Attempted, Decision, Fail, Grounds, Machine, Regions, Seen, Step, Stillness, UNANSWERED,
+        allowance, cannot_type, stale,
+    },
+    browser::Mark,
+    error::{Error, Symptom},
+    page::{
+        Snapshot,
+        dates::Clock,
+        mail::{ListView, name_rows},
+        responses::{Parameters, Records},
+    },
+};
+
+pub struct Switched {
+    pub view: MailView,
+    /// The view's requests begin after this.
+    pub mark: Mark,
+    /// Whether the server is known to have sent these rows just now.
+    pub was_asked: bool,
+    pub parameters: Option<Parameters>,
+}
+
+enum State {
+    Clicking(Attempt),
+    Typing(Attempt),
+    Arriving(Mark),
+}
+
+pub struct Switch<'a> {
+    evidence: Evidence<'a>,
+    state: State,
+    stillness: Stillness<(u64, bool, bool)>,
+}
+
+impl<'a> Switch<'a> {
+    pub fn new(change: Change, destination: Destination<'a>, from: Departure<'a>) -> Self {
+        let state = match destination {
+            Destination::Loaded(mark) => State::Arriving(mark),
+            Destination::Results(_) => State::Typing(Attempt::default()),
+            _ => State::Clicking(Attempt::default()),
+        };
+        Self { evidence: Evidence::new(change, destination, from), state, stillness: Stillness::default() }
+    }
+
+    fn is_selected(&self, view: &MailView) -> bool {
+        match self.evidence.destination {
+            Destination::Folder(path) => {
+                !view.list.shows_results && view.tree.at(path).is_some_and(|folder| folder.is_selected)
+            }
+            Destination::Tab(value) => view.list.tabs.iter().any(|tab| tab.value == value && tab.is_selected),
+            Destination::Loaded(_) | Destination::Results(_) => true,
+        }
+    }
+
+    fn failure(&self, list: &ListView) -> Error {
+        if !self.evidence.from.is_newly_loaded {
+            return stale("Outlook did not show the list that was asked for").with_symptom(Symptom::NoReaction);
+        }
+        Error::ui_changed(match self.evidence.destination {
+            _ if !list.has_content() => "the message list shows neither rows that we can read nor that it is empty",
+            Destination::Results(_) => "the list did not change to the results of the search",
+            Destination::Tab(_) => "the list did not change to the tab that was asked for",
+            _ => "the list did not change to the folder that was asked for",
+        })
+    }
+
+    fn arrive(&mut self, seen: &Seen<'_, MailView>, mark: Mark) -> Decision<Switched> {
+        let (list, from) = (&seen.view.list, self.evidence.from);
+        let calls = seen.replies.since(mark, self.evidence.change.kinds()).only(|call| self.evidence.may_be_ours(call));
+        calls.check(seen.now)?;
+        let is_selected = self.is_selected(seen.view);
+        let still = self.stillness.observe(&(list.signature(), is_selected, list.is_busy), seen.now);
+        let agreement = self.evidence.agreement(seen, &calls, mark);
+        // The page asks for its next rows as soon as it has drawn the first.
+        let calls = calls.only(|call| !call.parameters.is_continuation);
+        let quiet = calls.quiet(still, seen.now);
+        let is_waiting_for_unknown = quiet == 0 && calls.has_unanswered() && !from.expects_cache;
+        if calls.is_unsettled() || is_waiting_for_unknown {
+            return Ok(Step::Wait(UNANSWERED));
+        }
+        let grounds = if !is_selected {
+            Grounds::Never("the folder or tab is not the selected one")
+        } else if !list.has_content() {
+            Grounds::Never("the list shows no rows, and does not say that it is empty")
+        } else {
+            self.evidence.grounds(list, &agreement, &calls, calls.drawn(still, seen.now))
+        };
+        if grounds.hold(quiet) {
+            let call = match agreement {
+                Agreement::Exact(call) => Some(call),
+                _ => calls.iter().rfind(|call| call.kind.is_data()),
+            };
+            let parameters = call.map(|call| call.parameters.clone());
+            let switched = Switched { view: seen.view.clone(), mark, was_asked: calls.is_answered(), parameters };
+            return Ok(Step::Done(switched, grounds.reason()));
+        }
+        if let Some(failure) = list.failure.as_ref().filter(|_| quiet > allowance::LATE_REQUEST) {
+            return Err(Fail(stale(&format!("Outlook says \"{failure}\"")), "the list shows a failure"));
+        }
+        let is_worth_waiting = from.is_newly_loaded && is_selected;
+        let limit = if is_worth_waiting { allowance::UNREADABLE } else { allowance::NOTHING_MORE };
+        match grounds {
+            Grounds::Never(reason) if quiet > limit.min(seen.patience / 2) && !list.is_busy => {
+                Err(Fail(self.failure(list), reason))
+            }
+            _ => Ok(Step::Wait(grounds.reason())),
+        }
+    }
+}
+
+impl Machine for Switch<'_> {
+    type View = MailView;
+    type Output = Switched;
+
+    fn goal(&self) -> &'static str {
+        "the message list"
+    }
+
+    fn regions(&self) -> Regions {
+        MailView::REGIONS
+    }
+
+    fn read(&self, page: &Snapshot) -> MailView {
+        MailView::read(page, self.evidence.from.mailbox)
+    }
+
+    fn identify(view: &mut MailView, records: &Records, clock: &Clock) {
+        name_rows(&mut view.list.rows, records, clock);
+    }
+
+    fn decide(&mut self, seen: &Seen<'_, MailView>) -> Decision<Switched> {
+        let view = seen.view;
+        let action = match self.evidence.destination {
+            Destination::Folder(path) => view.tree.at(path).and_then(|folder| folder.open).map(Action::Click),
+            Destination::Tab(value) => {
+                view.list.tabs.iter().find(|tab| tab.value == value).and_then(|tab| tab.show).map(Action::Click)
+            }
+            Destination::Results(query) => view.search_box.map(|target| Action::Type(target, query.into())),
+            Destination::Loaded(_) => None,
+        };
+        let (attempted, is_typing) = match &mut self.state {
+            State::Arriving(mark) => {
+                let mark = *mark;
+                return self.arrive(seen, mark);
+            }
+            State::Clicking(attempt) => (attempt.step(seen, action), false),
+            State::Typing(attempt) => (attempt.step(seen, action), true),
+        };
+        match attempted {
+            Attempted::Try(action) => {
+                self.evidence.note_old_rows(&view.list);
+                Ok(Step::attempt(action))
+            }
+            Attempted::Reached(_) if is_typing => {
+                self.state = State::Arriving(seen.replies.mark);
+                Ok(Step::Act(Action::Enter))
+            }
+            Attempted::Reached(mark) => {
+                self.state = State::Arriving(mark);
+                self.arrive(seen, mark)
+            }
+            Attempted::Failed if is_typing => Err(cannot_type(view.search_box.is_some())),
+            Attempted::Failed => Err(Fail(
+                Error::ui_changed(
+                    "a folder or tab cannot be clicked, perhaps because a dialog that we do not know covers it",
+                ),
+                "the control is out of reach",
+            )),
+        }
+    }
+}

@@ -1,0 +1,280 @@
+//! Scrolls a list of Teams and merges its items by id. Teams gives no count, so an end rests on other signs.
+
+#[cfg(test)]
+mod cases;
+#[cfg(test)]
+mod simulation;
+
+use crate::{
+    apps::decide::{
+        Action, Decision, Fail, Ladder, Machine, Ms, Place, Reason, Rewind, Rewinding, Rung, Seen, Step, Stillness,
+        allowance,
+    },
+    browser::{Mark, RequestKind, Scroll},
+    error::Error,
+    page::{
+        Scrolled, Snapshot,
+        teams::{Item, Strip},
+    },
+};
+
+const KNOWN: &[RequestKind] = &[RequestKind::Chats];
+/// Teams also loads by requests that we do not recognise.
+const DATA: &[RequestKind] = &[RequestKind::Chats, RequestKind::Other];
+
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub enum Direction {
+    Down,
+    /// A chat runs upwards from its newest message.
+    Up,
+}
+
+impl Direction {
+    fn far_end(self) -> Scrolled {
+        if self == Self::Up { Scrolled::Start } else { Scrolled::End }
+    }
+}
+
+#[derive(Debug, Clone, PartialEq)]
+pub struct StripView<T> {
+    pub strip: Option<Strip<T>>,
+    pub says_empty: bool,
+}
+
+pub struct Walked<T> {
+    /// In the order in which they were met.
+    pub items: Vec<Item<T>>,
+    /// The caller wanted no more.
+    pub had_enough: bool,
+    /// Why the end is not proven, if it is not.
+    pub doubt: Option<&'static str>,
+    pub has_unsent: bool,
+}
+
+enum State {
+    Rewinding,
+    Walking,
+    /// Back to the beginning, where new activity puts an item. With why the walk has ended.
+    Returning(Reason),
+}
+
+pub struct Walk<'a, T> {
+    name: &'static str,
+    read: &'a dyn Fn(&Snapshot) -> StripView<T>,
+    is_enough: &'a dyn Fn(&[Item<T>]) -> bool,
+    direction: Direction,
+    /// The list's requests begin after this.
+    mark: Mark,
+    /// Leaves the last items on screen, for a click.
+    pub stays: bool,
+    state: State,
+    walked: Walked<T>,
+    /// Where the requests stood when we last asked for more.
+    asked_at: Mark,
+    has_scrolled: bool,
+    was_at_end: bool,
+    ladder: Ladder,
+    rewind: Rewind,
+    clicks: usize,
+    stillness: Stillness<Vec<String>>,
+}
+
+impl<'a, T: Clone> Walk<'a, T> {
+    pub fn new(
+        (name, direction): (&'static str, Direction),
+        mark: Mark,
+        read: &'a dyn Fn(&Snapshot) -> StripView<T>,
+        is_enough: &'a dyn Fn(&[Item<T>]) -> bool,
+    ) -> Self {
+        Self {
+            name,
+            read,
+            is_enough,
+            direction,
+            mark,
+            stays: false,
+            state: State::Rewinding,
+            walked: Walked { items: Vec::new(), had_enough: false, doubt: None, has_unsent: false },
+            asked_at: mark,
+            has_scrolled: false,
+            was_at_end: false,
+            ladder: Ladder::default(),
+            rewind: Rewind::default(),
+            clicks: 0,
+            stillness: Stillness::default(),
+        }
+    }
+
+    fn in_order<'s>(&self, strip: &'s Strip<T>) -> Vec<&'s Item<T>> {
+        if self.direction == Direction::Up { strip.items.iter().rev().collect() } else { strip.items.iter().collect() }
+    }
+
+    /// The page gets time to answer whatever we do.
+    fn act(&mut self, action: Action) -> Decision<Walked<T>> {
+        self.stillness.restart();
+        Ok(Step::Act(action))
+    }
+
+    fn rewind(&mut self, strip: &Strip<T>, still: Ms, now: Ms) -> Rewinding {
+        let (beginning, to) = match self.direction {
+            Direction::Up => (Scrolled::End, Scroll::End),
+            Direction::Down => (Scrolled::Start, Scroll::Start),
+        };
+        let Some(item) = strip.items.first().and_then(|item| item.scroll) else { return Rewinding::There };
+        let is_there = strip.scrolled.is_none_or(|scrolled| scrolled == beginning || scrolled == Scrolled::Fits);
+        self.rewind.step(if is_there { Place::ScrolledToBeginning } else { Place::Elsewhere }, (item, to), still, now)
+    }
+
+    /// Why a list that has stopped may have more.
+    fn doubt(&self, strip: &Strip<T>, seen: &Seen<'_, StripView<T>>) -> Option<&'static str> {
+        // A list that came by a request that we saw would have made another for more.
+        let loads_visibly = seen.replies.exactly(self.mark, KNOWN).is_answered();
+        match strip.scrolled {
+            _ if strip.more.is_some() => Some("Teams did not load the rest"),
+            _ if strip.is_busy => Some("Teams was still loading more"),
+            _ if seen.replies.exactly(self.asked_at, DATA).has_unanswered() => {
+                Some("a request of Teams was still unanswered")
+            }
+            Some(Scrolled::Fits) => None,
+            Some(scrolled) if scrolled != self.direction.far_end() => Some("it stopped scrolling"),
+            _ if loads_visibly => None,
+            _ => Some("nothing shows where it ends"),
+        }
+    }
+
+    /// Adds the items on screen to those that we have, and says whether there were new ones.
+    fn merge(&mut self, shown: &[&Item<T>]) -> bool {
+        let items = &mut self.walked.items;
+        let had = items.len();
+        // New activity puts an item in front of the first. A favourite can be listed twice.
+        let in_front =
+            shown.iter().position(|item| items.first().is_some_and(|first| first.id == item.id)).unwrap_or(0);
+        if !shown[..in_front].iter().any(|item| items.iter().any(|known| known.id == item.id)) {
+            items.splice(..0, shown[..in_front].iter().map(|item| (*item).clone()));
+        }
+        for item in shown {
+            match items.iter_mut().rfind(|known| known.id == item.id) {
+                Some(known) => known.clone_from(item),
+                None => items.push((*item).clone()),
+            }
+        }
+        items.len() > had
+    }
+
+    fn walk(&mut self, strip: &Strip<T>, seen: &Seen<'_, StripView<T>>, quiet: Ms) -> Decision<Walked<T>> {
+        const MOST_CLICKS: usize = 3;
+        let shown = self.in_order(strip);
+        if strip.unreadable > 0 {
+            self.walked.doubt = Some("some of its items could not be read");
+        }
+        let has_new_items = self.merge(&shown);
+        self.walked.had_enough = (self.is_enough)(&self.walked.items);
+        if self.walked.had_enough {
+            return self.end(seen, "we have enough");
+        }
+        // What is added beyond the screen shows only in the scroller.
+        let is_at_end = strip.scrolled == Some(self.direction.far_end());
+        let has_lengthened = std::mem::replace(&mut self.was_at_end, is_at_end) && !is_at_end;
+        if has_new_items || has_lengthened {
+            (self.ladder, self.clicks, self.asked_at) = (Ladder::default(), 0, seen.replies.mark);
+        }
+        let is_click_due = self.clicks == 0 || (self.clicks < MOST_CLICKS && quiet > allowance::LATE_DRAWING);
+        if let Some(more) = strip.more.filter(|_| is_click_due) {
+            (self.clicks, self.has_scrolled) = (self.clicks + 1, true);
+            return self.act(Action::Click(more));
+        }
+        if let Some(edge) = shown.last().and_then(|item| item.scroll) {
+            let onwards = if self.direction == Direction::Up { Scroll::Before } else { Scroll::Past };
+            self.has_scrolled = true;
+            match self.ladder.climb((edge, onwards), 1, quiet, seen.now) {
+                Rung::Act(action) => return self.act(action),
+                Rung::Wait => return Ok(Step::Wait(Ladder::WAITING)),
+                Rung::Spent(_) => {}
+            }
+        }
+        let (needed, reason) = if strip.is_busy {
+            (allowance::SLOW_VIEW, "the list says that it is loading")
+        } else if strip.scrolled == Some(Scrolled::Fits) && strip.more.is_none() {
+            (allowance::LATE_REQUEST, "the list leaves room on the screen")
+        } else {
+            (allowance::LATE_DRAWING, "no more items come")
+        };
+        if quiet <= needed.min(seen.patience / 2) {
+            return Ok(Step::Wait(reason));
+        }
+        self.walked.doubt = self.walked.doubt.or(self.doubt(strip, seen));
+        self.end(seen, self.walked.doubt.unwrap_or(reason))
+    }
+
+    fn end(&mut self, seen: &Seen<'_, StripView<T>>, reason: Reason) -> Decision<Walked<T>> {
+        (self.state, self.rewind) = (State::Returning(reason), Rewind::default());
+        if self.has_scrolled && !self.stays { self.decide(seen) } else { Ok(self.finish(reason)) }
+    }
+
+    fn finish(&mut self, reason: Reason) -> Step<Walked<T>> {
+        Step::Done(Walked { items: std::mem::take(&mut self.walked.items), ..self.walked }, reason)
+    }
+
+    /// A feed is empty at first, and has no proven way to say that it will stay so.
+    fn await_items(&mut self, seen: &Seen<'_, StripView<T>>, quiet: Ms) -> Decision<Walked<T>> {
+        const EMPTY: Reason = "it says that it is empty";
+        const BLANK: Reason = "it shows no item";
+        let is_busy = seen.view.strip.as_ref().is_some_and(|strip| strip.is_busy);
+        let says_empty = (seen.view.says_empty || self.walked.has_unsent) && self.walked.items.is_empty() && !is_busy;
+        let limit = if is_busy { allowance::SLOW_VIEW } else { allowance::UNREADABLE };
+        if says_empty && quiet > allowance::LATE_DRAWING {
+            Ok(self.finish(EMPTY))
+        } else if quiet > limit.min(seen.patience / 2) {
+            let message = format!("{} shows nothing that we can read, and does not say that it is empty", self.name);
+            Err(Fail(Error::ui_changed(message), BLANK))
+        } else {
+            Ok(Step::Wait(if says_empty { EMPTY } else { BLANK }))
+        }
+    }
+}
+
+impl<T: Clone> Machine for Walk<'_, T> {
+    type View = StripView<T>;
+    type Output = Walked<T>;
+
+    fn goal(&self) -> &'static str {
+        self.name
+    }
+
+    fn read(&self, page: &Snapshot) -> StripView<T> {
+        (self.read)(page)
+    }
+
+    fn decide(&mut self, seen: &Seen<'_, StripView<T>>) -> Decision<Walked<T>> {
+        seen.replies.exactly(self.mark, KNOWN).check(seen.now)?;
+        let strip = seen.view.strip.as_ref();
+        let ids = strip.iter().flat_map(|strip| &strip.items).map(|item| item.id.clone()).collect();
+        let still = self.stillness.observe(&ids, seen.now);
+        let quiet = seen.replies.exactly(self.mark, DATA).quiet(still, seen.now);
+        self.walked.has_unsent |= strip.is_some_and(|strip| strip.unsent > 0);
+        let Some(strip) = strip.filter(|strip| !strip.items.is_empty() || strip.more.is_some()) else {
+            return self.await_items(seen, quiet);
+        };
+        if matches!(self.state, State::Walking) {
+            return self.walk(strip, seen, quiet);
+        }
+        match self.rewind(strip, still, seen.now) {
+            Rewinding::Act(action) => return self.act(action),
+            Rewinding::Wait => return Ok(Step::Wait(Rewind::WAITING)),
+            Rewinding::Stuck => self.walked.doubt = Some("it could not be scrolled to its beginning"),
+            Rewinding::There => {}
+        }
+        let State::Returning(reason) = self.state else {
+            self.state = State::Walking;
+            return self.walk(strip, seen, quiet);
+        };
+        let is_new = |item: &&Item<T>| self.walked.items.iter().all(|known| known.id != item.id);
+        let newcomers: Vec<_> = self.in_order(strip).into_iter().filter(is_new).cloned().collect();
+        self.walked.items.splice(..0, newcomers);
+        Ok(self.finish(reason))
+    }
+
+    fn progress(&self) -> Option<String> {
+        (!self.walked.items.is_empty()).then(|| format!("Read {} items", self.walked.items.len()))
+    }
+}
