@@ -80,4 +80,8 @@ cases! {
         => "OperationFailed [Outlook could not be reached (/list). Try again la] in 6.3 s (): a request has failed, and the page has not made it good";
     a_request_that_was_given_up_has_had_its_time: refused(None, |reply| reply.was_given_up = true), appear()
         => "OperationFailed Some(NoReaction) [Outlook did not answer (/list). Try again later] in 0.1 s (): a request has failed, and the page has not made it good";
+    a_shorter_limit_can_be_set: Script::showing(None::<(u8, Ms)>), Appear::new("it", Regions::default(), |_: &Snapshot| None).within(500)
+        => "None in 0.6 s (): it has not come";
+    a_side_request_s_failure_is_never_ours: Script::showing(None).answer(Other, (0, 100), 400), appear()
+        => "None in 4.3 s (): it has not come";
 }

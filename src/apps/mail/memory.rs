@@ -197,4 +197,58 @@ mod tests {
         memory.opening("", before(true));
         assert!(!memory.before_opening(&ShownRow::default()).unwrap().is_read);
     }
+
+    fn show(memory: &mut PageMemory, number: i64) -> View {
+        let view = View::Search { from: Some("Inbox".into()), query: number.to_string() };
+        let switched = Switched { view: MailView::default(), mark: Mark(2), was_asked: true, parameters: None };
+        memory.switched(view.clone(), &switched, Timestamp::from_second(number).unwrap());
+        memory.places.insert(number.to_string(), (view.clone(), 0));
+        view
+    }
+
+    #[test]
+    fn the_oldest_view_is_forgotten_with_its_rows() {
+        let mut memory = PageMemory::loaded(Timestamp::UNIX_EPOCH, Mark(1));
+        let views: Vec<_> = (1..=51).map(|number| show(&mut memory, number)).collect();
+        assert_eq!([0, 1].map(|at| memory.confirmed_at(&views[at]).as_second()), [0, 2]);
+        assert_eq!(["1", "2"].map(|id| memory.place_of(id).is_some()), [false, true]);
+        assert_eq!(memory.showing().unwrap().0.path(), Some("Inbox"));
+        memory.lost_list();
+        assert!(memory.showing().is_none());
+    }
+
+    #[test]
+    fn a_change_counts_as_cached_when_it_has_asked_nothing_twice() {
+        let mut habits = Habits::default();
+        let is_cached_after = |was_asked| {
+            habits.note(Change::Tab, was_asked);
+            habits.cached_changes.contains(&Change::Tab)
+        };
+        assert_eq!([false, false, true, false].map(is_cached_after), [false, true, false, false]);
+    }
+
+    #[test]
+    fn another_row_of_an_opened_thread_is_known_only_as_unread_and_of_the_same_time() {
+        let at = |hour| Some(Stamp::at(jiff::civil::date(2026, 3, 2).at(hour, 0, 0, 0)));
+        let cases = [(false, at(9), at(9)), (true, at(9), at(9)), (false, at(9), at(8)), (false, None, None)];
+        let is_known = |(is_read, stamp, shown)| {
+            let mut memory = PageMemory::loaded(Timestamp::UNIX_EPOCH, Mark(1));
+            memory.opening(
+                "",
+                Some(BeforeOpening { stamp, identity: "a".into(), is_read, confirmed_at: Timestamp::UNIX_EPOCH }),
+            );
+            let known = |identity: &str| {
+                memory
+                    .before_opening(&ShownRow {
+                        identity: identity.into(),
+                        stamp: Option::clone(&shown),
+                        ..ShownRow::default()
+                    })
+                    .is_some()
+            };
+            assert!(known("a"));
+            known("b")
+        };
+        assert_eq!(cases.map(is_known), [true, false, false, false]);
+    }
 }

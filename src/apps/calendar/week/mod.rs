@@ -4,6 +4,8 @@
 mod cases;
 mod evidence;
 #[cfg(test)]
+mod scripted;
+#[cfg(test)]
 mod simulation;
 
 use evidence::{Loading, WeekEvidence, WeekView};

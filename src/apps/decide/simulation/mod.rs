@@ -18,7 +18,7 @@ use proptest::{
     prelude::any,
     test_runner::{Config, RngSeed, TestCaseError, TestRunner},
 };
-pub use script::Script;
+pub use script::{Script, batch, kept};
 pub use world::{Page, World, control, scrolled};
 
 use crate::error::Error;

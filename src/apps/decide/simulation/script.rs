@@ -6,7 +6,7 @@ use super::{Dice, Page, USUAL, World};
 use crate::{
     apps::decide::{Action, Call, Machine, Ms, Reply},
     browser::{Mark, RequestKind},
-    page::responses::{Batch, Parameters},
+    page::responses::{Batch, Parameters, Records, SentId},
 };
 
 pub enum Event<V> {
@@ -18,6 +18,20 @@ pub struct Script<V> {
     view: V,
     world: World<Event<V>>,
     requests: u64,
+}
+
+/// A reply that lists an id for each letter.
+pub fn batch(ids: &str) -> Batch {
+    Batch {
+        ids: ids.chars().map(|id| SentId::new(&id.to_string())).collect(),
+        is_empty: ids.is_empty(),
+        ..Batch::default()
+    }
+}
+
+/// For what a machine borrows.
+pub fn kept<T>(value: T) -> &'static mut T {
+    Box::leak(Box::new(value))
 }
 
 struct Shown<V>(V);
@@ -57,13 +71,35 @@ impl<V: Clone> Script<V> {
     }
 
     /// A request that leaves and ends at these times.
-    pub fn request(mut self, kind: RequestKind, path: &str, (from, until): (Ms, Ms), reply: Reply) -> Self {
+    fn exchange(
+        mut self,
+        (kind, path, parameters): (RequestKind, &str, Parameters),
+        (from, until): (Ms, Ms),
+        reply: Reply,
+    ) -> Self {
         self.requests += 1;
         for (at, reply) in [(from, None), (until, Some(reply))] {
             let call =
-                Call { kind, began: Mark(self.requests), path: path.into(), parameters: Parameters::default(), reply };
+                Call { kind, began: Mark(self.requests), path: path.into(), parameters: parameters.clone(), reply };
             self.world.after(at, Event::Hear(call));
         }
+        self
+    }
+
+    pub fn request(self, kind: RequestKind, path: &str, time: (Ms, Ms), reply: Reply) -> Self {
+        self.exchange((kind, path, Parameters::default()), time, reply)
+    }
+
+    pub fn sent(self, kind: RequestKind, parameters: Parameters, time: (Ms, Ms), batch: Batch) -> Self {
+        self.exchange(
+            (kind, "/a", parameters),
+            time,
+            Reply { status: Some(200), batch: batch.into(), ..Reply::default() },
+        )
+    }
+
+    pub fn knowing(mut self, keep: impl FnOnce(&mut Records)) -> Self {
+        keep(&mut self.world.replies.records);
         self
     }
 
@@ -77,6 +113,7 @@ impl<V: Clone> Script<V> {
             Ok(output) => format!("{output:?}"),
             Err(error) => format!("{:?} {:?} [{}]", error.code, error.symptom, crate::model::head(&error.message, 50)),
         };
-        format!("{} {}", outcome.replace(" None [", " ["), self.world.account())
+        let progress = self.world.progress.as_ref().map(|progress| format!(". {progress}")).unwrap_or_default();
+        format!("{} {}{progress}", outcome.replace(" None [", " ["), self.world.account())
     }
 }

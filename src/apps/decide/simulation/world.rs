@@ -36,6 +36,7 @@ pub struct World<E> {
     began: Ms,
     actions: String,
     reason: Reason,
+    pub(super) progress: Option<String>,
 }
 
 pub trait Page {
@@ -89,6 +90,7 @@ impl<E> World<E> {
             began: 0,
             actions,
             reason: "",
+            progress: None,
         }
     }
 
@@ -206,7 +208,7 @@ impl<E> World<E> {
         const STALL: Ms = 9_000;
         let (mut view, mut limit, mut has_acted, mut misses) = (page.view(), 0, false, self.conditions.misses);
         (self.began, self.actions) = (self.now, String::new());
-        let (mut progress, mut progressed_at) = (None, self.now);
+        let mut progressed_at = self.now;
         for look in 0.. {
             let until_next = self.due.first_key_value().map_or(limit, |((at, _), _)| at - self.now);
             let waited = until_next.min(limit) + LOOK;
@@ -229,8 +231,8 @@ impl<E> World<E> {
             if let Ok(Step::Wait(reason) | Step::Done(_, reason)) | Err(Fail(_, reason)) = decision {
                 self.reason = reason;
             }
-            if machine.progress() != progress {
-                (progress, progressed_at) = (machine.progress(), self.now);
+            if machine.progress() != self.progress {
+                (self.progress, progressed_at) = (machine.progress(), self.now);
             }
             (limit, has_acted) = (self.pace.interval(), false);
             match decision.map_err(|Fail(error, _)| error)? {

@@ -21,9 +21,9 @@ fn page() -> Script<()> {
 
 cases! {
     a_file_may_take_longer_than_the_time_out_while_it_grows: page(), download(|look| Some(if look < 100 { Download::Running { bytes: look << 10 } } else { Download::Done("a".into()) }))
-        => "\"a\" in 42.9 s (): the file is whole";
+        => "\"a\" in 42.9 s (): the file is whole. Saved 99 KB";
     one_that_has_stopped_growing_may_not: page(), download(|_| Some(Download::Running { bytes: 1 }))
-        => "OperationFailed [timed out] in 30.2 s (): the browser is saving it";
+        => "OperationFailed [timed out] in 30.2 s (): the browser is saving it. Saved 0 KB";
     one_that_never_starts_is_an_error: page(), download(|_| None)
         => "OperationFailed Some(NoReaction) [the download did not start] in 15.5 s (): the browser has no file";
     outlook_may_fetch_all_of_it_first: page().request(Other, "/GetAttachment", (0, 99_000), Reply::default()), download(|_| None)

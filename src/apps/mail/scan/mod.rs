@@ -3,6 +3,8 @@
 #[cfg(test)]
 mod cases;
 mod gathered;
+#[cfg(test)]
+mod scripted;
 mod server;
 #[cfg(test)]
 pub(super) mod simulation;

@@ -7,6 +7,8 @@ mod cases;
 mod evidence;
 mod route;
 #[cfg(test)]
+mod scripted;
+#[cfg(test)]
 mod simulation;
 
 use evidence::{Agreement, Evidence};

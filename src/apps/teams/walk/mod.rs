@@ -3,6 +3,8 @@
 #[cfg(test)]
 mod cases;
 #[cfg(test)]
+mod scripted;
+#[cfg(test)]
 mod simulation;
 
 use crate::{

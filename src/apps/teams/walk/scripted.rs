@@ -1,0 +1,41 @@
+//! Cases on pages that the simulation does not draw.
+
+use std::fmt;
+
+use super::{Direction, StripView, Walk, Walked};
+use crate::{
+    apps::decide::simulation::{Script, cases, control},
+    browser::{Mark, RequestKind::Other},
+    page::{
+        Scrolled,
+        teams::{Item, Strip},
+    },
+};
+
+impl fmt::Debug for Walked<()> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let items: String = self.items.iter().map(|item| item.id.as_str()).collect();
+        write!(f, "<{items}>{}", if self.has_unsent { " and unsent ones" } else { "" })
+    }
+}
+
+fn strip(ids: &str, scrolled: Scrolled, unsent: usize) -> StripView<()> {
+    let items = ids.chars().map(|id| Item { id: id.into(), value: (), open: None, scroll: control(0) }).collect();
+    let strip = Strip { items, more: None, is_busy: false, scrolled: Some(scrolled), unsent, unreadable: 0 };
+    StripView { strip: Some(strip), says_empty: false }
+}
+
+fn walk() -> Walk<'static, ()> {
+    Walk::new(("the list", Direction::Down), Mark(0), &|_| strip("", Scrolled::Fits, 0), &|_| false)
+}
+
+cases! {
+    a_chat_of_unsent_messages_is_empty: Script::showing(strip("", Scrolled::Fits, 1)), walk()
+        => "<> and unsent ones in 2.8 s (): it says that it is empty";
+    a_request_that_never_ends_leaves_a_doubt: Script::showing(strip("ab", Scrolled::Fits, 0)).answer(Other, (100, 99_000), 200), walk()
+        => "<ab> in 22.2 s (SW): a request of Teams was still unanswered";
+    what_came_in_at_the_beginning_is_added: Script::showing(strip("ab", Scrolled::Start, 0)).then(100, strip("bc", Scrolled::End, 0)).then(3_200, strip("xa", Scrolled::Start, 0)), walk()
+        => "<xabc> in 3.4 s (SSWS): nothing shows where it ends";
+    a_spinner_with_no_item_gets_half_the_time_out: Script::showing(StripView { strip: strip("", Scrolled::Fits, 0).strip.map(|strip| Strip { is_busy: true, ..strip }), says_empty: true }), walk()
+        => "UiChanged [the list shows nothing that we can read, and does ] in 15.5 s (): it shows no item";
+}
