@@ -171,20 +171,18 @@ fn loads() {
 #[tokio::test]
 #[ignore = "a benchmark; run by scripts/bench"]
 async fn long_lists_and_start_up() {
-    let fixture = fixture(2_100, 150);
-    let expected = fixture.expected_search("*");
-    // In turn, so that a busy moment of the machine falls on both.
-    let mut times = [Vec::new(), Vec::new()];
-    for run in 0..6 {
-        let rows = [200, 2_000][run % 2];
-        fixture.results(&["search", "budget"]);
+    let fixture = fixture(10_100, 150);
+    let expected = fixture.expected_inbox();
+    fixture.results(&["list"]);
+    let list = |rows: usize| {
         let began = Instant::now();
-        let found = fixture.results(&["search", "*", "--limit", &rows.to_string()]);
-        times[run % 2].push(began.elapsed().as_secs_f64() * 1e3);
+        let found = fixture.results(&["list", "--limit", &rows.to_string()]);
+        let taken = began.elapsed().as_secs_f64() * 1e3;
         assert_rows(&found, &expected[..rows]);
-    }
-    let [short, long] = times.map(middle);
-    report("2,000 rows against 200", long, short);
+        taken
+    };
+    let (before, long, after) = (list(1_000), list(10_000), list(1_000));
+    report("10,000 rows against 1,000", long, f64::midpoint(before, after));
     for flag in ["--help", "--no-such-flag"] {
         let mut times = Vec::new();
         for _ in 0..RUNS {
@@ -244,7 +242,7 @@ fn memory_over_500_commands() {
             fixture.results(&["read", id]);
         }
         fixture.results(&["digest"]);
-        if [13, 125].contains(&round) {
+        if [13, 63, 125].contains(&round) {
             let session = fixture.status()["pid"].as_u64().unwrap();
             totals.push(
                 fixture
@@ -262,7 +260,7 @@ fn memory_over_500_commands() {
             );
         }
     }
-    println!("growth: {:.0}%", (totals[1] / totals[0] - 1.0) * 100.0);
+    println!("growth in the second half: {:.0}%", (totals[2] / totals[1] - 1.0) * 100.0);
 }
 
 #[test]

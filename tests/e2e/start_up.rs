@@ -1,5 +1,7 @@
 //! What Outlook's entry script does when its start-up request fails.
 
+use outlook_web::demo::Scenario;
+
 use crate::support::*;
 
 fn start_ups(fixture: &Fixture) -> usize {
@@ -32,4 +34,12 @@ fn each_final_failure_has_its_own_advice_and_a_loop_is_ended() {
         assert!(error.contains(advice) && error.contains("OPERATION_FAILED") && !error.contains("lang.owa"), "{error}");
         assert!(start_ups(&fixture) <= most_tries, "{exception}: {}", start_ups(&fixture));
     }
+}
+
+#[test]
+fn a_time_out_ends_with_what_was_waited_for() {
+    let fixture = Fixture::new(Scenario { start_ms: 120_000, ..scenario(&[]) });
+    let failure = envelope(&fixture.command(&["list", "--timeout", "8"]).output().unwrap());
+    let (_, last_sentence) = failure["error"]["message"].as_str().unwrap().rsplit_once(". ").unwrap();
+    assert!(last_sentence.starts_with("We were waiting for the message list: the page"), "{failure}");
 }

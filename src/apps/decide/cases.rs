@@ -43,7 +43,7 @@ cases! {
     typing_that_misses_is_tried_again: Script::showing(control(1)).missing(2), Fill::new(|_| None, "text")
         => "() in 0.1 s (TTT): the box holds the text";
     a_page_without_a_box_has_changed: Script::showing(None), Fill::new(|_| None, "text")
-        => "UiChanged [the page has no box to type in. Run `outlook docto] in 4.3 s (): the page has no box to type in";
+        => "UiChanged [the page has no box to type … what has changed] in 4.3 s (): the page has no box to type in";
     what_appears_has_to_stay_as_it_is: there().then(500, Some((2, 2_000))), appear()
         => "Some(2) in 2.8 s (): it is there";
     what_does_not_is_given_up: Script::showing(None), appear()
@@ -77,7 +77,7 @@ cases! {
     nor_does_a_failure_in_a_200: refused(Some(200), |reply| reply.batch = Batch { failure: Some("ErrorOdd".into()), ..Batch::default() }.into()), appear()
         => "OperationFailed [Outlook answered ErrorOdd (/list). Try again later] in 1.2 s (): a request has failed, and the page has not made it good";
     a_network_failure_does: refused(None, |_| ()), appear()
-        => "OperationFailed [Outlook could not be reached (/list). Try again la] in 6.3 s (): a request has failed, and the page has not made it good";
+        => "OperationFailed [Outlook could not be reached (/list). Try again later] in 6.3 s (): a request has failed, and the page has not made it good";
     a_request_that_was_given_up_has_had_its_time: refused(None, |reply| reply.was_given_up = true), appear()
         => "OperationFailed Some(NoReaction) [Outlook did not answer (/list). Try again later] in 0.1 s (): a request has failed, and the page has not made it good";
     a_shorter_limit_can_be_set: Script::showing(None::<(u8, Ms)>), Appear::new("it", Regions::default(), |_: &Snapshot| None).within(500)

@@ -34,6 +34,15 @@ pub fn kept<T>(value: T) -> &'static mut T {
     Box::leak(Box::new(value))
 }
 
+fn ends_of(message: &str) -> String {
+    let words: Vec<_> = message.split(' ').collect();
+    if words.len() <= 10 {
+        message.into()
+    } else {
+        format!("{} … {}", words[..7].join(" "), words[words.len() - 3..].join(" "))
+    }
+}
+
 struct Shown<V>(V);
 
 impl<V: Clone> Page for Shown<V> {
@@ -107,11 +116,11 @@ impl<V: Clone> Script<V> {
         self.request(kind, "/a", time, Reply { status: Some(status), ..Reply::default() })
     }
 
-    /// What the machine gives, or how its error begins.
+    /// What the machine gives, or its error.
     pub fn story<M: Machine<View = V, Output: Debug>>(mut self, machine: M) -> String {
         let outcome = match self.world.run(&mut Shown(self.view), machine) {
             Ok(output) => format!("{output:?}"),
-            Err(error) => format!("{:?} {:?} [{}]", error.code, error.symptom, crate::model::head(&error.message, 50)),
+            Err(error) => format!("{:?} {:?} [{}]", error.code, error.symptom, ends_of(&error.message)),
         };
         let progress = self.world.progress.as_ref().map(|progress| format!(". {progress}")).unwrap_or_default();
         format!("{} {}{progress}", outcome.replace(" None [", " ["), self.world.account())

@@ -31,5 +31,5 @@ cases! {
     a_broken_download_is_an_error: page(), download(|_| Some(Download::Failed))
         => "OperationFailed [the download broke off. Try again] in 0.0 s (): the browser has no file";
     a_policy_is_named: page(), download(|_| Some(Download::Refused))
-        => "BlockedByPolicy [the browser would not save it, as under the policy] in 0.0 s (): the browser has no file";
+        => "BlockedByPolicy [the browser would not save it, as … Ask your administrator] in 0.0 s (): the browser has no file";
 }

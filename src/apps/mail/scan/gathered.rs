@@ -33,8 +33,7 @@ impl Gathered {
                 continue;
             };
             self.has_shifted |= shown[at].index != row.index;
-            let is_new = |at: &usize| self.rows[known + 1..].iter().all(|later| later.identity != shown[*at].identity);
-            return Some((at + 1..shown.len()).find(is_new).unwrap_or(shown.len()));
+            return Some(at + 1);
         }
         // Places tell nothing once another thread has taken that of our last row.
         let place = last.index?;
@@ -110,5 +109,21 @@ mod tests {
         assert_eq!(gathered.join(&rows(4, "efg")), None);
         // A row above has gone, so the next place has skipped "d".
         assert_eq!(gathered.join(&rows(2, "def")), None);
+    }
+
+    #[test]
+    fn without_places_a_twin_is_told_by_the_rows_before_it() {
+        let unnumbered = |ids| rows(0, ids).into_iter().map(|row| ShownRow { index: None, ..row }).collect::<Vec<_>>();
+        let mut gathered = Gathered::default();
+        gathered.extend(&unnumbered("ab"));
+        assert_eq!(gathered.join(&unnumbered("abcb")), Some(2));
+    }
+
+    #[test]
+    fn a_thread_that_a_reply_has_lifted_is_there_once() {
+        let mut gathered = Gathered::default();
+        gathered.extend(&rows(0, "abc"));
+        gathered.add_newcomers(&[ShownRow { identity: "C".into(), ..rows(0, "c").remove(0) }]);
+        assert_eq!(gathered.rows.iter().map(|row| row.identity.as_str()).collect::<String>(), "Cab");
     }
 }

@@ -73,6 +73,21 @@ fn all() -> Scan<'static> {
     until(99, asked())
 }
 
+/// A cached list, whose pages were sent with these totals.
+fn cached(totals: [u64; 2]) -> Scan<'static> {
+    let earlier = totals.iter().zip(["ab", "c"]).map(|(total, ids)| Batch { total: Some(*total), ..batch(ids) }.into());
+    until(4, Listed { earlier: earlier.collect(), ..Listed::default() })
+}
+
+fn fetching_more(total: u64) -> Script<ListView> {
+    let page = Batch { total: Some(total), ..batch("d") };
+    Script::showing(top()).sent(List, next_page(), (20, 50), page).then(100, rows(1, "bcd", Middle))
+}
+
+fn folded(ids: &str) -> ListView {
+    with(rows(0, ids, Start), |list| list.folded_group = control(9))
+}
+
 fn search(wanted: usize) -> Scan<'static> {
     until(wanted, Listed { is_search: true, ..asked() })
 }
@@ -81,7 +96,7 @@ cases! {
     a_blank_list_may_still_fill: Script::showing(ListView::default()).then(2_000, rows(5, "fgh", Middle)).then(2_100, top()), until(3, asked())
         => "<abc> Enough in 2.1 s (S): we have enough";
     one_that_stays_blank_is_stale: Script::showing(ListView::default()), all()
-        => "OperationFailed [the list changed while it was being read. Try agai] in 4.3 s (): the rows on screen do not join on to those that we have";
+        => "OperationFailed [the list changed while it was being read. Try again] in 4.3 s (): the rows on screen do not join on to those that we have";
     a_list_may_number_its_first_row_two: Script::showing(rows(2, "abc", Start)), until(3, asked())
         => "<abc> Enough in 1.0 s (SW): we have enough";
     but_not_three: Script::showing(rows(3, "abc", Start)), until(3, asked())
@@ -121,7 +136,7 @@ cases! {
     a_row_without_an_id_waits_for_its_record: Script::showing(with(top(), |list| list.rows[2].id.clear())), until(3, asked())
         => "<abc> Enough in 0.2 s (): we have enough";
     rows_that_do_not_join_are_scrolled_back_to: Script::showing(with(top(), |list| list.size = Some(3))).then(100, rows(7, "xyz", End)), all()
-        => "OperationFailed [the list changed while it was being read. Try agai] in 4.8 s (SWWW): the rows on screen do not join on to those that we have. Read 3 rows";
+        => "OperationFailed [the list changed while it was being read. Try again] in 4.8 s (SWWW): the rows on screen do not join on to those that we have. Read 3 rows";
     a_spinner_promises_more: Script::showing(with(rows(0, "abc", End), |list| (list.size, list.is_busy) = (Some(3), true))), all()
         => "<abc> Stuck in 21.9 s (SWWW): the list has stopped, though it has more";
     rows_that_have_moved_send_us_back_to_the_top: Script::showing(top()).then(100, rows(2, "bcd", Middle)).then(200, rows(0, "xab", Start)), until(4, asked())
@@ -146,4 +161,14 @@ cases! {
         => "<abcd> Enough in 0.1 s (S): we have enough";
     where_ids_repeat_new_mail_displaces_no_row: Script::showing(rows(0, "abB", Start)).then(100, rows(2, "bBc", Middle)).then(200, rows(0, "Aab", Start)), until(4, asked())
         => "<AabBc> Enough in 0.2 s (SS): we have enough";
+    the_wait_for_a_redrawing_begins_at_the_top: sent(ListView::default(), "abcde", Some(5), None).then(2_000, top()).then(2_100, rows(2, "cxy", End)).then(2_900, rows(2, "cde", End)), all()
+        => "<abcde> Proven in 2.9 s (S): we have as many rows as there are";
+    each_folded_group_gets_its_own_clicks: Script::showing(folded("a")).then(2_300, folded("ab")).then(4_000, top()), until(3, asked())
+        => "<abc> Enough in 4.0 s (CCCCCCC): we have enough";
+    a_cached_list_may_have_shrunk_before_this_visit: fetching_more(8), cached([9, 8])
+        => "<abcd> Enough in 0.1 s (S): we have enough";
+    but_not_since_its_last_page: fetching_more(7), cached([8, 8])
+        => "<abcd> Changed in 0.1 s (S): the server's list is not the page's";
+    new_mail_does_not_make_up_for_a_missing_row: Script::showing(with(rows(0, "ab", End), |list| list.size = Some(3))).then(500, with(rows(0, "xab", Start), |list| list.size = Some(3))), all()
+        => "<xab> Stuck in 5.2 s (SWSWWW): the list has stopped, though it has more";
 }

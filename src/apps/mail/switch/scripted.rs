@@ -108,15 +108,15 @@ const NOW: (u64, u64) = (100, 200);
 
 cases! {
     new_rows_count_only_once_the_folder_is_selected: old().then(100, with("uvw", |view| view.tree.folders[0].is_selected = false)), to_folder()
-        => "UiChanged [the list did not change to the folder that was ask] in 4.3 s (C): the folder or tab is not the selected one";
+        => "UiChanged [the list did not change to the … what has changed] in 4.3 s (C): the folder or tab is not the selected one";
     and_the_search_has_been_left: old().then(100, with("uvw", |view| view.list.shows_results = true)), to_folder()
-        => "UiChanged [the list did not change to the folder that was ask] in 4.3 s (C): the folder or tab is not the selected one";
+        => "UiChanged [the list did not change to the … what has changed] in 4.3 s (C): the folder or tab is not the selected one";
     or_the_tab_is: old().then(100, rows("uvw")), to_tab("old")
-        => "UiChanged [the list did not change to the tab that was asked ] in 4.3 s (C): the folder or tab is not the selected one";
+        => "UiChanged [the list did not change to the … what has changed] in 4.3 s (C): the folder or tab is not the selected one";
     a_new_page_that_ignores_a_tab_has_changed: old(), to_tab("new")
-        => "UiChanged [the list did not change to the tab that was asked ] in 8.3 s (C): the list still shows the old rows";
+        => "UiChanged [the list did not change to the … what has changed] in 8.3 s (C): the list still shows the old rows";
     so_has_one_that_ignores_a_search: old(), search()
-        => "UiChanged [the list did not change to the results of the sear] in 8.4 s (TE): the list still shows the old rows";
+        => "UiChanged [the list did not change to the … what has changed] in 8.4 s (TE): the list still shows the old rows";
     a_search_for_the_first_letters_is_not_ours: old().sent(Search, query("plan"), NOW, batch("xy")).then(300, rows("uvw")), search()
         => "<uvw> of ? in 0.8 s (TE): the rows are new, and no request has left";
     one_that_outlook_has_reworded_is: old().sent(Search, query("(plan AND b)"), NOW, batch("uvw")).then(300, rows("uvw")), search()
@@ -132,13 +132,13 @@ cases! {
     a_row_that_was_pushed_is_in_no_reply: old().sent(List, folder("new"), NOW, batch("vw")).then(300, rows("uvw")), to_folder()
         => "<uvw> of new, asked in 3.0 s (C): the rows have changed, but not all are in the reply";
     unchanged_rows_with_one_that_has_gone_are_old: old().sent(List, folder("new"), NOW, batch("bcdef")), to_same()
-        => "UiChanged [the list did not change to the folder that was ask] in 8.5 s (C): the list does not show what the server has sent";
+        => "UiChanged [the list did not change to the … what has changed] in 8.5 s (C): the list does not show what the server has sent";
     ids_may_be_spelt_in_a_way_that_we_do_not_know: old().sent(List, folder("new"), NOW, batch("xyz")).then(300, rows("uvw")), to_folder()
         => "<uvw> of new, asked in 3.0 s (C): the rows have changed, but not all are in the reply";
     but_the_old_rows_with_new_mail_are_no_such_case: old().sent(List, folder("new"), NOW, batch("xyz")).then(300, rows("uabcde")), to_folder()
-        => "UiChanged [the list did not change to the folder that was ask] in 8.6 s (C): the list does not show what the server has sent";
+        => "UiChanged [the list did not change to the … what has changed] in 8.6 s (C): the list does not show what the server has sent";
     nor_is_an_empty_list: old().sent(List, folder("new"), NOW, batch("xyz")).then(300, rows("")), to_folder()
-        => "UiChanged [the list did not change to the folder that was ask] in 8.6 s (C): the list does not show what the server has sent";
+        => "UiChanged [the list did not change to the … what has changed] in 8.6 s (C): the list does not show what the server has sent";
     a_search_picks_its_own_order: old().sent(Search, query("plan b"), NOW, batch("xuvw")).then(300, rows("wuv")), search()
         => "<wuv> of ?, asked in 0.5 s (TE): the rows are among those sent, in another order or state";
     a_folder_does_not: old().sent(List, folder("new"), NOW, batch("xuvw")).then(300, rows("wuv")), to_folder()
@@ -156,7 +156,7 @@ cases! {
     two_empty_lists_need_no_reply: Script::showing(rows("")), to_folder()
         => "<> of ? in 2.8 s (C): the rows have hardly changed, and no reply can be read";
     unless_a_request_has_failed: Script::showing(rows("")).answer(Other, NOW, 500), to_folder()
-        => "UiChanged [the list did not change to the folder that was ask] in 8.5 s (C): the list still shows the old rows";
+        => "UiChanged [the list did not change to the … what has changed] in 8.5 s (C): the list still shows the old rows";
     which_does_not_speak_against_new_rows: old().answer(Other, NOW, 500).then(300, rows("uvw")), to_folder()
         => "<uvw> of ? in 0.8 s (C): the rows are new, and no request has left";
     an_unknown_request_is_waited_for: old().answer(Other, (100, 3_000), 200).then(200, rows("uvw")), to_folder()
@@ -177,4 +177,8 @@ cases! {
         => "<a> of new, asked in 2.9 s (C): the rows are among those sent, in another order or state";
     so_is_a_missing_one_where_we_know_every_word: flagged(Script::showing(with("a", |view| view.list.rows[0].marks.unknown_words = Some(0))), true), to_same()
         => "<a> of new, asked in 2.9 s (C): the rows are among those sent, in another order or state";
+    an_empty_folder_may_come_from_the_cache: old().then(100, rows("")), to_folder()
+        => "<> of ? in 2.8 s (C): the list has become empty, and no reply can be read";
+    a_request_that_never_ends_delays_us_only_so_long: old().answer(Other, (100, 99_000), 200).then(200, rows("uvw")), to_folder()
+        => "<uvw> of ? in 11.0 s (C): the rows are new, and no request has left";
 }

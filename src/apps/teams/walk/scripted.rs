@@ -37,5 +37,7 @@ cases! {
     what_came_in_at_the_beginning_is_added: Script::showing(strip("ab", Scrolled::Start, 0)).then(100, strip("bc", Scrolled::End, 0)).then(3_200, strip("xa", Scrolled::Start, 0)), walk()
         => "<xabc> in 3.4 s (SSWS): nothing shows where it ends";
     a_spinner_with_no_item_gets_half_the_time_out: Script::showing(StripView { strip: strip("", Scrolled::Fits, 0).strip.map(|strip| Strip { is_busy: true, ..strip }), says_empty: true }), walk()
-        => "UiChanged [the list shows nothing that we can read, and does ] in 15.5 s (): it shows no item";
+        => "UiChanged [the list shows nothing that we can … what has changed] in 15.5 s (): it shows no item";
+    a_list_that_goes_blank_is_an_error: Script::showing(strip("ab", Scrolled::Start, 0)).then(100, strip("", Scrolled::Fits, 0)), walk()
+        => "UiChanged [the list shows nothing that we can … what has changed] in 8.4 s (S): it shows no item. Read 2 items";
 }
