@@ -5,7 +5,7 @@ use crate::{
     model::{Listing, When},
     triage::{
         redact::Redactor,
-        scoring::{ScoredRow, rank},
+        scoring::{ScoredRow, rank, warm_up},
     },
 };
 
@@ -38,8 +38,8 @@ impl Command for Digest {
             unread_only: false,
             limit: arguments::MAX_LIMIT,
         };
-        // It takes some 20 ms, which fit into the wait for Outlook.
-        tokio::task::spawn_blocking(Redactor::warm_up);
+        // Compiling their patterns takes some 80 ms, which fit into the wait for Outlook.
+        tokio::task::spawn_blocking(|| (Redactor::warm_up(), warm_up()));
         let rows = context.call(list).await?.rows;
         let redactor = Redactor::new(&scoring.triage.safety_rules);
         let mut items = rank(rows.items, &scoring);

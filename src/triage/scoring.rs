@@ -43,6 +43,14 @@ pub fn rank(rows: Vec<Row>, scoring: &Scoring) -> Vec<ScoredRow> {
     scored
 }
 
+/// Compiles the patterns that most previews need.
+pub fn warm_up() {
+    let preview = "Caution: this came from outside. Hi Ada, could you send the figures? Thanks, Bo Lee, Sales";
+    let row =
+        Row { from: Some("Bo Lee".into()), preview: Some(preview.into()), is_read: Some(false), ..Row::default() };
+    rank(vec![row], &Scoring::default());
+}
+
 /// `own_words` is the preview without any banner.
 fn score(row: Row, own_words: &str, scoring: &Scoring) -> ScoredRow {
     let weights = &scoring.scoring_weights;

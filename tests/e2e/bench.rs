@@ -172,17 +172,17 @@ fn loads() {
 #[ignore = "a benchmark; run by scripts/bench"]
 async fn long_lists_and_start_up() {
     let fixture = fixture(10_100, 150);
-    let expected = fixture.expected_inbox();
-    fixture.results(&["list"]);
-    let list = |rows: usize| {
+    let timed = |arguments: &[&str], rows: usize, expected: Vec<serde_json::Value>| {
+        fixture.results(&["search", "budget"]);
         let began = Instant::now();
-        let found = fixture.results(&["list", "--limit", &rows.to_string()]);
+        let found = fixture.results(&[arguments, &["--limit", &rows.to_string()]].concat());
         let taken = began.elapsed().as_secs_f64() * 1e3;
         assert_rows(&found, &expected[..rows]);
         taken
     };
-    let (before, long, after) = (list(1_000), list(10_000), list(1_000));
-    report("10,000 rows against 1,000", long, f64::midpoint(before, after));
+    let [short, long] = [1_000, 10_000].map(|rows| timed(&["search", "*"], rows, fixture.expected_search("*")));
+    report("10,000 rows against 1,000", long, short);
+    println!("list --limit 10000: {:.0} ms", timed(&["list"], 10_000, fixture.expected_inbox()));
     for flag in ["--help", "--no-such-flag"] {
         let mut times = Vec::new();
         for _ in 0..RUNS {

@@ -118,7 +118,7 @@ impl Replies {
 /// When the page was last drawn, which tells whether it shows a reply that we cannot read.
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub enum Drawn {
-    WithoutReply,
+    Unanswered,
     BeforeReply,
     AfterReply,
 }
@@ -156,7 +156,7 @@ impl<'a> Calls<'a> {
     /// Of a page that has been still for `still`, against the first good reply, whether or not we recognise that.
     pub fn drawn(&self, still: Ms, now: Ms) -> Drawn {
         match self.iter().filter(|call| !call.has_failed()).filter_map(|call| Some(call.reply.as_ref()?.at)).min() {
-            None => Drawn::WithoutReply,
+            None => Drawn::Unanswered,
             Some(replied) if now - still >= replied => Drawn::AfterReply,
             Some(_) => Drawn::BeforeReply,
         }

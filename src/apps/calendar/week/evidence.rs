@@ -236,7 +236,7 @@ impl<'a> WeekEvidence<'a> {
         let is_up_to_date = week.unreadable == 0 && week.entries.iter().all(|entry| entry.is_up_to_date);
         let is_as_sent = self.missing(seen).map(|missing| is_up_to_date && (missing == 0 || (has_hidden && shown > 0)));
         let is_agreed = is_as_sent == Some(true) && (is_counted || grid.count.is_none());
-        let is_as_cached = drawn == Drawn::WithoutReply && (is_agreed || is_surely_counted);
+        let is_as_cached = drawn == Drawn::Unanswered && (is_agreed || is_surely_counted);
         if is_agreed && week.was_asked {
             After(0, "the events are those that the server has sent")
         } else if is_as_cached && self.fetch.expects_cache && shown > 0 {
@@ -249,7 +249,7 @@ impl<'a> WeekEvidence<'a> {
             After(allowance::LATE_DRAWING, "the events are of this week, though they may not be all")
         } else if count.is_some_and(|(count, is_current)| is_current && count > 0) {
             After(allowance::LATE_DRAWING, "the page counts events, which may all be off screen")
-        } else if drawn != Drawn::WithoutReply && is_counted {
+        } else if drawn != Drawn::Unanswered && is_counted {
             After(allowance::NOTHING_MORE, "the count is none, as the last week's was")
         } else {
             Never("the week is blank, and nothing says that it is empty")
@@ -281,7 +281,7 @@ impl<'a> WeekEvidence<'a> {
             Drawn::AfterReply if calls.iter().filter(|call| !call.has_failed()).count() > 1 => Drawn::BeforeReply,
             drawn => drawn,
         };
-        let is_cached = drawn == Drawn::WithoutReply && self.fetch.earlier.is_some();
+        let is_cached = drawn == Drawn::Unanswered && self.fetch.earlier.is_some();
         let (for_calendars, lacks_one) =
             if is_cached { (0, false) } else { self.wait_for_calendars(grid, &calls, grid.tiles.is_empty()) };
         let grounds = if is_stale || grid.days.is_empty() {

@@ -11,7 +11,7 @@ use crate::{
 
 pub enum Event<V> {
     Show(V),
-    Hear(Call),
+    Hear(Box<Call>),
 }
 
 pub struct Script<V> {
@@ -58,7 +58,7 @@ impl<V: Clone> Page for Shown<V> {
     fn on(&mut self, event: Event<V>, world: &mut World<Event<V>>) -> Option<Batch> {
         match event {
             Event::Show(view) => self.0 = view,
-            Event::Hear(call) => world.hear(call),
+            Event::Hear(call) => world.hear(*call),
         }
         None
     }
@@ -90,7 +90,7 @@ impl<V: Clone> Script<V> {
         for (at, reply) in [(from, None), (until, Some(reply))] {
             let call =
                 Call { kind, began: Mark(self.requests), path: path.into(), parameters: parameters.clone(), reply };
-            self.world.after(at, Event::Hear(call));
+            self.world.after(at, Event::Hear(call.into()));
         }
         self
     }

@@ -273,7 +273,7 @@ impl<'a> Opening<'a> {
             && pane.more.is_none()
             && !pane.is_single_message
             && pane.parts.len() < thread.len();
-        let may_still_ask = drawn == Drawn::WithoutReply && !is_link && !self.expects_cache;
+        let may_still_ask = drawn == Drawn::Unanswered && !is_link && !self.expects_cache;
         let (needed, reason) = if !is_current {
             (allowance::LATE_DRAWING, "the pane may lack the newest message")
         } else if !has_bodies(pane) || lacks_messages {

@@ -203,7 +203,7 @@ impl<'a> Evidence<'a> {
 
     fn by_drawing(&self, novelty: Novelty, list: &ListView, drawn: Drawn) -> Grounds {
         if novelty != Novelty::Replaced {
-            let is_unasked = drawn == Drawn::WithoutReply && self.change.may_look_the_same();
+            let is_unasked = drawn == Drawn::Unanswered && self.change.may_look_the_same();
             let quiet = if is_unasked { allowance::LATE_REQUEST } else { allowance::LATE_DRAWING };
             return After(quiet, "the rows have hardly changed, and no reply can be read");
         }
@@ -216,9 +216,9 @@ impl<'a> Evidence<'a> {
         match drawn {
             Drawn::AfterReply => After(allowance::DRAWING, "the rows are new, and were drawn after the reply"),
             Drawn::BeforeReply => After(allowance::LATE_DRAWING, "the rows are new, but were drawn before the reply"),
-            Drawn::WithoutReply if self.from.expects_cache => After(0, "the rows are from the cache, as expected"),
-            Drawn::WithoutReply if self.change == Change::Load => After(allowance::LATE_REQUEST, UNASKED),
-            Drawn::WithoutReply => After(allowance::REQUEST, UNASKED),
+            Drawn::Unanswered if self.from.expects_cache => After(0, "the rows are from the cache, as expected"),
+            Drawn::Unanswered if self.change == Change::Load => After(allowance::LATE_REQUEST, UNASKED),
+            Drawn::Unanswered => After(allowance::REQUEST, UNASKED),
         }
     }
 }
