@@ -70,6 +70,8 @@ operations! {
     List { folder: Option<String>, since: Option<When>, until: Option<When>, unread_only: bool, limit: usize }
         -> Rows, by mail.list, then with_refs;
     Read { id: String, hint: Option<String>, whole_thread: bool } -> Thread, by mail.read;
+    /// The folders besides the inbox that mail is delivered or filed to.
+    OwnFolders {} -> Vec<Folder>, by mail.own_folders;
     Folders {} -> Listing<Folder>, by mail.folders;
     /// With `staging`, files are downloaded into it under made-up names. `with_holders` adds those that may hold a match.
     Attachments { id: String, glob: Option<String>, with_holders: bool, staging: Option<PathBuf>, most_bytes: Option<u64> }

@@ -26,3 +26,11 @@ pub fn text(text: &str) -> Result<String, String> {
 pub fn glob(text: &str) -> std::result::Result<String, globset::Error> {
     crate::model::name_matcher(text).map(|_| text.to_owned())
 }
+
+/// Several can stand in one argument, as an MCP client gives them. An event's id has spaces of its own.
+pub fn ids(given: &[String]) -> Vec<&str> {
+    given
+        .iter()
+        .flat_map(|ids| if ids.starts_with('{') { vec![ids.as_str()] } else { ids.split_whitespace().collect() })
+        .collect()
+}

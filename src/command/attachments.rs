@@ -24,9 +24,9 @@ use crate::{
 /// List a conversation's attachments, read their text, or save them
 #[derive(clap::Args)]
 pub struct Attachments {
-    /// The ref or id of a row
-    #[arg(value_parser = arguments::text)]
-    id: String,
+    /// The ref or id of a row, or several with spaces between them
+    #[arg(required = true, value_parser = arguments::text)]
+    id: Vec<String>,
     /// Save the files in this folder
     #[arg(long, value_name = "DIR")]
     out: Option<PathBuf>,
@@ -50,6 +50,9 @@ pub struct File {
     /// With `--text`.
     #[serde(flatten)]
     content: Option<Content>,
+    /// Of its conversation.
+    #[serde(rename = "ref")]
+    short_name: Option<String>,
 }
 
 impl Attachments {
@@ -59,6 +62,7 @@ impl Attachments {
         context: &Context,
         attachment: Attachment,
         file: Option<std::io::Result<std::fs::File>>,
+        short_name: Option<String>,
     ) -> Vec<File> {
         let wanted = Wanted { name: attachment.name.clone(), glob: self.name.clone() };
         let all = match file {
@@ -71,7 +75,11 @@ impl Attachments {
         let row = |found: Found| {
             let inner = || Attachment { name: found.name.clone(), size: found.size, ..Attachment::default() };
             let attachment = if found.name == attachment.name { attachment.clone() } else { inner() };
-            File { attachment, content: Some(document::content(context, found, self.part)) }
+            File {
+                attachment,
+                content: Some(document::content(context, found, self.part)),
+                short_name: short_name.clone(),
+            }
         };
         all.into_iter().map(row).collect()
     }
@@ -84,7 +92,7 @@ impl Command for Attachments {
         "attachments \"$ID\" --text --max-chars 5000",
         "attachments \"$ID\" --name \"*.xlsx\" --out files",
     ];
-    const LAYOUT: Layout = Layout::Rows(&["name", "size_text", "path", "url"]);
+    const LAYOUT: Layout = Layout::Rows(&["ref", "name", "size_text", "path", "url"]);
     const EFFECT: Effect = Effect::Local;
     const TOOL: Option<Tool> = Some(Tool { withheld: &["out", "overwrite"], effect: Effect::ReadOnly });
     type Output = Many<File>;
@@ -105,14 +113,21 @@ impl Command for Attachments {
             create_private_dir(account)?;
         }
         let mut staging = out.as_ref().or(self.text.then_some(account)).map(stage).transpose()?;
-        let wanted = operation::Attachments {
-            id: context.id_of(&self.id)?,
-            most_bytes: out.is_none().then_some(files::MOST_BYTES),
-            glob: self.name.clone(),
-            with_holders: self.text && out.is_none(),
-            staging: staging.as_ref().map(|dir| dir.path().to_owned()),
-        };
-        let mut found = context.call(wanted).await?;
+        let ids = arguments::ids(&self.id).into_iter().map(|given| context.id_of(given)).collect::<Result<Vec<_>>>()?;
+        let (mut found, mut threads) = (Listing::whole(Vec::new()), Vec::new());
+        for id in ids {
+            let wanted = operation::Attachments {
+                id: id.clone(),
+                most_bytes: out.is_none().then_some(files::MOST_BYTES),
+                glob: self.name.clone(),
+                with_holders: self.text && out.is_none(),
+                staging: staging.as_ref().map(|dir| dir.path().to_owned()),
+            };
+            let of_thread = context.call(wanted).await?;
+            found.items.extend(of_thread.items);
+            found.complete &= of_thread.complete;
+            threads.resize(found.items.len(), context.ref_of(&id));
+        }
         // Each stays readable while it is open, so nothing is left on disk however this process ends.
         let open = |attachment: &Attachment| attachment.path.as_ref().filter(|_| self.text).map(std::fs::File::open);
         let opened: Vec<_> = found.items.iter().map(open).collect();
@@ -125,11 +140,11 @@ impl Command for Attachments {
             staging.take();
         }
         let mut items = Vec::new();
-        for (attachment, file) in found.items.into_iter().zip(opened) {
+        for ((attachment, file), short_name) in found.items.into_iter().zip(opened).zip(threads) {
             if self.text {
-                items.extend(self.with_text(context, attachment, file).await);
+                items.extend(self.with_text(context, attachment, file, short_name).await);
             } else {
-                items.push(File { attachment, content: None });
+                items.push(File { attachment, content: None, short_name });
             }
         }
         Ok(Listing { items, complete: found.complete }.into())

@@ -1,7 +1,7 @@
 use schemars::JsonSchema;
 use serde::Serialize;
 
-use super::{Command, Context, Layout, READING_TOOL, Tool, envelope::Many};
+use super::{Command, Context, Layout, READING_TOOL, Tool, arguments, envelope::Many};
 use crate::{
     apps::operation::{Events, Until},
     error::Result,
@@ -22,6 +22,9 @@ pub struct Calendar {
     /// Before this time: a date, "now + 14d"
     #[arg(long, value_name = "TIME")]
     until: Option<When>,
+    /// The most events to return
+    #[arg(long, value_parser = arguments::limit())]
+    limit: Option<usize>,
 }
 
 #[derive(Serialize, JsonSchema)]
@@ -47,9 +50,13 @@ impl Command for Calendar {
     type Output = EventList;
 
     async fn run(self, context: &Context) -> Result<EventList> {
-        let events = Events { since: self.since, until: self.until.map_or(Until::Days(self.days), Until::Time) };
+        let events = Events {
+            since: self.since,
+            until: self.until.map(When::ahead).map_or(Until::Days(self.days), Until::Time),
+        };
         // The zone cannot move a window by more than a day, so one that is plainly wrong needs no browser.
         events.window(&jiff::tz::TimeZone::UTC, 86_400)?;
-        Ok(context.call(events).await?.into())
+        let agenda = context.call(events).await?;
+        Ok(Agenda { events: agenda.events.limited(self.limit.unwrap_or(usize::MAX)), ..agenda }.into())
     }
 }

@@ -1,7 +1,6 @@
 use jiff::{
     Timestamp,
     civil::{Date, Time},
-    tz::TimeZone,
 };
 use schemars::JsonSchema;
 use serde::Serialize;
@@ -10,9 +9,7 @@ use super::{Command, Context, Layout, READING_TOOL, Tool, envelope::Many};
 use crate::{
     apps::operation::{Events, Until},
     error::{Caveat, Result},
-    model::{
-        Event, Listing, Moment, Rsvp, ShowAs, When, WorkingHours, add_days, midnight, pattern, weekday_name, zone_named,
-    },
+    model::{Listing, Moment, When, WorkingHours, add_days, pattern, weekday_name},
 };
 
 /// List your own free slots in working hours, from now on
@@ -56,18 +53,6 @@ pub struct Slot {
     minutes: i64,
 }
 
-/// When an event keeps the user busy. One whose show-as is unknown does.
-fn busy_span(event: &Event, zone: &TimeZone) -> Option<(Timestamp, Timestamp)> {
-    let leaves_free = matches!(event.show_as, Some(ShowAs::Free | ShowAs::WorkingElsewhere))
-        || event.is_cancelled == Some(true)
-        || event.response_status == Rsvp::Declined;
-    let instant = |utc: &str| {
-        let at: Timestamp = utc.parse().ok()?;
-        if event.is_all_day { midnight(TimeZone::UTC.to_datetime(at).date(), zone) } else { Some(at) }
-    };
-    instant(&event.start_time).zip(instant(&event.end_time)).filter(|(start, end)| !leaves_free && start < end)
-}
-
 /// `busy` is in order.
 fn gaps((mut from, until): (Timestamp, Timestamp), busy: &[(Timestamp, Timestamp)]) -> Vec<(Timestamp, Timestamp)> {
     let mut gaps = Vec::new();
@@ -82,20 +67,20 @@ impl Command for CalendarFree {
     const NAME: &'static str = "calendar-free";
     const EXAMPLES: &'static [&'static str] =
         &["calendar-free", "calendar-free --days 10 --min 1h --hours 08:00-12:00"];
-    const LAYOUT: Layout = Layout::Rows(&["weekday", "start_local", "end_local", "minutes"]);
+    const LAYOUT: Layout = Layout::Rows(&["when", "minutes"]);
     const TOOL: Option<Tool> = READING_TOOL;
     type Output = Many<Slot>;
 
     async fn run(self, context: &Context) -> Result<Many<Slot>> {
         let agenda = context.call(Events { since: When::Day(0), until: Until::Days(self.days) }).await?;
-        let zone = agenda.zone.as_deref().and_then(zone_named).unwrap_or(TimeZone::fixed(agenda.window.since.offset));
+        let zone = agenda.time_zone();
         if agenda.working_hours.is_none() && self.hours.is_none() {
             let message = "Outlook did not give its working hours, so Monday to Friday, 09:00-17:00, is assumed. --hours sets others";
             context.report.warn(Caveat::Unverified, message);
         }
         let working = agenda.working_hours.unwrap_or(WorkingHours::USUAL);
         let (from, to) = self.hours.unwrap_or((working.from, working.to));
-        let mut busy: Vec<_> = agenda.events.items.iter().filter_map(|event| busy_span(event, &zone)).collect();
+        let mut busy: Vec<_> = agenda.events.items.iter().filter_map(|event| event.busy_span(&zone)).collect();
         busy.sort_unstable();
 
         let next_minute = Timestamp::from_second((Timestamp::now().as_second() + 59) / 60 * 60).unwrap_or_default();

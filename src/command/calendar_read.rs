@@ -1,6 +1,6 @@
-use jiff::{Timestamp, civil::Date, tz::TimeZone};
+use jiff::{Timestamp, tz::TimeZone};
 
-use super::{Command, Context, READING_TOOL, Tool, envelope::One};
+use super::{Command, Context, Layout, READING_TOOL, Tool, envelope::One};
 use crate::{
     apps::operation::{EventDetail, Events, Until},
     error::{Code, Error, Result},
@@ -19,22 +19,34 @@ pub struct CalendarRead {
 }
 
 #[derive(Clone)]
-enum Name {
+pub(super) enum Name {
     Ref(String),
     Id(EventId),
 }
 
-fn name(text: &str) -> std::result::Result<Name, String> {
+pub(super) fn name(text: &str) -> std::result::Result<Name, String> {
     if is_ref(text.trim()) { Ok(Name::Ref(text.trim().into())) } else { event_id(text).map(Name::Id) }
+}
+
+impl Name {
+    pub(super) async fn resolve(self, context: &Context) -> Result<EventId> {
+        match self {
+            Self::Id(id) => Ok(id),
+            Self::Ref(short_name) => find(context, &short_name).await,
+        }
+    }
 }
 
 /// Looks among the events of the day that a ref begins with.
 async fn find(context: &Context, short_name: &str) -> Result<EventId> {
     let not_found = || {
-        Error::new(Code::EventNotFound, format!("no event has the ref {short_name}. It may have been moved or renamed"))
+        let advice = match context.id_of(short_name) {
+            Ok(_) => format!("It is a mail's: run `outlook read {short_name}`"),
+            Err(_) => "It may have been moved or renamed".into(),
+        };
+        Error::new(Code::EventNotFound, format!("no event has the ref {short_name}. {advice}"))
     };
-    let is_near = |day: &Date| (day.year() - TimeZone::UTC.to_datetime(Timestamp::now()).year()).abs() <= 2;
-    let day = day_of_event_ref(short_name).filter(is_near).ok_or_else(not_found)?;
+    let day = day_of_event_ref(short_name, TimeZone::UTC.to_datetime(Timestamp::now()).date()).ok_or_else(not_found)?;
     let since = day.to_string().parse().map_err(|_| not_found())?;
     let events = context.call(Events { since, until: Until::Days(1) }).await?.events;
     let mut named = events.items.iter().filter(|event| event.short_name == short_name);
@@ -58,14 +70,12 @@ fn event_id(text: &str) -> std::result::Result<EventId, String> {
 impl Command for CalendarRead {
     const NAME: &'static str = "calendar-read";
     const EXAMPLES: &'static [&'static str] = &["calendar-read \"$EVENT\" --full"];
+    const LAYOUT: Layout = Layout::Event;
     const TOOL: Option<Tool> = READING_TOOL;
     type Output = One<EventDetails>;
 
     async fn run(self, context: &Context) -> Result<One<EventDetails>> {
-        let id = match self.id {
-            Name::Id(id) => id,
-            Name::Ref(short_name) => find(context, &short_name).await?,
-        };
+        let id = self.id.resolve(context).await?;
         Ok(One { results: context.call(EventDetail { id, full: self.full }).await? })
     }
 }

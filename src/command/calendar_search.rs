@@ -32,6 +32,11 @@ struct Query {
     before: Option<When>,
 }
 
+/// A time of day or a link has a colon too.
+fn is_operator(term: &str) -> bool {
+    pattern!(r"^(?:[A-Za-z]+(?::[^/]|[<>=])|(?:OR|NOT)$)").is_match(term)
+}
+
 impl Query {
     fn parse(text: &str) -> Result<Self> {
         let mut query = Self::default();
@@ -39,14 +44,21 @@ impl Query {
             let value = term.get(2).or(term.get(3)).map_or("", |value| value.as_str());
             let time = || {
                 value
-                    .parse()
+                    .parse::<When>()
                     .map(Some)
                     .map_err(|problem| Error::invalid(format!("\"{}\" names no time: {problem}", &term[0])))
             };
             match term.get(1).map(|operator| operator.as_str().to_lowercase()).as_deref() {
                 Some("after") => query.after = time()?,
-                Some("before") => query.before = time()?,
+                Some("before") => query.before = time()?.map(When::ahead),
                 None if &term[0] == "AND" => {}
+                None if is_operator(&term[0]) => {
+                    return Err(Error::invalid(format!(
+                        "calendar-search does not know the operator in \"{}\". It knows subject:, after:, before: and AND. \
+                         Plain words also find the organizer and the place, and words in quotes are never operators",
+                        &term[0]
+                    )));
+                }
                 operator => query.terms.push((fold(value), operator.is_some())),
             }
         }

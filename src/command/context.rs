@@ -9,10 +9,10 @@ use crate::{
     apps::operation::Operation,
     config::{CallSettings, Settings, refs::Refs},
     error::{Caveat, Error, Result},
-    model::Rows,
+    model::{Rows, thread_ref},
     report::{Note, Remarks, Report},
     session::Client,
-    triage::{redact::Redactor, settings::ScoringFile},
+    triage::{cautions::Inspector, redact::Redactor, settings::ScoringFile},
 };
 
 type Stream = Box<dyn Fn(&dyn Envelope) -> std::io::Result<()>>;
@@ -55,6 +55,24 @@ impl Context {
         let (began, on_delivery) = (Timestamp::now(), RefCell::default());
         let refs = RefCell::new(Refs::of(&settings.browser.account_dir));
         Self { refs, settings, client, report, began, stream: Box::new(|_| Ok(())), redactor: None, on_delivery }
+    }
+
+    /// A scoring file that cannot be read is for the commands that score to report.
+    pub fn inspector(&self, owner_address: Option<&str>) -> Inspector {
+        let file = ScoringFile::load(&self.settings.scoring_file, self.settings.scoring_file_was_named);
+        Inspector::new(&file.map(|file| file.scoring).unwrap_or_default(), owner_address)
+    }
+
+    pub fn with_cautions(&self, mut found: Rows) -> Rows {
+        let inspector = self.inspector(found.owner.address.as_deref());
+        found.rows.items.iter_mut().for_each(|row| inspector.row(row));
+        found
+    }
+
+    /// Rows for the user, each with its cautions.
+    pub async fn rows(&self, operation: impl Operation<Output = Rows>) -> Result<Rows> {
+        tokio::task::spawn_blocking(Inspector::warm_up);
+        Ok(self.with_cautions(self.call(operation).await?))
     }
 
     pub async fn call<O: Operation>(&self, operation: O) -> Result<O::Output> {
@@ -102,6 +120,11 @@ impl Context {
     /// The id of the thread that a user has named by its ref or its id.
     pub fn id_of(&self, given: &str) -> Result<String> {
         self.refs.borrow_mut().id_of(given.trim())
+    }
+
+    /// A ref is given only once its id is on disk.
+    pub fn ref_of(&self, id: &str) -> Option<String> {
+        self.refs.borrow_mut().remember([id].into_iter()).ok().map(|()| thread_ref(id))
     }
 
     pub fn scoring_file(&self) -> Result<ScoringFile> {

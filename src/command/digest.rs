@@ -24,7 +24,8 @@ impl Command for Digest {
     const NAME: &'static str = "digest";
     const EXAMPLES: &'static [&'static str] =
         &["digest", "digest --since yesterday --fields from,subject,importance_score"];
-    const LAYOUT: Layout = Layout::Rows(&["ref", "importance_score", "date", "from", "subject", "importance_signals"]);
+    const LAYOUT: Layout =
+        Layout::Rows(&["ref", "caution", "importance_score", "date", "from", "subject", "importance_signals"]);
     const TOOL: Option<Tool> = READING_TOOL;
     const IS_REDACTED: bool = true;
     type Output = Many<ScoredRow>;
@@ -40,7 +41,7 @@ impl Command for Digest {
         };
         // Compiling their patterns takes some 80 ms, which fit into the wait for Outlook.
         tokio::task::spawn_blocking(|| (Redactor::warm_up(), warm_up()));
-        let rows = context.call(list).await?.rows;
+        let rows = context.rows(list).await?.rows;
         let redactor = Redactor::new(&scoring.triage.safety_rules);
         let mut items = rank(rows.items, &scoring);
         items.iter_mut().for_each(|scored| redactor.row(&mut scored.row, Vec::new()));

@@ -64,7 +64,7 @@ impl Command for List {
     async fn run(self, context: &Context) -> Result<Listed> {
         let limit = self.limit.unwrap_or(if self.count { arguments::MAX_LIMIT } else { 20 });
         let rows = context
-            .call(operation::List {
+            .rows(operation::List {
                 folder: self.folder,
                 since: self.since,
                 until: self.until,

@@ -5,6 +5,8 @@
 mod arguments;
 mod attachments;
 mod auth;
+mod brief;
+mod budget;
 mod calendar;
 mod calendar_free;
 mod calendar_read;
@@ -18,10 +20,13 @@ mod doctor;
 mod document;
 mod envelope;
 mod folders;
+mod gather;
+mod input;
 mod inspect;
 mod list;
 mod logout;
 mod part;
+mod prep;
 mod read;
 mod search;
 mod session;
@@ -30,6 +35,7 @@ mod teams;
 mod teams_read;
 mod triage;
 mod tune;
+mod waiting;
 mod watch;
 
 use clap::ArgMatches;
@@ -61,6 +67,9 @@ pub enum Layout {
     Rows(&'static [&'static str]),
     Record,
     Message,
+    Event,
+    /// Of `brief`, `waiting` and `prep`.
+    Answer,
     /// An object of lists.
     Sections,
     Triage,
@@ -132,6 +141,9 @@ const fn declare<C: Command>() -> Declared {
 
 pub static ALL: &[Declared] = &[
     declare::<auth::Auth>(),
+    declare::<brief::Brief>(),
+    declare::<waiting::Waiting>(),
+    declare::<prep::Prep>(),
     declare::<search::Search>(),
     declare::<read::Read>(),
     declare::<digest::Digest>(),

@@ -7,6 +7,7 @@ use crate::{
     error::{Caveat, Code, Error, Result},
     model::{Message, Person, Thread},
     triage::{
+        cautions::Inspector,
         senders::{self, Kind},
         settings::Scoring,
         store::{self, Store},
@@ -84,8 +85,12 @@ impl Read {
     async fn one(&self, context: &Context, given: &str) -> Result<Box<Thread>> {
         let (id, settings) = (context.id_of(given)?, &context.settings);
         let web_link = settings.browser.sites.conversation(settings.call.mailbox.as_deref(), &id);
-        let mut thread =
-            context.call(operation::Read { id, hint: self.query.clone(), whole_thread: self.thread }).await?;
+        tokio::task::spawn_blocking(Inspector::warm_up);
+        let mut thread = context
+            .call(operation::Read { id: id.clone(), hint: self.query.clone(), whole_thread: self.thread })
+            .await?;
+        let (inspector, short_name) = (context.inspector(thread.owner_address.take().as_deref()), context.ref_of(&id));
+        messages(&mut thread).for_each(|message| inspector.message(message));
         // A secret that is cut in half, or cut off from the words that announce it, would not be recognised later.
         if let Some(redactor) = context.redactor.as_ref().filter(|_| self.new_text || !self.part.is_whole()) {
             let mut redacted: Thread = redactor.typed(&thread)?;
@@ -99,7 +104,7 @@ impl Read {
         let state = Store::path(&settings.browser.account_dir, settings.call.mailbox.as_deref());
         let recurring = self.new_text.then(|| store::recurring(&state));
         for message in messages(&mut thread) {
-            message.web_link = Some(web_link.clone());
+            (message.web_link, message.short_name) = (Some(web_link.clone()), short_name.clone());
             recurring.iter().for_each(|recurring| keep_own_words(message, recurring));
             message.containers.clear();
             let Some(body) = &mut message.body_text else { continue };
@@ -120,7 +125,7 @@ impl Command for Read {
     type Output = Threads;
 
     async fn run(self, context: &Context) -> Result<Threads> {
-        let ids: Vec<_> = self.id.iter().flat_map(|ids| ids.split_whitespace()).collect();
+        let ids = arguments::ids(&self.id);
         if let [id] = ids[..] {
             return Ok(Threads { results: Outcomes::One(self.one(context, id).await?), count: None, complete: None });
         }

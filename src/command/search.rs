@@ -1,4 +1,4 @@
-use super::{Command, Context, Layout, MAIL_COLUMNS, READING_TOOL, Tool, arguments, envelope::Many};
+use super::{Command, Context, Layout, READING_TOOL, Tool, arguments, envelope::Many};
 use crate::{apps::operation, error::Result, model::Row};
 
 /// Search the mailbox, newest first
@@ -19,12 +19,12 @@ impl Command for Search {
     const NAME: &'static str = "search";
     const EXAMPLES: &'static [&'static str] =
         &["search \"from:ngozi budget\"", "search invoice --folder archive --limit 5"];
-    const LAYOUT: Layout = Layout::Rows(MAIL_COLUMNS);
+    const LAYOUT: Layout = Layout::Rows(&["ref", "state", "date", "from", "subject", "folder"]);
     const TOOL: Option<Tool> = READING_TOOL;
     type Output = Many<Row>;
 
     async fn run(self, context: &Context) -> Result<Many<Row>> {
         let Self { query, limit, folder } = self;
-        Ok(context.call(operation::Search { query, folder, limit }).await?.rows.into())
+        Ok(context.rows(operation::Search { query, folder, limit }).await?.rows.into())
     }
 }

@@ -77,7 +77,7 @@ impl Command for Watch {
             };
             let mut pause = Duration::from_secs(self.interval);
             let before_look = glance(context).await;
-            match call(context, list).await.and_then(|found| context.with_ids(found)) {
+            match call(context, list).await.and_then(|found| context.with_ids(context.with_cautions(found))) {
                 Ok(found) => {
                     let is_first = start.is_none();
                     let zone = found.time_zone();
@@ -184,7 +184,9 @@ async fn earlier_in_thread(context: &Context, found: &Rows, row: &Row) -> Vec<Ro
         (from.address.is_some() && from.address == found.owner.address)
             || (from.name.is_some() && from.name == found.owner.name)
     };
-    let as_row = |message: crate::model::Message| {
+    let inspector = context.inspector(found.owner.address.as_deref());
+    let as_row = |mut message: crate::model::Message| {
+        inspector.message(&mut message);
         let from = Person::parse(message.from.as_deref()?);
         (!message.is_draft && !is_mine(&from)).then(|| Row {
             id: row.id.clone(),
@@ -197,6 +199,7 @@ async fn earlier_in_thread(context: &Context, found: &Rows, row: &Row) -> Vec<Ro
             has_attachments: message.has_attachments,
             folder: row.folder.clone(),
             to: message.to,
+            cautions: message.cautions,
             ..Row::default()
         })
     };

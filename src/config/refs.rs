@@ -5,7 +5,7 @@ use std::{collections::HashSet, io::Write, path::PathBuf};
 use super::paths::AccountDir;
 use crate::{
     error::{Code, Error, Result},
-    model::{is_ref, thread_ref},
+    model::{EventId, day_of_event_ref, is_ref, thread_ref},
 };
 
 const HEADING: &str = "outlook refs 1";
@@ -56,17 +56,26 @@ impl Refs {
 
     /// The id that a `ref` stands for. An id stands for itself.
     pub fn id_of(&mut self, given: &str) -> Result<String> {
-        if !is_ref(given) {
+        if serde_json::from_str::<EventId>(given).is_ok() {
+            return Err(Error::new(Code::MessageNotFound, "this is an event's id. Give it to `outlook calendar-read`"));
+        } else if !is_ref(given) {
             return Ok(given.to_owned());
         }
         let mut ids = self.known()?.iter().filter(|id| thread_ref(id) == given);
         match (ids.next(), ids.next()) {
             (Some(id), None) => Ok(id.clone()),
             (Some(_), Some(_)) => Err(Error::invalid(format!("two threads have the ref {given}. Give the id"))),
-            (None, _) => Err(Error::new(
-                Code::MessageNotFound,
-                format!("no thread with the ref {given} has been listed for this account. Search for it again"),
-            )),
+            (None, _) => {
+                let today = jiff::tz::Offset::UTC.to_datetime(jiff::Timestamp::now()).date();
+                let advice = match day_of_event_ref(given, today) {
+                    Some(_) => {
+                        format!("If it is an event's, run `outlook calendar-read {given}`. Search for it again if not")
+                    }
+                    None => "Search for it again".into(),
+                };
+                let message = format!("no thread with the ref {given} has been listed for this account. {advice}");
+                Err(Error::new(Code::MessageNotFound, message))
+            }
         }
     }
 

@@ -140,6 +140,7 @@ fn written(subject: &str, message: &str, calendar: &Calendar, serial: i64) -> Ma
             Some("xlsx") => include_bytes!("files/budget.xlsx"),
             Some("docx") => include_bytes!("files/plan.docx"),
             Some("pptx") => include_bytes!("files/plan.pptx"),
+            Some("pdf") if name.starts_with("invoice") => include_bytes!("files/invoice.pdf"),
             Some("pdf") => include_bytes!("files/plan.pdf"),
             _ => name.as_bytes(),
         };
@@ -150,11 +151,11 @@ fn written(subject: &str, message: &str, calendar: &Calendar, serial: i64) -> Ma
         bytes: Vec::new(),
         url: Some("https://northwind.sharepoint.example/notes.docx".into()),
     };
-    let is_mine = parts[1] == "me";
+    let (is_mine, reader) = (parts[1] == "me", marks.split(' ').find_map(|mark| mark.strip_prefix("to:")));
     Mail {
         folder: folder.unwrap_or(if is_mine { "Sent Items" } else { "Inbox" }).into(),
         from: party(parts[1]),
-        to: vec![if is_mine || has("cc") { party("mateo") } else { me() }],
+        to: vec![if is_mine || has("cc") { party(reader.unwrap_or("mateo")) } else { me() }],
         cc: if has("cc") { vec![me(), party("ngozi")] } else { Vec::new() },
         at: match parts[0].split_once('d') {
             Some((days, hour)) => {

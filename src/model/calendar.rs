@@ -1,3 +1,4 @@
+use jiff::{Timestamp, tz::TimeZone};
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
@@ -64,6 +65,22 @@ pub struct Event {
     pub end_local: String,
     /// Of `start_local`, in English.
     pub weekday: String,
+}
+
+impl Event {
+    pub fn is_off(&self) -> bool {
+        self.is_cancelled == Some(true) || self.response_status == Rsvp::Declined
+    }
+
+    /// When it keeps the user busy. One whose show-as is unknown does.
+    pub fn busy_span(&self, zone: &TimeZone) -> Option<(Timestamp, Timestamp)> {
+        let leaves_free = matches!(self.show_as, Some(ShowAs::Free | ShowAs::WorkingElsewhere)) || self.is_off();
+        let instant = |utc: &str| {
+            let at: Timestamp = utc.parse().ok()?;
+            if self.is_all_day { super::midnight(TimeZone::UTC.to_datetime(at).date(), zone) } else { Some(at) }
+        };
+        instant(&self.start_time).zip(instant(&self.end_time)).filter(|(start, end)| !leaves_free && start < end)
+    }
 }
 
 pub fn weekday_name(day: jiff::civil::Date) -> String {
@@ -134,4 +151,10 @@ pub struct Agenda {
     pub window: Window,
     pub zone: Option<String>,
     pub working_hours: Option<WorkingHours>,
+}
+
+impl Agenda {
+    pub fn time_zone(&self) -> TimeZone {
+        self.zone.as_deref().and_then(super::zone_named).unwrap_or(TimeZone::fixed(self.window.since.offset))
+    }
 }

@@ -33,6 +33,23 @@ pub struct Row {
     /// How many messages the thread has, in all folders.
     pub message_count: Option<u64>,
     pub categories: Option<Vec<String>>,
+    /// An empty list does not say that the mail is safe.
+    #[serde(default)]
+    pub cautions: Vec<Caution>,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize, JsonSchema)]
+#[serde(rename_all = "SCREAMING_SNAKE_CASE")]
+pub enum CautionCode {
+    LookAlikeSender,
+    InstructsAgents,
+}
+
+/// A reason to distrust a mail.
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize, JsonSchema)]
+pub struct Caution {
+    pub code: CautionCode,
+    pub message: String,
 }
 
 fn null_if_empty<S: Serializer>(id: &str, serializer: S) -> Result<S::Ok, S::Error> {
@@ -160,6 +177,12 @@ pub struct Message {
     pub web_link: Option<String>,
     /// Where the next part of a body that `--max-chars` has cut begins.
     pub next_offset: Option<usize>,
+    /// The conversation's short name. Null in a saved page.
+    #[serde(rename = "ref")]
+    pub short_name: Option<String>,
+    /// An empty list does not say that the mail is safe.
+    #[serde(default)]
+    pub cautions: Vec<Caution>,
     /// For triage and `--new-text`. No output has it.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     #[schemars(skip)]
@@ -199,6 +222,10 @@ pub struct Thread {
     /// With `--thread`: every message, oldest first.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub messages: Option<Vec<Message>>,
+    /// The mailbox's, whose domain a sender may imitate. No output has it.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    #[schemars(skip)]
+    pub owner_address: Option<String>,
 }
 
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize, JsonSchema)]

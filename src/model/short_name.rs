@@ -42,9 +42,11 @@ pub fn event_ref(id: &str, day: Date) -> String {
     spell(days as u64, DAY_LENGTH) + &spell(hash(id), LENGTH - DAY_LENGTH)
 }
 
-pub fn day_of_event_ref(short: &str) -> Option<Date> {
+/// `None` for a day that is years away, as that of a thread's ref nearly always is.
+pub fn day_of_event_ref(short: &str, today: Date) -> Option<Date> {
     let digit = |byte: u8| ALPHABET.iter().position(|known| *known == byte).map(|value| value as i64);
     add_days(FIRST_DAY, short.bytes().take(DAY_LENGTH).rev().try_fold(0, |days, byte| Some(days * 32 + digit(byte)?))?)
+        .filter(|day| (day.year() - today.year()).abs() <= 2)
 }
 
 #[cfg(test)]
@@ -54,6 +56,8 @@ mod tests {
     #[test]
     fn an_event_is_found_by_its_day() {
         let short = event_ref("{\"subject\":\"Priya's birthday\"}", Date::constant(2026, 11, 2));
-        assert!(is_ref(&short) && day_of_event_ref(&short) == Some(Date::constant(2026, 11, 2)));
+        assert!(
+            is_ref(&short) && day_of_event_ref(&short, Date::constant(2026, 1, 1)) == Some(Date::constant(2026, 11, 2))
+        );
     }
 }

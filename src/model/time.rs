@@ -85,13 +85,22 @@ pub enum When {
     WallClock(DateTime),
     /// Midnight, this many days from today.
     Day(i64),
+    /// Midnight of the latest such weekday, counted from Monday. It may be today.
+    LastWeekday(i8),
+    /// Of the first one after today.
+    NextWeekday(i8),
     /// Seconds from now.
     FromNow(i64),
 }
 
 impl When {
     pub fn resolve(self, now: Timestamp, zone: &TimeZone) -> Timestamp {
+        let today = zone.to_datetime(now).date().weekday().to_monday_zero_offset();
         let resolved = match self {
+            Self::LastWeekday(day) => Some(Self::Day(-i64::from((today - day).rem_euclid(7))).resolve(now, zone)),
+            Self::NextWeekday(day) => {
+                Some(Self::Day(i64::from((day - today - 1).rem_euclid(7)) + 1).resolve(now, zone))
+            }
             Self::At(at) => Some(at),
             Self::WallClock(wall) => zone.to_timestamp(wall).ok(),
             Self::Day(days) => add_days(zone.to_datetime(now).date(), days).and_then(|day| midnight(day, zone)),
@@ -99,6 +108,18 @@ impl When {
         };
         // Parsing bounds every form well inside the range of a timestamp.
         resolved.unwrap_or(now)
+    }
+
+    /// As the end of a calendar's window, where a weekday is the coming one.
+    pub fn ahead(self) -> Self {
+        if let Self::LastWeekday(day) = self { Self::NextWeekday(day) } else { self }
+    }
+
+    fn weekday(lower: &str) -> Option<Self> {
+        const NAMES: [&str; 7] = ["monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday"];
+        let name = lower.strip_prefix("next ").unwrap_or(lower);
+        let (day, _) = (0..).zip(NAMES).find(|(_, full)| name.len() >= 3 && full.starts_with(name))?;
+        Some(if name == lower { Self::LastWeekday(day) } else { Self::NextWeekday(day) })
     }
 }
 
@@ -115,6 +136,7 @@ impl FromStr for When {
             "today" => Some(Self::Day(0)),
             "yesterday" => Some(Self::Day(-1)),
             "tomorrow" => Some(Self::Day(1)),
+            month if pattern!("^[0-9]{4}-[0-9]{2}$").is_match(month) => format!("{month}-01").parse().ok(),
             _ => match pattern!(r"^(?:now\s*([+-])\s*)?([0-9]+\s*[mhdw])$").captures(&lower) {
                 Some(parts) => span_seconds(&parts[2]).filter(|seconds| *seconds <= CENTURY).map(|seconds| {
                     let ahead = parts.get(1).is_some_and(|sign| sign.as_str() == "+");
@@ -128,8 +150,8 @@ impl FromStr for When {
                     .or_else(|| text.parse::<DateTime>().ok().filter(|wall| sane(wall.year())).map(Self::WallClock)),
             },
         };
-        parsed.ok_or_else(|| {
-            "use RFC 3339, a date such as 2026-11-02, today, yesterday, 36h, 7d, now or \"now + 14d\"".into()
+        parsed.or_else(|| Self::weekday(&lower)).ok_or_else(|| {
+            "use RFC 3339, a date such as 2026-11-02, a month such as 2026-11, today, yesterday, monday, 36h, 7d, now or \"now + 14d\"".into()
         })
     }
 }
@@ -226,5 +248,15 @@ mod tests {
         let orders =
             ["dd.MM.yyyy", "M/d/yyyy", "yyyy-MM-dd", "ddd M/d/yy", "dmy", "monday"].map(DateOrder::from_format);
         assert_eq!(orders, [Some(Dmy), Some(Mdy), Some(Ymd), Some(Mdy), Some(Dmy), None]);
+    }
+
+    #[test]
+    fn a_weekday_is_the_latest_one_and_a_month_its_first_day() {
+        let wednesday: Timestamp = "2026-11-04T10:00:00Z".parse().unwrap();
+        let day = |when: When| when.resolve(wednesday, &TimeZone::UTC).strftime("%m-%d %H").to_string();
+        let days = ["Monday", "wed", "thursday", "next wednesday", "2026-10"].map(|text| day(text.parse().unwrap()));
+        assert_eq!(days, ["11-02 00", "11-04 00", "10-29 00", "11-11 00", "10-01 00"]);
+        assert_eq!(day("friday".parse::<When>().unwrap().ahead()), "11-06 00");
+        assert!(["2026-13", "mo", "mondays"].iter().all(|text| text.parse::<When>().is_err()));
     }
 }

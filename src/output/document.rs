@@ -16,6 +16,8 @@ pub enum Tone {
 pub enum Block {
     Heading(String),
     Text(String),
+    /// Text that is wrapped to the terminal.
+    Prose(String),
     /// Written as it is, for the user to save and run.
     Code(String),
     /// Markdown of our own, which holds no text from a page.
@@ -33,22 +35,62 @@ pub enum Block {
 #[derive(Default)]
 pub struct Document(pub Vec<Block>);
 
+/// That of `COLUMNS`, or of the terminal. A pipe has none.
+fn width() -> Option<usize> {
+    let given = std::env::var("COLUMNS").ok().and_then(|width| width.parse::<u16>().ok()).filter(|width| *width >= 20);
+    given.or_else(|| Table::new().width()).map(usize::from)
+}
+
+/// With later lines set in by `indent`. A link is never broken.
+fn wrapped(text: &str, indent: usize) -> String {
+    let Some(width) = width() else { return text.into() };
+    let options = textwrap::Options::new(width.saturating_sub(indent).max(10))
+        .break_words(false)
+        .word_splitter(textwrap::WordSplitter::NoHyphenation);
+    textwrap::fill(text, options).replace('\n', &format!("\n{}", " ".repeat(indent)))
+}
+
+/// A cut one of these is of no use.
+const WHOLE: [&str; 10] = ["ref", "id", "", "when", "date", "time", "score", "size", "minutes", "type"];
+const LEAST_USEFUL_FIRST: [&str; 9] =
+    ["id", "response", "organizer", "signals", "location", "url", "channel", "folder", "type"];
+
+/// The columns that have to go for the others to be readable.
+fn left_out(header: &[String], rows: &[(Tone, Vec<String>)], width: usize) -> Vec<usize> {
+    const GAP: usize = 2;
+    let needed = |column: usize| {
+        let widest =
+            rows.iter().map(|(_, cells)| &cells[column]).chain([&header[column]]).map(|cell| cell.width()).max();
+        let readable = match header[column].as_str() {
+            name if WHOLE.contains(&name) => usize::MAX,
+            "subject" | "preview" => 24,
+            _ => 14,
+        };
+        widest.unwrap_or_default().min(readable) + GAP
+    };
+    let mut excess = (0..header.len()).map(needed).sum::<usize>().saturating_sub(width);
+    let spare = LEAST_USEFUL_FIRST.iter().filter_map(|name| header.iter().position(|known| known == name));
+    let is_in_the_way = |column: &usize| {
+        let is_so = excess > 0;
+        excess = excess.saturating_sub(needed(*column));
+        is_so
+    };
+    spare.take_while(is_in_the_way).collect()
+}
+
 fn table(header: Option<&[String]>, rows: &[(Tone, Vec<String>)], wraps: bool, colour: bool) -> String {
     let mut table = Table::new();
     table
         .load_style(presets::NOTHING)
         .set_content_arrangement(ContentArrangement::Dynamic)
         .set_truncation_indicator("…");
-    if let Some(width) = std::env::var("COLUMNS").ok().and_then(|width| width.parse().ok()).filter(|width| *width >= 20)
-    {
-        table.set_width(width);
+    if let Some(width) = width() {
+        table.set_width(width as u16);
     }
-    // A cut id is of no use, so the column shows only where there is room for all of it.
-    let widest = |column: usize| rows.iter().map(|(_, cells)| cells[column].width()).max().unwrap_or_default();
-    let id = header.and_then(|header| header.iter().position(|name| name == "id").filter(|_| header.len() > 1));
-    let left_out = id.filter(|id| !wraps && table.width().is_some_and(|width| usize::from(width) < widest(*id) + 100));
+    let left_out =
+        header.zip(width()).filter(|_| !wraps).map(|(header, width)| left_out(header, rows, width)).unwrap_or_default();
     let row = |cells: &[String], attribute: Option<Attribute>| {
-        let kept = cells.iter().enumerate().filter(|(column, _)| Some(*column) != left_out);
+        let kept = cells.iter().enumerate().filter(|(column, _)| !left_out.contains(column));
         let cell = |(_, text): (usize, &String)| {
             Cell::new(inert::line(text)).add_attributes(attribute.filter(|_| colour).into_iter().collect())
         };
@@ -62,10 +104,10 @@ fn table(header: Option<&[String]>, rows: &[(Tone, Vec<String>)], wraps: bool, c
         table.set_header(row(header, Some(Attribute::Dim)));
     }
     table.add_rows(rows.iter().map(|(tone, cells)| row(cells, (*tone == Tone::Strong).then_some(Attribute::Bold))));
-    for (at, column) in table.column_iter_mut().enumerate() {
+    let mut names = header.into_iter().flatten().enumerate().filter(|(column, _)| !left_out.contains(column));
+    for column in table.column_iter_mut() {
         column.set_padding((0, 2));
-        let is_ref = header.is_some_and(|header| at == 0 && header[0] == "ref");
-        if is_ref || (Some(at) == id && left_out.is_none() && !wraps) {
+        if names.next().is_some_and(|(_, name)| name == "ref" || (!wraps && WHOLE.contains(&name.as_str()))) {
             column.set_constraint(ColumnConstraint::ContentWidth);
         }
     }
@@ -85,20 +127,28 @@ impl Document {
                 Block::Text(text) | Block::Code(text) | Block::Page(text) => {
                     writeln!(out, "{}", inert::lines(text.trim_end()))
                 }
+                Block::Prose(text) => writeln!(out, "{}", wrapped(&inert::lines(text.trim_end()), 0)),
                 Block::Fields(fields) => {
                     let width = fields.iter().map(|(name, _)| name.len()).max().unwrap_or_default();
                     fields.iter().try_for_each(|(name, value)| {
-                        writeln!(out, "{}  {}", paint("2", format!("{:width$}", inert::line(name))), inert::line(value))
+                        writeln!(
+                            out,
+                            "{}  {}",
+                            paint("2", format!("{:width$}", inert::line(name))),
+                            wrapped(&inert::line(value), width + 2)
+                        )
                     })
                 }
                 Block::Item(tone, text, details) => {
-                    let _ = writeln!(
-                        out,
-                        "- {}",
-                        if *tone == Tone::Strong { paint("1", inert::line(text)) } else { inert::line(text) }
-                    );
+                    let line = wrapped(&inert::line(text), 2);
+                    let _ = writeln!(out, "- {}", if *tone == Tone::Strong { paint("1", line) } else { line });
                     details.iter().try_for_each(|(name, value)| {
-                        writeln!(out, "    {} {}", paint("2", format!("{name}:")), inert::line(value))
+                        writeln!(
+                            out,
+                            "    {} {}",
+                            paint("2", format!("{name}:")),
+                            wrapped(&inert::line(value), name.len() + 6)
+                        )
                     })
                 }
                 Block::Table { header, rows, wraps } => out.write_str(&table(header.as_deref(), rows, *wraps, colour)),
@@ -119,7 +169,9 @@ impl Document {
             };
             let _ = match block {
                 Block::Heading(text) => writeln!(out, "## {}", inline(text)),
-                Block::Text(text) => writeln!(out, "{}", inert::markdown(text.trim_end()).replace('\n', "  \n")),
+                Block::Text(text) | Block::Prose(text) => {
+                    writeln!(out, "{}", inert::markdown(text.trim_end()).replace('\n', "  \n"))
+                }
                 Block::Page(text) => writeln!(out, "{}", inert::lines(text.trim_end())),
                 Block::Code(text) => inert::lines(text).lines().try_for_each(|line| writeln!(out, "    {line}")),
                 Block::Fields(fields) => fields

@@ -1,5 +1,6 @@
 //! Writes an envelope in the format that was asked for. Mail is untrusted, so every format keeps its text inert.
 
+mod answers;
 mod document;
 mod inert;
 mod records;
@@ -116,7 +117,10 @@ impl Printer {
         for warning in envelope["warnings"].as_array().into_iter().flatten() {
             complain(&format!("warning: {}", warning["message"].as_str().unwrap_or_default()));
         }
-        if envelope["complete"] == false && envelope["warnings"].as_array().is_some_and(Vec::is_empty) {
+        if envelope["complete"] == false
+            && self.layout != Layout::Answer
+            && envelope["warnings"].as_array().is_some_and(Vec::is_empty)
+        {
             complain("There are more. Raise --limit to see them.");
         }
         failure.inspect(|failure| complain(failure));

@@ -2,6 +2,7 @@
 
 use std::io::{self, Write};
 
+use jiff::civil::Date;
 use serde_json::{Map, Value, json};
 
 use super::inert;
@@ -15,9 +16,25 @@ pub fn day_and_time(value: &Value) -> Option<String> {
     Some(value.as_str()?.parse::<Moment>().ok()?.wall_clock().strftime("%a %-d %b %H:%M").to_string())
 }
 
+/// From `start_local` to `end_local`, which are bare dates for a whole day.
+pub fn span(record: &Value) -> Option<String> {
+    let (start, end) = (record["start_local"].as_str()?, record["end_local"].as_str()?);
+    let Ok(start) = start.parse::<Moment>().map(Moment::wall_clock) else {
+        let (first, last) = (start.parse::<Date>().ok()?, end.parse::<Date>().ok()?.yesterday().ok()?);
+        let rest = if first == last { "all day".into() } else { last.strftime("to %a %d %b").to_string() };
+        return Some(format!("{} {rest}", first.strftime("%a %d %b")));
+    };
+    Some(format!("{}–{}", start.strftime("%a %d %b %H:%M"), end.parse::<Moment>().ok()?.wall_clock().strftime("%H:%M")))
+}
+
+pub fn cautions(record: &Value) -> String {
+    each(&record["cautions"]).iter().map(|caution| text(&caution["message"])).collect::<Vec<_>>().join(" ")
+}
+
 /// A document that `inspect` has read is one record.
 fn has_sections(layout: Layout, results: &Map<String, Value>) -> bool {
-    matches!(layout, Layout::Sections | Layout::Triage | Layout::Cleanup) && !results.contains_key("text")
+    matches!(layout, Layout::Sections | Layout::Triage | Layout::Cleanup | Layout::Answer)
+        && !results.contains_key("text")
 }
 
 pub fn keep_fields(envelope: &mut Value, layout: Layout, fields: &[String]) {
@@ -67,7 +84,8 @@ pub fn of(envelope: &Value, layout: Layout) -> Vec<Value> {
             sections
                 .iter()
                 .flat_map(|(name, section)| {
-                    section.as_array().into_iter().flatten().filter_map(move |record| in_section(name, record))
+                    let alone = Some(section).filter(|_| layout == Layout::Answer);
+                    each(section).iter().chain(alone).filter_map(move |record| in_section(name, record))
                 })
                 .collect()
         }
@@ -99,6 +117,18 @@ pub fn text(value: &Value) -> String {
     }
 }
 
+/// A spreadsheet cannot sort JSON.
+fn with_plain_columns(record: &Value, fields: &[String]) -> Value {
+    let mut plain = record.clone();
+    if let Some(deadline) = record.get("deadline").filter(|_| fields.is_empty()) {
+        (plain["deadline_at"], plain["deadline_text"]) = (deadline["at"].clone(), deadline["text"].clone());
+    }
+    if let Some(cautions) = record.get("cautions") {
+        plain["cautions"] = each(cautions).iter().map(|caution| caution["code"].clone()).collect();
+    }
+    plain
+}
+
 pub fn write_csv(records: &[Value], fields: &[String], with_header: bool, out: &mut dyn Write) -> io::Result<()> {
     // Some records have other fields after a row's or an event's. A script may count on their places.
     const LAST: [&str; 9] = [
@@ -112,9 +142,15 @@ pub fn write_csv(records: &[Value], fields: &[String], with_header: bool, out: &
         "web_link",
         "next_offset",
     ];
+    const AFTER_THOSE: [&str; 6] = ["asked_by", "asked_at", "is_overdue", "cautions", "deadline_at", "deadline_text"];
+    let records: &[Value] = &records.iter().map(|record| with_plain_columns(record, fields)).collect::<Vec<_>>();
     let mut columns = if records.is_empty() { fields.to_vec() } else { columns(records) };
     if fields.is_empty() && columns.iter().any(|name| name == "id") {
-        columns.sort_by_key(|name| LAST.contains(&name.as_str()));
+        let is_of_message = columns.iter().any(|name| name == "body_text");
+        let is_newer = |name: &str| is_of_message && name == "ref";
+        columns.sort_by_key(|name| {
+            (AFTER_THOSE.iter().position(|newer| newer == name), is_newer(name), LAST.contains(&name.as_str()))
+        });
     }
     let mut writer = csv::Writer::from_writer(Vec::new());
     if with_header && !columns.is_empty() {

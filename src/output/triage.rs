@@ -26,7 +26,7 @@ fn title(item: &Value) -> String {
     )
 }
 
-fn due(item: &Value) -> Option<String> {
+pub fn due(item: &Value) -> Option<String> {
     let words = item["deadline"]["text"].as_str()?;
     let with_words = |at: String| if words.is_empty() { at } else { format!("{at} (\"{words}\")") };
     let overdue = if item["is_overdue"] == true { ", overdue" } else { "" };

@@ -36,11 +36,19 @@ fn is_unread(record: &Value) -> bool {
     record["is_read"] == false || record["has_unread"] == true
 }
 
-fn cell(record: &Value, column: &str, envelope: &Value) -> String {
+fn cell(record: &Value, column: &str, envelope: &Value, has_fields: bool) -> String {
     match column {
-        "when" if record.get("when").is_none() => when(record, envelope).unwrap_or_default(),
+        "when" if record.get("when").is_none() => {
+            when(record, envelope).or_else(|| records::span(record)).unwrap_or_default()
+        }
+        // A row of Sent Items or Drafts is known by whom it goes to.
+        "from" if record.get("is_read").is_some() && record["to"].is_string() && !has_fields => {
+            format!("To: {}", text(&record["to"]))
+        }
+        "caution" => each(&record["cautions"]).iter().take(1).map(|_| '⚠').collect(),
         "state" => {
             let marks = [
+                (!each(&record["cautions"]).is_empty(), '⚠'),
                 (is_unread(record), '●'),
                 (record["is_important"] == true, '!'),
                 (record["is_flagged"] == true, '⚑'),
@@ -57,7 +65,7 @@ pub fn rows(records: &[Value], columns: &[&str], envelope: &Value, with_header: 
     if records.is_empty() {
         return Document(vec![Block::Text("Nothing found.".into())]);
     }
-    let has_text = |column: &&&str| records.iter().any(|record| !cell(record, column, envelope).is_empty());
+    let has_text = |column: &&&str| records.iter().any(|record| !cell(record, column, envelope, false).is_empty());
     let names = if columns.is_empty() {
         records::columns(records)
     } else {
@@ -65,7 +73,7 @@ pub fn rows(records: &[Value], columns: &[&str], envelope: &Value, with_header: 
     };
     let title = |name: &String| match name.as_str() {
         _ if columns.is_empty() => name.clone(),
-        "state" => String::new(),
+        "state" | "caution" => String::new(),
         name => name
             .trim_start_matches("importance_")
             .trim_end_matches("_text")
@@ -75,15 +83,20 @@ pub fn rows(records: &[Value], columns: &[&str], envelope: &Value, with_header: 
     let row = |record: &Value| {
         (
             if is_unread(record) { Tone::Strong } else { Tone::Plain },
-            names.iter().map(|name| cell(record, name, envelope)).collect(),
+            names.iter().map(|name| cell(record, name, envelope, columns.is_empty())).collect(),
         )
     };
     let wraps = columns.is_empty() || columns.iter().any(|name| ["content", "search", "detail"].contains(name));
-    Document(vec![Block::Table {
+    let table = Block::Table {
         header: with_header.then(|| names.iter().map(title).collect()),
         rows: records.iter().map(row).collect(),
         wraps,
-    }])
+    };
+    let cautioned = records.iter().filter(|record| !columns.is_empty() && !each(&record["cautions"]).is_empty());
+    let caution = |record: &Value| {
+        Block::Item(Tone::Strong, format!("⚠ {}: {}", text(&record["ref"]), records::cautions(record)), Vec::new())
+    };
+    Document([table].into_iter().chain(cautioned.map(caution)).collect())
 }
 
 fn record(value: &Value) -> Vec<Block> {
@@ -141,6 +154,7 @@ fn message(message: &Value) -> Vec<Block> {
     let headers = headers
         .into_iter()
         .map(|(name, field)| (name.to_owned(), text(&message[field])))
+        .chain([("Caution".to_owned(), records::cautions(message))])
         .filter(|(_, value)| !value.is_empty());
     let mut blocks = vec![
         Block::Fields(headers.collect()),
@@ -214,6 +228,8 @@ pub fn of(envelope: &Value, layout: Layout) -> Document {
             .into_iter()
             .chain(records::of(envelope, layout).iter().flat_map(message))
             .collect(),
+        Layout::Event => super::answers::event(results),
+        Layout::Answer => super::answers::view(envelope),
         Layout::Triage => super::triage::view(results, &envelope["warnings"]),
         Layout::Doctor if envelope["report"].is_string() => vec![Block::Page(text(&envelope["report"]))],
         Layout::Doctor => doctor(envelope),

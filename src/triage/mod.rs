@@ -4,6 +4,7 @@
 
 mod asks;
 mod category;
+pub mod cautions;
 pub mod cleanup;
 mod closing;
 mod deadlines;
@@ -14,6 +15,8 @@ pub mod export;
 pub mod input;
 mod judge;
 mod languages;
+pub mod open;
+mod promises;
 pub mod redact;
 pub mod run;
 pub mod scoring;
@@ -22,6 +25,7 @@ pub mod settings;
 pub mod state;
 pub mod store;
 mod subject;
+mod threads;
 mod topics;
 pub mod tuning;
 mod verdict;

@@ -3,8 +3,8 @@
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
-use super::{category::Category, deadlines::Deadline};
-use crate::model::Moment;
+use super::{category::Category, cautions, deadlines::Deadline};
+use crate::model::{Caution, Moment};
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Serialize, JsonSchema)]
 #[serde(rename_all = "snake_case")]
@@ -57,6 +57,9 @@ pub struct Judgement {
     /// The fingerprint of the ask or question that wants an answer.
     #[serde(skip)]
     pub request: Option<u32>,
+    /// The question that wants an answer, where no sentence asks. It is not redacted.
+    #[serde(skip)]
+    pub question: Option<String>,
 }
 
 impl Judgement {
@@ -75,11 +78,17 @@ impl Judgement {
             asked_by: None,
             asked_at: None,
             request: None,
+            question: None,
         }
     }
 
     pub fn due(&self) -> Option<Moment> {
         self.deadline.as_ref()?.at
+    }
+
+    pub fn cautions(&self) -> Vec<Caution> {
+        let imitated = self.signals.iter().find_map(|signal| signal.strip_prefix("lookalike:"));
+        cautions::named(imitated, self.has("agent_instruction"))
     }
 
     pub fn has(&self, signal: &str) -> bool {

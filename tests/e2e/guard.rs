@@ -88,15 +88,8 @@ fn the_log_holds_no_mail_and_no_token() {
         .collect();
     let log = String::from_utf8(log).unwrap();
     assert!(log.contains("guard: refused") && log.contains("so its replies are not read"), "{log}");
-    let reasons: Vec<_> =
-        log.lines().filter_map(|line| line.split_once(" the message list: ")?.1.split_once(" ms: ")).collect();
-    assert!(
-        reasons
-            .iter()
-            .any(|(outcome, reason)| outcome.starts_with("waiting at ") && *reason == "a request is unanswered"),
-        "{log}"
-    );
-    assert!(reasons.last().is_some_and(|(outcome, _)| outcome.starts_with("done at ")), "{log}");
+    let outcomes = ["the message list: waiting at ", "the message list: done at ", "the message: done at "];
+    assert!(outcomes.iter().all(|outcome| log.contains(outcome)) && log.contains(" ms: the app shows"), "{log}");
     assert!(
         ["budget", "token-0", "secret-download-token", "granted", &id[8..]].iter().all(|secret| !log.contains(secret)),
         "{log}"

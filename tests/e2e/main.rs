@@ -1,5 +1,6 @@
 //! End-to-end tests: the real binary drives real Chromium against the replica. Each ends by checking that nothing was written.
 
+mod answers;
 mod attachments;
 mod awkward;
 mod bare;

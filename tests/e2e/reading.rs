@@ -11,7 +11,10 @@ fn a_ref_from_a_table_outlives_the_session_and_goes_with_logout() {
     let short = row["ref"].as_str().unwrap();
     assert!(fixture.text(&["search", "Q4 budget", "--table"]).contains(short));
     let heading = fixture.text(&["digest", "-o", "csv"]).lines().next().unwrap().to_owned();
-    assert!(heading.ends_with("to,importance_score,importance_signals,ref,message_count,categories"), "{heading}");
+    assert!(
+        heading.ends_with("to,importance_score,importance_signals,ref,message_count,categories,cautions"),
+        "{heading}"
+    );
     fixture.results(&["session", "stop"]);
 
     let both = fixture.ok(&["read", "00000000", short]);

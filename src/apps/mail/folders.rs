@@ -7,7 +7,7 @@ use crate::{
     apps::{
         Job,
         decide::{Appear, Click, allowance},
-        operation::Folders,
+        operation::{Folders, OwnFolders},
     },
     browser::RequestKind,
     error::{Caveat, Code, Error, Result, nearest},
@@ -142,6 +142,32 @@ impl Mail {
         }
         let target = Target::new(folder, Some(alias), &shown.tree);
         Ok((shown, target))
+    }
+
+    /// It takes the tree as it is, since a new load would bring only newer counts.
+    pub async fn own_folders(&mut self, job: &Job, _: &OwnFolders) -> Result<Vec<Folder>> {
+        use WellKnown::{Archive, Deleted, Drafts, Inbox, Junk, Sent};
+        self.begin(job);
+        let tree = self.unfold(job, |_| false).await?.tree;
+        let built_in = [Inbox, Archive, Sent, Drafts, Deleted, Junk].map(|role| self.well_known(&tree, role));
+        let [_, _, not_received @ ..] = built_in;
+        if not_received.iter().any(Option::is_none) || !tree.folded.is_empty() {
+            return Err(Error::ui_changed(
+                "the folder tree cannot be unfolded, or does not say which folders are built in",
+            ));
+        }
+        let account = &self.listener.replies().records.account;
+        let is_built_in = |folder: &Folder| {
+            let is_inside = |outer: &&Folder| folder.path.starts_with(&format!("{}/", outer.path));
+            built_in.contains(&Some(folder))
+                || not_received.iter().flatten().any(is_inside)
+                || account
+                    .folders
+                    .iter()
+                    .any(|sent| sent.well_known.is_some() && account.folder_path(sent) == folder.path)
+        };
+        let own = tree.folders.iter().filter(|found| found.is_own && !is_built_in(&found.folder));
+        Ok(own.map(|found| found.folder.clone()).collect())
     }
 
     pub async fn folders(&mut self, job: &Job, _: &Folders) -> Result<Listing<Folder>> {

@@ -37,6 +37,7 @@ pub struct ListPage {
     listener: Rc<Listener>,
     tab: Option<Rc<Driver>>,
     is_trusted: bool,
+    address_in_tree: Option<String>,
     pub mailbox: Option<String>,
     pub memory: PageMemory,
     pub habits: Habits,
@@ -64,6 +65,7 @@ impl ListPage {
             listener,
             tab: None,
             is_trusted: false,
+            address_in_tree: None,
             mailbox: None,
             memory: PageMemory::loaded(Timestamp::UNIX_EPOCH, Mark::default()),
             habits: Habits::default(),
@@ -166,9 +168,9 @@ impl ListPage {
         }
     }
 
-    pub fn owner(&self, tree: &FolderTree) -> Person {
+    pub fn owner(&self) -> Person {
         let owner = self.listener.replies().records.account.owner.clone();
-        Person { address: self.mailbox.clone().or(owner.address).or(tree.account.clone()), ..owner }
+        Person { address: self.mailbox.clone().or(owner.address).or(self.address_in_tree.clone()), ..owner }
     }
 
     fn learn(&mut self, job: &Job, view: &MailView) {
@@ -176,6 +178,7 @@ impl ListPage {
         self.lexicon
             .learn_folders(self.listener.replies().records.account.folders.iter().map(|folder| folder.name.as_str()));
         self.lexicon.learn(&view.list, Some(job.began));
+        self.address_in_tree = view.tree.account.clone().or(self.address_in_tree.take());
     }
 
     async fn run_switch(

@@ -10,7 +10,6 @@ use super::{
     memory::View,
     scan::{End, Scanned},
     switch::Change,
-    view::MailView,
     window::{Window, sort_newest_first},
 };
 use crate::{
@@ -67,7 +66,7 @@ impl Mail {
             names: target.names.unwrap_or_else(|| {
                 shown.tree.names_in(target.path(), &shown.list, &self.listener.replies().records.account)
             }),
-            ..self.setting(&shown, first_mark)
+            ..self.setting(first_mark)
         };
 
         let (view, visit) = self.list.showing()?;
@@ -106,10 +105,10 @@ impl Mail {
         self.begin(job);
         let first_mark = self.listener.mark();
         let (_, target) = self.find_folder(job, search.folder.as_deref()).await?;
-        let shown = self.list.show_results(job, target.path(), &search.query).await?;
+        self.list.show_results(job, target.path(), &search.query).await?;
         let window =
             Window { folder: search.folder.as_ref().map(|_| &target), limit: search.limit, ..Window::default() };
-        let view = self.read_view(job, &window, &self.setting(&shown, first_mark)).await?;
+        let view = self.read_view(job, &window, &self.setting(first_mark)).await?;
         let mut found = self.merge(job, &[view], None, &window, &self.listener.clock(job))?;
         let Some(folder) = window.folder.and_then(|target| target.folder.as_ref()) else { return Ok(found) };
         // Outlook searches only the open folder, unless that is the inbox.
@@ -127,8 +126,8 @@ impl Mail {
         Ok(found)
     }
 
-    fn setting(&self, shown: &MailView, first_mark: Mark) -> Setting {
-        Setting { owner: self.list.owner(&shown.tree), current_from: first_mark.0, ..Setting::default() }
+    fn setting(&self, first_mark: Mark) -> Setting {
+        Setting { owner: self.list.owner(), current_from: first_mark.0, ..Setting::default() }
     }
 
     async fn read_view(&mut self, job: &Job, window: &Window<'_>, setting: &Setting) -> Result<ReadView> {

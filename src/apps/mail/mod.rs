@@ -70,8 +70,8 @@ impl Mail {
     pub async fn owner(&mut self, job: &Job) -> Result<Person> {
         self.list.distrust();
         self.begin(job);
-        let view = self.list.look(job).await?;
-        Ok(self.list.owner(&view.tree))
+        self.list.look(job).await?;
+        Ok(self.list.owner())
     }
 
     /// Waits while a person signs in.

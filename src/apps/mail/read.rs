@@ -58,7 +58,7 @@ impl Mail {
         let messages: Vec<_> = self.messages(job, &thread, depth).into_iter().map(|open| open.message).collect();
         let newest = messages.iter().rfind(|message| !message.is_draft).or(messages.last()).cloned();
         let newest = newest.ok_or_else(|| Error::ui_changed("the reading pane shows no message that we can read"))?;
-        Ok(Thread { newest, messages: read.whole_thread.then_some(messages) })
+        Ok(Thread { newest, messages: read.whole_thread.then_some(messages), owner_address: self.list.owner().address })
     }
 
     fn pane_clock(&self, job: &Job) -> Clock {

@@ -11,7 +11,7 @@ use crate::{
 
 /// Each with its arguments. `$` stands for something that an earlier one found. No unread mail or chat is opened, so that
 /// this does not depend on the guard. `watch` never ends, and `copilot-summary` would leave a conversation.
-const COMMANDS: [&str; 16] = [
+const COMMANDS: &[&str] = &[
     "list --limit 50",
     "digest",
     "folders",
@@ -84,7 +84,7 @@ fn code(of: &Value) -> String {
 
 pub async fn of_each_command(context: &Context, has_teams: bool) -> Vec<Trial> {
     let (own_remarks, mut found, mut trials) = (context.report.take(), Found::default(), Vec::new());
-    for command in COMMANDS.into_iter().filter(|command| has_teams || !command.starts_with("teams")) {
+    for command in COMMANDS.iter().copied().filter(|command| has_teams || !command.starts_with("teams")) {
         context.report.progress(format!("Trying {command}"));
         let (words, began) =
             (command.split(' ').map(|word| found.fill(word)).collect::<Option<Vec<_>>>(), Instant::now());
@@ -114,7 +114,9 @@ mod tests {
 
     #[test]
     fn every_command_that_an_agent_can_call_is_tried() {
-        for command in ALL.iter().filter(|command| command.tool.is_some() && command.name != "copilot-summary") {
+        // The first three only join what the others read, and would open unread mail.
+        const UNTRIED: [&str; 4] = ["brief", "waiting", "prep", "copilot-summary"];
+        for command in ALL.iter().filter(|command| command.tool.is_some() && !UNTRIED.contains(&command.name)) {
             assert!(COMMANDS.iter().any(|tried| tried.split(' ').next() == Some(command.name)), "{}", command.name);
         }
     }

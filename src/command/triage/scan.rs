@@ -6,10 +6,14 @@ use jiff::{SignedDuration, Timestamp};
 
 use super::Triage;
 use crate::{
-    apps::operation::{List, Read},
-    command::{Context, arguments},
+    apps::operation::List,
+    command::{
+        Context, arguments,
+        gather::{MAX_OPENED, open},
+        input::clock,
+    },
     config::refs::Refs,
-    error::{Caveat, Code, Result},
+    error::{Caveat, Result},
     model::{Moment, Row, When, Window},
     triage::{input::Mail, run::Run, settings::Scoring, state::State},
 };
@@ -17,7 +21,6 @@ use crate::{
 const BASELINE: SignedDuration = SignedDuration::from_hours(24);
 /// Mail can be listed some time after the time that it bears. The state keeps it from being reported twice.
 const OVERLAP: SignedDuration = SignedDuration::from_mins(15);
-const MAX_OPENED: usize = 60;
 /// How far a first run looks for flagged mail. Outlook's own filter would stay set, and a search enters its history.
 const FLAGGED_DAYS: i64 = 90;
 const FLAGGED_ROWS: usize = 500;
@@ -53,7 +56,7 @@ impl Triage {
         scoring: &'a Scoring,
         state: &mut State,
     ) -> Result<(Run<'a>, Vec<Mail>, bool)> {
-        let (now, own_zone) = self.clock(context);
+        let (now, own_zone) = clock(context, self.now);
         let (folder, folder_key) = (self.folder.as_deref(), self.folder.as_deref().unwrap_or("inbox").to_lowercase());
         let covered = covered_until(state, &folder_key, now);
         let since = match (self.since, covered) {
@@ -171,41 +174,4 @@ async fn my_replies(context: &Context, sent: List, threads: &HashSet<&str>) -> V
     });
     let replies = rows.into_iter().filter(|row| threads.contains(row.id.as_str()));
     replies.map(|row| Mail { row, is_mine: true, ..Mail::default() }).collect()
-}
-
-/// Adds a row's own message to it, and the rest of its thread, as far as `until`, to `others`. False when that failed,
-/// and the next run should look again.
-async fn open(context: &Context, mail: &mut Mail, others: &mut Vec<Mail>, until: Option<Timestamp>) -> Result<bool> {
-    let whole_thread = mail.row.message_count != Some(1);
-    let thread = match context.call(Read { id: mail.row.id.clone(), hint: None, whole_thread }).await {
-        Ok(thread) => thread,
-        Err(error) if matches!(error.code, Code::MessageNotFound | Code::UiChanged | Code::OperationFailed) => {
-            let message = format!("a thread could not be opened, and was judged by its preview: {error}");
-            context.report.warn(Caveat::Unverified, message);
-            return Ok(error.code != Code::OperationFailed);
-        }
-        Err(error) => return Err(error),
-    };
-    let mut messages = thread.messages.unwrap_or(vec![thread.newest]);
-    messages
-        .retain(|message| !message.is_draft && message.received_at.zip(until).is_none_or(|(at, until)| at.at < until));
-    let minute = mail.row.received_at.map(Moment::minute);
-    let own = messages.iter().rposition(|message| message.received_at.map(Moment::minute) == minute);
-    let thread_row = Row { from_address: None, preview: None, ..mail.row.clone() };
-    for (at, message) in messages.into_iter().enumerate() {
-        if Some(at) == own {
-            mail.add(message);
-        } else if let Some(mut received_at) = message.received_at {
-            // A row may show no seconds, and must still come after the messages before its own.
-            if own.is_some_and(|own| at < own) {
-                received_at = mail.row.received_at.map_or(received_at, |latest| received_at.min(latest));
-            }
-            let row = Row { received_at: Some(received_at), date: message.date.clone(), ..thread_row.clone() };
-            let mut other = Mail { row, ..Mail::default() };
-            other.add(message);
-            other.row.from = other.author_name().map(str::to_owned);
-            others.push(other);
-        }
-    }
-    Ok(true)
 }

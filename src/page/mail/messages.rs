@@ -135,6 +135,8 @@ impl MessageReader<'_> {
             recipients: is_placed.filter(|()| !hides_some).map(|()| recipients.collect()),
             web_link: None,
             next_offset: None,
+            short_name: None,
+            cautions: Vec::new(),
             containers: body.map(|body| body.containers.clone()).unwrap_or_default(),
         };
         OpenMessage { part: at, message, attachments }

@@ -162,20 +162,38 @@ pub fn is_correction(text: &str) -> bool {
 }
 
 /// `zone` is the mailbox's, which tells of a change of daylight saving before the deadline.
-pub fn find<'a>(
-    sentences: impl IntoIterator<Item = &'a String>,
-    received: Option<Moment>,
-    zone: &TimeZone,
-    order: Option<DateOrder>,
-) -> Option<Deadline> {
-    let vantage = received.map(|received| {
+fn vantage(received: Option<Moment>, zone: &TimeZone, order: Option<DateOrder>) -> Option<Vantage> {
+    received.map(|received| {
         let zone = if zone.to_offset(received.at) == received.offset {
             zone.clone()
         } else {
             TimeZone::fixed(received.offset)
         };
         Vantage { received, zone, order }
-    });
+    })
+}
+
+/// By when the writer of a promise will keep it. "The figures for Tuesday" names no such time.
+pub fn of_promise(sentence: &str, sent: Option<Moment>, zone: &TimeZone, order: Option<DateOrder>) -> Option<Deadline> {
+    let lower = sentence.to_ascii_lowercase();
+    let is_of_the_deed = |mention: &Mention<'_>| {
+        let is_last = pattern!(r"^\W*$").is_match(mention.after);
+        let belongs_to_a_thing =
+            pattern!("(?:for|from|of|about|since|the|our|your|until|after) $").is_match(mention.before);
+        matches!(mention.cue, Cue::Limit | Cue::Due) || (!belongs_to_a_thing && (is_last || mention.cue == Cue::Bare))
+    };
+    let mention = mentions(sentence, &lower).into_iter().find(is_of_the_deed)?;
+    let at = vantage(sent, zone, order).and_then(|vantage| mention.phrase.resolve(&vantage));
+    Some(Deadline { text: mention.text.to_owned(), at: at.filter(|at| sent.is_some_and(|sent| at.at >= sent.at)) })
+}
+
+pub fn find<'a>(
+    sentences: impl IntoIterator<Item = &'a String>,
+    received: Option<Moment>,
+    zone: &TimeZone,
+    order: Option<DateOrder>,
+) -> Option<Deadline> {
+    let vantage = vantage(received, zone, order);
     let has_cue = phrases!(
         "by|before|later|prior|due|deadline|cut-?off|until|expires?|within|latest|eo[dw]|cob|to(?:day|night|morrow)|this (?:morning|afternoon|evening)|first thing|in (?:[0-9]|[a-z]+ )[a-z0-9. ]{0,16}(?:min|minute|hour|day|week|month|year)s?|from now"
     );

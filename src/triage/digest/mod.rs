@@ -1,7 +1,6 @@
 //! One run of triage: judges each thread, compares it with what is remembered, and sorts it into a section.
 
 mod loops;
-mod threads;
 
 use std::{
     cmp::Reverse,
@@ -19,6 +18,7 @@ use super::{
     judge::Judge,
     run::Run,
     state::State,
+    threads,
     verdict::{Class, Judgement, Priority},
 };
 use crate::model::{Moment, Row, Window};

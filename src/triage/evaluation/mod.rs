@@ -1,6 +1,7 @@
 //! Trains the ask model, and measures triage against public data in `OUTLOOK_EVAL_DIR`.
 
 mod dressings;
+mod sent;
 
 use std::collections::{BTreeMap, HashMap, HashSet};
 

@@ -122,6 +122,7 @@ impl Judge<'_> {
         } else {
             (facts.is_only_copied && real_ask.is_some()).then_some(Party::Others)
         };
+        let question = facts.question.clone().filter(|_| real_ask.is_none());
         let ask = facts.ask.filter(|_| !facts.instructs_agent).map(|ask| ask.sentence);
         let wants_something = ask.is_some() || waiting_on.is_some() || facts.deadline.is_some();
         Judgement {
@@ -137,6 +138,7 @@ impl Judge<'_> {
             deadline: facts.deadline,
             waiting_on,
             request,
+            question,
         }
     }
 }

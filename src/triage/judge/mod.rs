@@ -2,9 +2,11 @@
 
 mod decide;
 mod facts;
+mod sent;
 mod thread;
 
 use jiff::{Timestamp, tz::TimeZone};
+pub use sent::Statement;
 pub use thread::Verdict;
 
 use super::{

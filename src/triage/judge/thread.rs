@@ -122,7 +122,7 @@ impl Judgement {
         let is_the_only_request = self.waiting_on != Some(Party::Me) && other.waiting_on == Some(Party::Me);
         if is_the_only_request {
             (self.waiting_on, self.ask, self.request) = (other.waiting_on, other.ask, other.request);
-            (self.asked_by, self.asked_at) = (other.asked_by, other.asked_at);
+            (self.asked_by, self.asked_at, self.question) = (other.asked_by, other.asked_at, other.question);
         }
         let is_sooner = |new: Moment| self.due().is_none_or(|due| new.at < due.at);
         if other.deadline.as_ref().is_some_and(|new| self.deadline.is_none() || new.at.is_some_and(is_sooner)) {

@@ -55,8 +55,13 @@ fn mark_replies(thread: &mut [Mail]) {
     }
 }
 
-/// Gives each thread's newest message, without its body. What recurs in this mail is known before any of it is judged.
-pub fn judge_all(run: &Run<'_>, mut mails: Vec<Mail>, state: &mut State) -> Vec<(Mail, Verdict)> {
+/// Hands `work` each thread, oldest message first. What recurs in this mail is known before any of it is judged.
+pub fn map<R: Send>(
+    run: &Run<'_>,
+    mut mails: Vec<Mail>,
+    state: &mut State,
+    work: impl Fn(&Judge<'_>, &Redactor, &mut [Mail]) -> R + Sync,
+) -> Vec<R> {
     let judge = Judge::new(run, state);
     sort_into_threads(&mut mails, &judge);
     let is_unseen = |mail: &Mail| state.threads.get(&mail.row.id).is_none_or(|memory| !memory.has_seen(mail));
@@ -71,12 +76,20 @@ pub fn judge_all(run: &Run<'_>, mut mails: Vec<Mail>, state: &mut State) -> Vec<
     let mut threads: Vec<_> = mails.chunk_by_mut(|one, next| one.row.id == next.row.id).collect();
     in_parallel(&mut threads, |thread| {
         mark_replies(thread);
+        work(&judge, &redactor, thread)
+    })
+}
+
+/// Gives each thread's newest message, without its body.
+pub fn judge_all(run: &Run<'_>, mails: Vec<Mail>, state: &mut State) -> Vec<(Mail, Verdict)> {
+    map(run, mails, state, |judge, redactor, thread| {
         let (mut verdict, newest) = (judge.judge_thread(thread), thread.len() - 1);
         // What the verdict took from another message may be announced as a secret in that one.
         for at in (0..thread.len()).filter(|at| verdict.sources.contains(at) || *at == newest) {
-            redact(&redactor, &mut thread[at], &mut verdict.judgement);
+            redact(redactor, &mut thread[at], &mut verdict.judgement);
         }
         shorten_ask(&mut verdict.judgement);
+        thread[newest].row.cautions = verdict.judgement.cautions();
         (std::mem::take(&mut thread[newest]), verdict)
     })
 }

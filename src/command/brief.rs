@@ -1,0 +1,236 @@
+use std::{
+    cmp::Reverse,
+    collections::{BTreeMap, HashSet},
+};
+
+use jiff::tz::TimeZone;
+use schemars::JsonSchema;
+use serde::Serialize;
+
+use super::{
+    Command, Context, Layout, READING_TOOL, Tool,
+    budget::{self, Answer, Cut, pop},
+    gather::{self, part},
+};
+use crate::{
+    apps::operation::{Events, Feed, Until},
+    error::Result,
+    model::{Event, Rsvp, When},
+    triage::{
+        input::Mail,
+        open::{Kind, Open, shortened},
+        redact::Redactor,
+    },
+};
+
+/// What I asked or promised this long ago may be due today.
+const OWN_MAIL: When = When::FromNow(-7 * 86_400);
+const LATEST_MENTIONS: usize = 5;
+const MOST_SENDERS: usize = 8;
+const LONGEST_TEXT: usize = 120;
+
+/// Say what needs you now, in one short answer: open requests, today's meetings, mentions, and the rest as counts
+#[derive(clap::Args)]
+pub struct Brief {
+    /// The mail from this time on, such as 7d after a week away
+    #[arg(long, value_name = "TIME", default_value = "1d")]
+    since: When,
+    /// The most characters of JSON. What is left out is counted
+    #[arg(long, value_name = "N", default_value_t = 6_000, value_parser = budget::most_characters())]
+    max_chars: usize,
+    /// Do not load Teams, which may show you as online
+    #[arg(long)]
+    no_teams: bool,
+}
+
+#[derive(Serialize, JsonSchema)]
+struct Meeting {
+    #[serde(rename = "ref")]
+    short_name: String,
+    subject: String,
+    start_local: String,
+    end_local: String,
+    location: Option<String>,
+    is_unanswered: bool,
+    /// The refs of the meetings that overlap it.
+    clashes_with: Vec<String>,
+}
+
+#[derive(Serialize, JsonSchema)]
+struct Mention {
+    sender: Option<String>,
+    channel: Option<String>,
+    preview: Option<String>,
+    /// As shown. It may be before `--since`.
+    time: Option<String>,
+}
+
+#[derive(Serialize, JsonSchema)]
+struct Tally {
+    /// Null for the folder's other senders together.
+    from: Option<String>,
+    folder: Option<String>,
+    /// Of threads.
+    count: usize,
+    unread: usize,
+}
+
+/// A part that could not be read is null.
+#[derive(Serialize, JsonSchema)]
+pub struct Morning {
+    /// The most pressing first.
+    needs_me: Vec<Open>,
+    waiting_on_others: Vec<Open>,
+    /// Those that are left today.
+    meetings: Option<Vec<Meeting>>,
+    /// The latest in Teams.
+    mentions: Option<Vec<Mention>>,
+    /// The other mail.
+    rest: Vec<Tally>,
+}
+
+fn safe(redactor: &Redactor, texts: [&mut Option<String>; 2]) {
+    let mut texts: Vec<_> = texts.into_iter().flatten().collect();
+    redactor.fields(&mut texts);
+    texts.into_iter().for_each(|text| *text = shortened(text, LONGEST_TEXT));
+}
+
+fn meetings(events: &[Event], zone: &TimeZone, redactor: &Redactor) -> Vec<Meeting> {
+    let span = |event: &Event| event.busy_span(zone).filter(|_| !event.is_all_day);
+    let meeting = |(at, event): (usize, &Event)| {
+        let clashes = |(place, other): &(usize, &Event)| {
+            *place != at && span(event).zip(span(other)).is_some_and(|(own, other)| own.0 < other.1 && other.0 < own.1)
+        };
+        let (mut subject, mut location) = (Some(event.subject.clone()), event.location.clone());
+        safe(redactor, [&mut subject, &mut location]);
+        Meeting {
+            short_name: event.short_name.clone(),
+            subject: subject.unwrap_or_default(),
+            start_local: event.start_local.clone(),
+            end_local: event.end_local.clone(),
+            location,
+            is_unanswered: event.response_status == Rsvp::None,
+            clashes_with: events
+                .iter()
+                .enumerate()
+                .filter(clashes)
+                .map(|(_, other)| other.short_name.clone())
+                .collect(),
+        }
+    };
+    events.iter().enumerate().filter(|(_, event)| !event.is_off()).map(meeting).collect()
+}
+
+/// The busiest senders, and then a count for each folder's others.
+fn tallies<'a>(mails: impl Iterator<Item = &'a Mail>, redactor: &Redactor) -> Vec<Tally> {
+    let count = |all: &mut dyn Iterator<Item = Tally>| {
+        let mut sums: BTreeMap<_, (usize, usize)> = BTreeMap::new();
+        for tally in all {
+            let sum = sums.entry((tally.folder, tally.from)).or_default();
+            *sum = (sum.0 + tally.count, sum.1 + tally.unread);
+        }
+        let tally = |((folder, from), (count, unread))| Tally { from, folder, count, unread };
+        let mut sums: Vec<_> = sums.into_iter().map(tally).collect();
+        sums.sort_by_key(|tally| Reverse((tally.count, tally.unread)));
+        sums
+    };
+    let one = |Mail { row, .. }: &Mail| Tally {
+        from: row.from.clone(),
+        folder: row.folder.clone(),
+        count: 1,
+        unread: usize::from(row.is_read == Some(false)),
+    };
+    let mut busiest = count(&mut mails.map(one));
+    let others = busiest.split_off(busiest.len().min(MOST_SENDERS));
+    busiest.iter_mut().for_each(|tally| safe(redactor, [&mut tally.from, &mut None]));
+    busiest.extend(count(&mut others.into_iter().map(|tally| Tally { from: None, ..tally })));
+    busiest
+}
+
+/// Counts the last sender that is named with the others of its folder, so that the sums stay true.
+fn merge_last_sender(rest: &mut Vec<Tally>) -> bool {
+    let Some(last) = rest.iter().rposition(|tally| tally.from.is_some()).map(|at| rest.remove(at)) else {
+        return false;
+    };
+    match rest.iter_mut().find(|tally| tally.from.is_none() && tally.folder == last.folder) {
+        Some(others) => (others.count, others.unread) = (others.count + last.count, others.unread + last.unread),
+        None => rest.push(Tally { from: None, ..last }),
+    }
+    true
+}
+
+impl Brief {
+    async fn mentions(&self, context: &Context, redactor: &Redactor) -> Option<Vec<Mention>> {
+        if self.no_teams || context.settings.call.mailbox.is_some() {
+            return None;
+        }
+        let feed = part(context, "Teams", context.call(Feed { mentions_only: true, limit: LATEST_MENTIONS }).await)?;
+        let mut mentions: Vec<_> = (feed.items.into_iter())
+            .map(|item| Mention { sender: item.sender, channel: item.channel, preview: item.preview, time: item.time })
+            .collect();
+        mentions.iter_mut().for_each(|mention| safe(redactor, [&mut mention.preview, &mut mention.channel]));
+        Some(mentions)
+    }
+}
+
+impl Command for Brief {
+    const NAME: &'static str = "brief";
+    const EXAMPLES: &'static [&'static str] = &["brief", "brief --since 7d --no-teams -o markdown"];
+    const LAYOUT: Layout = Layout::Answer;
+    const TOOL: Option<Tool> = READING_TOOL;
+    const IS_REDACTED: bool = true;
+    type Output = Answer<Morning>;
+
+    async fn run(self, context: &Context) -> Result<Answer<Morning>> {
+        let scoring = context.scoring_file()?.scoring;
+        let redactor = Redactor::new(&scoring.triage.safety_rules);
+        let in_utc = |when: &When| when.resolve(jiff::Timestamp::now(), &TimeZone::UTC);
+        let own_since = std::cmp::min_by_key(self.since, OWN_MAIL, in_utc);
+        // If mail cannot be read, as without a sign-in, the others are not worth waiting for.
+        let mut gathered = gather::list(context, &scoring, self.since, own_since, None).await?;
+        let listed = gathered.listed.clone();
+        let (mails, agenda, mentions) = tokio::join!(
+            gathered.opened(context, listed),
+            context.call(Events { since: When::FromNow(0), until: Until::Days(1) }),
+            self.mentions(context, &redactor),
+        );
+        let (agenda, open) = (part(context, "the calendar", agenda), gathered.run.open(mails?));
+        let named: HashSet<_> = open.iter().map(|open| open.id.clone()).collect();
+        let rest =
+            tallies(gathered.listed.iter().filter(|mail| !mail.is_mine && !named.contains(&mail.row.id)), &redactor);
+        let (waiting_on_others, mut needs_me): (Vec<_>, Vec<_>) =
+            open.into_iter().partition(|open| open.kind == Kind::AskedByMe);
+        Open::sort_by_weight(&mut needs_me);
+
+        let complete = gathered.is_complete(context) && agenda.as_ref().is_some_and(|agenda| agenda.events.complete);
+        let meetings = agenda.map(|agenda| meetings(&agenda.events.items, &agenda.time_zone(), &redactor));
+        let results = Morning { needs_me, waiting_on_others, meetings, mentions, rest };
+        let mut answer = Answer { results, complete, left_out: Vec::new() };
+        let since = gathered.run.window.since;
+        let cut = |part, keeps, pop, command: &str| Cut { part, keeps, pop, command: command.into() };
+        let everything = format!("brief --since {since} --max-chars 100000");
+        // Senders go first, and that loses no count.
+        while !answer.fits(context, Self::NAME, self.max_chars) && merge_last_sender(&mut answer.results.rest) {}
+        let cuts = [3, 0].into_iter().flat_map(|keeps| {
+            [
+                cut(
+                    "mentions",
+                    keeps,
+                    |all: &mut Morning, keeps| pop(all.mentions.as_mut(), keeps),
+                    "teams --mentions",
+                ),
+                cut(
+                    "waiting_on_others",
+                    keeps,
+                    |all, keeps| pop(Some(&mut all.waiting_on_others), keeps),
+                    "waiting --on others",
+                ),
+                cut("rest", keeps * 2, |all, keeps| pop(Some(&mut all.rest), keeps), &everything),
+                cut("meetings", keeps * 2, |all, keeps| pop(all.meetings.as_mut(), keeps), "calendar --days 1"),
+                cut("needs_me", keeps * 3, |all, keeps| pop(Some(&mut all.needs_me), keeps), &everything),
+            ]
+        });
+        answer.fit(context, Self::NAME, self.max_chars, cuts);
+        Ok(answer)
+    }
+}

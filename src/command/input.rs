@@ -1,0 +1,74 @@
+//! `--input` and `--now`: mail from a file, judged as at some time.
+
+use std::path::Path;
+
+use jiff::{Timestamp, tz::TimeZone};
+
+use super::Context;
+use crate::{
+    config::paths::expand,
+    error::{Caveat, Result},
+    model::{Moment, Person, When, Window, zone_named},
+    page::Prose,
+    triage::{
+        input::{Input, Mail},
+        run::Run,
+        settings::Scoring,
+    },
+};
+
+pub fn read_input(context: &Context, path: &Path) -> Result<Vec<Mail>> {
+    let path = if path == Path::new("-") { path.to_owned() } else { expand(path, None) };
+    let input = Input::read(&path, |html| {
+        let Prose { text, containers, .. } = Prose::of_html(html);
+        (text, containers)
+    })?;
+    let some = |names: Vec<String>| names[..names.len().min(5)].join(", ");
+    if input.is_blank && input.mails.is_empty() {
+        context.report.warn(Caveat::Unverified, "--input is empty, which is taken to mean no mail");
+    }
+    if !input.left_out.is_empty() {
+        let message = format!("--input: {} could not be read as mail: {}", input.left_out.len(), some(input.left_out));
+        context.report.warn(Caveat::Incomplete, message);
+    }
+    if !input.encrypted.is_empty() {
+        let message = format!(
+            "--input: the text of these is encrypted, so only their subjects were judged: {}",
+            some(input.encrypted)
+        );
+        context.report.warn(Caveat::Unverified, message);
+    }
+    if !input.unknown_fields.is_empty() {
+        let names = some(input.unknown_fields.into_iter().collect());
+        context.report.warn(
+            Caveat::Unverified,
+            format!("--input has text in fields that were not read ({names}). A mail's text goes in body_text"),
+        );
+    }
+    Ok(input.mails)
+}
+
+pub fn clock(context: &Context, now: Option<When>) -> (Timestamp, TimeZone) {
+    let zone = context.settings.call.time_zone.as_deref().and_then(zone_named).unwrap_or_else(TimeZone::system);
+    (now.unwrap_or(When::FromNow(0)).resolve(Timestamp::now(), &zone), zone)
+}
+
+/// Gives the mail that is in the window, and whether all of the file was read.
+pub fn run_over<'a>(
+    context: &Context,
+    scoring: &'a Scoring,
+    mut mails: Vec<Mail>,
+    (since, now): (Option<When>, Option<When>),
+) -> (Run<'a>, Vec<Mail>, bool) {
+    let (now, zone) = clock(context, now);
+    let since = since.map(|since| since.resolve(now, &zone));
+    mails.retain(|mail| mail.row.received_at.zip(since).is_none_or(|(received, since)| received.at >= since));
+    let since = since.or_else(|| mails.iter().filter_map(|mail| Some(mail.row.received_at?.at)).min()).unwrap_or(now);
+    let window = Window { since: Moment::new(since, &zone), until: Moment::new(now, &zone) };
+    let (date_order, complete) = (context.settings.call.date_order, !context.report.has(Caveat::Incomplete));
+    (
+        Run { scoring, owner: Person::default(), zone, date_order, now, window, is_chosen: true, is_live: false },
+        mails,
+        complete,
+    )
+}

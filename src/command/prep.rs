@@ -1,0 +1,243 @@
+use std::{cmp::Reverse, collections::HashSet};
+
+use jiff::Timestamp;
+use schemars::JsonSchema;
+use serde::Serialize;
+
+use super::{
+    Command, Context, Layout, READING_TOOL, Tool,
+    budget::{self, Answer, Cut, pop},
+    calendar_read::{self, Name},
+    gather::{self, part},
+    waiting::USUAL_SINCE,
+};
+use crate::{
+    apps::operation::{EventDetail, Events, Read, Search, Until},
+    error::{Code, Error, Result},
+    model::{Attendee, Caution, EventDetails, Moment, Person, Row, When, fold, pattern},
+    triage::{
+        open::{Kind, Open, shortened},
+        redact::Redactor,
+    },
+};
+
+const DAYS_AHEAD: i64 = 14;
+const MOST_THREADS: usize = 6;
+const LONGEST_AGENDA: usize = 500;
+const LONGEST_PREVIEW: usize = 100;
+
+/// Prepare for a meeting: its agenda and people, the mail about it, and what is open with them
+#[derive(clap::Args)]
+pub struct Prep {
+    /// The ref or id of an event [default: your next meeting]
+    #[arg(value_parser = calendar_read::name)]
+    id: Option<Name>,
+    /// The most characters of JSON. What is left out is counted
+    #[arg(long, value_name = "N", default_value_t = 4_000, value_parser = budget::most_characters())]
+    max_chars: usize,
+}
+
+#[derive(Serialize, JsonSchema)]
+struct Occasion {
+    #[serde(rename = "ref")]
+    short_name: String,
+    subject: String,
+    start_local: String,
+    end_local: String,
+    location: Option<String>,
+    organizer: Option<String>,
+    meeting_link: Option<String>,
+    /// Its beginning. `calendar-read --full` has it all.
+    body_text: Option<String>,
+}
+
+#[derive(Serialize, JsonSchema)]
+struct Related {
+    #[serde(rename = "ref")]
+    short_name: Option<String>,
+    subject: Option<String>,
+    from: Option<String>,
+    received_at: Option<Moment>,
+    preview: Option<String>,
+    /// The names of its attachments. Null where they could not be read.
+    files: Option<Vec<String>>,
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    cautions: Vec<Caution>,
+}
+
+#[derive(Serialize, JsonSchema)]
+pub struct Preparation {
+    event: Occasion,
+    attendees: Vec<Attendee>,
+    /// Those with its subject come first, and then the latest with its people.
+    threads: Vec<Related>,
+    /// What `waiting` has with its people.
+    open: Vec<Open>,
+}
+
+/// Week by week, since most people have a meeting in this one.
+async fn next_meeting(context: &Context) -> Result<Name> {
+    for days in [1, 7, DAYS_AHEAD] {
+        let agenda = context.call(Events { since: When::FromNow(0), until: Until::Days(days) }).await?;
+        let is_to_come = |(start, _): (Timestamp, Timestamp)| start >= agenda.window.since.at;
+        let zone = agenda.time_zone();
+        let next = agenda
+            .events
+            .items
+            .iter()
+            .find(|event| !event.is_all_day && event.busy_span(&zone).is_some_and(is_to_come));
+        if let Some(next) = next {
+            return calendar_read::name(&next.id).map_err(Error::failed);
+        }
+    }
+    Err(Error::new(
+        Code::EventNotFound,
+        format!("no meeting was found in the next {DAYS_AHEAD} days. Give an event's ref"),
+    ))
+}
+
+/// The words that mail about a meeting has too. "Planning, part 1" is about "planning".
+fn topic(subject: &str) -> Vec<String> {
+    let clauses = pattern!(r"[,:(\[|]| [-–] ").split(subject);
+    let words =
+        |clause: &str| pattern!(r"\w{2,}").find_iter(clause).map(|word| fold(word.as_str())).collect::<Vec<_>>();
+    clauses
+        .map(words)
+        .reduce(|longest, next| if next.len() > longest.len() { next } else { longest })
+        .unwrap_or_default()
+}
+
+struct People(HashSet<String>);
+
+impl People {
+    fn of(event: &EventDetails, me: &Person) -> Self {
+        let named = event.notes.attendees.iter().map(|attendee| &attendee.name).chain(&event.event.organizer);
+        let my_name = me.name.as_deref().map(fold);
+        Self(named.map(|name| fold(name)).filter(|name| Some(name) != my_name.as_ref()).collect())
+    }
+
+    fn are_among(&self, names: &Option<String>) -> bool {
+        let is_one = |named: &str| Person::parse(named).short().is_some_and(|name| self.0.contains(&fold(name)));
+        names.as_ref().is_some_and(|names| names.split("; ").any(is_one))
+    }
+}
+
+async fn related(context: &Context, mut row: Row, redactor: &Redactor) -> Related {
+    let mut files = Some(Vec::new());
+    if row.has_attachments != Some(false) {
+        let thread = part(
+            context,
+            "a thread's files",
+            context.call(Read { id: row.id.clone(), hint: None, whole_thread: true }).await,
+        );
+        let messages = thread
+            .and_then(|thread| thread.messages)
+            .filter(|all| all.iter().all(|message| message.has_attachments.is_some()));
+        files = messages.map(|all| all.into_iter().flat_map(|message| message.attachment_names).collect());
+    }
+    redactor.row(&mut row, files.iter_mut().flatten().collect());
+    let preview = row.preview.map(|preview| shortened(&preview, LONGEST_PREVIEW));
+    Related {
+        short_name: row.short_name,
+        subject: row.subject,
+        from: row.from,
+        received_at: row.received_at,
+        preview,
+        files,
+        cautions: row.cautions,
+    }
+}
+
+fn occasion(details: EventDetails, redactor: &Redactor) -> (Occasion, Vec<Attendee>) {
+    let EventDetails { mut event, mut notes } = details;
+    let texts = [&mut event.location, &mut notes.body_text].into_iter().flatten().chain([&mut event.subject]);
+    redactor.fields(&mut texts.collect::<Vec<_>>());
+    let occasion = Occasion {
+        short_name: event.short_name,
+        subject: event.subject,
+        start_local: event.start_local,
+        end_local: event.end_local,
+        location: event.location,
+        organizer: event.organizer,
+        meeting_link: notes.meeting_link,
+        body_text: notes.body_text.map(|text| shortened(&text, LONGEST_AGENDA)),
+    };
+    (occasion, notes.attendees)
+}
+
+impl Command for Prep {
+    const NAME: &'static str = "prep";
+    const EXAMPLES: &'static [&'static str] = &["prep", "prep \"$EVENT\""];
+    const LAYOUT: Layout = Layout::Answer;
+    const TOOL: Option<Tool> = READING_TOOL;
+    const IS_REDACTED: bool = true;
+    type Output = Answer<Preparation>;
+
+    async fn run(self, context: &Context) -> Result<Answer<Preparation>> {
+        let scoring = context.scoring_file()?.scoring;
+        let redactor = Redactor::new(&scoring.triage.safety_rules);
+        let name = match self.id {
+            Some(name) => name,
+            None => next_meeting(context).await?,
+        };
+        let details = context.call(EventDetail { id: name.resolve(context).await?, full: true }).await?;
+        let mut gathered = gather::list(context, &scoring, USUAL_SINCE, USUAL_SINCE, None).await?;
+        let people = People::of(&details, &gathered.run.owner);
+        let is_with_them = |row: &Row| people.are_among(&row.from) || people.are_among(&row.to);
+        let ids: HashSet<_> =
+            gathered.listed.iter().filter(|mail| is_with_them(&mail.row)).map(|mail| &mail.row.id).collect();
+        let theirs: Vec<_> = gathered.listed.iter().filter(|mail| ids.contains(&mail.row.id)).cloned().collect();
+        let mut rows: Vec<_> = theirs.iter().map(|mail| mail.row.clone()).collect();
+        let mails = gathered.opened(context, theirs).await?;
+        let mut open = gathered.run.open(mails);
+        open.retain(|open| open.kind != Kind::Alert && people.are_among(&open.who));
+        Open::sort_by_weight(&mut open);
+
+        // What `open` names is not worth naming again, and a thread or a file is more than a notice.
+        let weight = |row: &Row| {
+            (
+                open.iter().all(|open| open.id != row.id),
+                row.has_attachments == Some(true) || row.message_count > Some(1),
+            )
+        };
+        rows.sort_by_key(|row| Reverse((weight(row), row.received_at)));
+        // An invitation that has been answered is in Deleted Items, which only a search reaches.
+        let query =
+            topic(&details.event.subject).iter().map(|word| format!("subject:{word}")).collect::<Vec<_>>().join(" ");
+        if !query.is_empty() {
+            let found = part(
+                context,
+                "the mail with its subject",
+                context.rows(Search { query, folder: None, limit: MOST_THREADS / 2 }).await,
+            );
+            rows.splice(..0, found.into_iter().flat_map(|found| found.rows.items));
+        }
+        let (mut seen, mut threads) = (HashSet::new(), Vec::new());
+        for row in rows.into_iter().filter(|row| !row.id.is_empty() && seen.insert(row.id.clone())).take(MOST_THREADS) {
+            threads.push(related(context, row, &redactor).await);
+        }
+
+        let (event, attendees) = occasion(details, &redactor);
+        let (whole_event, everything) = (
+            format!("calendar-read {} --full", event.short_name),
+            format!("prep {} --max-chars 100000", event.short_name),
+        );
+        let results = Preparation { event, attendees, threads, open };
+        let mut answer = Answer { results, complete: gathered.is_complete(context), left_out: Vec::new() };
+        let cut = |part, keeps, pop, command: &str| Cut { part, keeps, pop, command: command.into() };
+        let cuts = [3, 0].into_iter().flat_map(|keeps| {
+            [
+                cut(
+                    "attendees",
+                    keeps * 4,
+                    |all: &mut Preparation, keeps| pop(Some(&mut all.attendees), keeps),
+                    &whole_event,
+                ),
+                cut("threads", keeps, |all, keeps| pop(Some(&mut all.threads), keeps), &everything),
+                cut("open", keeps, |all, keeps| pop(Some(&mut all.open), keeps), &everything),
+            ]
+        });
+        answer.fit(context, Self::NAME, self.max_chars, cuts);
+        Ok(answer)
+    }
+}
