@@ -61,7 +61,9 @@ impl<T: Serialize> Answer<T> {
 
     /// Makes the cuts in their order, as far as it takes.
     pub fn fit(&mut self, context: &Context, name: &str, most: usize, cuts: impl IntoIterator<Item = Cut<T>>) {
-        for cut in cuts {
+        for mut cut in cuts {
+            let with_flags = context.settings.advice.fit(&format!("`outlook {}`", cut.command));
+            cut.command = with_flags.trim_matches('`').into();
             while !self.fits(context, name, most) && self.leave_out(&cut) {}
         }
     }

@@ -41,7 +41,7 @@ impl Name {
 async fn find(context: &Context, short_name: &str) -> Result<EventId> {
     let not_found = || {
         let advice = match context.id_of(short_name) {
-            Ok(_) => format!("It is a mail's: run `outlook read {short_name}`"),
+            Ok(_) => context.settings.advice.fit(&format!("It is a mail's: run `outlook read {short_name}`")),
             Err(_) => "It may have been moved or renamed".into(),
         };
         Error::new(Code::EventNotFound, format!("no event has the ref {short_name}. {advice}"))

@@ -119,7 +119,8 @@ impl Context {
 
     /// The id of the thread that a user has named by its ref or its id.
     pub fn id_of(&self, given: &str) -> Result<String> {
-        self.refs.borrow_mut().id_of(given.trim())
+        let found = self.refs.borrow_mut().id_of(given.trim());
+        found.map_err(|error| Error { message: self.settings.advice.fit(&error.message), ..error })
     }
 
     /// A ref is given only once its id is on disk.

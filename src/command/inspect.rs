@@ -25,6 +25,7 @@ use crate::{
         Snapshot,
         aria::{self, AriaNode},
         dates::Clock,
+        mail::FolderTree,
         responses::Records,
         saved::Contents,
     },
@@ -132,8 +133,11 @@ impl Command for Inspect {
                 ),
             )
         };
-        let (contents, warnings) = Contents::read(&page, &Records::default(), clock).ok_or_else(has_nothing)?;
+        let (mut contents, warnings) = Contents::read(&page, &Records::default(), clock).ok_or_else(has_nothing)?;
         context.report.warn_all(warnings);
+        let inspector = context.inspector(FolderTree::read(&page, None).and_then(|tree| tree.account).as_deref());
+        contents.rows.iter_mut().for_each(|row| inspector.row(row));
+        contents.messages.iter_mut().for_each(|message| inspector.message(message));
         Ok(One { results: Inspected::Contents(contents) })
     }
 }

@@ -139,7 +139,7 @@ pub fn view(envelope: &Value) -> Vec<Block> {
     let gaps = gaps.map(|warning| format!("Incomplete: {}", text(&warning["message"])));
     let left_out = each(&envelope["left_out"]).iter().map(|cut| {
         format!(
-            "Left out: {} of {}. Run: outlook {}",
+            "Left out: {} of {}. Run: {}",
             cut["count"],
             text(&cut["part"]).replace('_', " "),
             text(&cut["command"])

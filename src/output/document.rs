@@ -36,14 +36,14 @@ pub enum Block {
 pub struct Document(pub Vec<Block>);
 
 /// That of `COLUMNS`, or of the terminal. A pipe has none.
-fn width() -> Option<usize> {
+pub fn terminal_width() -> Option<usize> {
     let given = std::env::var("COLUMNS").ok().and_then(|width| width.parse::<u16>().ok()).filter(|width| *width >= 20);
     given.or_else(|| Table::new().width()).map(usize::from)
 }
 
 /// With later lines set in by `indent`. A link is never broken.
-fn wrapped(text: &str, indent: usize) -> String {
-    let Some(width) = width() else { return text.into() };
+fn wrapped(text: &str, indent: usize, width: Option<usize>) -> String {
+    let Some(width) = width else { return text.into() };
     let options = textwrap::Options::new(width.saturating_sub(indent).max(10))
         .break_words(false)
         .word_splitter(textwrap::WordSplitter::NoHyphenation);
@@ -78,17 +78,23 @@ fn left_out(header: &[String], rows: &[(Tone, Vec<String>)], width: usize) -> Ve
     spare.take_while(is_in_the_way).collect()
 }
 
-fn table(header: Option<&[String]>, rows: &[(Tone, Vec<String>)], wraps: bool, colour: bool) -> String {
+fn table(
+    header: Option<&[String]>,
+    rows: &[(Tone, Vec<String>)],
+    wraps: bool,
+    colour: bool,
+    width: Option<usize>,
+) -> String {
     let mut table = Table::new();
     table
         .load_style(presets::NOTHING)
         .set_content_arrangement(ContentArrangement::Dynamic)
         .set_truncation_indicator("…");
-    if let Some(width) = width() {
+    if let Some(width) = width {
         table.set_width(width as u16);
     }
     let left_out =
-        header.zip(width()).filter(|_| !wraps).map(|(header, width)| left_out(header, rows, width)).unwrap_or_default();
+        header.zip(width).filter(|_| !wraps).map(|(header, width)| left_out(header, rows, width)).unwrap_or_default();
     let row = |cells: &[String], attribute: Option<Attribute>| {
         let kept = cells.iter().enumerate().filter(|(column, _)| !left_out.contains(column));
         let cell = |(_, text): (usize, &String)| {
@@ -115,7 +121,8 @@ fn table(header: Option<&[String]>, rows: &[(Tone, Vec<String>)], wraps: bool, c
 }
 
 impl Document {
-    pub fn terminal(&self, colour: bool) -> String {
+    pub fn terminal(&self, colour: bool, width: Option<usize>) -> String {
+        let wrapped = |text: &str, indent| wrapped(text, indent, width);
         let paint = |code: &str, text: String| if colour { format!("\x1b[{code}m{text}\x1b[0m") } else { text };
         let mut out = String::new();
         for (at, block) in self.0.iter().enumerate() {
@@ -151,7 +158,9 @@ impl Document {
                         )
                     })
                 }
-                Block::Table { header, rows, wraps } => out.write_str(&table(header.as_deref(), rows, *wraps, colour)),
+                Block::Table { header, rows, wraps } => {
+                    out.write_str(&table(header.as_deref(), rows, *wraps, colour, width))
+                }
             };
         }
         out

@@ -108,7 +108,7 @@ impl Printer {
                 let text = if self.format == Format::Markdown {
                     document.markdown()
                 } else {
-                    document.terminal(wants_colour(&io::stdout()))
+                    document.terminal(wants_colour(&io::stdout()), document::terminal_width())
                 };
                 out.write_all(text.as_bytes())?;
             }
@@ -131,4 +131,29 @@ impl Printer {
 fn json_line(value: &dyn Envelope, out: &mut dyn Write) -> io::Result<()> {
     value.write(out)?;
     out.write_all(b"\n")
+}
+
+#[cfg(test)]
+mod tests {
+    use unicode_width::UnicodeWidthStr;
+
+    use super::*;
+
+    /// `UPDATE_REFERENCES=1` writes the views anew.
+    #[test]
+    fn each_view_for_people_is_as_it_was_and_fits_80_columns() {
+        let path = concat!(env!("CARGO_MANIFEST_DIR"), "/src/output/samples/views.txt");
+        let view = |line: &str| {
+            let envelope: Value = serde_json::from_str(line).unwrap();
+            let command = crate::command::named(envelope["operation"].as_str().unwrap()).unwrap();
+            format!("$ outlook {}\n{}\n", command.name, views::of(&envelope, command.layout).terminal(false, Some(80)))
+        };
+        let shown: String = include_str!("samples/envelopes.jsonl").lines().map(view).collect();
+        if std::env::var_os("UPDATE_REFERENCES").is_some() {
+            std::fs::write(path, &shown).unwrap();
+        }
+        assert_eq!(shown, std::fs::read_to_string(path).unwrap());
+        let is_too_wide = |line: &&str| line.width() > 80 && !line.contains("https://");
+        assert_eq!(shown.lines().filter(is_too_wide).collect::<Vec<_>>(), [""; 0]);
+    }
 }

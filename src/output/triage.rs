@@ -89,7 +89,7 @@ pub fn view(digest: &Value, warnings: &Value) -> Vec<Block> {
     ];
     // A scheduled job delivers only this text, so a gap in the scan has to be in it.
     let gaps = each(warnings).iter().filter(|warning| warning["code"] == "INCOMPLETE");
-    blocks.extend(gaps.map(|warning| Block::Text(format!("Incomplete: {}", text(&warning["message"])))));
+    blocks.extend(gaps.map(|warning| Block::Prose(format!("Incomplete: {}", text(&warning["message"])))));
     blocks.extend(digest["notes"].as_str().map(|notes| Block::Text(notes.into())));
 
     let [flagged_before, others_before] =

@@ -158,7 +158,7 @@ fn message(message: &Value) -> Vec<Block> {
         .filter(|(_, value)| !value.is_empty());
     let mut blocks = vec![
         Block::Fields(headers.collect()),
-        Block::Text(message["body_text"].as_str().unwrap_or("(Outlook does not show the body.)").into()),
+        Block::Prose(message["body_text"].as_str().unwrap_or("(Outlook does not show the body.)").into()),
     ];
     blocks.extend(cut(message));
     blocks.extend(
@@ -206,7 +206,7 @@ fn doctor(envelope: &Value) -> Vec<Block> {
     let saved = each(&envelope["captures"])
         .iter()
         .map(|path| Block::Item(Tone::Plain, format!("saved {}", text(path)), Vec::new()));
-    checks.iter().filter(|check| !is_anchor(check)).map(line).chain(saved).chain([Block::Text(totals)]).collect()
+    checks.iter().filter(|check| !is_anchor(check)).map(line).chain(saved).chain([Block::Prose(totals)]).collect()
 }
 
 pub fn of(envelope: &Value, layout: Layout) -> Document {

@@ -19,9 +19,9 @@ use crate::{
 
 #[derive(Default, Serialize, JsonSchema)]
 pub struct Contents {
-    rows: Vec<Row>,
+    pub rows: Vec<Row>,
     folders: Vec<Folder>,
-    messages: Vec<Message>,
+    pub messages: Vec<Message>,
     events: Vec<Event>,
     activity: Vec<Activity>,
     chats: Vec<Chat>,

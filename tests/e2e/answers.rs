@@ -143,6 +143,8 @@ fn a_week_away_fits_one_answer_and_one_load_of_each_app() {
     let cut: Value = serde_json::from_str(&short).unwrap();
     let left_out = each(&cut["left_out"]).iter().find(|cut| cut["part"] == "needs_me").unwrap();
     assert!(short.chars().count() <= 2_000 && cut["complete"] == false, "{short}");
+    let command: Vec<_> = left_out["command"].as_str().unwrap().split(' ').skip(1).collect();
+    assert_eq!(fixture.results(&command)["needs_me"], results["needs_me"]);
     assert_eq!(left_out["count"], each(&results["needs_me"]).len() - each(&cut["results"]["needs_me"]).len());
 
     let text = fixture.text(&["prep", named("Launch plan, final")["ref"].as_str().unwrap()]);

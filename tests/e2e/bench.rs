@@ -141,6 +141,24 @@ async fn triage_against_the_floor() {
     unguarded.world().writes.clear();
 }
 
+#[tokio::test]
+#[ignore = "a benchmark; run by scripts/bench"]
+async fn brief_against_its_parts() {
+    let fixture = slow_starter(&[], 20);
+    let run = async |commands: &[&[&str]]| {
+        time(async { commands.iter().for_each(|arguments| drop(fixture.ok(arguments))) }).await
+    };
+    let parts: [&[&str]; 3] =
+        [&["waiting", "--since", "7d"], &["calendar", "--days", "1"], &["teams", "--mentions", "--limit", "5"]];
+    compare(
+        "warm brief of 7 days",
+        3,
+        async |_| run(&[&["brief", "--since", "7d"]]).await,
+        async |_| run(&parts).await,
+    )
+    .await;
+}
+
 #[test]
 #[ignore = "a benchmark; run by scripts/bench"]
 fn loads() {
