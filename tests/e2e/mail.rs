@@ -47,7 +47,7 @@ fn a_message_is_read_by_its_id_alone() {
         "date": null, "received_at": null, "truncated": false,
         "body_text": "We kept the two-step flow.\n\n- Shorter labels\n- No second password field\n\nOwner | Task\nMateo | API\nPriya | Copy\n\nFull notes",
         "links": [{"text": "Full notes", "url": "https://wiki.northwind.example/design"}], "has_attachments": false, "attachment_names": [], "notices": [], "is_draft": false,
-        "recipients": null, "web_link": null, "next_offset": null,
+        "recipients": null, "web_link": null, "next_offset": null, "ref": "y21v3ayh", "cautions": [],
     });
     assert_eq!(message, expected);
 
