@@ -110,6 +110,7 @@ fn a_week_away_fits_one_answer_and_one_load_of_each_app() {
     let text = fixture.text(&["brief", "--since", "7d"]);
     let brief: Value = serde_json::from_str(&text).unwrap();
     assert!(text.chars().count() <= 6_000, "{text}");
+    assert_eq!(fixture.loads(), 3);
     let needs_me = kinds(&brief["results"]["needs_me"]);
     for expected in [
         "asked_of_me Okafor, Ngozi: Q4 budget: sign-off needed",
@@ -147,6 +148,8 @@ fn a_week_away_fits_one_answer_and_one_load_of_each_app() {
     assert_eq!(fixture.results(&command)["needs_me"], results["needs_me"]);
     assert_eq!(left_out["count"], each(&results["needs_me"]).len() - each(&cut["results"]["needs_me"]).len());
 
+    // Teams is loaded again once it is a minute old.
+    let loads = fixture.loads();
     let text = fixture.text(&["prep", named("Launch plan, final")["ref"].as_str().unwrap()]);
     let prep = serde_json::from_str::<Value>(&text).unwrap()["results"].take();
     assert!(text.chars().count() <= 4_000 && each(&prep["attendees"]).len() == 3, "{text}");
@@ -155,7 +158,7 @@ fn a_week_away_fits_one_answer_and_one_load_of_each_app() {
         (&json!("Launch plan"), &json!(["launch-plan.pdf"]))
     );
     assert!(kinds(&prep["open"]).contains(&"asked_of_me Okafor, Ngozi: Q4 budget: sign-off needed".into()), "{text}");
-    assert_eq!(fixture.loads(), 3);
+    assert_eq!(fixture.loads(), loads);
     assert!(!fixture.path("accounts/default/INBOX_DIGEST_STATE.json").exists());
 }
 

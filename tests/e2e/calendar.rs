@@ -15,6 +15,7 @@ pub fn expected(fixture: &Fixture, window: &Value) -> Vec<Value> {
             event.start,
             event.end,
             event.subject.clone(),
+            event.location,
             event.id(),
         )
     });

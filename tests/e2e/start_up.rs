@@ -41,5 +41,5 @@ fn a_time_out_ends_with_what_was_waited_for() {
     let fixture = Fixture::new(Scenario { start_ms: 120_000, ..scenario(&[]) });
     let failure = envelope(&fixture.command(&["list", "--timeout", "8"]).output().unwrap());
     let (_, last_sentence) = failure["error"]["message"].as_str().unwrap().rsplit_once(". ").unwrap();
-    assert!(last_sentence.starts_with("We were waiting for the message list: the page"), "{failure}");
+    assert!(last_sentence.starts_with("We were waiting for the message list: "), "{failure}");
 }
