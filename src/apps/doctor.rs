@@ -173,6 +173,7 @@ impl Workspace {
         }
         let search = Search {
             query: rows.iter().find_map(|row| row.from_address.clone()).unwrap_or("a".into()),
+            filters: Default::default(),
             folder: None,
             limit: 5,
         };

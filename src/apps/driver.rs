@@ -313,7 +313,7 @@ impl Driver {
         }
         let origin = self.latest.borrow().as_ref().map(|page| origin_of(&page.url)).unwrap_or_default();
         self.loaded.replace(Some(Loaded { origin, document: self.document.get() }));
-        browser.profile.borrow_mut().remember_sign_in()?;
+        browser.profile.borrow_mut().remember_sign_in(&self.shared.sites)?;
         Ok(mark)
     }
 

@@ -21,4 +21,4 @@ pub use job::Job;
 pub use sign_in::forget_sign_in;
 pub use workspace::Workspace;
 
-pub use crate::browser::is_known_write;
+pub use crate::browser::{is_known_write, last_sites};

@@ -9,7 +9,7 @@ use serde_json::Value;
 use super::{Job, Workspace};
 use crate::error::{Error, Result};
 use crate::model::{
-    Activity, Agenda, Attachment, Chat, Check, EventDetails, EventId, Folder, Listing, Person, Rows, Thread,
+    Activity, Agenda, Attachment, Chat, Check, EventDetails, EventId, Filters, Folder, Listing, Person, Rows, Thread,
     Transcript, When, add_days, midnight,
 };
 use jiff::{Timestamp, tz::TimeZone};
@@ -66,7 +66,8 @@ macro_rules! operations {
 operations! {
     /// Gives the mailbox's owner.
     SignIn { app: AppName, may_open_window: bool, wants_window: bool } -> Person, by sign_in;
-    Search { query: String, folder: Option<String>, limit: usize } -> Rows, by mail.search, then with_refs;
+    Search { query: String, filters: Filters, folder: Option<String>, limit: usize }
+        -> Rows, by mail.search, then with_refs;
     List { folder: Option<String>, since: Option<When>, until: Option<When>, unread_only: bool, limit: usize }
         -> Rows, by mail.list, then with_refs;
     Read { id: String, hint: Option<String>, whole_thread: bool } -> Thread, by mail.read;

@@ -29,7 +29,7 @@ use chromiumoxide::cdp::browser_protocol::{
 pub use downloads::{Download, Downloads};
 use guard::Guard;
 pub use guard::{SIGN_OUT, SignInPass, is_known_write, rings_a_phone};
-pub use profile::Profile;
+pub use profile::{Profile, last_sites};
 pub use request::RequestKind;
 use serde_json::Value;
 pub use tab::{Key, Markup, Reach, Scope, Scroll, Tab, load_error};

@@ -14,6 +14,7 @@ use crate::{
     config::{
         BrowserSettings,
         paths::{Lock, create_private_dir, write_atomically},
+        site::Sites,
     },
     error::{Error, Result},
 };
@@ -31,6 +32,18 @@ struct Note {
     has_signed_in: bool,
     #[serde(default, skip_serializing_if = "Desktop::is_empty")]
     desktop: Desktop,
+    /// Those of Outlook, Teams and Copilot at the last sign-in. A work and a personal account do not share them.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    addresses: Option<[String; 3]>,
+}
+
+fn note_in(dir: &Path) -> Option<Note> {
+    serde_json::from_slice(&fs::read(dir.join(NOTE_FILE)).ok()?).ok()
+}
+
+/// Where a profile last opened Outlook.
+pub fn last_sites(profile: &Path) -> Option<Sites> {
+    Sites::from_addresses(&note_in(profile)?.addresses?)
 }
 
 pub struct Profile {
@@ -52,7 +65,7 @@ impl Profile {
         }
         let lock = Lock::take(&dir.join("outlook-web.lock"), patience).await?;
         wait_for_other_browser(&dir).await?;
-        let stored = fs::read(dir.join(NOTE_FILE)).ok().and_then(|bytes| serde_json::from_slice::<Note>(&bytes).ok());
+        let stored = note_in(&dir);
         if stored.as_ref().is_some_and(|note| note.version > NOTE_VERSION) {
             return Err(Error::invalid(format!(
                 "the profile {} belongs to a newer outlook. Upgrade this one",
@@ -140,8 +153,8 @@ impl Profile {
         self.note.has_signed_in
     }
 
-    pub fn remember_sign_in(&mut self) -> Result<()> {
-        self.amend(|note| note.has_signed_in = true)
+    pub fn remember_sign_in(&mut self, sites: &Sites) -> Result<()> {
+        self.amend(|note| (note.has_signed_in, note.addresses) = (true, Some(sites.addresses())))
     }
 
     pub fn is_ours(&self) -> bool {

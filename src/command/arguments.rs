@@ -23,6 +23,13 @@ pub fn text(text: &str) -> Result<String, String> {
     }
 }
 
+/// A person's name or address, or a part of it.
+pub fn name(given: &str) -> Result<String, String> {
+    text(given).and_then(|name| {
+        if name.contains(char::is_alphanumeric) { Ok(name) } else { Err("it has no letter or digit".into()) }
+    })
+}
+
 pub fn glob(text: &str) -> std::result::Result<String, globset::Error> {
     crate::model::name_matcher(text).map(|_| text.to_owned())
 }

@@ -1,14 +1,19 @@
 use schemars::JsonSchema;
 use serde::Serialize;
 
-use super::{Command, Context, Layout, READING_TOOL, Tool, arguments, envelope::Many};
+use super::{
+    Command, Context, Layout, READING_TOOL, Tool,
+    accounts::{Accounts, Answers},
+    arguments,
+    envelope::Many,
+};
 use crate::{
     apps::operation::{Events, Until},
-    error::Result,
+    error::{Error, Result},
     model::{Agenda, Event, When, Window},
 };
 
-pub const EVENT_COLUMNS: &[&str] = &["ref", "when", "subject", "location", "organizer", "response_status"];
+pub const EVENT_COLUMNS: &[&str] = &["ref", "account", "when", "subject", "location", "organizer", "response_status"];
 
 /// List events in time order
 #[derive(clap::Args)]
@@ -25,6 +30,8 @@ pub struct Calendar {
     /// The most events to return
     #[arg(long, value_parser = arguments::limit())]
     limit: Option<usize>,
+    #[command(flatten)]
+    accounts: Accounts,
 }
 
 #[derive(Serialize, JsonSchema)]
@@ -42,6 +49,23 @@ impl From<Agenda> for EventList {
     }
 }
 
+/// The window and the zone are the first account's.
+fn merged(answers: Answers<Agenda>) -> Result<Agenda> {
+    let named = |(account, mut agenda): (Option<String>, Agenda)| {
+        agenda.events.items.iter_mut().for_each(|event| event.account.clone_from(&account));
+        agenda.events.complete &= answers.has_all;
+        agenda
+    };
+    let joined = answers.each.into_iter().map(named).reduce(|mut all, other| {
+        let zone = all.time_zone();
+        all.events.complete &= other.events.complete;
+        all.events.items.extend(other.events.items);
+        all.events.items.sort_by_key(|event| (event.span(&zone).map(|(start, _)| start), !event.is_all_day));
+        all
+    });
+    joined.ok_or_else(|| Error::failed("no account has answered"))
+}
+
 impl Command for Calendar {
     const NAME: &'static str = "calendar";
     const EXAMPLES: &'static [&'static str] = &["calendar --days 1", "calendar --since now --until \"now + 14d\""];
@@ -56,7 +80,7 @@ impl Command for Calendar {
         };
         // The zone cannot move a window by more than a day, so one that is plainly wrong needs no browser.
         events.window(&jiff::tz::TimeZone::UTC, 86_400)?;
-        let agenda = context.call(events).await?;
+        let agenda = merged(self.accounts.ask(context, async |own| own.call(events.clone()).await).await?)?;
         Ok(Agenda { events: agenda.events.limited(self.limit.unwrap_or(usize::MAX)), ..agenda }.into())
     }
 }

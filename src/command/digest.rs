@@ -1,8 +1,8 @@
-use super::{Command, Context, Layout, READING_TOOL, Tool, arguments, envelope::Many};
+use super::{Command, Context, Layout, READING_TOOL, Tool, accounts::Accounts, arguments, envelope::Many};
 use crate::{
     apps::operation::List,
     error::Result,
-    model::{Listing, When},
+    model::{Listing, Row, When},
     triage::{
         redact::Redactor,
         scoring::{ScoredRow, rank, warm_up},
@@ -18,14 +18,24 @@ pub struct Digest {
     /// From this time on: a date, yesterday, 36h, 7d
     #[arg(long, value_name = "TIME", default_value = "today")]
     since: When,
+    #[command(flatten)]
+    accounts: Accounts,
 }
 
 impl Command for Digest {
     const NAME: &'static str = "digest";
     const EXAMPLES: &'static [&'static str] =
         &["digest", "digest --since yesterday --fields from,subject,importance_score"];
-    const LAYOUT: Layout =
-        Layout::Rows(&["ref", "caution", "importance_score", "date", "from", "subject", "importance_signals"]);
+    const LAYOUT: Layout = Layout::Rows(&[
+        "ref",
+        "account",
+        "caution",
+        "importance_score",
+        "date",
+        "from",
+        "subject",
+        "importance_signals",
+    ]);
     const TOOL: Option<Tool> = READING_TOOL;
     const IS_REDACTED: bool = true;
     type Output = Many<ScoredRow>;
@@ -41,7 +51,12 @@ impl Command for Digest {
         };
         // Compiling their patterns takes some 80 ms, which fit into the wait for Outlook.
         tokio::task::spawn_blocking(|| (Redactor::warm_up(), warm_up()));
-        let rows = context.rows(list).await?.rows;
+        let answers = self.accounts.ask(context, async |own| own.rows(list.clone()).await).await?;
+        let mut rows = Listing { items: Vec::new(), complete: answers.has_all };
+        for (account, found) in answers.each {
+            rows.items.extend(found.rows.items.into_iter().map(|row| Row { account: account.clone(), ..row }));
+            rows.complete &= found.rows.complete;
+        }
         let redactor = Redactor::new(&scoring.triage.safety_rules);
         let mut items = rank(rows.items, &scoring);
         items.iter_mut().for_each(|scored| redactor.row(&mut scored.row, Vec::new()));

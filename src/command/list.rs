@@ -1,7 +1,10 @@
 use schemars::JsonSchema;
 use serde::Serialize;
 
-use super::{Command, Context, Layout, MAIL_COLUMNS, READING_TOOL, Tool, arguments};
+use super::{
+    Command, Context, Layout, MAIL_COLUMNS, READING_TOOL, Tool, arguments,
+    paging::{Continuation, Paging, Pin},
+};
 use crate::{
     apps::operation,
     error::Result,
@@ -27,8 +30,10 @@ pub struct List {
     #[arg(long, value_parser = arguments::limit())]
     limit: Option<usize>,
     /// Count the rows instead
-    #[arg(long)]
+    #[arg(long, conflicts_with = "cursor")]
     count: bool,
+    #[command(flatten)]
+    paging: Paging,
 }
 
 #[derive(Serialize, JsonSchema)]
@@ -51,6 +56,8 @@ pub struct Listed {
     #[serde(skip_serializing_if = "Option::is_none")]
     count: Option<usize>,
     complete: bool,
+    #[serde(flatten)]
+    continuation: Continuation,
 }
 
 impl Command for List {
@@ -63,21 +70,24 @@ impl Command for List {
 
     async fn run(self, context: &Context) -> Result<Listed> {
         let limit = self.limit.unwrap_or(if self.count { arguments::MAX_LIMIT } else { 20 });
-        let rows = context
-            .rows(operation::List {
-                folder: self.folder,
-                since: self.since,
-                until: self.until,
-                unread_only: self.unread,
-                limit,
-            })
-            .await?
-            .rows;
+        let list = |pin: Pin<'_>, limit| operation::List {
+            folder: self.folder.clone(),
+            since: pin(self.since),
+            until: pin(self.until),
+            unread_only: self.unread,
+            limit,
+        };
+        let (rows, continuation) = self.paging.page(context, (limit, !self.count), list).await?;
         let (count, complete) = (rows.items.len(), rows.complete);
         Ok(if self.count {
-            Listed { results: RowsOrCount::Count(Count { count, exact: complete }), count: None, complete }
+            Listed {
+                results: RowsOrCount::Count(Count { count, exact: complete }),
+                count: None,
+                complete,
+                continuation,
+            }
         } else {
-            Listed { results: RowsOrCount::Rows(rows.items), count: Some(count), complete }
+            Listed { results: RowsOrCount::Rows(rows.items), count: Some(count), complete, continuation }
         })
     }
 }

@@ -1,7 +1,7 @@
 use super::{Command, Context, Effect, envelope::One};
 use crate::{
     apps::forget_sign_in,
-    config::{paths::STAGING_PREFIX, refs::Refs},
+    config::{cursors::Cursors, paths::STAGING_PREFIX, refs::Refs},
     error::{Caveat, Error, Result},
     triage::store::Store,
 };
@@ -20,6 +20,7 @@ impl Command for Logout {
         let settings = &context.settings;
         context.client.stop(settings.call.timeout).await?;
         Refs::of(&settings.browser.account_dir).forget()?;
+        Cursors::of(&settings.browser.account_dir).forget()?;
         // What a run that was killed has left of an attachment.
         let entries = settings.browser.account_dir.0.read_dir().into_iter().flatten().flatten();
         for staging in entries

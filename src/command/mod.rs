@@ -2,6 +2,7 @@
 //!
 //! A command runs in the caller's process, with the caller's files and settings. It asks the session for what needs the browser.
 
+mod accounts;
 mod arguments;
 mod attachments;
 mod auth;
@@ -25,6 +26,7 @@ mod input;
 mod inspect;
 mod list;
 mod logout;
+mod paging;
 mod part;
 mod prep;
 mod read;
@@ -78,7 +80,7 @@ pub enum Layout {
     Copilot,
 }
 
-pub const MAIL_COLUMNS: &[&str] = &["ref", "state", "date", "from", "subject"];
+pub const MAIL_COLUMNS: &[&str] = &["ref", "account", "state", "date", "from", "subject"];
 
 /// How a command is offered over MCP.
 #[derive(Debug, Clone, Copy)]

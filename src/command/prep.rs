@@ -208,7 +208,9 @@ impl Command for Prep {
             let found = part(
                 context,
                 "the mail with its subject",
-                context.rows(Search { query, folder: None, limit: MOST_THREADS / 2 }).await,
+                context
+                    .rows(Search { query, filters: Default::default(), folder: None, limit: MOST_THREADS / 2 })
+                    .await,
             );
             rows.splice(..0, found.into_iter().flat_map(|found| found.rows.items));
         }

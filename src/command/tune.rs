@@ -84,7 +84,16 @@ impl Command for Tune {
         for (done, query) in QUERIES.iter().enumerate() {
             context.report.progress(format!("Query {} of {}", done + 1, QUERIES.len()));
             rows.extend(
-                context.rows(Search { query: (*query).into(), folder: None, limit: PER_QUERY }).await?.rows.items,
+                context
+                    .rows(Search {
+                        query: (*query).into(),
+                        filters: Default::default(),
+                        folder: None,
+                        limit: PER_QUERY,
+                    })
+                    .await?
+                    .rows
+                    .items,
             );
         }
         // English words find little in a mailbox of another language.

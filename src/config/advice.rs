@@ -9,17 +9,21 @@ use crate::model::pattern;
 pub struct Advice {
     /// The `.env` that this caller reads, or would.
     env_file: PathBuf,
-    /// Those of the caller's flags that choose the account.
+    account: Option<String>,
+    /// The caller's other flags that choose the sign-in.
     account_flags: String,
     mailbox_flag: String,
 }
 
 impl Advice {
     pub fn new(env_file: PathBuf, flags: &Overrides) -> Self {
-        let account = flags.account.iter().map(|name| format!(" --account {name}"));
         let named_file = flags.env_file.iter().map(|_| format!(" --env-file \"{}\"", env_file.display()));
         let mailbox_flag = flags.mailbox.iter().map(|address| format!(" --mailbox {address}")).collect();
-        Self { account_flags: account.chain(named_file).collect(), mailbox_flag, env_file }
+        Self { account: flags.account.clone(), account_flags: named_file.collect(), mailbox_flag, env_file }
+    }
+
+    pub fn for_account(&self, name: &str) -> Self {
+        Self { account: Some(name.into()), ..self.clone() }
     }
 
     pub fn stay_in_demo(&mut self) {
@@ -31,7 +35,9 @@ impl Advice {
     pub fn fit(&self, message: &str) -> String {
         let with_flags = |found: &regex::Captures| {
             let is_about_sign_in = matches!(&found[2], "auth" | "logout");
-            format!("{}{}{}`", &found[1], self.account_flags, if is_about_sign_in { "" } else { &self.mailbox_flag })
+            let account = self.account.as_ref().map(|name| format!(" --account {name}")).unwrap_or_default();
+            let mailbox = if is_about_sign_in { "" } else { &self.mailbox_flag };
+            format!("{}{account}{}{mailbox}`", &found[1], self.account_flags)
         };
         let message = pattern!("(`outlook ([a-z]+)[^`]*)`").replace_all(message, with_flags);
         if !pattern!(r"\b(?:OUTLOOK|TEAMS|COPILOT)_[A-Z]").is_match(&message) {

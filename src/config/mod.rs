@@ -1,6 +1,7 @@
 //! Settings. A flag beats the environment, which beats `.env`, which beats the default.
 
 pub mod advice;
+pub mod cursors;
 mod env_file;
 pub mod paths;
 pub mod refs;

@@ -66,6 +66,16 @@ impl Sites {
         format!("{}/{app}/{owner}{}{query}", self.root, view.join("/"))
     }
 
+    /// What `from_addresses` makes the same sites of.
+    pub fn addresses(&self) -> [String; 3] {
+        [self.mail(None, &[]), self.teams.clone(), self.copilot.clone()]
+    }
+
+    pub fn from_addresses(addresses: &[String; 3]) -> Option<Self> {
+        let [outlook, teams, copilot] = addresses.each_ref().map(|address| parse_base(address).ok());
+        Some(Self::new(&outlook?, &teams?, &copilot?))
+    }
+
     pub fn outlook_origin(&self) -> String {
         origin_of(&self.root)
     }
@@ -140,6 +150,13 @@ mod tests {
             "https://h.example/calendar/0/view/week"
         );
         assert_eq!(sites("https://h.example/owa/?realm=x.org").mail(None, &[]), "https://h.example/mail/?realm=x.org");
+    }
+
+    #[test]
+    fn sites_come_back_from_their_addresses() {
+        for base in ["h.example/sub/mail/inbox", "outlook.live.com", "https://h.example/owa/?realm=x.org"] {
+            assert_eq!(Sites::from_addresses(&sites(base).addresses()), Some(sites(base)));
+        }
     }
 
     #[test]

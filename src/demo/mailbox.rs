@@ -5,6 +5,8 @@ use std::{cmp::Reverse, collections::BTreeMap};
 use base64::{Engine, engine::general_purpose::STANDARD};
 use jiff::Timestamp;
 
+use super::query::Query;
+
 /// A name and an address.
 pub type Party = (String, String);
 
@@ -86,26 +88,6 @@ impl Mail {
         let line = self.text.split_whitespace().collect::<Vec<_>>().join(" ");
         line.char_indices().nth(250).map_or(line.clone(), |(end, _)| format!("{}…", line[..end].trim_end()))
     }
-
-    fn matches(&self, query: &str) -> bool {
-        let has = |text: &str, word: &str| text.to_lowercase().contains(word);
-        let is_party = |party: &Party, word: &str| has(&party.0, word) || has(&party.1, word);
-        query.to_lowercase().replace('"', "").split_whitespace().all(|term| {
-            match term.split_once(':').unwrap_or(("", term)) {
-                ("from", word) => is_party(&self.from, word),
-                ("to", word) => self.to.iter().any(|party| is_party(party, word)),
-                ("subject", word) => has(&self.subject, word),
-                ("hasattachment" | "hasattachments" | "has", word) => {
-                    self.files.is_empty() == matches!(word, "no" | "false")
-                }
-                ("is", "unread") | ("isread", "no" | "false") => !self.is_read,
-                ("is", "flagged") | ("isflagged", "yes" | "true") => self.is_flagged,
-                ("importance", "high") => self.is_important,
-                ("", "*" | "and") => true,
-                _ => has(&self.subject, term) || has(&self.text, term) || is_party(&self.from, term),
-            }
-        })
-    }
 }
 
 /// One line of a list: a conversation's messages in one folder, or one message.
@@ -171,6 +153,7 @@ impl Mailbox {
 
     /// A search from the inbox covers every folder.
     pub fn search(&self, query: &str, from_folder: &str, by_conversation: bool) -> Vec<Row> {
-        self.rows(by_conversation, |mail| (from_folder == "Inbox" || mail.folder == from_folder) && mail.matches(query))
+        let query = Query::parse(query);
+        self.rows(by_conversation, |mail| (from_folder == "Inbox" || mail.folder == from_folder) && query.finds(mail))
     }
 }

@@ -6,6 +6,7 @@
 mod calendar;
 mod exchange;
 mod mailbox;
+mod query;
 mod sample;
 mod scenario;
 mod server;

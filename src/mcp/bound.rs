@@ -50,7 +50,10 @@ pub fn fit(envelope: &mut Value, most: usize, offset: usize) -> bool {
     if size(envelope) <= most {
         return false;
     }
+    // It would lead past the rows that are cut here.
+    envelope.as_object_mut().and_then(|fields| fields.shift_remove("next_cursor"));
     let way_on = match envelope["operation"].as_str() {
+        Some("search" | "list") => "Call again with fewer fields or a lower limit, and go on from its next_cursor",
         Some("read" | "attachments") => {
             "Call again with offset set to a text's next_offset, and for one id or name at a time"
         }

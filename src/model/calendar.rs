@@ -12,7 +12,14 @@ pub enum ShowAs {
     WorkingElsewhere,
 }
 
+/// Its start is inside it, and its end is not.
+pub type Span = (Timestamp, Timestamp);
+
 impl ShowAs {
+    pub fn leaves_free(self) -> bool {
+        matches!(self, Self::Free | Self::WorkingElsewhere)
+    }
+
     /// Labels keep Exchange's English words in any language.
     pub fn from_word(word: &str) -> Option<Self> {
         Some(match word.to_lowercase().replace(' ', "").as_str() {
@@ -65,6 +72,9 @@ pub struct Event {
     pub end_local: String,
     /// Of `start_local`, in English.
     pub weekday: String,
+    /// With `--all-accounts`.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub account: Option<String>,
 }
 
 impl Event {
@@ -72,14 +82,19 @@ impl Event {
         self.is_cancelled == Some(true) || self.response_status == Rsvp::Declined
     }
 
-    /// When it keeps the user busy. One whose show-as is unknown does.
-    pub fn busy_span(&self, zone: &TimeZone) -> Option<(Timestamp, Timestamp)> {
-        let leaves_free = matches!(self.show_as, Some(ShowAs::Free | ShowAs::WorkingElsewhere)) || self.is_off();
+    /// An all-day event begins and ends at midnight in `zone`.
+    pub fn span(&self, zone: &TimeZone) -> Option<Span> {
         let instant = |utc: &str| {
             let at: Timestamp = utc.parse().ok()?;
             if self.is_all_day { super::midnight(TimeZone::UTC.to_datetime(at).date(), zone) } else { Some(at) }
         };
-        instant(&self.start_time).zip(instant(&self.end_time)).filter(|(start, end)| !leaves_free && start < end)
+        instant(&self.start_time).zip(instant(&self.end_time))
+    }
+
+    /// When it keeps the user busy. One whose show-as is unknown does.
+    pub fn busy_span(&self, zone: &TimeZone) -> Option<Span> {
+        let leaves_free = self.show_as.is_some_and(ShowAs::leaves_free) || self.is_off();
+        self.span(zone).filter(|(start, end)| !leaves_free && start < end)
     }
 }
 

@@ -36,6 +36,20 @@ pub struct Row {
     /// An empty list does not say that the mail is safe.
     #[serde(default)]
     pub cautions: Vec<Caution>,
+    /// With `--all-accounts`.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub account: Option<String>,
+}
+
+/// What narrows a search, besides its words.
+#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+pub struct Filters {
+    pub from: Option<String>,
+    pub since: Option<super::When>,
+    pub until: Option<super::When>,
+    pub unread: bool,
+    pub flagged: bool,
+    pub has_attachments: bool,
 }
 
 #[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize, JsonSchema)]
@@ -64,6 +78,8 @@ fn empty_if_null<'de, D: Deserializer<'de>>(deserializer: D) -> Result<String, D
 #[derive(Debug, Clone, Serialize, Deserialize)]
 pub struct Rows {
     pub rows: super::Listing<Row>,
+    /// Whether the limit left rows out.
+    pub is_cut: bool,
     /// When the look began, in the mailbox's zone.
     pub looked_at: Moment,
     /// When Outlook last confirmed the rows.

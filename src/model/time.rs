@@ -110,6 +110,17 @@ impl When {
         resolved.unwrap_or(now)
     }
 
+    /// What it meant at an earlier time, so that a window stays put from one page to the next.
+    pub fn as_at(self, then: Moment, now: Timestamp) -> Self {
+        let zone = TimeZone::fixed(then.offset);
+        let meant = self.resolve(then.at, &zone);
+        match self {
+            _ if meant == self.resolve(now, &zone) => self,
+            Self::FromNow(_) => Self::At(meant),
+            _ => Self::WallClock(zone.to_datetime(meant)),
+        }
+    }
+
     /// As the end of a calendar's window, where a weekday is the coming one.
     pub fn ahead(self) -> Self {
         if let Self::LastWeekday(day) = self { Self::NextWeekday(day) } else { self }

@@ -117,7 +117,9 @@ impl Printer {
         for warning in envelope["warnings"].as_array().into_iter().flatten() {
             complain(&format!("warning: {}", warning["message"].as_str().unwrap_or_default()));
         }
-        if envelope["complete"] == false
+        if let Some(cursor) = envelope["next_cursor"].as_str() {
+            complain(&format!("There are more. Raise --limit, or go on with --cursor {cursor}"));
+        } else if envelope["complete"] == false
             && self.layout != Layout::Answer
             && envelope["warnings"].as_array().is_some_and(Vec::is_empty)
         {

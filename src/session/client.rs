@@ -17,7 +17,7 @@ use super::{
 };
 use crate::{
     apps::{
-        Job, Workspace,
+        Job, Workspace, last_sites,
         operation::{Operation, Request},
     },
     config::{
@@ -60,6 +60,19 @@ enum Ending {
 impl Client {
     pub fn new(spec: Spec, idle: Duration, prepare: fn(&Spec) -> Result<BrowserSettings>) -> Self {
         Self { spec, idle, prepare, local: RefCell::default(), starting: tokio::sync::Mutex::new(()) }
+    }
+
+    /// For another account of this user, at the addresses where that last opened Outlook.
+    pub fn for_account(&self, account_dir: AccountDir) -> Self {
+        let (own, profile) = (self.spec.browser.clone(), account_dir.own_profile());
+        // A demo's addresses end with its session.
+        let sites = last_sites(&profile).filter(|_| !self.spec.is_demo).unwrap_or(own.sites.clone());
+        let spec = Spec { browser: BrowserSettings { account_dir, profile, sites, ..own }, ..self.spec };
+        Self::new(spec, self.idle, self.prepare)
+    }
+
+    pub fn settings(&self) -> &BrowserSettings {
+        &self.spec.browser
     }
 
     fn account(&self) -> &AccountDir {

@@ -1,5 +1,6 @@
 //! End-to-end tests: the real binary drives real Chromium against the replica. Each ends by checking that nothing was written.
 
+mod accounts;
 mod answers;
 mod attachments;
 mod awkward;
@@ -21,6 +22,7 @@ mod made_files;
 mod mail;
 mod mcp;
 mod one_load;
+mod paging;
 mod reading;
 mod real_pages;
 mod remedies;

@@ -8,6 +8,7 @@ use super::{
     Mail,
     folders::Target,
     memory::View,
+    query,
     scan::{End, Scanned},
     switch::Change,
     window::{Window, sort_newest_first},
@@ -20,7 +21,7 @@ use crate::{
     },
     browser::Mark,
     error::{Caveat, Code, Error, Result},
-    model::{Listing, Row, Rows, When},
+    model::{Listing, Row, Rows},
     page::{
         dates::Clock,
         join::Findings,
@@ -44,20 +45,8 @@ impl Mail {
         let first_mark = self.listener.mark();
         let (mut shown, target) = self.find_folder(job, list.folder.as_deref()).await?;
         let clock = self.listener.clock(job);
-        let resolve = |when: Option<When>| when.map(|when| when.resolve(job.began, &clock.zone));
-        let window = Window {
-            since: resolve(list.since),
-            until: resolve(list.until),
-            is_shown_today: clock.is_assumed && list.since == Some(When::Day(0)),
-            unread_only: list.unread_only,
-            limit: list.limit,
-            folder: None,
-        };
-        if window.since.zip(window.until).is_some_and(|(since, until)| since >= until) {
-            return Err(Error::invalid(
-                "--since must be before --until, which is left out of the window. For one day, give the next as --until",
-            ));
-        }
+        let times = Window::between(list.since, list.until, job.began, &clock)?;
+        let window = Window { unread_only: list.unread_only, limit: list.limit, ..times };
         if let Some(path) = target.path().filter(|path| !self.list.shows_folder(Some(path))) {
             shown = self.list.show_folder(job, path).await?;
         }
@@ -105,11 +94,21 @@ impl Mail {
         self.begin(job);
         let first_mark = self.listener.mark();
         let (_, target) = self.find_folder(job, search.folder.as_deref()).await?;
-        self.list.show_results(job, target.path(), &search.query).await?;
-        let window =
-            Window { folder: search.folder.as_ref().map(|_| &target), limit: search.limit, ..Window::default() };
+        let (clock, filters) = (self.listener.clock(job), &search.filters);
+        let window = Window {
+            searched: Some(filters),
+            folder: search.folder.as_ref().map(|_| &target),
+            limit: search.limit,
+            ..Window::between(filters.since, filters.until, job.began, &clock)?
+        };
+        self.list.show_results(job, target.path(), &query::typed(&search.query, filters, &window, &clock.zone)).await?;
         let view = self.read_view(job, &window, &self.setting(first_mark)).await?;
-        let mut found = self.merge(job, &[view], None, &window, &self.listener.clock(job))?;
+        let mut found = self.merge(job, &[view], None, &window, &clock)?;
+        let is_unheeded = |who: &String| found.rows.items.iter().any(|row| query::is_from_another(row, who));
+        if filters.from.as_ref().is_some_and(is_unheeded) {
+            let message = "some results name another sender than --from. Outlook may have matched an alias, or corrected the name";
+            job.report.warn(Caveat::Unverified, message);
+        }
         let Some(folder) = window.folder.and_then(|target| target.folder.as_ref()) else { return Ok(found) };
         // Outlook searches only the open folder, unless that is the inbox.
         let is_unverified = target.is_inbox && found.rows.items.iter().any(|row| row.folder.is_none());
@@ -247,6 +246,7 @@ impl Mail {
         let is_whole = self.cover_folder(job, views, target, &every_row)
             && left_out.is_empty()
             && views.iter().all(|view| view.is_whole);
+        let is_cut = found.len() > window.limit;
         let found = Listing { items: found, complete: is_whole }.limited(window.limit);
         let mut findings = Findings::default();
         found.items.iter().chain(&left_out).for_each(|reading| findings.add(&reading.findings));
@@ -272,6 +272,7 @@ impl Mail {
                 items: found.items.into_iter().map(|reading| reading.row).collect(),
                 complete: found.complete,
             },
+            is_cut,
             looked_at: clock.moment(job.began),
             as_of,
             zone: clock.zone.iana_name().map(str::to_owned),

@@ -7,6 +7,7 @@ mod list_page;
 mod listing;
 mod memory;
 mod opening;
+mod query;
 mod read;
 mod scan;
 mod seek;

@@ -5,7 +5,11 @@ use std::cmp::Reverse;
 use jiff::Timestamp;
 
 use super::folders::Target;
-use crate::page::mail::Reading;
+use crate::{
+    error::{Error, Result},
+    model::{Filters, When},
+    page::{dates::Clock, mail::Reading},
+};
 
 #[derive(Default)]
 pub struct Window<'a> {
@@ -14,6 +18,8 @@ pub struct Window<'a> {
     /// The window is today, and only the page knows when that began.
     pub is_shown_today: bool,
     pub unread_only: bool,
+    /// What Outlook was asked to search for. A row is left out only where it says otherwise.
+    pub searched: Option<&'a Filters>,
     /// Search results come from every folder.
     pub folder: Option<&'a Target>,
     pub limit: usize,
@@ -26,6 +32,25 @@ fn is_before(reading: &Reading, bound: Timestamp) -> Option<bool> {
 }
 
 impl Window<'_> {
+    pub fn between(since: Option<When>, until: Option<When>, now: Timestamp, clock: &Clock) -> Result<Self> {
+        let is_shown_today = clock.is_assumed && since == Some(When::Day(0));
+        let [since, until] = [since, until].map(|when| when.map(|when| when.resolve(now, &clock.zone)));
+        if since.zip(until).is_some_and(|(since, until)| since >= until) {
+            return Err(Error::invalid(
+                "--since must be before --until, which is left out of the window. For one day, give the next as --until",
+            ));
+        }
+        Ok(Self { since, until, is_shown_today, ..Self::default() })
+    }
+
+    fn denies_a_filter(&self, Reading { row, .. }: &Reading) -> bool {
+        self.searched.is_some_and(|filters| {
+            (filters.unread && row.is_read == Some(true))
+                || (filters.flagged && row.is_flagged == Some(false))
+                || (filters.has_attachments && row.has_attachments == Some(false))
+        })
+    }
+
     fn is_before_start(&self, reading: &Reading) -> Option<bool> {
         if self.is_shown_today {
             return Some(!reading.is_shown_as_today);
@@ -49,7 +74,7 @@ impl Window<'_> {
             self.is_before_start(reading).map(|before| !before),
             self.until.map_or(Some(true), |until| is_before(reading, until)),
             if self.unread_only { reading.row.is_read.map(|is_read| !is_read) } else { Some(true) },
-            Some(self.is_in_folder(reading)),
+            Some(self.is_in_folder(reading) && !self.denies_a_filter(reading)),
         ];
         if tests.contains(&Some(false)) { Some(false) } else { (!tests.contains(&None)).then_some(true) }
     }

@@ -177,6 +177,7 @@ impl EventReader<'_> {
             if label.is_all_day { wall.date().to_string() } else { self.clock.moment(at).into() }
         };
         let event = Event {
+            account: None,
             id: String::new(),
             short_name: String::new(),
             start_local: local(start, label.start),

@@ -27,6 +27,19 @@ pub(super) struct States {
     pub important: Shown<bool>,
     pub attachments: Shown<bool>,
     pub is_pinned: bool,
+    /// How many of the flag and pin buttons are active, with no word that we know to say which.
+    unnamed_active: Option<usize>,
+}
+
+impl States {
+    /// A pinned row is compact in its folder. Among search results it is like any other, and only its button tells.
+    pub fn is_pinned_result(&self, sent_flag: Option<bool>) -> Option<bool> {
+        match self.unnamed_active {
+            _ if self.is_pinned => Some(true),
+            Some(1) => sent_flag.map(|is_flagged| !is_flagged),
+            active => Some(active > Some(1)),
+        }
+    }
 }
 
 impl Lexicon {
@@ -104,6 +117,7 @@ impl Lexicon {
             important: plainly(marks.important).or_infer(absent),
             attachments: plainly(marks.attachments || row.has_file_chip).or_infer(absent),
             is_pinned,
+            unnamed_active: active.filter(|_| !is_understood),
         }
     }
 }

@@ -139,7 +139,12 @@ impl RowReader<'_> {
             is_read: if was_opened { is_read } else { findings.require("is_read", is_read) },
             is_flagged: findings.join("is_flagged", states.flagged, sent(|record| record.is_flagged)),
             is_important: findings.join("is_important", states.important, sent(|record| record.is_important)),
-            is_pinned: Some(states.is_pinned),
+            is_pinned: match self.setting.folder {
+                Some(_) => Some(states.is_pinned),
+                None => {
+                    findings.require("is_pinned", states.is_pinned_result(record.and_then(|record| record.is_flagged)))
+                }
+            },
             has_attachments: findings.join(
                 "has_attachments",
                 states.attachments,
