@@ -27,6 +27,8 @@ pub enum Code {
     FolderNotFound,
     /// No such chat, or several. The message lists the nearest names.
     ChatNotFound,
+    /// Outlook would not say when someone is free. The message names them.
+    AvailabilityUnknown,
     /// The page loaded but cannot be read. Run `outlook doctor`.
     UiChanged,
     /// The browser or the network failed, or time ran out.
@@ -87,6 +89,11 @@ impl Error {
 
     pub fn file(action: &str, path: &std::path::Path, cause: impl std::fmt::Display) -> Self {
         Self::failed(format!("cannot {action} {}: {cause}", path.display()))
+    }
+
+    /// Whether whatever else was asked for would fail in the same way.
+    pub fn bars_all(&self) -> bool {
+        matches!(self.code, Code::AuthRequired | Code::SessionInvalid | Code::BlockedByPolicy)
     }
 
     pub fn shows(&self, symptom: Symptom) -> bool {

@@ -7,6 +7,7 @@ use super::{
     recording::{Area, Recording},
 };
 use crate::{
+    apps::content_of,
     browser::RequestKind,
     error::{Caveat, Warning},
     model::Row,
@@ -16,7 +17,7 @@ use crate::{
         copilot::Conversation,
         dates::Clock,
         mail::{Coverage, FolderTree, ListView, Pane, search_box},
-        responses::{Content, Parameters, Records},
+        responses::{Parameters, Records},
         saved::Contents,
         teams::{self, AppBar},
     },
@@ -35,7 +36,18 @@ pub enum Verdict {
 }
 
 /// The fields that may be null with no warning.
-const OPTIONAL: [&str; 7] = ["date", "message_count", "categories", "from_address", "address", "body_text", "show_as"];
+const OPTIONAL: &[&str] = &[
+    "date",
+    "message_count",
+    "categories",
+    "from_address",
+    "address",
+    "body_text",
+    "show_as",
+    "job_title",
+    "department",
+    "office",
+];
 
 /// Whether a value is still true, but says less.
 fn is_coarser(field: &str, old: &str, new: &str) -> bool {
@@ -47,6 +59,8 @@ fn is_coarser(field: &str, old: &str, new: &str) -> bool {
         "content" | "body_text" => new.contains("[image]"),
         // Without the server's word, this is defined to follow the show-as.
         "response_status" => new == "unknown" || (old, new) == ("none", "tentative"),
+        // Without a meeting's own times, its whole half hours are taken.
+        "free" => old.chars().zip(new.chars()).all(|(old, new)| old == new || new == 'x'),
         _ => false,
     }
 }
@@ -57,11 +71,11 @@ pub struct Answer {
     warnings: Vec<Warning>,
 }
 
-fn handle(control: Option<Control>) -> Value {
+pub fn handle(control: Option<Control>) -> Value {
     json!(control.map(Control::handle))
 }
 
-fn filled(list: &Value) -> Value {
+pub fn filled(list: &Value) -> Value {
     if list.as_array().is_some_and(Vec::is_empty) { Value::Null } else { list.clone() }
 }
 
@@ -69,13 +83,8 @@ fn filled(list: &Value) -> Value {
 fn hear(page: &Recording) -> (Records, Option<Parameters>) {
     let (mut records, mut latest) = (Records::default(), None);
     for (serial, response) in (1..).zip(&page.responses) {
-        let content = match response.kind {
-            RequestKind::Calendar | RequestKind::Event => Content::Events,
-            RequestKind::Thread => Content::Threads,
-            _ => Content::Rows,
-        };
         let parameters = Parameters::read(&response.request);
-        records.absorb(&response.body, content, &parameters, serial);
+        records.absorb(&response.body, content_of(response.kind), &parameters, serial);
         latest = (response.kind == RequestKind::List).then_some(parameters).or(latest);
     }
     (records, latest)
@@ -105,6 +114,9 @@ fn list_parts(
 impl Answer {
     pub fn of(recording: &Recording) -> Self {
         let (page, (records, parameters)) = (&Snapshot::new("", &recording.markup), hear(recording));
+        if let Some((parts, doubts)) = super::more_answers::of(recording, page, &records) {
+            return Self { parts, warnings: [doubts, page.markup_warnings()].concat() };
+        }
         let zone = recording.zone.clone();
         let (found, mut warnings) = Contents::read(page, &records, Clock { zone, ..Clock::utc() }).unwrap_or_default();
         let found = json!(found);
@@ -139,7 +151,7 @@ impl Answer {
                 json!({"messages": filled(&found["chat_messages"]), "open": open.map(|chat| chat.value.name)})
             }
             Area::Feed => json!({"items": filled(&found["activity"])}),
-            Area::Copilot => {
+            _ => {
                 let Conversation { editor, send, answers, .. } = Conversation::read(page);
                 let answer = answers.last().filter(|answer| answer.is_done && !answer.markdown.is_empty());
                 json!({"editor": handle(editor), "send": handle(send), "answer": answer.map(|answer| &answer.markdown)})

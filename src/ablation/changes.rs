@@ -56,7 +56,8 @@ fn in_selector(selector: &str) -> Vec<Change> {
 
 pub fn all(pages: &[Recording]) -> BTreeSet<Change> {
     let source = source_of(&Path::new(env!("CARGO_MANIFEST_DIR")).join("src/page"));
-    let is_used = |name: &&str| source.contains(&format!("\"{name}\""));
+    let literals: BTreeSet<_> = source.split('"').collect();
+    let is_used = |name: &&str| literals.contains(name);
     let inline = pattern!(r#"select!\("([^"]+)"\)"#).captures_iter(&source).map(|found| found.extract::<1>().1[0]);
     let selectors = anchors::ALL.iter().flat_map(|anchor| anchor.ways).filter_map(|(way, _)| way.selector());
     let mut changes: BTreeSet<_> = selectors.chain(inline).flat_map(in_selector).collect();
@@ -177,8 +178,8 @@ impl Change {
     pub fn applied_to(&self, page: &Recording) -> Option<Recording> {
         let markup = self.in_markup(&page.markup);
         let has_field = |response: &Response| {
-            matches!(self, Self::Field(_))
-                && [&response.request, &response.body].iter().any(|json| self.in_json(json) != **json)
+            let Self::Field(name) = self else { return false };
+            [&response.request, &response.body].iter().any(|json| json.contains(&format!("\"{name}\":")))
         };
         if markup == page.markup && !page.responses.iter().any(has_field) {
             return None;

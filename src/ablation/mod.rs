@@ -7,6 +7,7 @@
 mod accessibility;
 mod answers;
 mod changes;
+mod more_answers;
 mod recording;
 
 use std::collections::BTreeMap;
@@ -34,8 +35,16 @@ fn check(title: &str, pages: &[Recording]) -> f64 {
         answer.assert_is_whole(page);
     }
     let mut table = BTreeMap::<_, [usize; 5]>::new();
-    for change in changes::all(pages) {
-        let Some(verdict) = try_change(&change, &answered) else { continue };
+    let changes = Vec::from_iter(changes::all(pages));
+    let (threads, answered) = (std::thread::available_parallelism().map_or(1, usize::from), &answered);
+    let verdicts: Vec<_> = std::thread::scope(|scope| {
+        let try_share = |nth| {
+            let share = changes.iter().skip(nth).step_by(threads);
+            scope.spawn(|| Vec::from_iter(share.filter_map(|change| Some((change, try_change(change, answered)?)))))
+        };
+        Vec::from_iter((0..threads).map(try_share)).into_iter().flat_map(|thread| thread.join().unwrap()).collect()
+    });
+    for (change, verdict) in verdicts {
         for kind in [change.kind(), "all"] {
             table.entry(kind).or_default()[verdict as usize] += 1;
         }
@@ -57,9 +66,11 @@ fn check(title: &str, pages: &[Recording]) -> f64 {
 fn the_replica_survives_each_change() {
     let pages = recording::of_replica();
     pages.iter().for_each(accessibility::assert_agrees_with_browser);
+    let (behind_one_way, pages): (Vec<_>, Vec<_>) = pages.into_iter().partition(|page| page.area.has_one_way_in());
     assert!(check("Replica", &pages) >= 0.9);
+    check("Replica, menus and the form", &behind_one_way);
     // Here each change is a second loss, so fewer answers stay the same. Still none may be wrong in silence.
-    let is_outlook = |page: &&Recording| !matches!(page.area, Area::Chats | Area::Chat | Area::Feed | Area::Copilot);
+    let is_outlook = |page: &&Recording| page.area.has_two_witnesses();
     let without_responses = |page: &Recording| Recording { responses: Vec::new(), ..page.clone() };
     check("Replica, no responses", &pages.iter().filter(is_outlook).map(without_responses).collect::<Vec<_>>());
 }

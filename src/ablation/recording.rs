@@ -6,15 +6,15 @@ use jiff::{SignedDuration, Timestamp, tz::TimeZone};
 use serde_json::Value;
 
 use crate::{
-    browser::{Browser, Key, Launch, Mark, Reach, RequestKind, Scope, Tab},
+    browser::{Browser, Launch, Mark, Reach, RequestKind, Scope, Tab},
     config::{Overrides, Sources},
     demo::{Replica, Scenario},
     page::{
         Control, Snapshot, anchors,
-        calendar::{Grid, Peek},
+        calendar::{Grid, Peek, form},
         copilot::Conversation,
-        mail::{ListView, Pane, search_box},
-        teams::{self, AppBar},
+        mail::{ListView, Pane, menu, search_box, suggestions},
+        teams::{self, AppBar, Unfold, channel, search},
     },
 };
 
@@ -30,6 +30,27 @@ pub enum Area {
     Chat,
     Feed,
     Copilot,
+    Menu,
+    Headers,
+    People,
+    Form,
+    Channels,
+    Channel,
+    Thread,
+    Hits,
+}
+
+impl Area {
+    /// A command that stands beside Delete or Send is taken by its name alone, and free times are only in the replies. So
+    /// many a change must be an error there.
+    pub fn has_one_way_in(self) -> bool {
+        matches!(self, Self::Menu | Self::Form)
+    }
+
+    /// Whether its page is read together with Outlook's responses, and can do without them.
+    pub fn has_two_witnesses(self) -> bool {
+        matches!(self, Self::List | Self::Results | Self::Message | Self::Calendar | Self::Card | Self::People)
+    }
 }
 
 #[derive(Clone)]
@@ -46,7 +67,7 @@ pub struct Recording {
     pub zone: TimeZone,
     pub markup: String,
     pub responses: Vec<Response>,
-    pub accessibility_tree: std::rc::Rc<Value>,
+    pub accessibility_tree: std::sync::Arc<Value>,
 }
 
 /// A zone in which it is now about 15:00, so that the pages are alike whenever they are recorded.
@@ -56,6 +77,13 @@ fn afternoon_zone() -> TimeZone {
         TimeZone::get(&format!("Etc/GMT{:+}", -ahead)).unwrap()
     });
     ZONE.clone()
+}
+
+pub const COLLEAGUE: &str = "mateo@northwind.example";
+
+pub fn newest_menu(page: &Snapshot) -> Option<Control> {
+    let parts = Pane::read(page)?.parts;
+    menu::button(page, parts.len() - 1, parts.last()?)
 }
 
 struct Recorder {
@@ -89,6 +117,58 @@ impl Recorder {
 
     async fn click(&self, find: impl Fn(&Snapshot) -> Option<Control>) {
         while self.tab.click(self.until(&find).await.handle()).await.unwrap() != Reach::Reached {}
+    }
+
+    async fn fill(&self, find: impl Fn(&Snapshot) -> Option<Control>, text: &str) {
+        while self.tab.fill(self.until(&find).await.handle(), text).await.unwrap() != Reach::Reached {}
+    }
+
+    async fn record_source(&mut self) {
+        self.click(newest_menu).await;
+        self.click(menu::view).await;
+        self.record("menu", Area::Menu, |page| Some(menu::view_source(page).is_some())).await;
+        self.click(menu::view_source).await;
+        self.record("headers", Area::Headers, |page| Some(menu::SourceDialog::read(page)?.text.contains("From"))).await;
+    }
+
+    async fn record_form(&mut self, origin: &str) {
+        self.load(&format!("{origin}/calendar/deeplink/compose")).await;
+        for button in [form::assistant, form::expand_attendees, form::add_attendee] {
+            self.click(button).await;
+        }
+        self.fill(form::attendee_box, COLLEAGUE).await;
+        self.click(|page| form::option_for(page, COLLEAGUE)).await;
+        self.click(form::add_attendee).await;
+        self.fill(form::attendee_box, COLLEAGUE).await;
+        let schedules = |recorder: &Self| {
+            recorder
+                .browser
+                .traffic
+                .news(recorder.loaded)
+                .0
+                .iter()
+                .filter(|one| one.asked.kind == RequestKind::Schedule)
+                .count()
+        };
+        self.until(|_| (schedules(self) >= 4).then_some(())).await;
+        self.record("form", Area::Form, |page| Some(form::option_for(page, COLLEAGUE).is_some())).await;
+    }
+
+    async fn record_channels_and_search(&mut self) {
+        let rail = |page: &Snapshot| Some(teams::rail(page, Unfold::Channels)?.items);
+        self.click(|page| AppBar::read(page)?.chat).await;
+        self.record("rail", Area::Channels, |page| Some(rail(page)?.len() > 12)).await;
+        self.click(|page| rail(page)?.iter().find(|row| row.id.ends_with("00@thread.tacv2"))?.open).await;
+        self.record("thread", Area::Thread, |page| Some(channel::close_thread(page).is_some())).await;
+        self.click(channel::close_thread).await;
+        self.record("posts", Area::Channel, |page| {
+            Some(channel::topics(page)?.items.iter().any(|post| post.open.is_some()))
+        })
+        .await;
+        self.fill(search::search_box, "release").await;
+        self.tab.submit().await.unwrap();
+        self.click(search::messages_tab).await;
+        self.record("hits", Area::Hits, |page| search::Results::read(page)?.has_next).await;
     }
 
     async fn record(&mut self, name: &str, area: Area, is_ready: impl Fn(&Snapshot) -> Option<bool>) {
@@ -128,11 +208,14 @@ impl Recorder {
             };
             self.record(name, Area::Message, |page| Pane::read(page).map(is_whole)).await;
         }
+        self.record_source().await;
         self.load(&format!("{origin}/mail/")).await;
         self.until(|page| rows(page).into_iter().find(|row| row.marks.pinned).filter(|_| Pane::read(page).is_none()))
             .await;
-        while self.tab.fill(self.until(search_box).await.handle(), "plan").await.unwrap() != Reach::Reached {}
-        self.tab.press(Key::Enter).await.unwrap();
+        self.fill(search_box, "ngozi").await;
+        self.record("people", Area::People, |page| Some(suggestions(page)?.people.len() == 2)).await;
+        self.fill(search_box, "plan").await;
+        self.tab.submit().await.unwrap();
         self.record("results", Area::Results, |page| Some(ListView::read(page)?.headers.first()?.contains("results")))
             .await;
     }
@@ -143,6 +226,8 @@ impl Recorder {
         self.click(|page| Grid::read(page)?.tiles.iter().find(|tile| tile.text.contains("Teams"))?.open).await;
         self.record("card", Area::Card, |page| Some(Peek::read(page)?.view_event.is_some())).await;
 
+        self.record_form(origin).await;
+
         self.load(&format!("{origin}/v2/")).await;
         let is_open = |page: &Snapshot| Some(AppBar::read(page).is_some() && teams::messages(page)?.items.len() > 3);
         self.record("chats", Area::Chats, is_open).await;
@@ -151,6 +236,7 @@ impl Recorder {
         self.record("scheduled", Area::Chat, |page| Some(teams::messages(page)?.unsent > 0)).await;
         self.click(|page| AppBar::read(page)?.activity).await;
         self.record("feed", Area::Feed, |page| Some(!teams::activity(page)?.items.is_empty())).await;
+        self.record_channels_and_search().await;
 
         self.load(&format!("{origin}/chat")).await;
         let editor = self.until(|page| Conversation::read(page).editor).await;

@@ -18,6 +18,8 @@ pub struct SharedBrowser {
     pub loading: Mutex<()>,
     /// The frame of the tab that was loaded last. Start-up requests do not say whose they are, and are taken to be its.
     pub last_loaded: RefCell<String>,
+    /// The mailbox's, once one of Outlook's pages has named it. Teams does not.
+    pub zone: RefCell<Option<jiff::tz::TimeZone>>,
     /// How many pages the session has loaded, in this browser and in earlier ones.
     pub loads: Rc<Cell<u64>>,
 }

@@ -19,7 +19,7 @@ use super::{
     listener::Listener,
 };
 use crate::{
-    browser::{Key, Mark, Markup, Reach, RequestKind, Scope, Tab},
+    browser::{Mark, Markup, Reach, RequestKind, Scope, Tab},
     config::site::{host_and_path, origin_of},
     error::{Caveat, Code, Error, Result, Symptom},
     page::{
@@ -31,6 +31,9 @@ use crate::{
 
 /// After this long without progress, the whole page is searched for a bar that says that the sign-in has expired.
 const STALL: Duration = Duration::from_millis(1500);
+
+/// A page that was read less than a frame ago, and has been left alone, is not read again.
+const FRAME: Duration = Duration::from_millis(16);
 
 const NO_ANSWER: Reason = "the page has not answered";
 
@@ -49,6 +52,8 @@ pub struct Driver {
     /// Set while a dialog is one that we opened.
     pub keeps_dialogs: Cell<bool>,
     latest: RefCell<Option<Rc<Snapshot>>>,
+    /// What `latest` holds, and when the page last answered. `None` once we have changed the page.
+    just_read: Cell<Option<(Regions, Instant)>>,
     document: Cell<Option<f64>>,
     /// The goal of the machine that ran last, and its latest reason.
     waiting: Cell<(&'static str, Reason)>,
@@ -105,6 +110,7 @@ impl Driver {
             loaded: RefCell::default(),
             keeps_dialogs: Cell::new(false),
             latest: RefCell::default(),
+            just_read: Cell::new(None),
             document: Cell::new(None),
             waiting: Cell::default(),
         };
@@ -153,11 +159,15 @@ impl Driver {
                     return Ok(output);
                 }
                 Step::Act(action) => {
-                    // Typing changes nothing that is worth waiting for.
-                    if matches!(action, Action::Type(..) | Action::Focus) {
+                    let (is_typing, just_read) = (matches!(action, Action::Type(..)), self.just_read.take());
+                    // These change nothing that is worth waiting for.
+                    if is_typing || action == Action::Focus {
                         limit = 0;
                     }
-                    (read, has_acted) = (None, self.act(action).await?);
+                    has_acted = self.act(action).await?;
+                    self.just_read
+                        .set(just_read.filter(|_| is_typing && has_acted).map(|(held, _)| (held, Instant::now())));
+                    read.take_if(|_| self.just_read.get().is_none());
                 }
                 Step::Wait(_) if self.is_loaded() && stalled_at.elapsed() > STALL => {
                     stalled_at = Instant::now();
@@ -182,18 +192,30 @@ impl Driver {
         tracing::debug!("{goal}: {outcome} at {} ms: {reason}", taken.as_millis());
     }
 
-    /// The page and the time, as soon as the page has changed or a reply has come, or after `limit`.
-    async fn look(&self, regions: Regions, limit: Ms) -> Result<(Rc<Snapshot>, Ms)> {
-        // If this is cancelled, the page may have made a snapshot that we never got.
-        let (last, scope, began) = (self.latest.take(), scope(regions), Instant::now());
+    /// As soon as the page has changed or a reply has come, or after `limit`.
+    async fn markup(&self, regions: Regions, limit: Ms, last: Option<&Snapshot>) -> Result<Markup> {
+        let is_at_hand = |(held, at): (Regions, Instant)| limit == 0 && at.elapsed() < FRAME && held.include(regions);
+        if let Some(last) = last.filter(|_| self.just_read.get().is_some_and(is_at_hand)) {
+            return Ok(Markup { url: last.url.clone(), html: None, document: self.document.get() });
+        }
+        let scope = scope(regions);
         let mut markup = pin!(self.tab.markup(&scope, Duration::from_millis(limit), last.is_some()));
-        let Markup { url, html, document } = tokio::select! {
+        let markup = tokio::select! {
             markup = &mut markup => markup?,
             () = self.shared.browser.traffic.answered.notified(), if limit > 0 => {
                 self.tab.stop_waiting();
                 markup.await?
             }
         };
+        self.just_read.set(Some((regions, Instant::now())));
+        Ok(markup)
+    }
+
+    /// The page, and the time.
+    async fn look(&self, regions: Regions, limit: Ms) -> Result<(Rc<Snapshot>, Ms)> {
+        // If this is cancelled, the page may have made a snapshot that we never got.
+        let (last, began) = (self.latest.take(), Instant::now());
+        let Markup { url, html, document } = self.markup(regions, limit, last.as_deref()).await?;
         let now = self.listener.pace.borrow_mut().advance(limit, began.elapsed().as_millis() as Ms, html.is_some());
         // Requests that the browser announced before its answer are on their way to the guard.
         tokio::task::yield_now().await;
@@ -223,7 +245,9 @@ impl Driver {
 
     /// Says whether the action reached its control. If something covered that, gets rid of it for the next try.
     async fn act(&self, action: Action) -> Result<bool> {
-        let takes_text = |control: Control| matches!(control.purpose(), Purpose::SearchBox | Purpose::CopilotEditor);
+        let takes_text = |control: Control| {
+            matches!(control.purpose(), Purpose::SearchBox | Purpose::FormField | Purpose::CopilotEditor)
+        };
         let reach = match action {
             Action::Click(control) if takes_text(control) || control.purpose() == Purpose::Scroll => Reach::Missed,
             Action::Click(control) => {
@@ -234,7 +258,7 @@ impl Driver {
             Action::Type(..) => Reach::Missed,
             Action::Scroll(item, to) if self.tab.scroll(item.handle(), to).await? => Reach::Reached,
             Action::Scroll(item, to) | Action::Wheel(item, to) => self.tab.wheel(item.handle(), to).await?,
-            Action::Enter => self.tab.press(Key::Enter).await.map(|()| Reach::Reached)?,
+            Action::Enter => self.tab.submit().await?,
             Action::Escape => self.escape().await.map(|()| Reach::Reached)?,
             Action::Focus => {
                 self.tab.feign_focus();
@@ -258,7 +282,8 @@ impl Driver {
     }
 
     pub async fn escape(&self) -> Result<()> {
-        self.tab.press(Key::Escape).await
+        self.just_read.take();
+        self.tab.escape().await
     }
 
     /// Clicks what `find` finds. Gives the mark after which its requests begin, or `None` if it could not be reached.
@@ -313,6 +338,9 @@ impl Driver {
         }
         let origin = self.latest.borrow().as_ref().map(|page| origin_of(&page.url)).unwrap_or_default();
         self.loaded.replace(Some(Loaded { origin, document: self.document.get() }));
+        if let Some(zone) = &self.listener.replies().records.account.zone {
+            self.shared.zone.replace(Some(zone.clone()));
+        }
         browser.profile.borrow_mut().remember_sign_in(&self.shared.sites)?;
         Ok(mark)
     }

@@ -43,6 +43,16 @@ fn open_call(asked: &Asked) -> Call {
     Call { kind: asked.kind, began: asked.began, path: asked.path.clone(), parameters, reply: None }
 }
 
+pub fn content_of(kind: RequestKind) -> Content {
+    match kind {
+        RequestKind::Calendar | RequestKind::Event => Content::Events,
+        RequestKind::Thread => Content::Threads,
+        RequestKind::Suggestions => Content::Contacts,
+        RequestKind::Schedule => Content::Schedules,
+        _ => Content::Rows,
+    }
+}
+
 impl Listener {
     pub fn new(traffic: Rc<Traffic>, kinds: &'static [RequestKind]) -> Rc<Self> {
         let heard_up_to = Cell::new(traffic.mark());
@@ -77,9 +87,7 @@ impl Listener {
         let (call, answer) = (open_call(&exchange.asked), &exchange.answer);
         let content = match call.kind {
             RequestKind::StartUp if self.kinds.contains(&RequestKind::Calendar) => Content::EventsAtStartUp,
-            RequestKind::Calendar | RequestKind::Event => Content::Events,
-            RequestKind::Thread => Content::Threads,
-            _ => Content::Rows,
+            kind => content_of(kind),
         };
         let batch =
             answer.body.as_ref().map(|body| replies.records.absorb(body, content, &call.parameters, call.began.0));

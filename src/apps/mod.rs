@@ -18,6 +18,8 @@ mod unread_proof;
 mod workspace;
 
 pub use job::Job;
+#[cfg(test)]
+pub use listener::content_of;
 pub use sign_in::forget_sign_in;
 pub use workspace::Workspace;
 

@@ -9,8 +9,8 @@ use serde_json::Value;
 use super::{Job, Workspace};
 use crate::error::{Error, Result};
 use crate::model::{
-    Activity, Agenda, Attachment, Chat, Check, EventDetails, EventId, Filters, Folder, Listing, Person, Rows, Thread,
-    Transcript, When, add_days, midnight,
+    Activity, Agenda, Attachment, Channel, Chat, Check, Contact, EventDetails, EventId, Filters, Folder, Hit, Listing,
+    Original, Person, Rows, Span, Thread, Transcript, When, add_days, midnight,
 };
 use jiff::{Timestamp, tz::TimeZone};
 
@@ -71,6 +71,10 @@ operations! {
     List { folder: Option<String>, since: Option<When>, until: Option<When>, unread_only: bool, limit: usize }
         -> Rows, by mail.list, then with_refs;
     Read { id: String, hint: Option<String>, whole_thread: bool } -> Thread, by mail.read;
+    ReadWithHeaders { read: Read } -> Thread, by mail.read_with_headers;
+    /// Downloads each message of a thread into `staging`, but for those whose keys are in `had`.
+    Export { id: String, had: Vec<String>, staging: PathBuf } -> Listing<Original>, by mail.export;
+    People { query: String } -> Listing<Contact>, by mail.people;
     /// The folders besides the inbox that mail is delivered or filed to.
     OwnFolders {} -> Vec<Folder>, by mail.own_folders;
     Folders {} -> Listing<Folder>, by mail.folders;
@@ -79,8 +83,13 @@ operations! {
         -> Listing<Attachment>, by mail.attachments;
     Events { since: When, until: Until } -> Agenda, by calendar.events;
     EventDetail { id: EventId, full: bool } -> EventDetails, by calendar.detail;
-    Feed { mentions_only: bool, limit: usize } -> Listing<Activity>, by teams.feed;
+    /// When any of these people is busy. It fails unless Outlook accounts for all of `spans`.
+    BusyTimes { people: Vec<String>, spans: Vec<Span> } -> Vec<Span>, by calendar.busy_times;
+    Feed { mentions_only: bool, since: Option<When>, limit: usize } -> Listing<Activity>, by teams.feed;
     Chats { unread_only: bool, limit: usize } -> Listing<Chat>, by teams.chats;
+    Channels { limit: usize } -> Listing<Channel>, by teams.channels;
+    TeamsSearch { query: String, limit: usize } -> Listing<Hit>, by teams.search;
+    /// Of a chat, or of a channel with their replies.
     ChatMessages { name: String, limit: usize } -> Transcript, by teams.messages;
     /// Gives the answer as Markdown.
     AskCopilot { prompt: String } -> String, by copilot.ask;

@@ -38,7 +38,7 @@ impl<A> Default for Slot<A> {
 }
 
 pub struct Workspace {
-    settings: BrowserSettings,
+    pub(super) settings: BrowserSettings,
     shared: RefCell<Option<Rc<SharedBrowser>>>,
     launching: Mutex<()>,
     loads: Rc<Cell<u64>>,
@@ -100,6 +100,7 @@ impl Workspace {
             is_headed: self.settings.is_headed() || launch == Launch::ForSignIn,
             loading: Mutex::new(()),
             last_loaded: RefCell::default(),
+            zone: RefCell::default(),
             loads: self.loads.clone(),
         }))
     }
@@ -142,6 +143,7 @@ impl Workspace {
                     | Code::EventNotFound
                     | Code::FolderNotFound
                     | Code::ChatNotFound
+                    | Code::AvailabilityUnknown
                     | Code::InvalidArgs
             );
             match error.remedy {

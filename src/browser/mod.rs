@@ -32,7 +32,7 @@ pub use guard::{SIGN_OUT, SignInPass, is_known_write, rings_a_phone};
 pub use profile::{Profile, last_sites};
 pub use request::RequestKind;
 use serde_json::Value;
-pub use tab::{Key, Markup, Reach, Scope, Scroll, Tab, load_error};
+pub use tab::{Markup, Reach, Scope, Scroll, Tab, load_error};
 use tokio::{process::Child, sync::mpsc, time::timeout};
 pub use traffic::{Asked, Exchange, Mark, Traffic};
 
@@ -82,7 +82,13 @@ impl Browser {
         let traffic = Rc::new(Traffic::default());
         let guard = Guard::new(connection.clone(), traffic.clone(), settings, launch == Launch::ForSignIn);
         let downloads = Rc::new(Downloads::new(connection.clone(), profile.downloads()));
-        tokio::task::spawn_local(route_events(events, connection.clone(), guard.clone(), downloads.clone()));
+        tokio::task::spawn_local(route_events(
+            events,
+            connection.clone(),
+            guard.clone(),
+            downloads.clone(),
+            traffic.clone(),
+        ));
         let mut browser = Self {
             connection,
             guard,
@@ -239,12 +245,16 @@ async fn route_events(
     connection: Rc<Connection>,
     guard: Rc<Guard>,
     downloads: Rc<Downloads>,
+    traffic: Rc<Traffic>,
 ) {
     while let Some(Event { method, session, params }) = events.recv().await {
         match method.as_str() {
             "Fetch.requestPaused" => guard.on_paused(&params),
             "Browser.downloadWillBegin" => downloads.on_begin(&params),
-            "Browser.downloadProgress" => downloads.on_progress(&params),
+            "Browser.downloadProgress" => {
+                downloads.on_progress(&params);
+                traffic.answered.notify_waiters();
+            }
             // Cancel is the harmless answer to every native dialog but "Leave this page?".
             "Page.javascriptDialogOpening" => {
                 connection.post(session.as_deref(), HandleJavaScriptDialogParams::new(params["type"] == "beforeunload"))

@@ -1,4 +1,4 @@
-// Runs inside the page. It reads the DOM, scrolls and sets the focus, and changes nothing else.
+// Runs inside the page. It reads the DOM, scrolls, sets the focus and stops our own stray keys and clicks, and changes nothing else.
 // Its arguments are numbers and selectors from our own source, never a user's text.
 (() => {
   const SKIPPED = new Set(["script", "style", "template", "noscript", "base", "link", "meta", "path", "defs"]);
@@ -113,7 +113,17 @@
   }
 
   const watched = new WeakSet();
-  const observer = new MutationObserver((records) => noteChange(records.map((record) => record.target)));
+  /** @param {Node} node Whether it brings a region that the last snapshot did not have, as a menu that opens does. */
+  function addsRegion(node) {
+    const wanted = last.scope?.others.join();
+    return Boolean(wanted) && node.nodeType === Node.ELEMENT_NODE && (node.matches(wanted) || node.querySelector(wanted) !== null);
+  }
+
+  const observer = new MutationObserver((records) => {
+    noteChange(records.map((record) => record.target));
+    changed ||= records.some((record) => [...record.addedNodes].some(addsRegion));
+    if (changed) wake();
+  });
   /** @param {Document | ShadowRoot} root */
   function watch(root) {
     if (watched.has(root)) return;
@@ -124,12 +134,58 @@
   }
   watch(document);
 
-  // A page that draws a control anew while the button is down swallows the click. One that takes the control away in
-  // answer to the press itself has not, so it counts only if the control outlived the page's own handlers.
-  /** @type {{element: Element, outlivedPress: boolean, isLost: boolean} | null} */
+  /** @param {Event} event */
+  function stop(event) {
+    event.preventDefault();
+    event.stopImmediatePropagation();
+  }
+
+  /** @param {EventTarget} node */
+  const isControl = (node) => node.nodeType === Node.ELEMENT_NODE && node.matches(CONTROL);
+
+  /**
+   * Whether something is on the element itself, and not on a control inside it or something over it.
+   * @param {Element} element
+   * @param {EventTarget[]} path From the inside out.
+   */
+  const isOnItself = (element, path) => path.includes(element) && !path.slice(0, path.indexOf(element)).some(isControl);
+
+  // Hovering brings up buttons, and a page can draw anything under the pointer between our look and our click. So each
+  // event of a click is checked as it comes, and stopped if it is for something else.
+  const POINTER_EVENTS = ["pointerdown", "mousedown", "pointerup", "mouseup", "click"];
+  /** @type {{element: Element, around: Node[], hasLanded: boolean, outlivedPress: boolean, isLost: boolean} | null} */
   let click = null;
-  addEventListener("mousedown", (event) => click && (click.outlivedPress = event.composedPath().includes(click.element) && click.element.isConnected));
-  addEventListener("mouseup", () => click && (click.isLost = click.outlivedPress && !click.element.isConnected), { capture: true });
+  /** @param {Event} event */
+  function fenceClick(event) {
+    if (!click || !event.isTrusted) return;
+    const path = event.composedPath();
+    click.hasLanded ||= event.type.endsWith("down") && isOnItself(click.element, path);
+    // A page that draws a control anew while the button is down swallows the click. One that takes the control away in
+    // answer to the press itself has not, so it counts only if the control outlived the page's own handlers.
+    if (event.type === "mouseup") click.isLost = click.outlivedPress && !click.element.isConnected;
+    if (!click.hasLanded || path.some((node) => isControl(node) && !click.around.includes(node))) stop(event);
+  }
+  const notePress = () => click && (click.outlivedPress = click.element.isConnected);
+
+  /** @param {Element} element */
+  function expectClick(element) {
+    click = { element, around: lineage(element), hasLanded: false, outlivedPress: false, isLost: false };
+    for (const view of new Set([window, element.ownerDocument.defaultView])) {
+      for (const type of POINTER_EVENTS) view.addEventListener(type, fenceClick, { capture: true });
+      view.addEventListener("mousedown", notePress);
+    }
+  }
+
+  // A page can move the focus between our look and our key, as Teams does to its compose box. So while we type, an
+  // event that is not for the box is stopped.
+  /** @type {Element | null} */
+  let typedIn = null;
+  let isFenced = false;
+  /** @param {EventTarget | null} target A page may draw its box anew. */
+  const isBox = (target) => typedIn !== null && ((target !== null && holds(typedIn, target)) || (typedIn.id !== "" && target?.id === typedIn.id));
+  /** @param {Event} event */
+  const fenceKey = (event) => isFenced && !isBox(event.composedPath()[0]) && stop(event);
+  for (const type of ["keydown", "keypress", "keyup", "beforeinput", "textInput"]) addEventListener(type, fenceKey, { capture: true });
 
   /** @param {string} text */
   const escape = (text) => (NEEDS_ESCAPE.test(text) ? text.replace(/[&<"]/g, (character) => ESCAPES[character]) : text);
@@ -202,11 +258,12 @@
   /**
    * Teams draws a mention as a div in the middle of a paragraph.
    * @param {Element} element
-   * @param {CSSStyleDeclaration} style
+   * @param {string} display
    */
-  function isInSentence(element, style) {
+  function isInSentence(element, display) {
+    if (!display.startsWith("inline") || element.localName !== "div") return false;
     const parent = element.parentElement;
-    return element.localName === "div" && style.display.startsWith("inline") && parent !== null && (parent.localName === "p" || hasOwnText(parent));
+    return parent !== null && (parent.localName === "p" || hasOwnText(parent));
   }
 
   /**
@@ -216,21 +273,22 @@
    * @param {boolean} inDocument
    */
   function computedFacts(element, style, inDocument) {
-    if (style.display === "none") return " data-ow-hidden";
-    const { overflowY } = style;
+    // This runs for every element, and a property by its name in JavaScript takes longer to get.
+    const [display, overflowY] = [style.getPropertyValue("display"), style.getPropertyValue("overflow-y")];
+    if (display === "none") return " data-ow-hidden";
     const isClipped = inDocument && overflowY === "hidden" && (style.maxHeight === "0px" || style.height === "0px");
     if (isClipped || (inDocument && style.opacity === "0")) return " data-ow-hidden";
-    if (style.visibility !== "visible" && !element.querySelector("[style*=visible]")) return " data-ow-hidden";
+    if (style.getPropertyValue("visibility") !== "visible" && !element.querySelector("[style*=visible]")) return " data-ow-hidden";
     let facts = element.id && !inDocument && element.offsetHeight === 0 ? " data-ow-flat" : "";
     if (!inDocument && (overflowY === "auto" || overflowY === "scroll")) facts += ` data-ow-scrolled="${scrolled(element)}"`;
     if (inDocument) facts += ` data-ow-style="${escape(look(element, style))}"`;
-    else if (isInSentence(element, style)) facts += ` data-ow-style="display:${style.display}"`;
+    else if (isInSentence(element, display)) facts += ` data-ow-style="display:${display}"`;
     if (element === cover) facts += " data-ow-cover";
     if (element.localName === "iframe" && !element.contentDocument && element.offsetHeight > 4) facts += " data-ow-closed";
     if (element.checked === true) facts += " checked";
     if (!hasOwnText(element)) return facts;
-    facts += ` data-ow-weight="${style.fontWeight}"`;
-    if (style.whiteSpace.startsWith("pre")) facts += " data-ow-pre";
+    facts += ` data-ow-weight="${style.getPropertyValue("font-weight")}"`;
+    if (style.getPropertyValue("white-space").startsWith("pre")) facts += " data-ow-pre";
     return facts;
   }
 
@@ -321,6 +379,24 @@
     return clipping ?? document.documentElement;
   }
 
+  /**
+   * How far down a list can go without skipping anything. Where only one of its sections keeps just a screen of rows in the
+   * page, the rows of the next lie beyond a blank.
+   * @param {Element} scroller
+   * @param {DOMRect} last The row that is to come to the top.
+   */
+  function lastBeforeBlank(scroller, last) {
+    const view = visibleBox(scroller);
+    const isDrawn = (element) => hasOwnText(element) || element.localName === "img";
+    const boxes = last.top > view.top + view.height ? [...scroller.querySelectorAll("*")].filter(isDrawn).map(boxOf) : [];
+    let reached = view.top + view.height;
+    for (const { top, bottom } of boxes.sort((one, other) => one.top - other.top)) {
+      if (top - reached > last.height) return Math.min(reached - last.height, last.top);
+      reached = Math.max(reached, bottom);
+    }
+    return last.top;
+  }
+
   /** @param {Element} element */
   function visibleBox(element) {
     const box = boxOf(element);
@@ -328,23 +404,14 @@
     return { left, top, width: Math.min(box.right, innerWidth) - left, height: Math.min(box.bottom, innerHeight) - top };
   }
 
-  /**
-   * Whether a click at this point lands on the element itself, and not on a control inside it or something over it.
-   * @param {Element} element
-   * @param {number} x
-   * @param {number} y
-   */
-  function lands(element, x, y) {
-    const under = lineage(elementAt(x, y));
-    return under.includes(element) && !under.slice(0, under.indexOf(element)).some((inner) => inner.matches(CONTROL));
-  }
-
-  /** @param {Element} element */
+  /** @param {Element} element A click there is then expected. */
   function landingPoint(element) {
     const { left, top, width, height } = visibleBox(element);
     for (const [across, down] of [[0.3, 0.5], [0.1, 0.5], [0.6, 0.5], [0.9, 0.5], [0.5, 0.1], [0.05, 0.1]]) {
       const [x, y] = [left + width * across, top + height * down];
-      if (width > 0 && height > 0 && lands(element, x, y)) return { x, y, covered: false };
+      if (width <= 0 || height <= 0 || !isOnItself(element, lineage(elementAt(x, y)))) continue;
+      expectClick(element);
+      return { x, y, covered: false };
     }
     return null;
   }
@@ -421,19 +488,12 @@
       return landingPoint(element) ?? (isCovered(element, x, y) ? { x, y, covered: true } : null);
     },
 
-    /**
-     * Whether a click at this point would land on an element. That click is then watched.
-     * @param {number} handle
-     * @param {number} x
-     * @param {number} y
-     */
-    lands(handle, x, y) {
-      const element = live(handle);
-      click = element && { element, outlivedPress: false, isLost: false };
-      return Boolean(element) && lands(element, x, y);
+    /** Whether the click that was aimed has reached its element. */
+    endClick() {
+      const hasReached = click?.hasLanded && !click.isLost;
+      click = null;
+      return hasReached;
     },
-
-    wasClickLost: () => Boolean(click?.isLost),
 
     /**
      * Selects what a box holds, so that typing replaces it. Fails unless the focus is in that box.
@@ -447,14 +507,26 @@
       if (box.isContentEditable) box.ownerDocument.getSelection().selectAllChildren(box);
       else if (box.localName === "input" || box.localName === "textarea") box.select();
       else return null;
+      [typedIn, isFenced] = [box, true];
       return true;
     },
+
+    /** Whether the focus is still in the box that was last typed in. Keys then reach nothing else. */
+    fenceBox: () => (isFenced = isBox(focused())),
+
+    unfence: () => (isFenced = false),
+
+    /** Takes the focus from an editor, unless that is in a dialog, which then would not get the key. */
+    leaveEditor: () => focused()?.isContentEditable && !focused().closest("[role=dialog]") && focused().blur(),
 
     /**
      * What a box holds, while the focus is in it.
      * @param {number} handle
      */
-    typed: (handle) => (live(handle) === focused() ? [(handles[handle].value ?? handles[handle].innerText).toWellFormed()] : null),
+    typed(handle) {
+      isFenced = false;
+      return live(handle) === focused() ? [(handles[handle].value ?? handles[handle].innerText).toWellFormed()] : null;
+    },
 
     /**
      * Scrolls the list that holds an item, or only says how a wheel would.
@@ -471,7 +543,7 @@
       const distances = {
         end: Math.max(scroller.scrollHeight, 1e7),
         start: -Math.max(scroller.scrollHeight, 1e7),
-        past: Math.max(box.top - view.top, 40),
+        past: Math.max((goal === "past" ? lastBeforeBlank(scroller, box) : 0) - view.top, 40),
         before: Math.min(box.bottom - view.top - view.height, -40),
         back: -view.height / 2,
         page: view.height * 0.8,

@@ -26,6 +26,8 @@ pub enum RequestKind {
     Calendar,
     Event,
     Chats,
+    Suggestions,
+    Schedule,
     Document,
     /// Anything else that a page may be waiting for.
     Other,
@@ -52,7 +54,11 @@ impl Request {
     pub fn payload(&self) -> Option<String> {
         let in_header =
             self.header("x-owa-urlpostdata").map(|json| percent_decode_str(json).decode_utf8_lossy().into());
-        in_header.or_else(|| self.body.clone())
+        let in_address = || {
+            let (_, query) = self.url.query_pairs().find(|(key, _)| key == "query")?;
+            Some(serde_json::json!({ "Query": query }).to_string())
+        };
+        in_header.or_else(|| self.body.clone()).or_else(in_address)
     }
 
     /// Every name that a `service.svc` request goes by, or `None` for any other request.
@@ -101,6 +107,7 @@ impl Request {
             return None;
         }
         let action = self.actions().and_then(|names| names.first().map(|name| name.to_lowercase()));
+        let asks_for_schedule = || self.body.as_deref().is_some_and(|body| pattern!("[gG]etSchedule").is_match(body));
         Some(match action.as_deref() {
             Some("findconversation" | "finditem") => RequestKind::List,
             Some("getconversationitems" | "getitem") => RequestKind::Thread,
@@ -110,6 +117,8 @@ impl Request {
             Some("executesearch") => RequestKind::Search,
             _ if path.ends_with("/startupdata.ashx") || path.ends_with("/sessiondata.ashx") => RequestKind::StartUp,
             _ if path.contains("/search") && path.ends_with("/query") => RequestKind::Search,
+            _ if path.contains("/search") && path.ends_with("/suggestions") => RequestKind::Suggestions,
+            _ if path.ends_with("/graphql") && asks_for_schedule() => RequestKind::Schedule,
             _ if path.contains("/api/csa/") || path.contains("/api/chatsvc/") => RequestKind::Chats,
             _ => match self.resource_type.as_str() {
                 "Document" => RequestKind::Document,

@@ -69,7 +69,7 @@ pub enum Reach {
 pub enum Scroll {
     Start,
     End,
-    /// Brings the item to the top, which shows what follows it.
+    /// Brings the item to the top, which shows what follows it. It stops short at a blank that rows have yet to fill.
     Past,
     /// Brings the item to the bottom, which shows what precedes it.
     Before,
@@ -83,7 +83,7 @@ pub enum Scroll {
 
 /// The only keys that we press. Arrows open mail, and letters are shortcuts.
 #[derive(Clone, Copy)]
-pub enum Key {
+enum Key {
     Enter,
     Escape,
 }
@@ -234,7 +234,7 @@ impl Tab {
         self.post(EvaluateParams::new(format!("{PROBE}?.stopWaiting()")));
     }
 
-    /// Clicks an element, unless the click would land on anything else.
+    /// Clicks an element. The probe stops a click that lands on anything else.
     pub async fn click(&self, handle: Handle) -> Result<Reach> {
         let Some(Aim { x, y, covered, .. }) = self.probe("aim", json!([handle])).await? else {
             return Ok(Reach::Missed);
@@ -245,14 +245,11 @@ impl Tab {
         let mouse = |kind| DispatchMouseEventParams::new(kind, x, y);
         let button =
             |kind| DispatchMouseEventParams { button: Some(MouseButton::Left), click_count: Some(1), ..mouse(kind) };
-        // Hovering brings up buttons, so look again before pressing.
-        self.send(mouse(DispatchMouseEventType::MouseMoved)).await?;
-        if self.probe("lands", json!([handle, x, y])).await? != Some(true) {
-            return Ok(Reach::Missed);
-        }
+        self.post(mouse(DispatchMouseEventType::MouseMoved));
         self.post(button(DispatchMouseEventType::MousePressed));
         self.send(button(DispatchMouseEventType::MouseReleased)).await?;
-        Ok(if self.probe("wasClickLost", json!([])).await? == Some(true) { Reach::Missed } else { Reach::Reached })
+        // A click that has led to another document leaves nobody to ask.
+        Ok(if self.probe("endClick", json!([])).await? == Some(false) { Reach::Missed } else { Reach::Reached })
     }
 
     /// Replaces the text of a box. Types nothing unless the focus is in it, which a modal dialog prevents.
@@ -271,7 +268,22 @@ impl Tab {
         })
     }
 
-    pub async fn press(&self, key: Key) -> Result<()> {
+    /// Presses Enter in the box that was last filled, if the focus is still there.
+    pub async fn submit(&self) -> Result<Reach> {
+        if self.probe("fenceBox", json!([])).await? != Some(true) {
+            return Ok(Reach::Missed);
+        }
+        let pressed = self.press(Key::Enter).await;
+        self.post(EvaluateParams::new(format!("{PROBE}?.unfence()")));
+        pressed.map(|()| Reach::Reached)
+    }
+
+    pub async fn escape(&self) -> Result<()> {
+        self.probe::<Value>("leaveEditor", json!([])).await?;
+        self.press(Key::Escape).await
+    }
+
+    async fn press(&self, key: Key) -> Result<()> {
         let (name, code, text) = match key {
             Key::Enter => ("Enter", 13, Some("\r")),
             Key::Escape => ("Escape", 27, None),

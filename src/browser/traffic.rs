@@ -95,7 +95,7 @@ impl Log {
 #[derive(Default)]
 pub struct Traffic {
     log: RefCell<Log>,
-    /// Woken by each response that carries data.
+    /// Woken by each response that carries data, and as a download goes on.
     pub answered: Notify,
 }
 
@@ -123,7 +123,7 @@ impl Traffic {
     pub(super) fn finish(&self, id: &str, answer: Answer) {
         let mut log = self.log.borrow_mut();
         let Some(asked) = log.open.remove(id) else { return };
-        if asked.kind == RequestKind::Search {
+        if matches!(asked.kind, RequestKind::Search | RequestKind::Suggestions) {
             // A page abandons an older search for a newer one.
             log.open.retain(|_, old| old.kind != asked.kind || old.began > asked.began);
         }

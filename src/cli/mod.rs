@@ -134,6 +134,7 @@ async fn execute(
     let reporter = Rc::new(Reporter::default());
     let notes = reporter.clone();
     let mut context = Context::new(settings, client.clone(), Rc::new(move |note| notes.report(note)));
+    context.has_stdin = true;
     if globals.redact && !declared.is_redacted {
         context.redact()?;
     }

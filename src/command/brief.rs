@@ -164,7 +164,11 @@ impl Brief {
         if self.no_teams || context.settings.call.mailbox.is_some() {
             return None;
         }
-        let feed = part(context, "Teams", context.call(Feed { mentions_only: true, limit: LATEST_MENTIONS }).await)?;
+        let feed = part(
+            context,
+            "Teams",
+            context.call(Feed { mentions_only: true, since: Some(self.since), limit: LATEST_MENTIONS }).await,
+        )?;
         let mut mentions: Vec<_> = (feed.items.into_iter())
             .map(|item| Mention { sender: item.sender, channel: item.channel, preview: item.preview, time: item.time })
             .collect();

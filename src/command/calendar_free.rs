@@ -7,12 +7,12 @@ use serde::Serialize;
 
 use super::{Command, Context, Layout, READING_TOOL, Tool, envelope::Many};
 use crate::{
-    apps::operation::{Events, Until},
-    error::{Caveat, Result},
-    model::{Listing, Moment, When, WorkingHours, add_days, pattern, weekday_name},
+    apps::operation::{BusyTimes, Events, Until},
+    error::{Caveat, Error, Result},
+    model::{Listing, Moment, Span, When, WorkingHours, add_days, gaps, is_address, pattern, weekday_name},
 };
 
-/// List your own free slots in working hours, from now on
+/// List the slots in your working hours in which you are free, or you and others, from now on
 #[derive(clap::Args)]
 pub struct CalendarFree {
     /// How many days, counting today
@@ -24,6 +24,17 @@ pub struct CalendarFree {
     /// Such as 09:00-17:00 [default: the mailbox's working hours]
     #[arg(long, value_name = "FROM-TO", value_parser = hours)]
     hours: Option<(u32, u32)>,
+    /// Only when these are free too: addresses, with commas between them. `outlook people` finds them
+    #[arg(long, value_name = "A,B", value_delimiter = ',', value_parser = address)]
+    with: Vec<String>,
+}
+
+const MOST_PEOPLE: usize = 20;
+
+fn address(text: &str) -> std::result::Result<String, &'static str> {
+    let address = text.trim().to_lowercase();
+    let is_one = is_address(&address) && address.len() <= 320 && !address.contains(char::is_control);
+    is_one.then_some(address).ok_or("it must be an address. `outlook people` finds one by name")
 }
 
 fn length(text: &str) -> std::result::Result<u32, &'static str> {
@@ -53,25 +64,30 @@ pub struct Slot {
     minutes: i64,
 }
 
-/// `busy` is in order.
-fn gaps((mut from, until): (Timestamp, Timestamp), busy: &[(Timestamp, Timestamp)]) -> Vec<(Timestamp, Timestamp)> {
-    let mut gaps = Vec::new();
-    for (start, end) in busy.iter().copied().chain([(until, until)]) {
-        gaps.extend(Some((from, start.min(until))).filter(|(from, to)| from < to));
-        from = from.max(end);
+impl CalendarFree {
+    /// Those that are long enough.
+    fn left_of(&self, spans: impl Iterator<Item = Span>, mut busy: Vec<Span>) -> Vec<Span> {
+        busy.sort_unstable();
+        let is_long_enough = |(start, end): &Span| end.duration_since(*start).as_mins() >= self.min.into();
+        spans.flat_map(|span| gaps(span, &busy)).filter(is_long_enough).collect()
     }
-    gaps
 }
 
 impl Command for CalendarFree {
     const NAME: &'static str = "calendar-free";
-    const EXAMPLES: &'static [&'static str] =
-        &["calendar-free", "calendar-free --days 10 --min 1h --hours 08:00-12:00"];
+    const EXAMPLES: &'static [&'static str] = &[
+        "calendar-free",
+        "calendar-free --days 10 --min 1h --hours 08:00-12:00",
+        "calendar-free --with mateo@northwind.example,priya@northwind.example",
+    ];
     const LAYOUT: Layout = Layout::Rows(&["when", "minutes"]);
     const TOOL: Option<Tool> = READING_TOOL;
     type Output = Many<Slot>;
 
     async fn run(self, context: &Context) -> Result<Many<Slot>> {
+        if self.with.len() > MOST_PEOPLE {
+            return Err(Error::invalid(format!("--with takes at most {MOST_PEOPLE} addresses")));
+        }
         let agenda = context.call(Events { since: When::Day(0), until: Until::Days(self.days) }).await?;
         let zone = agenda.time_zone();
         if agenda.working_hours.is_none() && self.hours.is_none() {
@@ -80,8 +96,7 @@ impl Command for CalendarFree {
         }
         let working = agenda.working_hours.unwrap_or(WorkingHours::USUAL);
         let (from, to) = self.hours.unwrap_or((working.from, working.to));
-        let mut busy: Vec<_> = agenda.events.items.iter().filter_map(|event| event.busy_span(&zone)).collect();
-        busy.sort_unstable();
+        let busy = agenda.events.items.iter().filter_map(|event| event.busy_span(&zone)).collect();
 
         let next_minute = Timestamp::from_second((Timestamp::now().as_second() + 59) / 60 * 60).unwrap_or_default();
         let at = |day: Date, minute: u32| {
@@ -92,13 +107,17 @@ impl Command for CalendarFree {
         let open = days
             .filter(|day| working.includes(*day))
             .filter_map(|day| Some((at(day, from)?.max(next_minute), at(day, to)?)));
-        let slot = |(start, end): (Timestamp, Timestamp)| Slot {
+        let slot = |(start, end): Span| Slot {
             start_local: Moment::new(start, &zone),
             end_local: Moment::new(end, &zone),
             weekday: weekday_name(zone.to_datetime(start).date()),
             minutes: (end.as_second() - start.as_second()) / 60,
         };
-        let slots = open.flat_map(|day| gaps(day, &busy)).map(slot).filter(|slot| slot.minutes >= self.min.into());
-        Ok(Listing { items: slots.collect(), complete: agenda.events.complete }.into())
+        let mut free = self.left_of(open, busy);
+        if !self.with.is_empty() && !free.is_empty() {
+            let busy = context.call(BusyTimes { people: self.with.clone(), spans: free.clone() }).await?;
+            free = self.left_of(free.into_iter(), busy);
+        }
+        Ok(Listing { items: free.into_iter().map(slot).collect(), complete: agenda.events.complete }.into())
     }
 }

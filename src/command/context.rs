@@ -28,6 +28,8 @@ pub struct Context {
     pub stream: Stream,
     /// Set when the results are to be redacted on their way out.
     pub redactor: Option<Redactor>,
+    /// False where stdin belongs to a protocol.
+    pub has_stdin: bool,
     refs: RefCell<Refs>,
     on_delivery: RefCell<Option<Commit>>,
 }
@@ -54,7 +56,28 @@ impl Context {
         report.warn_all(settings.warnings.clone());
         let (began, on_delivery) = (Timestamp::now(), RefCell::default());
         let refs = RefCell::new(Refs::of(&settings.browser.account_dir));
-        Self { refs, settings, client, report, began, stream: Box::new(|_| Ok(())), redactor: None, on_delivery }
+        Self {
+            refs,
+            settings,
+            client,
+            report,
+            began,
+            stream: Box::new(|_| Ok(())),
+            redactor: None,
+            has_stdin: false,
+            on_delivery,
+        }
+    }
+
+    /// For one step of a long command. Its progress begins with `step`, and it has a report of its own.
+    pub fn with_progress(&self, step: String) -> Self {
+        let sink = self.report.sink.clone();
+        sink(Note::Progress(step.clone()));
+        let counted = move |note| match note {
+            Note::Progress(text) => sink(Note::Progress(format!("{step}: {text}"))),
+            note => sink(note),
+        };
+        Self::new(self.settings.clone(), self.client.clone(), Rc::new(counted))
     }
 
     /// A scoring file that cannot be read is for the commands that score to report.

@@ -20,6 +20,7 @@ mod digest;
 mod doctor;
 mod document;
 mod envelope;
+mod export;
 mod folders;
 mod gather;
 mod input;
@@ -28,6 +29,7 @@ mod list;
 mod logout;
 mod paging;
 mod part;
+mod people;
 mod prep;
 mod read;
 mod search;
@@ -35,6 +37,7 @@ mod session;
 mod skill;
 mod teams;
 mod teams_read;
+mod teams_search;
 mod triage;
 mod tune;
 mod waiting;
@@ -153,6 +156,8 @@ pub static ALL: &[Declared] = &[
     declare::<list::List>(),
     declare::<folders::Folders>(),
     declare::<attachments::Attachments>(),
+    declare::<export::Export>(),
+    declare::<people::People>(),
     declare::<watch::Watch>(),
     declare::<tune::Tune>(),
     declare::<cleanup::Cleanup>(),
@@ -162,6 +167,7 @@ pub static ALL: &[Declared] = &[
     declare::<calendar_free::CalendarFree>(),
     declare::<teams::Teams>(),
     declare::<teams_read::TeamsRead>(),
+    declare::<teams_search::TeamsSearch>(),
     declare::<copilot_summary::CopilotSummary>(),
     declare::<doctor::Doctor>(),
     declare::<inspect::Inspect>(),

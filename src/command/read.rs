@@ -4,7 +4,7 @@ use serde::Serialize;
 use super::{Command, Context, Layout, READING_TOOL, Tool, arguments, part::Part};
 use crate::{
     apps::operation,
-    error::{Caveat, Code, Error, Result},
+    error::{Caveat, Error, Result},
     model::{Message, Person, Thread},
     triage::{
         cautions::Inspector,
@@ -30,6 +30,9 @@ pub struct Read {
     /// Give only the sender's own words: no banner, greeting, signature, legal text or quoted history
     #[arg(long)]
     new_text: bool,
+    /// Add each message's headers, reply_to, and what SPF, DKIM and DMARC said of its sender
+    #[arg(long)]
+    headers: bool,
     #[command(flatten)]
     part: Part,
 }
@@ -86,9 +89,12 @@ impl Read {
         let (id, settings) = (context.id_of(given)?, &context.settings);
         let web_link = settings.browser.sites.conversation(settings.call.mailbox.as_deref(), &id);
         tokio::task::spawn_blocking(Inspector::warm_up);
-        let mut thread = context
-            .call(operation::Read { id: id.clone(), hint: self.query.clone(), whole_thread: self.thread })
-            .await?;
+        let read = operation::Read { id: id.clone(), hint: self.query.clone(), whole_thread: self.thread };
+        let mut thread = if self.headers {
+            context.call(operation::ReadWithHeaders { read }).await?
+        } else {
+            context.call(read).await?
+        };
         let (inspector, short_name) = (context.inspector(thread.owner_address.take().as_deref()), context.ref_of(&id));
         messages(&mut thread).for_each(|message| inspector.message(message));
         // A secret that is cut in half, or cut off from the words that announce it, would not be recognised later.
@@ -119,7 +125,8 @@ impl Read {
 
 impl Command for Read {
     const NAME: &'static str = "read";
-    const EXAMPLES: &'static [&'static str] = &["read \"$ID\"", "read \"$ID\" --thread --new-text --max-chars 2000"];
+    const EXAMPLES: &'static [&'static str] =
+        &["read \"$ID\"", "read \"$ID\" --thread --new-text --max-chars 2000", "read \"$ID\" --headers"];
     const LAYOUT: Layout = Layout::Message;
     const TOOL: Option<Tool> = READING_TOOL;
     type Output = Threads;
@@ -133,12 +140,7 @@ impl Command for Read {
         for id in &ids {
             outcomes.push(match self.one(context, id).await {
                 Ok(thread) => Outcome::Read(thread),
-                // The others would fail in the same way.
-                Err(error)
-                    if matches!(error.code, Code::AuthRequired | Code::SessionInvalid | Code::BlockedByPolicy) =>
-                {
-                    return Err(error);
-                }
+                Err(error) if error.bars_all() => return Err(error),
                 Err(error) => {
                     failures += 1;
                     Outcome::Failed { id: (*id).to_owned(), error }

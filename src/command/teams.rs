@@ -3,12 +3,12 @@ use serde::Serialize;
 
 use super::{Command, Context, Layout, READING_TOOL, Tool, arguments, envelope::Many};
 use crate::{
-    apps::operation::{Chats, Feed},
+    apps::operation::{Channels, Chats, Feed},
     error::Result,
-    model::{Activity, Chat, Listing},
+    model::{Activity, Channel, Chat, Listing, When},
 };
 
-/// List Teams activity or chats. Nothing is marked read. Teams may show you as online meanwhile
+/// List Teams activity, chats or channels. Nothing is marked read. Teams may show you as online meanwhile
 #[derive(clap::Args)]
 pub struct Teams {
     /// Only activity that mentions you
@@ -20,6 +20,12 @@ pub struct Teams {
     /// All chats
     #[arg(long, group = "mode")]
     chats: bool,
+    /// The channels that Teams shows beside the chats, as Team/Channel
+    #[arg(long, group = "mode")]
+    channels: bool,
+    /// Only activity from this time on: a date, today, 36h, 7d
+    #[arg(long, value_name = "TIME", conflicts_with_all = ["unread", "chats", "channels"])]
+    since: Option<When>,
     /// The most items to return
     #[arg(long, default_value_t = 200, value_parser = arguments::limit())]
     limit: usize,
@@ -30,6 +36,7 @@ pub struct Teams {
 pub enum TeamsItem {
     Activity(Activity),
     Chat(Chat),
+    Channel(Channel),
 }
 
 fn wrap<T>(listing: Listing<T>, kind: fn(T) -> TeamsItem) -> Many<TeamsItem> {
@@ -38,7 +45,7 @@ fn wrap<T>(listing: Listing<T>, kind: fn(T) -> TeamsItem) -> Many<TeamsItem> {
 
 impl Command for Teams {
     const NAME: &'static str = "teams";
-    const EXAMPLES: &'static [&'static str] = &["teams --mentions", "teams --unread"];
+    const EXAMPLES: &'static [&'static str] = &["teams --mentions --since 7d", "teams --unread", "teams --channels"];
     const LAYOUT: Layout = Layout::Rows(&["state", "time", "type", "sender", "name", "channel", "preview"]);
     const TOOL: Option<Tool> = READING_TOOL;
     type Output = Many<TeamsItem>;
@@ -46,8 +53,13 @@ impl Command for Teams {
     async fn run(self, context: &Context) -> Result<Many<TeamsItem>> {
         Ok(if self.unread || self.chats {
             wrap(context.call(Chats { unread_only: self.unread, limit: self.limit }).await?, TeamsItem::Chat)
+        } else if self.channels {
+            wrap(context.call(Channels { limit: self.limit }).await?, TeamsItem::Channel)
         } else {
-            wrap(context.call(Feed { mentions_only: self.mentions, limit: self.limit }).await?, TeamsItem::Activity)
+            wrap(
+                context.call(Feed { mentions_only: self.mentions, since: self.since, limit: self.limit }).await?,
+                TeamsItem::Activity,
+            )
         })
     }
 }

@@ -4,13 +4,13 @@ use serde::Serialize;
 use super::{Command, Context, Layout, READING_TOOL, Tool, arguments, envelope::Many};
 use crate::{apps::operation::ChatMessages, error::Result, model::ChatMessage};
 
-/// Read a Teams chat, newest first. It stays unread
+/// Read a Teams chat, or a channel's posts with every reply, newest first. It stays unread
 #[derive(clap::Args)]
 pub struct TeamsRead {
-    /// The chat's name, or a part of it that only one chat has
+    /// The chat's name, or Team/Channel, or a part that only one of them has
     #[arg(value_parser = arguments::text)]
     name: String,
-    /// The most messages to return
+    /// The most messages or posts to return
     #[arg(long, default_value_t = 50, value_parser = arguments::limit())]
     limit: usize,
 }
@@ -24,7 +24,8 @@ pub struct ChatLog {
 
 impl Command for TeamsRead {
     const NAME: &'static str = "teams-read";
-    const EXAMPLES: &'static [&'static str] = &["teams-read \"Launch crew\" --limit 10"];
+    const EXAMPLES: &'static [&'static str] =
+        &["teams-read \"Launch crew\" --limit 10", "teams-read Engineering/General --limit 2"];
     const LAYOUT: Layout = Layout::Rows(&["time", "sender", "content"]);
     const TOOL: Option<Tool> = READING_TOOL;
     type Output = ChatLog;

@@ -49,6 +49,10 @@ impl Sites {
         self.address("calendar", mailbox, &["view", "week"])
     }
 
+    pub fn new_event(&self) -> String {
+        self.address("calendar", None, &["deeplink", "compose"])
+    }
+
     /// A link that opens one conversation. These never carry the account index.
     pub fn conversation(&self, mailbox: Option<&str>, id: &str) -> String {
         Self { account_index: String::new(), ..self.clone() }.mail(mailbox, &["deeplink", "readconv", id])

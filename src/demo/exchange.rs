@@ -81,6 +81,12 @@ impl World {
             "GetCalendarEvent" => {
                 nested(json!({"Items": [self.events.iter().find(|event| request["Id"] == event.id())?.to_json(true)]}))
             }
+            "Suggestions" => super::people::suggestions(query?),
+            "GetSchedule" => self.schedules(&request["variables"]["input"])?,
+            "GetItem" => {
+                let mail = mailbox.mails.iter().find(|mail| request["ItemIds"][0]["Id"] == mail.item_id())?;
+                nested(json!({"Items": [{"Source": mail.source()}]}))
+            }
             "GetAttachmentDownloadToken" => json!("token"),
             _ => return None,
         })

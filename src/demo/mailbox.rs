@@ -43,6 +43,8 @@ pub struct Mail {
     pub is_other: bool,
     pub is_invitation: bool,
     pub is_protected: bool,
+    /// It fails the receiving server's checks, and its sender has written a header that says otherwise.
+    pub is_forged: bool,
 }
 
 /// An id as Exchange makes them, with all of `+`, `/` and `=`. The same seed always gives the same id.

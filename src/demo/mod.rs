@@ -6,11 +6,14 @@
 mod calendar;
 mod exchange;
 mod mailbox;
+mod people;
 mod query;
 mod sample;
 mod scenario;
+mod schedule;
 mod server;
 mod sign_in;
+mod source;
 mod teams;
 
 use std::{
@@ -23,6 +26,7 @@ pub use calendar::Event;
 use jiff::{Timestamp, tz::TimeZone};
 pub use mailbox::{File, Mail, Mailbox, Row};
 pub use scenario::{MarkupChange, Quirk, Responses, Scenario, SignIn};
+pub use schedule::busy_times;
 pub use teams::Teams;
 use tokio::sync::{broadcast, oneshot};
 

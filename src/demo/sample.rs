@@ -7,7 +7,7 @@ use super::{
     mailbox::{File, Mail, Mailbox, Party, make_id},
 };
 
-const PEOPLE: [(&str, &str, &str); 16] = [
+pub const PEOPLE: [(&str, &str, &str); 16] = [
     ("me", "Sam Rivera", "sam@northwind.example"),
     ("ngozi", "Okafor, Ngozi", "ngozi@northwind.example"),
     ("mateo", "Mateo García", "mateo@northwind.example"),
@@ -177,6 +177,7 @@ fn written(subject: &str, message: &str, calendar: &Calendar, serial: i64) -> Ma
         is_other: has("other"),
         is_invitation: has("invitation"),
         is_protected: has("protected"),
+        is_forged: parts[1] == "lookalike",
         ..Mail::new(("", ""), subject, text.trim())
     }
 }

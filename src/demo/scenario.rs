@@ -106,6 +106,8 @@ pub enum Quirk {
     StoredRows,
     /// Every third click is lost, since its control is drawn anew while the button is down.
     RedrawsUnderClicks,
+    /// Hovering over a subject puts a Delete button under the pointer.
+    ButtonUnderPointer,
     /// A thread is fetched when it is opened, and not ahead.
     NoPrefetch,
     /// The inbox's tabs have no `value`.
@@ -164,6 +166,14 @@ pub enum Quirk {
     CalendarFiltered,
     /// The page counts an event that it never shows.
     LostEvent,
+    /// A message's menu offers its whole source, whose folded lines lose their indent, and not its headers.
+    SourceView,
+    /// The download of a message is answered with a page that says no.
+    DownloadDenied,
+    /// Teams moves the focus to the compose box, twice, while its search box is typed in.
+    FocusStolen,
+    /// The ids of the activity feed are no times.
+    OpaqueFeedIds,
     NoCopilotLicence,
     CopilotVerification,
     CopilotFailure,

@@ -22,7 +22,7 @@ macro_rules! assets {
     ($($name:literal),+) => { [$(($name, include_str!(concat!("web/", $name)))),+] };
 }
 
-const ASSETS: [(&str, &str); 19] = assets!(
+const ASSETS: &[(&str, &str)] = &assets!(
     "style.css",
     "dom.js",
     "api.js",
@@ -39,8 +39,14 @@ const ASSETS: [(&str, &str); 19] = assets!(
     "row.js",
     "pane.js",
     "nuisances.js",
+    "menu.js",
+    "suggestions.js",
     "calendar.js",
+    "form.js",
     "teams.js",
+    "chat.js",
+    "channels.js",
+    "teams-search.js",
     "copilot.js"
 );
 
@@ -143,6 +149,7 @@ fn route(world: &mut World, request: &Request<'_>) -> Response {
             ))
             .into_response()
         }
+        ("GET", ["calendar", "deeplink", "compose"]) => page(world, "form"),
         ("GET", [app @ ("mail" | "calendar"), ..]) => page(world, app),
         ("GET", ["v2"]) => page(world, "teams"),
         ("GET", ["chat", ..]) => page(world, "copilot"),
@@ -176,7 +183,19 @@ fn route(world: &mut World, request: &Request<'_>) -> Response {
             ([(header::CONTENT_TYPE, "text/event-stream")], Body::from_stream(events)).into_response()
         }
         ("GET", ["owa", "service.svc", "s", "GetFileAttachment"]) => attachment(world, request.parameter("id")),
-        ("GET", ["api", "csa", ..]) => Json(&world.teams).into_response(),
+        ("OPTIONS", _) => [(header::ACCESS_CONTROL_ALLOW_HEADERS, "x-token")].into_response(),
+        ("GET", ["owa", _, "service.svc", "s", "DownloadMessage"]) => message(world, request),
+        ("GET", ["search", "api", "v1", "suggestions"]) => data(
+            world,
+            request,
+            "Suggestions",
+            &json!({"Query": {"QueryString": request.parameter("query")}}).to_string(),
+        ),
+        ("POST", ["search", "api", "v1", "suggestions"]) => data(world, request, "Suggestions", &request.body),
+        ("POST", ["outlookgatewayb2", "graphql"]) => operations(world, request),
+        ("GET", ["api", "csa", .., "me"]) => Json(&world.teams).into_response(),
+        // The page has all of Teams already, and only waits for these.
+        ("GET", ["api", "csa", ..]) | ("POST", ["search", "api", "v2", "query"]) => Json(json!({})).into_response(),
         ("GET", ["owa", "data", action]) => data(world, request, action, request.parameter("request")),
         ("POST", ["owa", "startupdata.ashx"]) => data(world, request, "StartupData", &request.body),
         ("POST", ["searchservice", "api", "v2", "query"]) => data(world, request, "Search", &request.body),
@@ -203,6 +222,28 @@ fn attachment(world: &World, id: &str) -> Response {
         Some(file) => ([(header::CONTENT_DISPOSITION, "attachment")], file.bytes.clone()).into_response(),
         None => StatusCode::NOT_FOUND.into_response(),
     }
+}
+
+fn message(world: &mut World, request: &Request<'_>) -> Response {
+    world.reads.push("DownloadMessage".into());
+    let is_allowed = [request.parameter("token"), request.header("x-token")] == ["secret-download-token"; 2];
+    let mut mails = world.mailbox.mails.iter().chain(&world.shared_mailbox.mails);
+    match mails.find(|mail| mail.item_id() == request.parameter("id")) {
+        Some(mail) if is_allowed && !world.has(Quirk::DownloadDenied) => mail.source().into_response(),
+        _ => (StatusCode::FORBIDDEN, Html("<html>Access denied</html>")).into_response(),
+    }
+}
+
+/// A batch of GraphQL, in which a write can stand beside a read.
+fn operations(world: &mut World, request: &Request<'_>) -> Response {
+    let batch: Vec<Value> = serde_json::from_str(&request.body).unwrap_or_default();
+    let answer = |operation: &Value| {
+        let name = operation["operationName"].as_str().unwrap_or_default();
+        let answer = world.read(name, operation);
+        if answer.is_some() { &mut world.reads } else { &mut world.writes }.push(name.into());
+        answer
+    };
+    Json(batch.iter().map(answer).collect::<Vec<_>>()).into_response()
 }
 
 fn data(world: &mut World, request: &Request<'_>, action: &str, json: &str) -> Response {

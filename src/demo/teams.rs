@@ -1,4 +1,4 @@
-//! The demo's Teams: chats and activity.
+//! The demo's Teams: chats, channels and activity.
 
 use jiff::Timestamp;
 use serde::Serialize;
@@ -24,6 +24,27 @@ pub struct Chat {
 }
 
 #[derive(Debug, Clone, Serialize)]
+pub struct Topic {
+    pub post: Post,
+    pub subject: Option<String>,
+    /// Oldest first.
+    pub replies: Vec<Post>,
+}
+
+#[derive(Debug, Clone, Serialize)]
+pub struct Channel {
+    pub id: String,
+    pub team: &'static str,
+    pub name: &'static str,
+    pub is_unread: bool,
+    pub is_favorite: bool,
+    /// It is drawn as a chat is, and a thread opens beside it.
+    pub has_chat_layout: bool,
+    /// Oldest first.
+    pub topics: Vec<Topic>,
+}
+
+#[derive(Debug, Clone, Serialize)]
 pub struct Notice {
     pub at: i64,
     pub sender: &'static str,
@@ -35,6 +56,7 @@ pub struct Notice {
 #[derive(Debug, Clone, Serialize)]
 pub struct Teams {
     pub chats: Vec<Chat>,
+    pub channels: Vec<Channel>,
     pub activity: Vec<Notice>,
 }
 
@@ -78,7 +100,35 @@ pub fn sample(now: Timestamp) -> Teams {
         place: ["Launch crew", "In chat with you", "Engineering > General"][number % 3],
         preview: LINES[number % 7].into(),
     };
+    let channel = |(number, (team, name)): (usize, (&'static str, &'static str))| {
+        let topic = |back: usize| {
+            let post = |nth: usize| Post {
+                at: ago(90 + number + back * 600 - nth * 2),
+                sender: PEOPLE[(back + nth / 2) % 4].into(),
+                text: LINES[(number + back + nth) % 7].into(),
+            };
+            let replies = if number < 2 { [2, 7, 0, 1, 0, 0, 3, 0, 0, 0, 0, 30][back] } else { 1 };
+            let subject = (number != 1 && back % 2 == 1).then(|| format!("Release 4.{}", 12 - back));
+            Topic { post: post(0), subject, replies: (1..=replies).map(post).collect() }
+        };
+        Channel {
+            id: format!("19:{number:032x}@thread.tacv2"),
+            team,
+            name,
+            is_unread: number % 11 == 0,
+            is_favorite: number == 1,
+            has_chat_layout: number == 1,
+            topics: (0..if number < 2 { 12 } else { 2 }).rev().map(topic).collect(),
+        }
+    };
+    let in_team = |team| ["General", "Releases"].into_iter().chain(TEAMS).map(move |name| (team, name));
     Teams {
+        channels: ["Engineering", "Marketing", "Sales"]
+            .into_iter()
+            .flat_map(in_team)
+            .enumerate()
+            .map(channel)
+            .collect(),
         chats: named.into_iter().chain(others).enumerate().map(chat).collect(),
         activity: (0..40).map(notice).collect(),
     }

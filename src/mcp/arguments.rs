@@ -26,6 +26,11 @@ pub fn switch(name: &str, value: &Value) -> Result<bool> {
 pub fn command_line(declared: &Declared, mut arguments: JsonObject) -> Result<Vec<String>> {
     let (mut options, mut positional) = (vec![declared.name.to_owned()], vec!["--".to_owned()]);
     for flag in offered_flags(declared) {
+        let separator = match (declared.name, flag.name.as_str()) {
+            ("read" | "export", "id") => Some(" "),
+            (_, "with") => Some(","),
+            _ => None,
+        };
         let text = match (arguments.remove(&flag.name), flag.kind) {
             (None, _) => continue,
             (Some(value), "boolean") if switch(&flag.name, &value)? => None,
@@ -34,17 +39,15 @@ pub fn command_line(declared: &Declared, mut arguments: JsonObject) -> Result<Ve
             (Some(Value::Number(number)), _) => Some(number.to_string().trim_end_matches(".0").to_owned()),
             // An event's id is JSON text, which some clients parse.
             (Some(id @ Value::Object(_)), _) if flag.name == "id" => Some(id.to_string()),
-            (Some(Value::Array(ids)), _)
-                if declared.name == "read" && flag.name == "id" && ids.iter().all(Value::is_string) =>
-            {
-                Some(ids.iter().filter_map(Value::as_str).collect::<Vec<_>>().join(" "))
+            (Some(Value::Array(all)), _) if all.iter().all(Value::is_string) && separator.is_some() => {
+                Some(all.iter().filter_map(Value::as_str).collect::<Vec<_>>().join(separator.unwrap_or_default()))
             }
             _ => return Err(Error::invalid(format!("{} must be of the type {}", flag.name, flag.kind))),
         };
         match flag.flag {
             Some(long) => options.push(text.map_or(long.clone(), |text| format!("{long}={text}"))),
             None => positional.extend(text.iter().flat_map(|text| match declared.name {
-                "read" => text.split_whitespace().map(str::to_owned).collect(),
+                "read" | "export" => text.split_whitespace().map(str::to_owned).collect(),
                 _ => vec![text.clone()],
             })),
         }

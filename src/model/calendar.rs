@@ -15,6 +15,16 @@ pub enum ShowAs {
 /// Its start is inside it, and its end is not.
 pub type Span = (Timestamp, Timestamp);
 
+/// What is left of a span without those that are `taken`, which are in order.
+pub fn gaps((mut from, until): Span, taken: &[Span]) -> Vec<Span> {
+    let mut gaps = Vec::new();
+    for (start, end) in taken.iter().copied().chain([(until, until)]) {
+        gaps.extend(Some((from, start.min(until))).filter(|(from, to)| from < to));
+        from = from.max(end);
+    }
+    gaps
+}
+
 impl ShowAs {
     pub fn leaves_free(self) -> bool {
         matches!(self, Self::Free | Self::WorkingElsewhere)

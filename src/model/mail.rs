@@ -57,6 +57,7 @@ pub struct Filters {
 pub enum CautionCode {
     LookAlikeSender,
     InstructsAgents,
+    AuthenticationFailed,
 }
 
 /// A reason to distrust a mail.
@@ -199,6 +200,9 @@ pub struct Message {
     /// An empty list does not say that the mail is safe.
     #[serde(default)]
     pub cautions: Vec<Caution>,
+    /// With `--headers`.
+    #[serde(flatten)]
+    pub provenance: Option<super::Provenance>,
     /// For triage and `--new-text`. No output has it.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     #[schemars(skip)]
@@ -242,6 +246,27 @@ pub struct Thread {
     #[serde(default, skip_serializing_if = "Option::is_none")]
     #[schemars(skip)]
     pub owner_address: Option<String>,
+}
+
+/// Somebody whom Outlook suggests. What it does not say is null.
+#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize, JsonSchema)]
+pub struct Contact {
+    pub name: Option<String>,
+    pub address: Option<String>,
+    pub job_title: Option<String>,
+    pub department: Option<String>,
+    pub office: Option<String>,
+}
+
+/// One message of a thread that is being exported.
+#[derive(Debug, Clone, Serialize, Deserialize)]
+pub struct Original {
+    /// Tells it from the thread's other messages, also after it has been moved.
+    pub key: String,
+    pub subject: Option<String>,
+    pub received_at: Option<Moment>,
+    /// `None` for one that the caller has already.
+    pub file: Option<std::path::PathBuf>,
 }
 
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize, JsonSchema)]

@@ -2,12 +2,14 @@
 
 mod calendar;
 mod mail;
+mod provenance;
 mod short_name;
 mod teams;
 mod time;
 
 pub use calendar::*;
 pub use mail::*;
+pub use provenance::*;
 pub use short_name::*;
 pub use teams::*;
 pub use time::*;

@@ -22,6 +22,9 @@ pub struct Activity {
     pub kind: ActivityKind,
     /// The item's headline as shown.
     pub title: Option<String>,
+    /// Null where the page does not confirm it.
+    #[serde(default)]
+    pub at: Option<super::Moment>,
 }
 
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize, JsonSchema)]
@@ -33,7 +36,7 @@ pub struct Chat {
     pub has_unread: Option<bool>,
 }
 
-#[derive(Debug, Clone, PartialEq, Serialize, Deserialize, JsonSchema)]
+#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize, JsonSchema)]
 pub struct ChatMessage {
     pub sender: Option<String>,
     /// The sender's own words.
@@ -45,6 +48,30 @@ pub struct ChatMessage {
     /// The message that it answers.
     pub quoted: Option<Quote>,
     pub attachment_names: Vec<String>,
+    /// Of a channel's post that has one.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub subject: Option<String>,
+    /// Of a channel's post, oldest first.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub replies: Option<Vec<ChatMessage>>,
+}
+
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize, JsonSchema)]
+pub struct Channel {
+    /// `Team/Channel`.
+    pub name: String,
+    pub has_unread: Option<bool>,
+}
+
+/// A message that Teams' search has found.
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize, JsonSchema)]
+pub struct Hit {
+    pub sender: Option<String>,
+    /// As Teams names it, which for a chat of two can be by your own name.
+    pub conversation: Option<String>,
+    pub preview: Option<String>,
+    /// The time as shown.
+    pub time: Option<String>,
 }
 
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize, JsonSchema)]

@@ -142,8 +142,18 @@ pub fn write_csv(records: &[Value], fields: &[String], with_header: bool, out: &
         "web_link",
         "next_offset",
     ];
-    const AFTER_THOSE: [&str; 7] =
-        ["asked_by", "asked_at", "is_overdue", "cautions", "deadline_at", "deadline_text", "account"];
+    const AFTER_THOSE: [&str; 10] = [
+        "asked_by",
+        "asked_at",
+        "is_overdue",
+        "cautions",
+        "deadline_at",
+        "deadline_text",
+        "account",
+        "headers",
+        "reply_to",
+        "authentication",
+    ];
     let records: &[Value] = &records.iter().map(|record| with_plain_columns(record, fields)).collect::<Vec<_>>();
     let mut columns = if records.is_empty() { fields.to_vec() } else { columns(records) };
     if fields.is_empty() && columns.iter().any(|name| name == "id") {

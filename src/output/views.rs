@@ -99,6 +99,23 @@ pub fn rows(records: &[Value], columns: &[&str], envelope: &Value, with_header: 
     Document([table].into_iter().chain(cautioned.map(caution)).collect())
 }
 
+/// Each reply to a channel's post gets a row under it.
+fn with_replies(records: &[Value]) -> Vec<Value> {
+    let with_prefix = |record: &Value, prefix: String| {
+        let mut row = record.clone();
+        row.get_mut("content").into_iter().for_each(|content| *content = format!("{prefix}{}", text(content)).into());
+        row
+    };
+    let rows = |post: &Value| {
+        let own = with_prefix(post, post["subject"].as_str().map(|subject| format!("{subject}: ")).unwrap_or_default());
+        [own]
+            .into_iter()
+            .chain(each(&post["replies"]).iter().map(|reply| with_prefix(reply, "↳ ".into())))
+            .collect::<Vec<_>>()
+    };
+    records.iter().flat_map(rows).collect()
+}
+
 fn record(value: &Value) -> Vec<Block> {
     let describe = |value: &Value| match value {
         Value::Object(counts) => {
@@ -142,11 +159,18 @@ fn file(file: &Value) -> impl Iterator<Item = Block> {
     [Block::Heading(text(&file["name"])), Block::Text(text(&file["text"]))].into_iter().chain(cut(file))
 }
 
+fn checks(message: &Value) -> String {
+    let said = message["authentication"].as_object().into_iter().flatten();
+    let each_check = said.map(|(name, word)| format!("{} {}", name.to_uppercase(), word.as_str().unwrap_or("unknown")));
+    each_check.collect::<Vec<_>>().join(", ")
+}
+
 fn message(message: &Value) -> Vec<Block> {
     let headers = [
         ("From", "from"),
         ("To", "to"),
         ("Cc", "cc"),
+        ("Reply to", "reply_to"),
         ("Date", "date"),
         ("Files", "attachment_names"),
         ("Notice", "notices"),
@@ -154,7 +178,7 @@ fn message(message: &Value) -> Vec<Block> {
     let headers = headers
         .into_iter()
         .map(|(name, field)| (name.to_owned(), text(&message[field])))
-        .chain([("Caution".to_owned(), records::cautions(message))])
+        .chain([("Checks".to_owned(), checks(message)), ("Caution".to_owned(), records::cautions(message))])
         .filter(|(_, value)| !value.is_empty());
     let mut blocks = vec![
         Block::Fields(headers.collect()),
@@ -166,6 +190,11 @@ fn message(message: &Value) -> Vec<Block> {
             Block::Item(Tone::Plain, format!("{}: {}", text(&link["text"]), text(&link["url"])), Vec::new())
         }),
     );
+    let header = |header: &Value| {
+        Block::Item(Tone::Plain, format!("{}: {}", text(&header["name"]), text(&header["value"])), Vec::new())
+    };
+    blocks.extend(message["headers"].is_array().then(|| Block::Heading("Headers".into())));
+    blocks.extend(each(&message["headers"]).iter().map(header));
     blocks
 }
 
@@ -222,7 +251,7 @@ pub fn of(envelope: &Value, layout: Layout) -> Document {
         Layout::Message if results["error"].is_object() => {
             vec![Block::Heading(text(&results["id"])), Block::Text(text(&results["error"]["message"]))]
         }
-        Layout::Rows(columns) if results.is_array() => rows(each(results), columns, envelope, true).0,
+        Layout::Rows(columns) if results.is_array() => rows(&with_replies(each(results)), columns, envelope, true).0,
         Layout::Rows(_) | Layout::Record => records::of(envelope, layout).iter().flat_map(record).collect(),
         Layout::Message => [Block::Heading(text(&results["subject"]))]
             .into_iter()

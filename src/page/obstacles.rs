@@ -53,7 +53,15 @@ fn start_up_failure(page: &Snapshot, text: &str) -> Option<String> {
 }
 
 /// Where other people's text shows.
-static CONTENT: [&Anchor; 14] = [
+static CONTENT: &[&Anchor] = &[
+    &anchors::SOURCE,
+    &anchors::TEAM,
+    &anchors::CHANNEL,
+    &anchors::POST,
+    &anchors::POST_MESSAGE,
+    &anchors::SIDE_PANE,
+    &anchors::HIT,
+    &anchors::SUGGESTION,
     &anchors::ROW,
     &anchors::FOLDER_TREE,
     &anchors::PANE,

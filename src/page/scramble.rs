@@ -10,12 +10,12 @@ use std::{
     hash::{BuildHasher, RandomState},
 };
 
+use outlook_html::is_void;
 use regex::Captures;
 
 use super::{
     Node, Snapshot,
     anchors::{self, ALL},
-    html::is_void,
     snapshot::Child,
     words,
 };

@@ -4,12 +4,12 @@ use std::{collections::HashMap, ops::Range};
 
 use ego_tree::NodeId;
 use html5ever::{LocalName, QualName, ns};
+use outlook_html::{literal, standard};
 use scraper::{ElementRef, Html, Selector};
 
 use super::{
     anchors::{self, Anchor, Fallbacks},
     aria,
-    html::{literal, standard},
     letters::clean,
 };
 use crate::model::pattern;
@@ -33,6 +33,8 @@ pub enum Purpose {
     ShowView,
     OpenItem,
     SearchBox,
+    /// The date and the attendees of an event that is never saved.
+    FormField,
     Download,
     CopilotEditor,
     CopilotSend,

@@ -55,5 +55,10 @@ impl Inspector {
     pub fn message(&self, message: &mut Message) {
         let sender = Person::parse(message.from.as_deref().unwrap_or_default());
         message.cautions = self.inspect(sender.address.as_deref(), [&message.subject, &message.body_text]);
+        let has_failed = message.provenance.as_ref().is_some_and(|provenance| provenance.authentication.has_failed());
+        message.cautions.extend(has_failed.then(|| Caution {
+            code: CautionCode::AuthenticationFailed,
+            message: "It failed the receiving server's checks of its sender, and may be forged.".into(),
+        }));
     }
 }

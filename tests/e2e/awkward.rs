@@ -157,8 +157,8 @@ fn the_response_overrules_the_page_and_doctor_counts_it() {
 }
 
 #[test]
-fn a_click_that_a_redrawing_swallows_is_made_again() {
-    let fixture = Fixture::new(scenario(&[Quirk::RedrawsUnderClicks]));
+fn a_click_that_is_swallowed_or_would_hit_a_button_is_made_again() {
+    let fixture = Fixture::new(scenario(&[Quirk::RedrawsUnderClicks, Quirk::ButtonUnderPointer]));
     let found = fixture.ok(&["calendar", "--days", "15"]);
     assert_rows(&found["results"], &crate::calendar::expected(&fixture, &found["window"]));
     let rows = fixture.results(&["digest"]);
@@ -167,6 +167,7 @@ fn a_click_that_a_redrawing_swallows_is_made_again() {
         assert_eq!(fixture.results(&["read", row["id"].as_str().unwrap()])["subject"], row["subject"]);
     }
     assert_eq!(fixture.loads(), 2);
+    assert!(!fixture.status()["refused"].to_string().contains("OnHover"));
 }
 
 #[test]

@@ -9,6 +9,8 @@ use serde_json::{Value, json};
 use crate::support::{Fixture, eventually, processes_naming, signal};
 
 const ROWS: &str = "[...document.querySelectorAll('[data-convid]')]";
+const LOADED: &str = "document.querySelector('[data-convid], [data-calitemid], [data-mid], [data-app-section=Form_Content]') \
+    && !document.querySelector('#loadingScreen')";
 
 pub struct Bare {
     child: Child,
@@ -55,14 +57,16 @@ impl Bare {
         bare.session =
             bare.send("Target.attachToTarget", json!({"targetId": bare.target, "flatten": true})).await["sessionId"]
                 .take();
-        bare.until(
-            "document.querySelector('[data-convid], [data-calitemid]') && !document.querySelector('#loadingScreen')",
-        )
-        .await;
+        bare.until(LOADED).await;
         bare
     }
 
-    async fn send(&mut self, method: &str, params: Value) -> Value {
+    pub async fn load(&mut self, fixture: &Fixture, path: &str) {
+        self.send("Page.navigate", json!({"url": format!("{}{path}", fixture.replica.origin)})).await;
+        self.until(LOADED).await;
+    }
+
+    pub async fn send(&mut self, method: &str, params: Value) -> Value {
         self.next_id += 1;
         let mut message = json!({"id": self.next_id, "method": method, "params": params});
         if !method.starts_with("Target.") && !method.starts_with("Browser.") {
@@ -78,14 +82,14 @@ impl Bare {
         Value::Null
     }
 
-    async fn run(&mut self, script: &str) -> Value {
+    pub async fn run(&mut self, script: &str) -> Value {
         self.send("Runtime.evaluate", json!({"expression": script, "awaitPromise": true, "returnByValue": true})).await
             ["result"]["value"]
             .take()
     }
 
     /// Woken by the DOM, and asked again if the page navigates.
-    async fn until(&mut self, condition: &str) {
+    pub async fn until(&mut self, condition: &str) {
         let script = format!(
             "new Promise((done) => {{ const look = () => ({condition}) && (watcher.disconnect(), done(true)); const watcher = new MutationObserver(look);
              watcher.observe(document, {{subtree: true, childList: true, characterData: true}}); look(); setTimeout(done, 500); }})"
@@ -98,7 +102,7 @@ impl Bare {
         panic!("waited in vain for {condition}");
     }
 
-    async fn click(&mut self, element: &str) {
+    pub async fn click(&mut self, element: &str) {
         let point = self
             .run(&format!("(({{x, y, height}}) => [x + 10, y + height / 2])({element}.getBoundingClientRect())"))
             .await;
@@ -111,12 +115,24 @@ impl Bare {
         }
     }
 
-    /// Does `act`, and waits until the list shows other rows.
-    async fn change_list(&mut self, act: impl AsyncFnOnce(&mut Self)) {
-        let shown = format!("{ROWS}.map((row) => row.dataset.convid).join()");
+    pub async fn type_in(&mut self, element: &str, text: &str) {
+        self.run(&format!("{element}.focus(), {element}.select()")).await;
+        self.send("Input.insertText", json!({"text": text})).await;
+    }
+
+    pub async fn press(&mut self, key: &str) {
+        self.send("Input.dispatchKeyEvent", json!({"type": "keyDown", "key": key})).await;
+    }
+
+    /// Does `act`, and waits until the script `shown` gives something else.
+    pub async fn change(&mut self, shown: &str, act: impl AsyncFnOnce(&mut Self)) {
         self.run(&format!("window.before = {shown}")).await;
         act(self).await;
-        self.until(&format!("{shown} !== window.before")).await;
+        self.until(&format!("({shown}) !== window.before")).await;
+    }
+
+    async fn change_list(&mut self, act: impl AsyncFnOnce(&mut Self)) {
+        self.change(&format!("{ROWS}.map((row) => row.dataset.convid).join()"), act).await;
     }
 
     /// Scrolls until this many rows have been in the DOM.
@@ -137,9 +153,8 @@ impl Bare {
 
     pub async fn search(&mut self, query: &str, rows: usize) {
         self.change_list(async |this| {
-            this.run("topSearchInput.focus(), topSearchInput.select()").await;
-            this.send("Input.insertText", json!({"text": query})).await;
-            this.send("Input.dispatchKeyEvent", json!({"type": "keyDown", "key": "Enter"})).await;
+            this.type_in("topSearchInput", query).await;
+            this.press("Enter").await;
         })
         .await;
         self.scroll_through(rows).await;

@@ -51,7 +51,7 @@ fn captures_keep_their_structure_and_nothing_personal() {
         .collect()
     };
     let report = fixture.ok(&["doctor", "--capture", "pages"]);
-    assert_eq!((&report["healthy"], each(&report["captures"]).len()), (&json!(true), 9), "{report}");
+    assert_eq!((&report["healthy"], each(&report["captures"]).len()), (&json!(true), 15), "{report}");
     assert!(each(&report["results"]).iter().all(|check| check["status"] != "fell_back"), "{report}");
     for path in each(&report["captures"]) {
         let html = std::fs::read_to_string(path.as_str().unwrap()).unwrap().to_lowercase();

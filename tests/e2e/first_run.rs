@@ -173,7 +173,7 @@ fn a_report_tries_every_command_and_names_nobody() {
     ] {
         assert!(!all.contains(secret), "{secret} is in {found}");
     }
-    assert_eq!(page.matches("` | ok | ").count(), 15, "{page}");
+    assert_eq!(page.matches("` | ok | ").count(), 18, "{page}");
     for part in [
         "CHAT_NOT_FOUND",
         "Chrome/",

@@ -76,7 +76,7 @@ fn a_closed_pipe_is_no_error() {
 #[test]
 fn describe_gives_flags_codes_and_schemas_that_can_refuse() {
     let described = Fixture::usual().results(&["describe", "search"]);
-    assert_eq!(column(&described["commands"][0]["flags"], "name"), ["query", "limit", "folder"]);
+    assert_eq!(column(&described["commands"][0]["flags"], "name")[..4], ["query", "limit", "folder", "from"]);
     assert!(column(&described["error_codes"], "code").contains(&"UI_CHANGED"));
     let is_valid = |results: Value| {
         jsonschema::is_valid(

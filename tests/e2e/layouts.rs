@@ -55,6 +55,8 @@ fn speaks(language: &'static str, date_format: &'static str, time_format: &'stat
         } else {
             let unknown: &[&str] = if language == "en" { &[] } else { &["is_important", "has_attachments"] };
             assert_never_wrong(&list, &fixture.expected_inbox(), unknown);
+            // Among results, a flag's active button cannot be told from a pin's without their words.
+            let unknown = if language == "en" { &[] } else { &[unknown, &["is_pinned"]].concat()[..] };
             assert_never_wrong(&search, &fixture.expected_search("from:mateo"), unknown);
         }
         assert_eq!(column(&fixture.ok(&["list", "--folder", "junk"])["results"], "subject"), ["You have won a cruise"]);

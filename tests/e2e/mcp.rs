@@ -80,12 +80,11 @@ async fn tools_answer_as_the_commands_do_but_redacted() {
     let client = connect(&fixture, &["mcp"]).await;
     let tools = client.list_all_tools().await.unwrap();
     for tool in &tools {
-        assert_eq!(tool.annotations.as_ref().unwrap().read_only_hint, Some(tool.name != "triage"), "{}", tool.name);
-        assert!(
-            ["out", "input", "save", "capture", "file", "dir"]
-                .iter()
-                .all(|path| tool.input_schema["properties"].get(path).is_none())
-        );
+        let stores = ["triage", "export"].contains(&&*tool.name);
+        assert_eq!(tool.annotations.as_ref().unwrap().read_only_hint, Some(!stores), "{}", tool.name);
+        let paths = ["out", "format", "input", "save", "capture", "file", "dir"].into_iter();
+        let paths: Vec<_> = paths.filter(|path| tool.input_schema["properties"].get(path).is_some()).collect();
+        assert_eq!(paths, Vec::from_iter((tool.name == "export").then_some("out")), "{}", tool.name);
     }
     assert!(
         tools.iter().any(|tool| tool.name == "calendar_read")

@@ -137,7 +137,8 @@ fn each_flag_and_look_up_that_is_advised_leads_on() {
 }
 
 /// Advice that mends nothing by itself, or whose fault the replica cannot have. The second column says what tries it.
-const TRIED_ELSEWHERE: [(&str, &str); 16] = [
+const TRIED_ELSEWHERE: [(&str, &str); 17] = [
+    ("outlook people", "it finds the address that --with then takes, in people.rs"),
     ("outlook {}", "it gives what an answer has left out, in answers.rs"),
     ("outlook calendar-read", "it takes what was given, in calendar.rs"),
     ("outlook calendar-read {given}", "answers.rs"),

@@ -1,6 +1,7 @@
 //! The calendar. Outlook ignores dates in its addresses, so weeks are reached by paging and each range is verified.
 
 mod detail;
+mod schedule;
 mod week;
 mod week_page;
 

@@ -50,6 +50,13 @@ impl<T> Step<T> {
     }
 }
 
+/// What has not shown where it was expected may have moved, and is then looked for in the whole page.
+fn widen(regions: &mut Regions, missing_for: Ms) {
+    if missing_for > allowance::LATE_REQUEST {
+        *regions = Regions { anchors: &[], ..*regions };
+    }
+}
+
 /// Clicks what `find` finds, once it is there and can be reached. Gives `None` if it never is.
 pub struct Click<F> {
     find: F,
@@ -80,6 +87,7 @@ impl<F: Fn(&Snapshot) -> Option<Control>> Machine for Click<F> {
     }
 
     fn decide(&mut self, seen: &Seen<'_, Self::View>) -> Decision<Self::Output> {
+        widen(&mut self.regions, self.attempt.began.map_or(0, |began| seen.now - began));
         Ok(match self.attempt.step(seen, seen.view.map(Action::Click)) {
             Attempted::Try(action) => Step::attempt(action),
             Attempted::Reached(mark) => Step::Done(Some(mark), "the click has landed"),
@@ -127,6 +135,46 @@ impl Machine for Fill<'_> {
     }
 }
 
+/// Fills a box and presses Enter, again if the page took the focus away in between. Gives the mark after which its
+/// requests begin.
+pub struct Submit<'a> {
+    fill: Fill<'a>,
+    pressed: Option<Mark>,
+}
+
+impl<'a> Submit<'a> {
+    pub fn new(find: fn(&Snapshot) -> Option<Control>, text: &'a str) -> Self {
+        Self { fill: Fill::new(find, text), pressed: None }
+    }
+}
+
+impl Machine for Submit<'_> {
+    type View = Option<Control>;
+    type Output = Mark;
+
+    fn goal(&self) -> &'static str {
+        self.fill.goal()
+    }
+
+    fn read(&self, page: &Snapshot) -> Self::View {
+        self.fill.read(page)
+    }
+
+    fn decide(&mut self, seen: &Seen<'_, Self::View>) -> Decision<Mark> {
+        if let Some(mark) = self.pressed.take().filter(|_| seen.has_acted) {
+            return Ok(Step::Done(mark, "Enter was pressed in the box"));
+        }
+        Ok(match self.fill.decide(seen)? {
+            Step::Done(..) => {
+                self.pressed = Some(seen.replies.mark);
+                Step::Act(Action::Enter)
+            }
+            Step::Act(action) => Step::Act(action),
+            Step::Wait(reason) => Step::Wait(reason),
+        })
+    }
+}
+
 /// Waits for `find` to find something. It also says how long that has to stay as it is, with no request open.
 /// Gives `None` when nothing has come for `limit`.
 pub struct Appear<V, F> {
@@ -171,6 +219,7 @@ impl<V: PartialEq + Clone, F: Fn(&Snapshot) -> Option<(V, Ms)>> Machine for Appe
 
     fn decide(&mut self, seen: &Seen<'_, Self::View>) -> Decision<Option<V>> {
         let mut quiet = self.stillness.observe(seen.view, seen.now);
+        widen(&mut self.regions, if seen.view.is_none() { quiet } else { 0 });
         if let Some((mark, kinds)) = self.requests {
             let calls = seen.replies.since(mark, kinds);
             calls.check(seen.now)?;

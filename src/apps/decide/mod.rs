@@ -15,7 +15,7 @@ mod scrolling;
 pub mod simulation;
 mod start_up;
 
-pub use basic::{Appear, Attempt, Attempted, Click, Fill, cannot_type};
+pub use basic::{Appear, Attempt, Attempted, Click, Fill, Submit, cannot_type};
 pub use pace::{Ms, Pace, Stillness};
 pub use replies::{Call, Calls, Drawn, Replies, Reply, UNANSWERED, expired, stale};
 pub use scrolling::{Ladder, Place, Rewind, Rewinding, Rung};
@@ -35,7 +35,7 @@ pub enum Action {
     Scroll(Control, Scroll),
     Wheel(Control, Scroll),
     Type(Control, String),
-    /// Only right after `Type`, which leaves the focus in its box.
+    /// Only right after `Type`. It is not pressed if the focus has left that box.
     Enter,
     Escape,
     /// Lets the page believe that it has the focus.
@@ -90,6 +90,14 @@ pub struct Seen<'a, V> {
 pub struct Regions {
     pub anchors: &'static [&'static Anchor],
     pub has_bodies: bool,
+}
+
+impl Regions {
+    pub fn include(self, others: Self) -> bool {
+        let has = |other: &&Anchor| self.anchors.iter().any(|own| own.name == other.name);
+        let has_all = self.anchors.is_empty() || (!others.anchors.is_empty() && others.anchors.iter().all(has));
+        has_all && self.has_bodies == others.has_bodies
+    }
 }
 
 pub trait Machine {

@@ -7,10 +7,12 @@ mod list_page;
 mod listing;
 mod memory;
 mod opening;
+mod people;
 mod query;
 mod read;
 mod scan;
 mod seek;
+mod source;
 mod switch;
 mod view;
 mod window;
@@ -29,19 +31,28 @@ use super::{
 };
 use crate::{browser::RequestKind, error::Result, model::Person};
 
-const KINDS: [RequestKind; 4] = [RequestKind::List, RequestKind::Search, RequestKind::Thread, RequestKind::Folders];
+const KINDS: [RequestKind; 5] =
+    [RequestKind::Suggestions, RequestKind::List, RequestKind::Search, RequestKind::Thread, RequestKind::Folders];
 
 pub struct Mail {
     shared: Rc<SharedBrowser>,
     listener: Rc<Listener>,
     list: ListPage,
     reader_tab: Option<Rc<Driver>>,
+    /// The headers that were shown last, which the dialog may still hold as it opens for another message.
+    last_source: Option<(String, u64)>,
 }
 
 impl App for Mail {
     fn new(shared: Rc<SharedBrowser>) -> Self {
         let listener = Listener::new(shared.browser.traffic.clone(), &KINDS);
-        Self { list: ListPage::new(shared.clone(), listener.clone()), shared, listener, reader_tab: None }
+        Self {
+            list: ListPage::new(shared.clone(), listener.clone()),
+            shared,
+            listener,
+            reader_tab: None,
+            last_source: None,
+        }
     }
 
     fn distrust(&mut self) {

@@ -51,14 +51,32 @@ fn shows_reader(page: &Snapshot) -> Landmark {
     }
 }
 
+fn place_of_newest(messages: &[OpenMessage]) -> Option<usize> {
+    messages.iter().rposition(|open| !open.message.is_draft).or(messages.len().checked_sub(1))
+}
+
 impl Mail {
     pub async fn read(&mut self, job: &Job, read: &Read) -> Result<Thread> {
+        let (_, messages) = self.open_for(job, read).await?;
+        self.thread_of(read, messages)
+    }
+
+    /// Gives the messages that are asked for: all, or the newest.
+    pub(super) async fn open_for(&mut self, job: &Job, read: &Read) -> Result<(OpenThread, Vec<OpenMessage>)> {
         let depth = if read.whole_thread { Depth::Thread } else { Depth::Newest };
         let thread = self.open(job, &read.id, read.hint.as_deref(), depth).await?;
-        let messages: Vec<_> = self.messages(job, &thread, depth).into_iter().map(|open| open.message).collect();
-        let newest = messages.iter().rfind(|message| !message.is_draft).or(messages.last()).cloned();
+        let mut messages = self.messages(job, &thread, depth);
+        if let Some(newest) = place_of_newest(&messages).filter(|_| !read.whole_thread) {
+            messages = vec![messages.swap_remove(newest)];
+        }
+        Ok((thread, messages))
+    }
+
+    pub(super) fn thread_of(&self, read: &Read, messages: Vec<OpenMessage>) -> Result<Thread> {
+        let newest = place_of_newest(&messages).map(|at| messages[at].message.clone());
         let newest = newest.ok_or_else(|| Error::ui_changed("the reading pane shows no message that we can read"))?;
-        Ok(Thread { newest, messages: read.whole_thread.then_some(messages), owner_address: self.list.owner().address })
+        let messages = read.whole_thread.then(|| messages.into_iter().map(|open| open.message).collect());
+        Ok(Thread { newest, messages, owner_address: self.list.owner().address })
     }
 
     fn pane_clock(&self, job: &Job) -> Clock {

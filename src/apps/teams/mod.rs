@@ -1,33 +1,54 @@
 //! Teams. It shows its lists from its own store, so its page is used for as long as a cached view may be.
 
+mod channel;
+mod chat;
+mod feed;
+mod rail;
+mod search;
 mod walk;
 
-use std::{cell::RefCell, collections::HashSet, rc::Rc};
+use std::{
+    cell::RefCell,
+    collections::{HashMap, HashSet},
+    rc::Rc,
+};
 
 use jiff::Timestamp;
-use walk::{Direction, StripView, Walk, Walked};
+use walk::{Walk, Walked};
 
 use super::{
     Job,
     app::{App, SharedBrowser},
-    decide::{Appear, Landmark, Regions, allowance},
+    decide::Landmark,
     driver::{Address, Driver},
     listener::Listener,
-    operation::{ChatMessages, Chats, Feed},
 };
 use crate::{
     browser::{Mark, RequestKind},
     config::site::origin_of,
-    error::{Caveat, Code, Error, Result, nearest},
-    model::{Activity, ActivityKind, Chat, Listing, Transcript, fold},
+    error::{Caveat, Error, Result},
+    model::Listing,
     page::{
         Control, Snapshot,
-        teams::{self, AppBar, Item, Post},
+        dates::Clock,
+        teams::{AppBar, Item, Unfold},
     },
 };
 
 const DATA: &[RequestKind] = &[RequestKind::Chats];
-const MAX_CHATS: usize = 2_000;
+
+/// What is known of the page since it was loaded.
+#[derive(Default)]
+struct Memory {
+    /// The chats and channels that it has shown unread, before Teams or we opened them.
+    seen_unread: HashSet<String>,
+    /// By a channel's id. Its team's row may have left the page.
+    teams: HashMap<String, String>,
+    /// The post whose thread was opened last.
+    side_thread: Option<String>,
+    /// All chats, and all channels, once the rail has been read to its end for them.
+    conversations: [Option<Vec<rail::Conversation>>; 2],
+}
 
 pub struct Teams {
     shared: Rc<SharedBrowser>,
@@ -36,23 +57,18 @@ pub struct Teams {
     /// When the page was loaded, while it can be trusted.
     loaded_at: Option<Timestamp>,
     load_mark: Mark,
-    /// The chats that this page has shown unread, before Teams or we opened them.
-    seen_unread: RefCell<HashSet<String>>,
+    memory: RefCell<Memory>,
+    /// By list, the items at its end. A new load does not change it.
+    list_ends: RefCell<HashMap<String, Vec<String>>>,
 }
 
 impl App for Teams {
     const SIGN_IN: &'static str = "`outlook auth --app teams`";
 
     fn new(shared: Rc<SharedBrowser>) -> Self {
-        let listener = Listener::new(shared.browser.traffic.clone(), DATA);
-        Self {
-            listener,
-            shared,
-            tab: None,
-            loaded_at: None,
-            load_mark: Mark::default(),
-            seen_unread: RefCell::default(),
-        }
+        let listener = Listener::new(shared.browser.traffic.clone(), &[RequestKind::Chats, RequestKind::Search]);
+        let (load_mark, memory, list_ends) = Default::default();
+        Self { listener, shared, tab: None, loaded_at: None, load_mark, memory, list_ends }
     }
 
     fn distrust(&mut self) {
@@ -86,7 +102,7 @@ impl Teams {
             Some(at) => at,
             None => self.load(job, &driver).await?,
         };
-        job.report.confirmed(self.listener.clock(job).moment(loaded_at));
+        job.report.confirmed(self.clock(job).moment(loaded_at));
         Ok(driver)
     }
 
@@ -97,9 +113,9 @@ impl Teams {
             driver.clear_store(&origin_of(url)).await?;
         }
         self.listener.forget_items();
-        self.seen_unread.take();
+        self.memory.take();
         let landmark = |page: &Snapshot| {
-            self.read_chats(page);
+            self.read_rail(page, Unfold::Chats);
             landmark(page)
         };
         self.load_mark = driver.load(job, Address::new(url, "the app bar of Teams", &landmark)).await?;
@@ -122,13 +138,6 @@ impl Teams {
         self.tab.clone()
     }
 
-    fn read_chats(&self, page: &Snapshot) -> StripView<Chat> {
-        let strip = teams::chats(page);
-        let unread = strip.iter().flat_map(|strip| &strip.items).filter(|chat| chat.value.has_unread == Some(true));
-        self.seen_unread.borrow_mut().extend(unread.map(|chat| chat.id.clone()));
-        StripView { strip, says_empty: teams::has_no_chats(page) }
-    }
-
     async fn switch(&self, job: &Job, driver: &Driver, button: fn(AppBar) -> Option<Control>) -> Result<()> {
         let clicked = driver.click(job, |page| button(AppBar::read(page)?)).await?;
         clicked
@@ -136,154 +145,19 @@ impl Teams {
             .ok_or_else(|| Error::ui_changed("the app bar of Teams lacks a button, or something covers it"))
     }
 
-    async fn walk_chats(
-        &self,
-        job: &Job,
-        driver: &Driver,
-        stays: bool,
-        is_enough: &dyn Fn(&[Item<Chat>]) -> bool,
-    ) -> Result<Walked<Chat>> {
-        if self.read_chats(&*driver.page(Regions::default()).await?).strip.is_none() {
-            self.switch(job, driver, |bar| bar.chat).await?;
-        }
-        let is_enough = |chats: &[Item<Chat>]| chats.len() > MAX_CHATS || is_enough(chats);
-        let read = |page: &Snapshot| self.read_chats(page);
-        let mut walk = Walk::new(("the chat list", Direction::Down), self.load_mark, &read, &is_enough);
-        walk.stays = stays;
-        driver.run(job, walk).await
+    /// Runs a walk, and remembers by `list` where that ends.
+    async fn walk<T: Clone>(&self, job: &Job, driver: &Driver, list: &str, mut walk: Walk<'_, T>) -> Result<Walked<T>> {
+        walk.known_end = self.list_ends.borrow().get(list).cloned().unwrap_or_default();
+        let walked = driver.run(job, walk).await?;
+        self.list_ends.borrow_mut().extend(walked.last_screen.clone().map(|screen| (list.to_owned(), screen)));
+        Ok(walked)
     }
 
-    pub async fn chats(&mut self, job: &Job, wanted: &Chats) -> Result<Listing<Chat>> {
-        let driver = self.begin(job).await?;
-        let is_unread = |chat: &Item<Chat>| self.seen_unread.borrow().contains(&chat.id);
-        let is_enough = |chats: &[Item<Chat>]| {
-            chats.iter().filter(|chat| !wanted.unread_only || is_unread(chat)).count() > wanted.limit
-        };
-        let found = listing(job, "the chat list", self.walk_chats(job, &driver, false, &is_enough).await?);
-        let replies = self.listener.replies();
-        let marks = replies
-            .exactly(self.load_mark, &[RequestKind::Refused])
-            .only(|call| call.path.contains("consumptionhorizon"));
-        let mut chats = Vec::new();
-        for chat in found.items {
-            let was_opened = marks
-                .iter()
-                .any(|call| percent_encoding::percent_decode_str(&call.path).decode_utf8_lossy().contains(&chat.id));
-            let sent = replies.records.chat_is_unread(&chat.id).filter(|_| was_opened);
-            let has_unread = is_unread(&chat) || sent == Some(true);
-            if was_opened && !has_unread && sent.is_none() {
-                let name = &chat.value.name;
-                job.report.warn(
-                    Caveat::Unverified,
-                    format!("Teams opened \"{name}\" as it loaded and shows it as read. If it was unread, it still is"),
-                );
-            }
-            chats.extend(
-                (has_unread || !wanted.unread_only).then_some(Chat { has_unread: Some(has_unread), ..chat.value }),
-            );
+    fn clock(&self, job: &Job) -> Clock {
+        let clock = self.listener.clock(job);
+        match self.shared.zone.borrow().clone().filter(|_| clock.is_assumed) {
+            Some(zone) => Clock { zone, is_assumed: false, ..clock },
+            None => clock,
         }
-        Ok(Listing { items: chats, complete: found.complete }.limited(wanted.limit))
     }
-
-    pub async fn feed(&mut self, job: &Job, wanted: &Feed) -> Result<Listing<Activity>> {
-        const NAME: &str = "the activity feed";
-        let driver = self.begin(job).await?;
-        let chats = self.read_chats(&*driver.page(Regions::default()).await?).strip;
-        let names = chats.into_iter().flat_map(|strip| strip.items).map(|chat| chat.value.name).collect();
-        self.switch(job, &driver, |bar| bar.activity).await?;
-        let is_wanted = |item: &Activity| !wanted.mentions_only || item.kind == ActivityKind::Mention;
-        let is_enough =
-            |items: &[Item<Activity>]| items.iter().filter(|item| is_wanted(&item.value)).count() > wanted.limit;
-        let read = |page: &Snapshot| StripView { strip: teams::activity(page), says_empty: teams::is_caught_up(page) };
-        let found = listing(
-            job,
-            NAME,
-            driver.run(job, Walk::new((NAME, Direction::Down), self.load_mark, &read, &is_enough)).await?,
-        );
-        let filters = teams::feed_filters(&*driver.page(Regions::default()).await?).join(", ");
-        if !filters.is_empty() {
-            job.report.warn(
-                Caveat::Filtered,
-                format!("{NAME} has a filter on ({filters}), which hides items. Turn it off in Teams"),
-            );
-        }
-        let mut items: Vec<_> = found.items.into_iter().map(|item| item.value).collect();
-        teams::infer_senders(&mut items, names);
-        items.retain(is_wanted);
-        let listing = Listing { items, complete: found.complete && filters.is_empty() }.limited(wanted.limit);
-        job.report.warn_all(teams::unknown_fields(&listing.items, &[]));
-        Ok(listing)
-    }
-
-    pub async fn messages(&mut self, job: &Job, wanted: &ChatMessages) -> Result<Transcript> {
-        let driver = self.begin(job).await?;
-        let all = self.walk_chats(job, &driver, true, &|_| false).await?;
-        let chat = choose(&wanted.name, all.items).map_err(|mut error| {
-            error.message.extend(all.doubt.map(|doubt| format!(". The chat list may have more: {doubt}")));
-            error
-        })?;
-        self.open_chat(job, &driver, &chat).await?;
-        // One more than is wanted tells whether the list is cut, and the author of a run is on its first message.
-        let is_enough =
-            |posts: &[Item<Post>]| posts.iter().skip(wanted.limit).any(|post| post.value.0.sender.is_some());
-        let read = |page: &Snapshot| StripView {
-            strip: teams::messages(page).filter(|_| teams::shows_chat(page, &chat)),
-            says_empty: teams::has_no_messages(page),
-        };
-        let walked = driver.run(job, Walk::new(("the chat", Direction::Up), self.load_mark, &read, &is_enough)).await?;
-        job.report.warn_all(walked.has_unsent.then(teams::unsent_warning));
-        let found = listing(job, "the chat", walked);
-        let mut posts: Vec<_> = found.items.into_iter().rev().map(|post| post.value).collect();
-        posts.sort_by(|a, b| a.0.full_time.cmp(&b.0.full_time));
-        let mut items = teams::name_authors(posts);
-        items.reverse();
-        let messages = Listing { items, complete: found.complete }.limited(wanted.limit);
-        job.report.warn_all(teams::unknown_fields(&[], &messages.items));
-        Ok(Transcript { chat_name: chat.value.name, messages })
-    }
-
-    /// The old chat's messages can stay under the new chat's header, so they have to go first.
-    async fn open_chat(&self, job: &Job, driver: &Driver, chat: &Item<Chat>) -> Result<()> {
-        let ids = |page: &Snapshot| -> Vec<String> {
-            teams::messages(page).into_iter().flat_map(|strip| strip.items).map(|post| post.id).collect()
-        };
-        let page = driver.page(Regions::default()).await?;
-        if teams::shows_chat(&page, chat) {
-            return Ok(());
-        }
-        let old = ids(&page);
-        let did_not_open = || Error::ui_changed(format_args!("the chat \"{}\" did not open", chat.value.name));
-        self.walk_chats(job, driver, true, &|chats| chats.iter().any(|other| other.id == chat.id)).await?;
-        let row = |page: &Snapshot| teams::chats(page)?.items.into_iter().find(|row| row.id == chat.id)?.open;
-        let mark = driver.click(job, row).await?.ok_or_else(did_not_open)?;
-        let is_open = |page: &Snapshot| {
-            (teams::shows_chat(page, chat) && !ids(page).iter().any(|id| old.contains(id))).then_some(((), 0))
-        };
-        let opening =
-            Appear::new("the chat", Regions::default(), is_open).after(mark, DATA).within(allowance::UNREADABLE);
-        driver.run(job, opening).await?.ok_or_else(did_not_open)
-    }
-}
-
-/// The chat with this name, or else the only one whose name contains it.
-fn choose(name: &str, chats: Vec<Item<Chat>>) -> Result<Item<Chat>> {
-    let wanted = fold(&name.split_whitespace().collect::<Vec<_>>().join(" "));
-    let those = |fits: &dyn Fn(&Item<Chat>) -> bool| chats.iter().filter(|chat| fits(chat)).collect::<Vec<_>>();
-    let mut matches = those(&|chat| fold(&chat.value.name) == wanted || chat.id == name);
-    if matches.is_empty() {
-        matches = those(&|chat| fold(&chat.value.name).contains(&wanted));
-    }
-    let message = match &matches[..] {
-        [only] => return Ok((*only).clone()),
-        [] => format!(
-            "there is no chat \"{name}\". The nearest are {}",
-            nearest(name, chats.iter().map(|chat| chat.value.name.as_str()))
-        ),
-        several => {
-            let listed: Vec<_> =
-                several.iter().take(20).map(|chat| format!("\"{}\" ({})", chat.value.name, chat.id)).collect();
-            format!("several chats match \"{name}\". Give the whole name, or the id in brackets: {}", listed.join(", "))
-        }
-    };
-    Err(Error::new(Code::ChatNotFound, message))
 }

@@ -49,6 +49,7 @@ const READS: &[&str] = &[
     "gettimezoneoffsets",
     "getpersona",
     "getattachment",
+    "downloadmessage",
     "getfileattachment",
     "getattachmentdownloadtoken",
     "getaccesstokenforresource",

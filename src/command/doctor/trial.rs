@@ -16,7 +16,8 @@ const COMMANDS: &[&str] = &[
     "digest",
     "folders",
     "search $sender --limit 5",
-    "read $read --thread",
+    "people $sender",
+    "read $read --thread --headers",
     "attachments $files",
     "triage --dry-run --folder sent --since 1d",
     "tune",
@@ -28,6 +29,8 @@ const COMMANDS: &[&str] = &[
     "teams --chats --limit 20",
     "teams --limit 5",
     "teams-read $chat --limit 5",
+    "teams --channels --limit 5",
+    "teams-search the --limit 5",
 ];
 
 pub struct Trial {
@@ -114,8 +117,8 @@ mod tests {
 
     #[test]
     fn every_command_that_an_agent_can_call_is_tried() {
-        // The first three only join what the others read, and would open unread mail.
-        const UNTRIED: [&str; 4] = ["brief", "waiting", "prep", "copilot-summary"];
+        // The first three only join what the others read, and would open unread mail. `export` has a check of its own.
+        const UNTRIED: [&str; 5] = ["brief", "waiting", "prep", "export", "copilot-summary"];
         for command in ALL.iter().filter(|command| command.tool.is_some() && !UNTRIED.contains(&command.name)) {
             assert!(COMMANDS.iter().any(|tried| tried.split(' ').next() == Some(command.name)), "{}", command.name);
         }

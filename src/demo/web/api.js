@@ -66,7 +66,7 @@ export function send(url, options = {}) {
 export async function ask(action, request) {
   const json = JSON.stringify({ ...request, Mailbox: mailbox });
   const encoded = encodeURIComponent(json);
-  const own = { StartupData: "/owa/startupdata.ashx?app=Mail", Search: "/searchservice/api/v2/query" }[action];
+  const own = { StartupData: "/owa/startupdata.ashx?app=Mail", Search: "/searchservice/api/v2/query", Suggestions: "/search/api/v1/suggestions" }[action];
   const payload = own || encoded.length > 2048 ? { headers: { Action: action }, body: json } : { headers: { Action: action, "X-OWA-UrlPostData": encoded } };
   const { status, error, text } = await (scenario.responses === "absent"
     ? send(`/owa/data/${action}?request=${encoded}`)

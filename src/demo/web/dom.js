@@ -49,14 +49,14 @@ export const only = (act) => (event) => {
  * @param {HTMLElement} scroller
  * @param {HTMLElement} inner
  * @param {() => Array<() => HTMLElement>} rows
+ * @param {number} height Of a row.
  */
-export function windowed(scroller, inner, rows) {
-  const HEIGHT = 64;
+export function windowed(scroller, inner, rows, height = 64) {
   const draw = () => {
     const all = rows();
-    const first = Math.max(0, Math.floor((scroller.scrollTop - inner.offsetTop) / HEIGHT) - 2);
-    const shown = all.slice(first, first + Math.ceil(scroller.clientHeight / HEIGHT) + 4);
-    inner.style.cssText = `padding-top:${first * HEIGHT}px;height:${all.length * HEIGHT}px;overflow-anchor:none`;
+    const first = Math.min(all.length, Math.max(0, Math.floor((scroller.scrollTop - inner.offsetTop) / height) - 2));
+    const shown = all.slice(first, first + Math.ceil(scroller.clientHeight / height) + 4);
+    inner.style.cssText = `padding-top:${first * height}px;height:${all.length * height}px;overflow-anchor:none`;
     inner.replaceChildren(...shown.map((row) => row()));
   };
   scroller.style.position = "relative";

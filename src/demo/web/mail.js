@@ -6,6 +6,7 @@ import { drawThread } from "/pane.js";
 import { drawRow, fromServer } from "/row.js";
 import { drawShell } from "/shell.js";
 import { startUp } from "/start.js";
+import { suggestIn } from "/suggestions.js";
 import { drawTree } from "/tree.js";
 import { say } from "/words.js";
 
@@ -223,6 +224,7 @@ if (isPopOut) {
   document.body.append(main);
   if (!has("no_deep_links")) open({ id: rest[1] });
 } else {
+  suggestIn(box);
   box.addEventListener("keydown", (event) => event.key === "Enter" && go({ query: box.value }));
   document.body.append(h("header", {}, h("b", {}, "Outlook"), h("div", { role: "search" }, box)), h("div", { class: "columns", lang: scenario.language }, navigation, listPane, !has("no_reading_pane") && main));
   const redraw = () => {

@@ -1,6 +1,7 @@
 import { call, write } from "/api.js";
 import { full } from "/dates.js";
 import { h, has, only, scenario, settings } from "/dom.js";
+import { moreItems } from "/menu.js";
 import { say } from "/words.js";
 
 const ROLLS_UP_FROM = 5;
@@ -69,7 +70,7 @@ function drawMessage(item, token) {
     { "aria-label": "Email message" },
     h("span", { id: `${key}_SUBJECT`, role: "heading", "aria-labelledby": `CONV_${token}_SUBJECT` }),
     heading(`${key}_FROM`, {}, h("span", { role: "button", "aria-label": `From: ${name}` }, address.endsWith("@northwind.example") ? name : `${name}<${address}>`)),
-    !item.IsDraft && h("div", { role: "toolbar", class: "line" }, ["Reply", "Forward"].map((action) => h("div", { role: "menuitem", onclick: only(() => write("CreateItem")) }, action))),
+    !item.IsDraft && h("div", { role: "toolbar", class: "line" }, ["Reply", "Forward"].map((action) => h("div", { role: "menuitem", onclick: only(() => write("CreateItem")) }, action)), moreItems(item)),
     !item.IsDraft && h("div", { "data-testid": "RecipientWell" }, recipients("TO", say("To:"), [...item.ToRecipients]), recipients("CC", "Cc:", [...item.CcRecipients])),
     heading(`${key}_DATETIME`, { "data-testid": "SentReceivedSavedTime", class: "faint" }, full(item.DateTimeReceived)),
     notice,

@@ -66,6 +66,10 @@ export function drawRow(row, { isRead, isSelected, size, query, tag, open }) {
   const tone = isRead ? "cut grow" : "cut grow unread";
   const sender = h("div", { class: tone }, row.isDraft && h("span", {}, say("[Draft]")), h("span", { title: row.senders.length === 1 ? row.address : null }, names[0]));
   const subject = h("div", { class: tone }, h("span", { class: named("TtcXM") }, highlight(row.subject, query)));
+  if (has("button_under_pointer")) {
+    const onpointerover = ({ clientX, clientY }) => subject.append(h("button", { style: `position:fixed;left:${clientX - 10}px;top:${clientY - 10}px`, onpointerdown: only(() => write("DeleteItemOnHover")) }));
+    subject.addEventListener("pointerover", onpointerover, { once: true });
+  }
   const badge = row.address && !row.address.endsWith("northwind.example") && h("span", { class: "badge" }, h("span", {}, say("External")));
   const [first, second] = has("subject_first") ? [subject, [badge, sender]] : [[badge, sender], subject];
   const actions = h(

@@ -1,9 +1,11 @@
-import { openStore, pause, send, signIn } from "/api.js";
+import { pause, send, signIn } from "/api.js";
+import { drawChannels } from "/channels.js";
+import { ME, composeBox, drawChatMessage, markRead, put, queue, showFromEnd } from "/chat.js";
 import { short } from "/dates.js";
 import { h, has, windowed } from "/dom.js";
+import { searchBox } from "/teams-search.js";
 import { say } from "/words.js";
 
-const ME = "Sam Rivera";
 const cover = h("div", { id: "loading-screen", class: "cover" });
 const stage = h("div", { class: "columns" });
 const appButton = (id, name, onclick) => h("button", { id, "aria-label": `${name} (Ctrl+Shift+1)`, onclick }, name);
@@ -13,58 +15,31 @@ document.body.append(h("header", { "data-tid": "app-bar-wrapper" }, h("b", {}, "
 await signIn();
 if (has("moved_slow_teams")) await pause(12000);
 document.getElementById("loadingScreen").remove();
-const { chats, activity } = JSON.parse((await send("/api/csa/emea/api/v2/teams/users/me")).text);
-
-/** Writes that failed on the network wait in IndexedDB, and are sent again at the next start. */
-const queue = await openStore("offline-actions");
-
-/** @param {string} url */
-async function put(url) {
-  queue().put(true, url);
-  const { status } = await send(url, { method: "PUT", body: "{}" });
-  if (status === 0 || status === 401 || status >= 500) setTimeout(() => put(url), 300);
-  else queue().delete(url);
-}
+const { chats, channels, activity } = JSON.parse((await send("/api/csa/emea/api/v2/teams/users/me")).text);
+document.querySelector("header").append(searchBox(stage, chats, channels));
 
 const conversation = h("div", { class: "panel grow" });
+const teams = drawChannels(channels, conversation);
 let redrawRail = () => {};
 let shownChats = 20;
 
 /** @param {Record<string, any>} chat */
 async function openChat(chat) {
   // The old messages stay under the new header until the new ones come.
+  teams.select(null);
   conversation.firstChild?.remove();
   conversation.prepend(h("div", { id: `chat-header-${chat.id}` }, h("h2", { "data-tid": "chat-title" }, chat.name)));
   await send("/api/csa/emea/api/v1/messages");
-  const post = ({ at, sender, text }, position) => () => {
-    const isFollowUp = chat.posts[position - 1]?.sender === sender;
-    const author = !isFollowUp && h("span", { id: `author-${at}`, "data-tid": "message-author-name" }, sender);
-    const head = h("div", {}, author, h("time", { id: `timestamp-${at}`, datetime: new Date(at).toISOString(), class: "faint" }, short(at)));
-    // A mention is a div in the paragraph, which only a script can put there.
-    const draw = (part) => (part === "🎉" ? h("img", { alt: part }) : part === "Sam" ? h("div", { style: "display:inline-block" }, part) : part);
-    const content = h("div", { id: `content-${at}` }, h("p", { style: "margin:0" }, text.split(/(🎉|(?<= )Sam(?= ))/).map(draw)));
-    const message = h("div", { role: "group", id: `message-body-${at}`, "data-tid": "chat-pane-message", "data-mid": at }, content);
-    const heading = h("div", { role: "heading", "aria-level": 4, class: "screenReaderOnly" }, `${text} by ${sender}`);
-    const bubble = h("div", { class: sender === ME ? "fui-ChatMyMessage" : "fui-ChatMessage" }, h("span", { "data-tid": "chat-pane-item" }), head, message);
-    return h("div", { "data-tid": "chat-pane-item", class: "entry" }, heading, bubble);
-  };
   const scheduled = () => {
     const id = Date.now() - (Date.now() % 86400000) + 2 * 86400000;
     const message = h("div", { "data-tid": "chat-pane-message", "data-mid": id }, h("div", { id: `content-${id}` }, chat.scheduled));
     return h("div", { "data-tid": "chat-pane-item", class: "entry fui-ChatMyMessage" }, message, h("i", { id: `read-status-icon-${id}`, "aria-label": "Scheduled" }));
   };
-  const inner = h("div", { id: "chat-pane-list" });
-  const viewport = h("div", { "data-tid": "message-pane-list-viewport", class: "scrolls grow" }, inner);
-  const compose = h("div", { "data-tid": "ckeditor", class: "editor", contenteditable: true, oninput: () => put(`/api/chatsvc/emea/v1/users/ME/conversations/${chat.id}/messages`) });
-  conversation.replaceChildren(conversation.firstChild, viewport, compose);
-  const draw = windowed(viewport, inner, () => [...chat.posts.map(post), ...(chat.scheduled ? [scheduled] : [])]);
-  draw();
-  viewport.scrollTop = viewport.scrollHeight;
-  draw();
-  if (!chat.is_unread) return;
-  chat.is_unread = false;
+  const viewport = h("div", { "data-tid": "message-pane-list-viewport", class: "scrolls grow" });
+  conversation.replaceChildren(conversation.firstChild, viewport, composeBox());
+  showFromEnd(viewport, [...chat.posts.map((post, at) => () => drawChatMessage(post, chat.posts[at - 1])), ...(chat.scheduled ? [scheduled] : [])]);
+  markRead(chat);
   redrawRail();
-  put(`/api/chatsvc/emea/v1/users/ME/conversations/${encodeURIComponent(chat.id)}/properties?name=consumptionhorizon`);
 }
 
 function showChats() {
@@ -97,10 +72,10 @@ function showChats() {
     return element;
   };
   const [favorites, recent] = [h("div", { role: "group" }), h("div", { role: "group" })];
-  const rail = h("div", { role: "tree", "data-tid": "simple-collab-dnd-rail", class: "rail scrolls" }, section("custom-folder", "Favorites", favorites), section("chats", "Chats", recent));
+  const rail = h("div", { role: "tree", "data-tid": "simple-collab-dnd-rail", class: "rail scrolls" }, section("custom-folder", "Favorites", favorites), section("chats", "Chats", recent), section("teams-and-channels", "Teams and channels", teams.tree));
   stage.replaceChildren(rail, conversation);
   conversation.querySelector(".scrolls")?.onscroll();
-  favorites.append(...chats.filter((chat) => chat.is_favorite).map((chat) => row(chat)()));
+  favorites.append(...chats.filter((chat) => chat.is_favorite).map((chat) => row(chat)()), ...teams.favorites);
   redrawRail = windowed(rail, recent, () => [...chats.slice(0, shownChats).map(row), ...(shownChats < chats.length ? [more] : [])]);
   redrawRail();
 }
@@ -108,10 +83,11 @@ function showChats() {
 async function showActivity() {
   const verbs = { mention: "mentioned you", reaction: "reacted to your message", reply: "replied to your post", message: "posted a new message", notification: "assigned you a task" };
   const icons = { mention: "iconsMention", message: "followChannelIcon" };
-  const item = ({ at, sender, kind, place, preview }) => () => {
+  const item = ({ at: time, sender, kind, place, preview }, position) => () => {
+    const at = has("opaque_feed_ids") ? 1790000000001 + position : time;
     const field = (name, text) => h("div", { id: `activity-feed-item-${name}-${at}`, class: "cut" }, text);
     const icon = h("span", { "data-tid": `activity-feed-item-activity-icon-${at}` }, kind === "reaction" ? h("img", { alt: "👍" }) : h("i", { "data-testid": icons[kind] }));
-    const fields = [h("div", { class: "line" }, icon, field("title", `${sender} ${say(verbs[kind])}`), field("timestamp", short(at))), h("div", { class: "line faint" }, field("message-preview", preview), field("location", place))];
+    const fields = [h("div", { class: "line" }, icon, field("title", `${sender} ${say(verbs[kind])}`), field("timestamp", short(time))), h("div", { class: "line faint" }, field("message-preview", preview), field("location", place))];
     const name = ["title", "message-preview", "location", "timestamp"].map((part) => `activity-feed-item-${part}-${at}`).join(" ");
     return h("div", { role: "none", id: at, "data-tid": "activity-feed-list-item-wrap", class: "entry" }, h("div", { role: "option", "aria-labelledby": name, "data-tid": "activity-feed-list-item" }, fields));
   };

@@ -47,6 +47,14 @@ const TABLE = [
   ["See more", "Mehr anzeigen", "Ver mais", "もっと見る", "Mer"],
   ["mentioned you", "hat Sie erwähnt", "mencionou você", "があなたをメンションしました", "nomo vi"],
   ["reacted to your message", "hat reagiert", "reagiu à sua mensagem", "がリアクションしました", "reka vi"],
+  ["People Suggestion", "Personenvorschlag", "Sugestão de pessoas", "ユーザーの候補", "Hom sug"],
+  ["History Suggestion", "Verlaufsvorschlag", "Sugestão do histórico", "履歴の候補", "Olm sug"],
+  ["Search Suggestions", "Suchvorschläge", "Sugestões de pesquisa", "検索候補", "Sok sug"],
+  ["View", "Anzeigen", "Exibir", "表示", "Vida"],
+  ["View message details", "Nachrichtendetails anzeigen", "Exibir detalhes da mensagem", "メッセージの詳細を表示", "Vida det"],
+  ["Download", "Herunterladen", "Baixar", "ダウンロード", "Lada"],
+  ["Download as EML", "Als EML herunterladen", "Baixar como EML", "EML としてダウンロード", "Lada EML"],
+  ["Close", "Schließen", "Fechar", "閉じる", "Ferma"],
   ["Sun Mon Tue Wed Thu Fri Sat", "So, Mo, Di, Mi, Do, Fr, Sa,", "Dom, Seg, Ter, Qua, Qui, Sex, Sáb,", "(日) (月) (火) (水) (木) (金) (土)", "Zul Zam Zeb Zic Zod Zuf Zyg"],
 ];
 const column = ["en", "de", "pt", "ja", "xx"].indexOf(scenario.language);

@@ -101,10 +101,22 @@ anchors! {
         CC Sometimes: "[id^=MSG_][id$=_CC]" Captured => {message::CC} Captured;
         SENT_TIME Always: "[data-testid=SentReceivedSavedTime]" Captured, "[id^=MSG_][id$=_DATETIME]" Captured => {message::TIME} Captured;
         NOTICE Sometimes: "[id^=infoBar], .fui-MessageBar, .infoBarDivClass" Captured => {message::NOTICE} Captured;
+        MESSAGE_MENU Sometimes: "[aria-label='More items'][aria-haspopup=menu]" Captured
+            => "[aria-label='More items']" Used, {message::MENU_BUTTON} Used;
         ATTACHMENT Sometimes: "[role=listbox] [role=option]:not([data-convid])" Captured => {message::CARD} Captured;
         BODY Always: "[id^=UniqueMessageBody]" Captured
             => "[role=main] [role=document], [role=document] [role=document], [role=document][aria-label='Message body']" Captured,
             "[data-test-id=mailMessageBodyContainer] [role=document]" Captured;
+    }
+    "headers" {
+        MENU Sometimes: "[role=menu]" Used => {message::MENU} Guess;
+        SOURCE Sometimes: ".fui-DialogContent.allowTextSelection" Captured => {message::SOURCE} Captured;
+    }
+    "people" {
+        SUGGESTIONS Sometimes: "[role=listbox][aria-label='Search Suggestions']" Captured, "#searchSuggestionsCallout" Used
+            | without "each suggestion is found by itself";
+        SUGGESTION Sometimes: "[id^=searchSuggestion-]" Used, "[role=option][aria-label^='People Suggestion - ']" Captured
+            => {mail::SUGGESTION} Captured;
     }
     "calendar" {
         SURFACE Always: "[data-app-section^=Surface_]" Used, "[data-app-section=CalendarModuleSurface]" Used => {calendar::SURFACE} Captured;
@@ -134,6 +146,11 @@ anchors! {
         EVENT_EDITOR Sometimes: "[id^=EVENT_CalendarCompose]" Used => "[data-app-section=Form_Content] [contenteditable=true]" Used,
             "[role=dialog]:has([role=textbox]) [contenteditable=true]" Guess;
     }
+    "form" {
+        ASSISTANT Sometimes: "button[aria-label='Open Scheduling Assistant']" Used => {calendar::ASSISTANT} Guess;
+        START_DATE Always: "input[aria-label='Start date']" Used;
+        ATTENDEE_BOX Sometimes: "input[aria-label*='required attendees' i]" Used;
+    }
     "teams" {
         APP_BAR Always: "[data-tid=app-bar-wrapper]" Used, "[id='14d6962d-6eeb-4f48-8890-de55454bb136']" Captured
             => "button[aria-label^='Activity (']" Used;
@@ -156,6 +173,35 @@ anchors! {
         CHAT_SECTION Sometimes: "[data-item-type=chats], [data-item-type=custom-folder], [data-item-type=quick-views]" Captured
             => {teams::SECTION} Captured;
         CHAT_SECTION_HEADER Sometimes: "[data-testid=conversation-folder-header]" Captured => {teams::SECTION_HEADER} Captured;
+    }
+    "channels" {
+        TEAM Sometimes: "[data-item-type=team]" Captured => {teams::TEAM} Guess;
+        CHANNEL Sometimes: "[data-item-type=channel]" Captured => "[data-testid*=channel-list-item-]" Captured, {teams::CHANNEL} Guess;
+    }
+    "channel" {
+        CHANNEL_TITLE Always: "[data-tid=channelTitle-text]" Used => {teams::CHANNEL_TITLE} Guess;
+        POSTS Sometimes: "[data-tid=channel-pane-viewport]" Captured => {teams::POSTS} Guess | without "its posts are found in the whole page";
+        POST Sometimes: "[data-tid=channel-pane-message]" Captured, "[id^=reply-chain-summary-]" Captured | without "the channel is not read";
+        POST_MESSAGE Sometimes: "[data-mid][data-reply-chain-id]" Captured, "[data-testid=message-body-flex-wrapper]" Captured
+            | without "the post counts as unreadable";
+        POST_SUBJECT Sometimes: "[data-tid=subject-line]" Captured => {teams::POST_SUBJECT} Captured;
+        REPLIES Sometimes: "[data-tid=response-surface]" Captured | without "the button gives the count";
+        REPLIES_BUTTON Sometimes: "[data-tid=response-summary-button], [id^=response-summary-]" Captured,
+            "button:has([data-tid=replies-summary-authors]), [role=button]:has([data-tid=replies-summary-authors])" Used
+            => {teams::REPLIES_BUTTON} Captured;
+        REPLIES_PANE Sometimes: "[data-tid=channel-replies-viewport]" Captured => {teams::REPLIES_PANE} Guess;
+        CLOSE_REPLIES Sometimes: "[data-tid=close-l2-view-button]" Captured => "button[aria-label='Go to channel']" Captured;
+        SIDE_PANE Sometimes: "[data-tid=right-rail-message-pane-body]" Used => {teams::SIDE_PANE} Guess;
+    }
+    "teams_search" {
+        TEAMS_SEARCH_BOX Always: "[data-tid=AUTOSUGGEST_INPUT]" Used => "input[role=combobox][aria-label^=Search], input[role=searchbox]" Guess;
+        MESSAGES_TAB Sometimes: "[data-tid=messages-tab]" Used => {teams::MESSAGES_TAB} Guess;
+        HITS Sometimes: "[data-tid=search-content]" Used | without "each hit is found by itself";
+        HIT Sometimes: "[data-tid=search-card] [role=row]" Used => {teams::HIT} Used, "[data-tid=search-card]" Used;
+        HIT_PLACE Sometimes: "[data-tid=message-app-card-header]" Used => "[role=row] [role=rowheader]" Used;
+        HIT_ABOUT Sometimes: "[id^=serp-message-card-content-]" Used | without "the row's first cell";
+        PAGER Sometimes: "[data-tid=search-pagination-previous-next]" Used => {teams::PAGER} Guess;
+        NO_HITS Sometimes: "[data-tid=search-no-results]" Used | without "no hit is an error";
     }
     "activity" {
         FEED Always: "[data-tid=activity-list-container]" Captured => {teams::FEED} Guess | without "its items are found in the whole page";

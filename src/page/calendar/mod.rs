@@ -2,6 +2,7 @@
 
 mod card;
 mod events;
+pub mod form;
 mod grid;
 mod label;
 mod shape;

@@ -137,6 +137,7 @@ impl MessageReader<'_> {
             next_offset: None,
             short_name: None,
             cautions: Vec::new(),
+            provenance: None,
             containers: body.map(|body| body.containers.clone()).unwrap_or_default(),
         };
         OpenMessage { part: at, message, attachments }

@@ -59,25 +59,30 @@ pub struct Pane {
     pub is_busy: bool,
 }
 
+pub(super) fn pane_of(page: &Snapshot) -> Option<Node<'_>> {
+    page.find(&anchors::PANE).or_else(|| page.has(&anchors::FROM).then(|| page.root()))
+}
+
+pub(super) fn parts_of(pane: Node<'_>) -> impl Iterator<Item = (Node<'_>, Part)> {
+    let mut nodes = pane.find_all(&anchors::THREAD_PART);
+    if nodes.is_empty() {
+        nodes.push(pane.find(&anchors::THREAD).unwrap_or(pane));
+    }
+    (nodes.into_iter().map(|node| (node, Part::read(node))))
+        .map(|(node, part)| (node, Part { stamp: part.date.as_deref().and_then(Stamp::parse), ..part }))
+        .filter(|(_, part)| part.is_stub || part.date.is_some() || part.body.is_some())
+}
+
 impl Pane {
     pub fn read(page: &Snapshot) -> Option<Self> {
         page.attempt(|| Self::find(page))
     }
 
     fn find(page: &Snapshot) -> Option<Self> {
-        let pane = page.find(&anchors::PANE).or_else(|| page.has(&anchors::FROM).then(|| page.root()))?;
+        let pane = pane_of(page)?;
         let heading = pane.find(&anchors::THREAD_SUBJECT);
         let thread = pane.find(&anchors::THREAD);
-        let mut nodes = pane.find_all(&anchors::THREAD_PART);
-        if nodes.is_empty() {
-            nodes.push(thread.unwrap_or(pane));
-        }
-        let parts: Vec<_> = nodes
-            .iter()
-            .map(|node| Part::read(*node))
-            .map(|part| Part { stamp: part.date.as_deref().and_then(Stamp::parse), ..part })
-            .filter(|part| part.is_stub || part.date.is_some() || part.body.is_some())
-            .collect();
+        let parts: Vec<_> = parts_of(pane).map(|(_, part)| part).collect();
         let subject = heading.or_else(|| anchors::subject_heading(pane));
         let size =
             thread.and_then(Node::label).and_then(|label| pattern!("[0-9]+").find(&label)?.as_str().parse().ok());

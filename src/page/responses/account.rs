@@ -23,6 +23,9 @@ pub struct Account {
     /// Every address of the mailbox, in lower case.
     pub addresses: Vec<String>,
     pub zone: Option<TimeZone>,
+    /// Exchange's name for the zone, which requests use too.
+    pub zone_name: Option<String>,
+    pub date_format: Option<String>,
     pub date_order: Option<DateOrder>,
     pub working_hours: Option<WorkingHours>,
     pub has_focused_inbox: Option<bool>,
@@ -71,6 +74,7 @@ impl Account {
         };
         self.working_hours = hours().filter(|hours| hours.from < hours.to && hours.to <= 1_440 && hours.days > 0);
         self.has_focused_inbox = self.has_focused_inbox.or(options["IsFocusedInboxEnabled"].as_bool());
+        (self.zone_name, self.date_format) = (text(name), text(&options["DateFormat"]));
         self.date_order = options["DateFormat"].as_str().and_then(DateOrder::from_format);
     }
 

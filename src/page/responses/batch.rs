@@ -3,6 +3,7 @@
 use serde_json::Value;
 
 use super::fields::{SentId, each, first, text};
+use crate::model::Contact;
 
 #[derive(Debug, Clone, Default)]
 pub struct Batch {
@@ -15,6 +16,8 @@ pub struct Batch {
     pub is_empty: bool,
     /// Exchange's code, when the answer is a failure in spite of its status.
     pub failure: Option<String>,
+    /// Those that a reply to the search box suggests. `None` when it cannot be read.
+    pub contacts: Option<Vec<Contact>>,
 }
 
 /// One list in a reply.
@@ -80,6 +83,7 @@ impl Batch {
             ids: parts.into_iter().flat_map(|part| part.ids).collect(),
             total,
             has_more,
+            contacts: None,
         }
     }
 

@@ -5,10 +5,12 @@
 
 mod account;
 mod batch;
+mod contacts;
 mod events;
 mod fields;
 mod mail;
 mod parameters;
+mod schedules;
 
 use std::{collections::HashMap, rc::Rc};
 
@@ -19,6 +21,7 @@ pub use fields::SentId;
 use fields::{each, text};
 pub use mail::MailRecord;
 pub use parameters::Parameters;
+pub use schedules::Availability;
 use serde_json::Value;
 
 use crate::model::parse_json;
@@ -31,6 +34,8 @@ pub enum Content {
     Events,
     /// The first week may come among much else.
     EventsAtStartUp,
+    Contacts,
+    Schedules,
 }
 
 /// Enough for the longest list that a command may ask for.
@@ -40,6 +45,7 @@ const MOST_KEPT: usize = 30_000;
 #[derive(Default)]
 pub struct Records {
     pub account: Account,
+    pub availability: Availability,
     rows: HashMap<String, Vec<Rc<MailRecord>>>,
     threads: HashMap<String, Vec<Rc<MailRecord>>>,
     events: HashMap<String, Vec<EventRecord>>,
@@ -49,7 +55,11 @@ pub struct Records {
 impl Records {
     pub fn absorb(&mut self, body: &str, content: Content, parameters: &Parameters, serial: u64) -> Batch {
         let Some(json) = parse_json(body) else { return Batch::default() };
-        self.account.absorb(&json);
+        match content {
+            Content::Contacts => return Batch { contacts: contacts::read(&json), ..Batch::default() },
+            Content::Schedules => self.availability.absorb(&json, &parameters.schedules, &self.account),
+            _ => self.account.absorb(&json),
+        }
         let state = |chat: &Value| Some((text(&chat["id"])?, !chat["isRead"].as_bool()?));
         self.unread_chats.extend(each(&json["chats"]).filter_map(state));
         let mut keep = |value: &Value| match content {
@@ -58,6 +68,7 @@ impl Records {
                 self.keep_row(&id, MailRecord::read(value, serial));
                 Some(id)
             }
+            Content::Contacts | Content::Schedules => None,
             Content::Threads => self.read_thread(value, parameters, serial),
             Content::Events | Content::EventsAtStartUp => {
                 let id = SentId::read(&value["ItemId"])?;

@@ -3,7 +3,10 @@
 use jiff::civil::Date;
 use serde_json::Value;
 
-use super::fields::{SentId, raw_id, walk};
+use super::{
+    fields::{SentId, raw_id, walk},
+    schedules::ScheduleQuery,
+};
 use crate::model::parse_json;
 
 #[derive(Debug, Clone, Default, PartialEq)]
@@ -22,6 +25,8 @@ pub struct Parameters {
     pub is_continuation: bool,
     /// It asks only for what has changed.
     pub is_delta: bool,
+    /// For each operation of a batch, whose free times it asks for.
+    pub schedules: Vec<Option<ScheduleQuery>>,
 }
 
 fn first_id(value: &Value) -> Option<String> {
@@ -35,8 +40,9 @@ fn first_id(value: &Value) -> Option<String> {
 
 impl Parameters {
     pub fn read(payload: &str) -> Self {
-        let mut parameters = Self::default();
-        walk(&parse_json(payload).unwrap_or_default(), &mut |key, field| {
+        let json = parse_json(payload).unwrap_or_default();
+        let mut parameters = Self { schedules: ScheduleQuery::of_batch(&json), ..Self::default() };
+        walk(&json, &mut |key, field| {
             let words = field.as_str().filter(|words| !words.is_empty());
             let day = || words?.get(..10)?.parse().ok();
             match key {

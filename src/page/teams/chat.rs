@@ -88,47 +88,65 @@ fn file_name(card: Node<'_>) -> Option<String> {
 }
 
 /// The cards of its files. A grid whose cards we do not know still names each.
-fn file_cards(item: Node<'_>) -> Vec<Node<'_>> {
+pub(super) fn file_cards(item: Node<'_>) -> Vec<Node<'_>> {
     let cards = item.find_all(&anchors::CHAT_FILE);
     let in_grids = || item.find_all(&anchors::CHAT_FILES).into_iter().flat_map(Node::children).collect();
     if cards.is_empty() { in_grids() } else { cards }
 }
 
-/// The sender's own words. Those of a deleted message stand beside its empty content.
-fn own_words(message: Node<'_>, left_out: &[Node<'_>]) -> String {
-    let item = item_of(message);
+/// What a message says. `item` is all that lies around it and no other, and `header` is what is no part of its text.
+pub(super) fn said(message: Node<'_>, item: Node<'_>, header: &[Node<'_>]) -> ChatMessage {
+    let (quoted, files) = (item.find(&anchors::CHAT_QUOTE), file_cards(item));
+    let left_out =
+        [Vec::from_iter(quoted), files.clone(), item.find_all(&anchors::CHAT_FILES), header.to_vec()].concat();
+    // The words of a deleted message stand beside its empty content.
     let places = [item.find(&anchors::TOMBSTONE), item.find(&anchors::CHAT_CONTENT), Some(message)];
-    let mut texts = places.into_iter().flatten().map(|place| Prose::plain_without(place, left_out).text);
-    texts.find(|text| !text.is_empty()).unwrap_or_default()
+    let mut texts = places.into_iter().flatten().map(|place| Prose::plain_without(place, &left_out).text);
+    ChatMessage {
+        content: texts.find(|text| !text.is_empty()).unwrap_or_default(),
+        quoted: quoted.map(quote),
+        attachment_names: file_names(files),
+        ..ChatMessage::default()
+    }
+}
+
+pub(super) fn file_names(cards: Vec<Node<'_>>) -> Vec<String> {
+    cards.into_iter().filter_map(file_name).collect()
+}
+
+pub(super) fn time_of_id(id: &str) -> Option<Timestamp> {
+    Timestamp::from_millisecond(id.parse().ok().filter(|ms| *ms > 1_000_000_000_000)?).ok()
 }
 
 pub fn messages(page: &Snapshot) -> Option<Strip<Post>> {
-    let pane = container(page, &anchors::CHAT_PANE, &anchors::CHAT_MESSAGE)?;
+    Some(messages_in(container(page, &anchors::CHAT_PANE, &anchors::CHAT_MESSAGE)?, |_, post| post))
+}
+
+/// `finish` is also given what lies around the message.
+pub(super) fn messages_in<T>(pane: Node<'_>, finish: impl Fn(Node<'_>, Item<Post>) -> Item<T>) -> Strip<T> {
+    let page = pane.page();
     let (marks_mine, marks_others) = (page.has(&anchors::OWN_MESSAGE), page.has(&anchors::OTHERS_MESSAGE));
     let post = |message: Node<'_>| {
         let (id, item) = (id_of(message)?, item_of(message));
         let outside_quote = |node: &Node<'_>| !node.is_within(&anchors::CHAT_QUOTE);
         let time =
             item.find_even_hidden(&anchors::CHAT_SENT_TIME).or_else(|| item.all(select!("time")).find(outside_quote));
-        let at = time.and_then(|time| time.attr("datetime")?.parse().ok());
-        let at = at.or_else(|| Timestamp::from_millisecond(id.parse().ok().filter(|ms| *ms > 1_000_000_000_000)?).ok());
-        let (quoted, files) = (item.find(&anchors::CHAT_QUOTE), file_cards(item));
-        let left_out: Vec<_> =
-            quoted.into_iter().chain(files.clone()).chain(item.find_all(&anchors::CHAT_FILES)).collect();
+        let at = time.and_then(|time| time.attr("datetime")?.parse().ok()).or_else(|| time_of_id(id));
         let value = ChatMessage {
             sender: item.find_even_hidden(&anchors::CHAT_AUTHOR).filter(outside_quote).and_then(Node::some_text),
-            content: own_words(message, &left_out),
             time: time.and_then(|time| time.some_text().or_else(|| time.label())),
             full_time: at.map(utc_text),
-            quoted: quoted.map(quote),
-            attachment_names: files.into_iter().filter_map(file_name).collect(),
+            ..said(message, item, &[])
         };
         let has_mark = |mark| message.is_within(mark) || item.find(mark).is_some();
         let is_mine =
             has_mark(&anchors::OWN_MESSAGE) || (!marks_mine && marks_others && !has_mark(&anchors::OTHERS_MESSAGE));
-        Some(Item { id: id.to_owned(), value: (value, is_mine), open: None, scroll: item.control(Purpose::Scroll) })
+        Some(finish(
+            item,
+            Item { id: id.to_owned(), value: (value, is_mine), open: None, scroll: item.control(Purpose::Scroll) },
+        ))
     };
     let (unsent, sent): (Vec<_>, Vec<_>) =
         pane.find_all(&anchors::CHAT_MESSAGE).into_iter().partition(|message| is_unsent(*message));
-    Some(Strip { unsent: unsent.len(), ..Strip::new(pane, &sent, post) })
+    Strip { unsent: unsent.len(), ..Strip::new(pane, &sent, post) }
 }

@@ -1,9 +1,16 @@
 //! The activity feed.
 
-use super::{Item, Strip, container, field};
+use jiff::Timestamp;
+
+use super::{Item, Strip, chat::time_of_id, container, field};
 use crate::{
-    model::{Activity, ActivityKind},
-    page::{Node, Purpose, Snapshot, anchors, text::emoji, words},
+    model::{Activity, ActivityKind, add_days},
+    page::{
+        Node, Purpose, Snapshot, anchors,
+        dates::{Clock, Stamp},
+        text::emoji,
+        words,
+    },
 };
 
 /// The sender and the kind that an English title gives.
@@ -47,10 +54,37 @@ pub fn activity(page: &Snapshot) -> Option<Strip<Activity>> {
             time: field(row, &anchors::FEED_TIME),
             kind: by_words.or(by_icon).or(by_emoji).unwrap_or(ActivityKind::Notification),
             title: Some(title),
+            at: None,
         };
         Some(Item { id: heading.id().to_owned(), value, open: None, scroll: row.control(Purpose::Scroll) })
     };
     Some(Strip::new(feed, &feed.find_all(&anchors::FEED_ITEM), item))
+}
+
+fn stamp_of(item: &Activity, clock: &Clock) -> Option<Stamp> {
+    Stamp::parse_short(item.time.as_deref()?, clock.today())
+}
+
+/// An item's id looks like its time, but nothing says that it is. So it counts only where the time that is shown agrees,
+/// there and in most other items. Teams shows that in a zone that we do not know.
+pub fn exact_times(items: &[Item<Activity>], clock: &Clock) -> Vec<Option<Timestamp>> {
+    let any_zone = Clock { is_assumed: true, ..clock.clone() };
+    let confirmed = |item: &Item<Activity>| {
+        let (at, stamp) = (time_of_id(item.id.rsplit('-').next()?)?, stamp_of(&item.value, clock)?);
+        stamp.could_be(at, &any_zone).then_some(at)
+    };
+    let times: Vec<_> = items.iter().map(confirmed).collect();
+    if times.iter().flatten().count() * 2 > times.len() { times } else { vec![None; times.len()] }
+}
+
+/// `None` where the item has no exact time, and its day is too near to tell.
+pub fn is_before(item: &Activity, bound: Timestamp, clock: &Clock) -> Option<bool> {
+    if let Some(exact) = item.at {
+        return Some(exact.at < bound);
+    }
+    let (days, day) = (stamp_of(item, clock)?.days(clock.order), clock.zone.to_datetime(bound).date());
+    let is_before = *days.last()? < add_days(day, -1)?;
+    (is_before || *days.first()? > add_days(day, 1)?).then_some(is_before)
 }
 
 /// The names of the feed's filters that are on.
@@ -112,6 +146,7 @@ mod tests {
             time: None,
             kind: ActivityKind::Mention,
             title: Some(title.into()),
+            at: None,
         };
         let mut items = titles.map(item);
         infer_senders(&mut items, vec!["Cy van Dam".into(), "Al".into()]);

@@ -1,12 +1,14 @@
-//! Teams: the chat list, the activity feed and an open chat. All is read from structure, so any language works.
+//! Teams: the rail, the activity feed, an open chat or channel, and search. All is read from structure, so any language works.
 
+pub mod channel;
 mod chat;
 mod feed;
 mod rail;
+pub mod search;
 
 pub use chat::{Post, has_no_messages, messages, name_authors, shows_chat, unsent_warning};
-pub use feed::{activity, feed_filters, infer_senders, is_caught_up};
-pub use rail::{chats, has_no_chats};
+pub use feed::{activity, exact_times, feed_filters, infer_senders, is_before, is_caught_up};
+pub use rail::{Entry, Unfold, chats, has_no_chats, rail};
 
 use super::{
     Control, Node, Purpose, Scrolled, Snapshot,
@@ -24,6 +26,12 @@ pub struct Item<T> {
     pub value: T,
     pub open: Option<Control>,
     pub scroll: Option<Control>,
+}
+
+impl<T> Item<T> {
+    pub fn filter_map<U>(self, change: impl Fn(T) -> Option<U>) -> Option<Item<U>> {
+        Some(Item { id: self.id, value: change(self.value)?, open: self.open, scroll: self.scroll })
+    }
 }
 
 #[derive(Debug, Clone, PartialEq)]
@@ -50,6 +58,12 @@ impl<T> Strip<T> {
             is_busy: container.is(&anchors::BUSY) || container.find(&anchors::BUSY).is_some(),
             unsent: 0,
         }
+    }
+
+    fn filter_map<U>(self, change: impl Fn(T) -> Option<U>) -> Strip<U> {
+        let Self { items, more, is_busy, scrolled, unsent, unreadable } = self;
+        let items = items.into_iter().filter_map(|item| item.filter_map(&change)).collect();
+        Strip { items, more, is_busy, scrolled, unsent, unreadable }
     }
 }
 

@@ -53,7 +53,11 @@ languages! {
         TO_LABEL: "to:";
         BCC_LABEL: "bcc:";
         CC_LABEL: "cc:";
-        DOWNLOAD: guess "download";
+        DOWNLOAD: "download";
+        VIEW: "view";
+        VIEW_SOURCE: "view message details" "view message source";
+        PERSON_SUGGESTED: "people suggestion";
+        SEARCH_SUGGESTED: "history suggestion";
         HARMLESS: "not now" "skip" "maybe later" "got it" guess "no, thanks" "no thanks" "skip for now" "later" "no";
         CLOSE: "close" guess "cancel";
         EXPIRED: "you need to sign in" "your session has expired" "we need you to sign in again"
@@ -75,6 +79,9 @@ languages! {
         TENTATIVE: "tentative";
         DECLINED: "declined";
         NO_RESPONSE: "didn't respond" guess "no response" "not responded";
+        SCHEDULING_ASSISTANT: "scheduling assistant";
+        EXPAND_ATTENDEES: "expand required attendees";
+        ADD_ATTENDEE: "add required attendee";
         SEE_MORE: "see more";
         FEED_FILTER: "unread" guess "@mentions" "mentions" "tag mentions" "reactions" "replies";
         NOT_SENT: "scheduled" "failed";
@@ -85,6 +92,9 @@ languages! {
         POSTED: " posted " guess " sent ";
         OTHER_ACTIVITY: " invited " " assigned " " updated" " canceled" " scheduled" " forwarded ";
         MISSED_CALL: "missed call from ";
+        REPLIES: "replies" guess "reply";
+        MESSAGES_TAB: "messages";
+        NEXT_PAGE: guess "next" "next page";
         STOP_GENERATING: "stop generating";
         COPILOT_FAILED: "your request couldn't be completed" "no internet connection";
         COPILOT_VERIFICATION: "verification required";
@@ -106,6 +116,8 @@ languages! {
         FROM_LABEL: "von:";
         TO_LABEL: "an:";
         DOWNLOAD: guess "herunterladen";
+        VIEW: guess "anzeigen" "ansicht";
+        VIEW_SOURCE: guess "nachrichtendetails anzeigen" "nachrichtenquelle anzeigen";
         HARMLESS: guess "nein" "nicht jetzt";
         CLOSE: guess "schließen";
         CANCELLED: guess "abgesagt: ";
@@ -132,6 +144,8 @@ languages! {
         ARCHIVE: guess "arquivo morto";
         FROM_LABEL: guess "de:";
         DOWNLOAD: guess "baixar";
+        VIEW: guess "exibir";
+        VIEW_SOURCE: guess "exibir detalhes da mensagem" "exibir origem da mensagem";
         HARMLESS: guess "não" "agora não";
         CLOSE: guess "fechar";
         CANCELLED: guess "cancelado: ";
@@ -155,7 +169,9 @@ languages! {
         MORE_MESSAGES: "ver más mensajes";
         FROM_LABEL: guess "de:";
         DOWNLOAD: guess "descargar";
-        CLOSE: guess "cerrar";
+        VIEW: "ver";
+        VIEW_SOURCE: "ver origen del mensaje" guess "ver detalles del mensaje";
+        CLOSE: "cerrar";
         CANCELLED: guess "cancelado: ";
         BEFORE_NOON: guess "a. m.";
         AFTER_NOON: guess "p. m.";
@@ -171,6 +187,8 @@ languages! {
         DELETED: guess "éléments supprimés";
         JUNK: guess "courrier indésirable";
         DOWNLOAD: guess "télécharger";
+        VIEW: guess "afficher" "affichage";
+        VIEW_SOURCE: guess "afficher les détails du message" "afficher la source du message";
         CLOSE: "fermer";
         VIEW_EVENT: "afficher l'événement";
         CANCELLED: "annulé : ";
@@ -224,6 +242,8 @@ languages! {
         ARCHIVE: guess "アーカイブ";
         FROM_LABEL: guess "差出人:";
         DOWNLOAD: guess "ダウンロード";
+        VIEW: guess "表示";
+        VIEW_SOURCE: guess "メッセージの詳細を表示" "メッセージのソースを表示";
         HARMLESS: guess "いいえ" "後で";
         CLOSE: guess "閉じる";
         CANCELLED: "キャンセル済み:";
@@ -252,7 +272,10 @@ languages! {
         EMPTY_LIST: "검색 결과가 없습니다";
         TO_LABEL: "받는 사람:";
         CC_LABEL: "참조:";
-        DOWNLOAD: guess "다운로드";
+        DOWNLOAD: "다운로드";
+        VIEW: "보기";
+        VIEW_SOURCE: "메시지 원본 보기";
+        CLOSE: "닫기";
         BEFORE_NOON: guess "오전";
         AFTER_NOON: guess "오후";
     }

@@ -9,7 +9,9 @@ use super::{HtmlToText, Input, Mail};
 use crate::model::{Moment, Person, Row};
 
 /// Fields that we know, and that triage has no use for.
-const UNUSED: [&str; 15] = [
+const UNUSED: [&str; 17] = [
+    "account",
+    "reply_to",
     "asked_by",
     "ref",
     "web_link",

@@ -1,4 +1,4 @@
-//! Waits for an attachment to reach the disk.
+//! Waits for an attachment or a message to reach the disk.
 
 #[cfg(test)]
 mod cases;
@@ -6,10 +6,14 @@ mod cases;
 use std::path::PathBuf;
 
 use crate::{
-    apps::decide::{Decision, Fail, Machine, Seen, Step, Stillness, allowance},
+    apps::decide::{Decision, Fail, Machine, Regions, Seen, Step, Stillness, allowance},
     browser::{Download, Mark, RequestKind},
     error::{Code, Error, Symptom},
-    page::Snapshot,
+    model::pattern,
+    page::{
+        Snapshot,
+        anchors::{self, Anchor},
+    },
 };
 
 /// Outlook may fetch all of it itself, and hand it to the browser only then.
@@ -34,12 +38,18 @@ impl<F: Fn() -> Option<Download>> Machine for AwaitDownload<F> {
         "the download"
     }
 
+    /// It reads nothing, and so asks for little.
+    fn regions(&self) -> Regions {
+        static PANE: [&Anchor; 1] = [&anchors::PANE];
+        Regions { anchors: &PANE, has_bodies: false }
+    }
+
     fn read(&self, _: &Snapshot) {}
 
     fn decide(&mut self, seen: &Seen<'_, ()>) -> Decision<PathBuf> {
         let calls = seen.replies.exactly(self.mark, &[RequestKind::Other]);
         let quiet = calls.quiet(self.stillness.observe(&(), seen.now), seen.now);
-        let is_fetching = calls.only(|call| call.path.to_lowercase().contains("attachment")).has_unanswered();
+        let is_fetching = calls.only(|call| pattern!("(?i)attachment|download").is_match(&call.path)).has_unanswered();
         let fail = |error| Err(Fail(error, "the browser has no file"));
         match (self.state)() {
             Some(Download::Done(path)) => Ok(Step::Done(path, "the file is whole")),

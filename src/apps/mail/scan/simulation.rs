@@ -121,6 +121,7 @@ impl ListPlan {
     fn batch(&self, mailbox: &[Thread], offset: usize) -> (Vec<Thread>, Batch) {
         let sent: Vec<_> = mailbox.iter().skip(offset).take(PAGE).copied().collect();
         let batch = Batch {
+            contacts: None,
             ids: sent.iter().map(|thread| SentId::new(&self.id(thread))).collect(),
             total: Some(mailbox.len() as u64),
             has_more: (self.kind != Kind::Threads).then_some(offset + PAGE < mailbox.len()),

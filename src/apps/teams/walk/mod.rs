@@ -51,6 +51,8 @@ pub struct Walked<T> {
     /// Why the end is not proven, if it is not.
     pub doubt: Option<&'static str>,
     pub has_unsent: bool,
+    /// The ids that showed at its far end, the farthest last, if the walk got there.
+    pub last_screen: Option<Vec<String>>,
 }
 
 enum State {
@@ -69,16 +71,24 @@ pub struct Walk<'a, T> {
     mark: Mark,
     /// Leaves the last items on screen, for a click.
     pub stays: bool,
+    /// What showed where this list was last found to end. Finding its last item there again needs no wait for more.
+    pub known_end: Vec<String>,
     state: State,
     walked: Walked<T>,
     /// Where the requests stood when we last asked for more.
     asked_at: Mark,
+    /// The items that showed at the beginning. Back there, they prove that it has been drawn.
+    first_screen: Option<Vec<String>>,
     has_scrolled: bool,
     was_at_end: bool,
     ladder: Ladder,
     rewind: Rewind,
     clicks: usize,
     stillness: Stillness<Vec<String>>,
+}
+
+fn ids<T>(strip: &Strip<T>) -> Vec<String> {
+    strip.items.iter().map(|item| item.id.clone()).collect()
 }
 
 impl<'a, T: Clone> Walk<'a, T> {
@@ -95,9 +105,11 @@ impl<'a, T: Clone> Walk<'a, T> {
             direction,
             mark,
             stays: false,
+            known_end: Vec::new(),
             state: State::Rewinding,
-            walked: Walked { items: Vec::new(), had_enough: false, doubt: None, has_unsent: false },
+            walked: Walked { items: Vec::new(), had_enough: false, doubt: None, has_unsent: false, last_screen: None },
             asked_at: mark,
+            first_screen: None,
             has_scrolled: false,
             was_at_end: false,
             ladder: Ladder::default(),
@@ -124,7 +136,13 @@ impl<'a, T: Clone> Walk<'a, T> {
         };
         let Some(item) = strip.items.first().and_then(|item| item.scroll) else { return Rewinding::There };
         let is_there = strip.scrolled.is_none_or(|scrolled| scrolled == beginning || scrolled == Scrolled::Fits);
-        self.rewind.step(if is_there { Place::ScrolledToBeginning } else { Place::Elsewhere }, (item, to), still, now)
+        let is_drawn = self.first_screen.as_ref() == Some(&ids(strip));
+        let place = match (is_there, is_drawn) {
+            (true, true) => Place::Beginning,
+            (true, false) => Place::ScrolledToBeginning,
+            (false, _) => Place::Elsewhere,
+        };
+        self.rewind.step(place, (item, to), still, now)
     }
 
     /// Why a list that has stopped may have more.
@@ -176,6 +194,15 @@ impl<'a, T: Clone> Walk<'a, T> {
         }
         // What is added beyond the screen shows only in the scroller.
         let is_at_end = strip.scrolled == Some(self.direction.far_end());
+        let screen: Vec<_> = shown.iter().map(|item| item.id.clone()).collect();
+        let has_room_for_none =
+            (is_at_end || strip.scrolled == Some(Scrolled::Fits)) && strip.more.is_none() && !strip.is_busy;
+        // The last item can be in the page all along, and those before it only a moment after a scroll.
+        let is_drawn = has_new_items || screen == self.known_end || quiet >= allowance::DRAWING;
+        if has_room_for_none && is_drawn && !screen.is_empty() && screen.last() == self.known_end.last() {
+            self.walked.last_screen = Some(screen);
+            return self.end(seen, "it ends where it did before");
+        }
         let has_lengthened = std::mem::replace(&mut self.was_at_end, is_at_end) && !is_at_end;
         if has_new_items || has_lengthened {
             (self.ladder, self.clicks, self.asked_at) = (Ladder::default(), 0, seen.replies.mark);
@@ -205,6 +232,7 @@ impl<'a, T: Clone> Walk<'a, T> {
             return Ok(Step::Wait(reason));
         }
         self.walked.doubt = self.walked.doubt.or(self.doubt(strip, seen));
+        self.walked.last_screen = self.walked.doubt.is_none().then_some(screen);
         self.end(seen, self.walked.doubt.unwrap_or(reason))
     }
 
@@ -214,7 +242,14 @@ impl<'a, T: Clone> Walk<'a, T> {
     }
 
     fn finish(&mut self, reason: Reason) -> Step<Walked<T>> {
-        Step::Done(Walked { items: std::mem::take(&mut self.walked.items), ..self.walked }, reason)
+        Step::Done(
+            Walked {
+                items: std::mem::take(&mut self.walked.items),
+                last_screen: self.walked.last_screen.take(),
+                ..self.walked
+            },
+            reason,
+        )
     }
 
     /// A feed is empty at first, and has no proven way to say that it will stay so.
@@ -250,8 +285,7 @@ impl<T: Clone> Machine for Walk<'_, T> {
     fn decide(&mut self, seen: &Seen<'_, StripView<T>>) -> Decision<Walked<T>> {
         seen.replies.exactly(self.mark, KNOWN).check(seen.now)?;
         let strip = seen.view.strip.as_ref();
-        let ids = strip.iter().flat_map(|strip| &strip.items).map(|item| item.id.clone()).collect();
-        let still = self.stillness.observe(&ids, seen.now);
+        let still = self.stillness.observe(&strip.map(ids).unwrap_or_default(), seen.now);
         let quiet = seen.replies.exactly(self.mark, DATA).quiet(still, seen.now);
         self.walked.has_unsent |= strip.is_some_and(|strip| strip.unsent > 0);
         let Some(strip) = strip.filter(|strip| !strip.items.is_empty() || strip.more.is_some()) else {
@@ -267,7 +301,7 @@ impl<T: Clone> Machine for Walk<'_, T> {
             Rewinding::There => {}
         }
         let State::Returning(reason) = self.state else {
-            self.state = State::Walking;
+            (self.state, self.first_screen) = (State::Walking, Some(ids(strip)));
             return self.walk(strip, seen, quiet);
         };
         let is_new = |item: &&Item<T>| self.walked.items.iter().all(|known| known.id != item.id);

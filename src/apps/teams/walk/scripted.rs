@@ -29,7 +29,15 @@ fn walk() -> Walk<'static, ()> {
     Walk::new(("the list", Direction::Down), Mark(0), &|_| strip("", Scrolled::Fits, 0), &|_| false)
 }
 
+fn ending_at(screen: &str) -> Walk<'static, ()> {
+    Walk { known_end: screen.chars().map(String::from).collect(), ..walk() }
+}
+
 cases! {
+    a_known_end_needs_no_wait: Script::showing(strip("ab", Scrolled::Start, 0)).then(50, strip("bc", Scrolled::End, 0)).then(100, strip("ab", Scrolled::Start, 0)), ending_at("c")
+        => "<abc> in 0.1 s (SS): it ends where it did before";
+    unless_the_rows_before_it_have_yet_to_be_drawn: Script::showing(strip("az", Scrolled::Start, 0)).then(30, strip("az", Scrolled::End, 0)).then(100, strip("bz", Scrolled::End, 0)).then(200, strip("az", Scrolled::Start, 0)), ending_at("bz")
+        => "<azb> in 0.2 s (SS): it ends where it did before";
     a_chat_of_unsent_messages_is_empty: Script::showing(strip("", Scrolled::Fits, 1)), walk()
         => "<> and unsent ones in 2.8 s (): it says that it is empty";
     a_request_that_never_ends_leaves_a_doubt: Script::showing(strip("ab", Scrolled::Fits, 0)).answer(Other, (100, 99_000), 200), walk()

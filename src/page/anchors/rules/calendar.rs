@@ -70,3 +70,7 @@ pub const PEEK: Rule = by_aria("what lies around \"View event\", apart from the 
         root.buttons().find(|button| words::VIEW_EVENT.is(&button.name()) && !button.is_within(&anchors::SURFACE));
     button.and_then(|button| widest_without(button, &grid)).into_iter().collect()
 });
+
+pub const ASSISTANT: Rule = by_aria("a button or a tab that is named for the Scheduling Assistant", |root| {
+    root.buttons().filter(|button| words::SCHEDULING_ASSISTANT.occur_in(&button.name())).collect()
+});

@@ -98,3 +98,13 @@ pub const FILTER_MENU: Rule =
         let before_sort = || buttons.windows(2).find(|pair| opens_menu(&pair[0]) && pair[1].is(&anchors::SORT_MENU));
         buttons.iter().find(names_a_filter).or_else(|| before_sort()?.first()).into_iter().copied().collect()
     });
+
+pub const SUGGESTION: Rule =
+    by_aria("an option outside the list that is named by its kind, a dash, and a text with an address", |root| {
+        let is_suggestion = |option: &Node<'_>| {
+            let is_named =
+                option.label().is_some_and(|name| crate::model::pattern!(r"^[^@]+ [-–] .*@\S+$").is_match(&name));
+            is_named && !option.is_within(&anchors::LIST) && !option.is_within(&anchors::PANE)
+        };
+        with_role(root, "option").filter(is_suggestion).collect()
+    });

@@ -1,6 +1,6 @@
 //! The reading pane.
 
-use super::{Rule, by_aria, by_layout, with_role};
+use super::{Rule, by_aria, by_layout, is_in_role, with_role};
 use crate::{
     model::pattern,
     page::{Node, anchors, dates::looks_like_stamp, words},
@@ -108,4 +108,30 @@ pub const CARD: Rule = by_layout("what is named for the file and the size in its
         tooltips.next().is_some_and(|title| is_file(&title)) && tooltips.any(|size| name.ends_with(&size))
     };
     root.find(&anchors::PANE).into_iter().flat_map(Node::descendants).filter(is_card).collect()
+});
+
+pub const MENU_BUTTON: Rule =
+    by_aria("a message's button named \"More actions\", or the one in its toolbar that opens a menu", |root| {
+        let buttons = || pane(root).buttons().filter(|button| !button.is_within(&anchors::ATTACHMENT));
+        let named: Vec<_> = buttons().filter(|button| button.name() == "More actions").collect();
+        let has_menu = |button: &Node<'_>| button.attr("aria-haspopup") == Some("menu");
+        let of_toolbar = |toolbar: Node<'_>| toolbar.buttons().filter(has_menu).last().map(Node::key);
+        let last: Vec<_> = with_role(pane(root), "toolbar").filter_map(of_toolbar).collect();
+        if named.is_empty() { buttons().filter(|button| last.contains(&button.key())).collect() } else { named }
+    });
+
+pub const MENU: Rule = by_aria("what holds menu items, outside a toolbar", |root| {
+    with_role(root, "menuitem")
+        .filter(|item| !item.is_within(&anchors::PANE) && !is_in_role(*item, "toolbar"))
+        .filter_map(Node::parent)
+        .collect()
+});
+
+pub const SOURCE: Rule = by_aria("a dialog with lines that are a mail's headers", |root| {
+    let has_headers = |dialog: &Node<'_>| {
+        dialog.find(&anchors::BODY).is_none()
+            && pattern!("(?im)^(?:received|message-id|mime-version):")
+                .is_match(&dialog.raw_text(&|node| node.has_role("heading")))
+    };
+    root.find_all(&anchors::DIALOG).into_iter().filter(has_headers).collect()
 });

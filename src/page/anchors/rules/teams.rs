@@ -150,3 +150,71 @@ pub const FILE: Rule = by_aria("what is named by a file's name and its address, 
         |node: &Node<'_>| node.attr("aria-label").is_some_and(|name| pattern!(r"^[^\n]+\n\s*https://").is_match(name));
     root.find_all(&anchors::CHAT_MESSAGE).into_iter().flat_map(Node::descendants).filter(is_file).collect()
 });
+
+pub const TEAM: Rule = by_aria("an item that unfolds, at the second level of the chats' tree", |root| {
+    let is_team = |item: &Node<'_>| item.number("aria-level") == Some(2) && item.attr("aria-expanded").is_some();
+    root.find(&anchors::CHAT_LIST).into_iter().flat_map(|rail| with_role(rail, "treeitem")).filter(is_team).collect()
+});
+
+pub const CHANNEL: Rule = by_aria("an item in a team", |root| {
+    root.find_all(&anchors::TEAM).into_iter().flat_map(|team| with_role(team, "treeitem")).collect()
+});
+
+pub const CHANNEL_TITLE: Rule = by_aria("a heading of level 1 or 2 outside any post, where no chat is open", |root| {
+    let is_title = |heading: &Node<'_>| {
+        matches!(heading.number("aria-level"), Some(1 | 2))
+            && heading.lineage().all(|outer| outer.attr("data-mid").is_none())
+            && !heading.is_within(&anchors::POST)
+    };
+    with_role(root, "heading").filter(is_title).filter(|_| root.find(&anchors::CHAT_HEADER).is_none()).collect()
+});
+
+pub const POSTS: Rule = by_layout("what scrolls the posts", |root| scroller_of(root.find_all(&anchors::POST)));
+
+pub const POST_SUBJECT: Rule = by_aria("a heading that begins a post's message", |root| {
+    let first = root.find_all(&anchors::POST_MESSAGE).into_iter().filter_map(|message| message.children().next());
+    first.filter(|first| first.has_role("heading")).collect()
+});
+
+pub const REPLIES_BUTTON: Rule = by_aria("a message's button that is named for a number of replies", |root| {
+    let counts_replies = |button: &Node<'_>| {
+        let name = button.name();
+        words::REPLIES.occur_in(&name)
+            && name.contains(|c: char| c.is_ascii_digit())
+            && !button.is_within(&anchors::CHAT_CONTENT)
+    };
+    let holders = [&anchors::POST, &anchors::CHAT_ITEM].map(|holder| root.find_all(holder));
+    holders.into_iter().flatten().flat_map(Node::buttons).filter(counts_replies).collect()
+});
+
+pub const REPLIES_PANE: Rule = by_layout("what scrolls a channel's messages that are in no post", |root| {
+    scroller_of(
+        root.find_all(&anchors::POST_MESSAGE)
+            .into_iter()
+            .filter(|message| !message.is_within(&anchors::POST))
+            .collect(),
+    )
+});
+
+pub const SIDE_PANE: Rule = by_layout("what scrolls messages beside those that come first", |root| {
+    let messages = root.find_all(&anchors::CHAT_MESSAGE);
+    let main = scroller_of(messages.iter().take(1).copied().collect());
+    scroller_of(messages.into_iter().filter(|message| main.iter().all(|main| !main.contains(*message))).collect())
+});
+
+pub const MESSAGES_TAB: Rule = by_aria("the tab named \"Messages\"", |root| {
+    with_role(root, "tab").filter(|tab| words::MESSAGES_TAB.is(&tab.name())).collect()
+});
+
+pub const HIT: Rule = by_aria("a row with two cells under a header, or with an author and a time", |root| {
+    let is_hit = |row: &Node<'_>| {
+        row.find(&anchors::HIT_ABOUT).is_some()
+            || (with_role(*row, "gridcell").count() == 2 && row.find(&anchors::HIT_PLACE).is_some())
+    };
+    with_role(root, "row").filter(is_hit).collect()
+});
+
+pub const PAGER: Rule = by_aria("what holds a button named \"Next\", outside any hit", |root| {
+    let is_next = |button: &Node<'_>| words::NEXT_PAGE.is(&button.name()) && !button.is_within(&anchors::HIT);
+    root.buttons().filter(is_next).filter(|_| root.find(&anchors::HIT).is_some()).filter_map(Node::parent).collect()
+});

@@ -1,4 +1,6 @@
 //! Markup in, a tree out.
+//!
+//! html5ever is generic, and so is compiled into whoever uses it. In a crate of its own it can be optimised in a debug build.
 
 pub mod literal;
 pub mod standard;

@@ -1,5 +1,8 @@
 //! The benchmark behind docs/performance.md. `scripts/bench` runs it on the release binary.
 
+mod mailbox;
+mod teams;
+
 use std::{
     io::{BufRead, BufReader},
     process::Stdio,
@@ -13,6 +16,8 @@ use crate::{bare::Bare, made_files, support::*};
 
 const RUNS: usize = 11;
 const QUERIES: [&str; 2] = ["from:mateo", "from:priya"];
+/// Twenty results come after three top results.
+const SHOWN: usize = 23;
 
 fn middle(mut times: Vec<f64>) -> f64 {
     times.sort_by(f64::total_cmp);
@@ -59,8 +64,6 @@ fn slow_starter(quirks: &[Quirk], filler_today: usize) -> Fixture {
 async fn against_the_floor() {
     let (ours, unguarded) = (slow_starter(&[], 0), slow_starter(&[], 0));
     let run = async |arguments: &[&str]| time(async { drop(ours.ok(arguments)) }).await;
-    // Twenty results come after three top results.
-    const SHOWN: usize = 23;
     let cold = async |at: usize| {
         let taken = run(&["search", QUERIES[at % 2]]).await;
         ours.ok(&["session", "stop"]);

@@ -1,0 +1,45 @@
+//! The checks of the calendar.
+
+use super::Examiner;
+use crate::{
+    apps::{
+        Workspace,
+        operation::{EventDetail, Events, Until},
+    },
+    model::When,
+};
+
+impl Workspace {
+    pub(super) async fn examine_calendar(&self, examiner: &Examiner<'_>) {
+        let job = examiner.job;
+        let week = Events { since: When::Day(0), until: Until::Days(7) };
+        let agenda = self.with(&self.calendar, job, async |calendar| {
+            let agenda = calendar.events(job, &week).await;
+            examiner.tab("calendar", calendar.shown(), agenda).await
+        });
+        let agenda = examiner.outcome("calendar", "events", agenda.await, |agenda| {
+            format!("{} events in 7 days", agenda.events.items.len())
+        });
+        if let Some(id) =
+            agenda.iter().flat_map(|agenda| &agenda.events.items).find_map(|event| serde_json::from_str(&event.id).ok())
+        {
+            let wanted = EventDetail { id, full: false };
+            let card = self.with(&self.calendar, job, async |calendar| {
+                let card = calendar.open_card(job, &wanted).await.map(drop);
+                examiner.tab("event", calendar.shown(), card).await
+            });
+            examiner.outcome("event", "card", card.await, |()| "a card was opened".into());
+        }
+        // A personal account has no Scheduling Assistant.
+        if self.settings.sites.is_personal() {
+            return;
+        }
+        let schedule = self.with(&self.calendar, job, async |calendar| {
+            let form = calendar.open_form(job).await?;
+            examiner.tab("form", Some(form.driver.clone()), form.check_own_times()).await
+        });
+        examiner.outcome("form", "free_times", schedule.await, |()| {
+            "your own came; nobody was added, and nothing saved".into()
+        });
+    }
+}

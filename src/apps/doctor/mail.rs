@@ -1,0 +1,103 @@
+//! The checks of mail.
+
+use super::Examiner;
+use crate::{
+    apps::{
+        Workspace,
+        mail::Depth,
+        operation::{Export, List, Search},
+    },
+    config::paths::STAGING_PREFIX,
+    error::{Code, Error},
+    model::{Health, Row},
+    page::mail::read_headers,
+};
+
+impl Workspace {
+    /// Says whether the account is signed in.
+    pub(super) async fn examine_mail(&self, examiner: &Examiner<'_>) -> bool {
+        let job = examiner.job;
+        let owner = self.with(&self.mail, job, async |mail| {
+            let owner = mail.owner(job).await;
+            examiner.tab("mail", mail.shown_list(), owner).await
+        });
+        let owner = owner.await;
+        let is_signed_in = owner.as_ref().err().is_none_or(|error| error.code == Code::UiChanged);
+        if examiner.outcome("account", "sign_in", owner, |owner| owner.full().unwrap_or("signed in".into())).is_none() {
+            return is_signed_in;
+        }
+        let list = List { folder: None, since: None, until: None, unread_only: false, limit: 50 };
+        let rows = self.with(&self.mail, job, async |mail| mail.list(job, &list).await).await;
+        let rows = examiner.outcome("mail", "rows", rows, |rows| {
+            format!("{} rows, in the zone {}", rows.rows.items.len(), rows.zone.as_deref().unwrap_or("?"))
+        });
+        let rows = rows.map(|rows| rows.rows.items).unwrap_or_default();
+        if rows.is_empty() {
+            examiner
+                .found
+                .borrow_mut()
+                .checks
+                .iter_mut()
+                .filter(|check| check.name.starts_with("row") && check.name != "rows")
+                .for_each(|check| {
+                    (check.status, check.next_step) = (Health::NotSeen, None);
+                });
+        }
+        // One that is read already, if there is one: this check should not itself depend on the guard.
+        if let Some(row) = rows.iter().find(|row| row.is_read == Some(true)) {
+            let message = self.with(&self.mail, job, async |mail| {
+                let opened = mail.open(job, &row.id, None, Depth::Newest).await;
+                let driver = opened.as_ref().map(|thread| thread.driver.clone()).ok().or_else(|| mail.shown_reader());
+                examiner
+                    .tab("message", driver, opened.map(|thread| drop(mail.messages(job, &thread, Depth::Newest))))
+                    .await
+            });
+            examiner.outcome("message", "open", message.await, |()| "a message was opened and verified".into());
+            self.examine_source(examiner, row).await;
+        }
+        let search = Search {
+            query: rows.iter().find_map(|row| row.from_address.clone()).unwrap_or("a".into()),
+            filters: Default::default(),
+            folder: None,
+            limit: 5,
+        };
+        let found = self.with(&self.mail, job, async |mail| {
+            let found = mail.search(job, &search).await;
+            examiner.tab("search", mail.shown_list(), found).await
+        });
+        examiner.outcome("search", "results", found.await, |found| format!("{} rows", found.rows.items.len()));
+        let people = self.with(&self.mail, job, async |mail| {
+            let found = mail.suggest(job, &search.query).await;
+            let found = examiner.tab("people", mail.shown_list(), found).await?;
+            mail.end_suggestions().await.map(|()| found)
+        });
+        examiner.outcome("people", "suggestions", people.await, |found| format!("{} people", found.items.len()));
+        true
+    }
+
+    /// The download is deleted at once.
+    async fn examine_source(&self, examiner: &Examiner<'_>, row: &Row) {
+        let job = examiner.job;
+        let headers = self.with(&self.mail, job, async |mail| {
+            let thread = mail.open(job, &row.id, None, Depth::Newest).await?;
+            let part = mail
+                .messages(job, &thread, Depth::Newest)
+                .iter()
+                .rfind(|open| !open.message.is_draft)
+                .map(|open| open.part);
+            let shown = mail.show_source(job, &thread, part.unwrap_or_default(), None).await;
+            let text = examiner.tab("headers", Some(thread.driver.clone()), shown).await?;
+            mail.close_source(job, &thread).await?;
+            Ok(read_headers(&text).and_then(|found| found.provenance.headers).map_or(0, |headers| headers.len()))
+        });
+        examiner.outcome("headers", "dialog", headers.await, |count| format!("{count} headers"));
+        let export = async {
+            let folder = &self.settings.account_dir.0;
+            let staging = tempfile::TempDir::with_prefix_in(STAGING_PREFIX, folder)
+                .map_err(|cause| Error::file("write to", folder, cause))?;
+            let wanted = Export { id: row.id.clone(), had: Vec::new(), staging: staging.path().into() };
+            self.with(&self.mail, job, async |mail| mail.export(job, &wanted).await).await
+        };
+        examiner.outcome("export", "download", export.await, |found| format!("{} messages", found.items.len()));
+    }
+}

@@ -1,0 +1,83 @@
+//! The checks of Teams and Copilot.
+
+use super::Examiner;
+use crate::{
+    apps::{
+        Workspace,
+        operation::{ChatMessages, Chats, Feed, TeamsSearch},
+    },
+    model::{Check, Health},
+};
+
+impl Workspace {
+    async fn examine_conversation(&self, examiner: &Examiner<'_>, area: &str, name: &str) {
+        let (job, wanted) = (examiner.job, ChatMessages { name: name.into(), limit: 2 });
+        let transcript = self.with(&self.teams, job, async |teams| {
+            let transcript = teams.messages(job, &wanted).await;
+            examiner.tab(area, teams.shown(), transcript).await
+        });
+        examiner.outcome(area, "messages", transcript.await, |transcript| {
+            format!("{} messages", transcript.messages.items.len())
+        });
+    }
+
+    async fn examine_channels_and_search(&self, examiner: &Examiner<'_>) {
+        let job = examiner.job;
+        let channels = self.with(&self.teams, job, async |teams| {
+            let channels = teams.shown_channels(job, 5).await;
+            examiner.tab("channels", teams.shown(), channels).await
+        });
+        match channels.await.transpose() {
+            None => examiner.add(Check::new("channels", "list", Health::NotSeen, "the chat list shows no channel")),
+            Some(channels) => {
+                let channels =
+                    examiner.outcome("channels", "list", channels, |found| format!("{} channels", found.items.len()));
+                if let Some(read) =
+                    channels.iter().flat_map(|found| &found.items).find(|one| one.has_unread == Some(false))
+                {
+                    self.examine_conversation(examiner, "channel", &read.name).await;
+                }
+            }
+        }
+        let hits = self.with(&self.teams, job, async |teams| {
+            let hits = teams.search(job, &TeamsSearch { query: "the".into(), limit: 5 }).await;
+            examiner.tab("teams_search", teams.shown(), hits).await
+        });
+        examiner.outcome("teams_search", "results", hits.await, |hits| format!("{} hits", hits.items.len()));
+    }
+
+    pub(super) async fn examine_teams(&self, examiner: &Examiner<'_>) {
+        let job = examiner.job;
+        if job.call.mailbox.is_some() || !self.running().is_some_and(|shared| shared.sites.reaches_teams()) {
+            return examiner.add(Check::new(
+                "teams",
+                "chats",
+                Health::NotSeen,
+                "Teams and Copilot are not set up for this mailbox",
+            ));
+        }
+        let chats = self.with(&self.teams, job, async |teams| {
+            let chats = teams.chats(job, &Chats { unread_only: false, limit: 10 }).await;
+            examiner.tab("teams", teams.shown(), chats).await
+        });
+        if let Some(chats) =
+            examiner.outcome("teams", "chats", chats.await, |chats| format!("{} chats", chats.items.len()))
+        {
+            let feed = self.with(&self.teams, job, async |teams| {
+                let feed = teams.feed(job, &Feed { mentions_only: false, since: None, limit: 5 }).await;
+                examiner.tab("activity", teams.shown(), feed).await
+            });
+            examiner.outcome("activity", "items", feed.await, |feed| format!("{} items", feed.items.len()));
+            if let Some(chat) = chats.items.iter().find(|chat| chat.has_unread == Some(false) && chat.preview.is_some())
+            {
+                self.examine_conversation(examiner, "chat", &chat.name).await;
+            }
+            self.examine_channels_and_search(examiner).await;
+        }
+        let editor = self.with(&self.copilot, job, async |copilot| {
+            let loaded = copilot.load(job).await.map(drop);
+            examiner.tab("copilot", copilot.shown(), loaded).await
+        });
+        examiner.outcome("copilot", "page", editor.await, |()| "the editor is there; no prompt was sent".into());
+    }
+}

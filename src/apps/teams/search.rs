@@ -1,0 +1,98 @@
+//! Searches the messages of Teams, page by page. No hit is opened.
+
+use std::{cell::Cell, collections::HashSet};
+
+use super::Teams;
+use crate::{
+    apps::{
+        Job,
+        decide::{Appear, Regions, Submit, allowance},
+        driver::Driver,
+        operation::TeamsSearch,
+    },
+    browser::{Mark, RequestKind},
+    error::{Caveat, Error, Result},
+    model::{Hit, Listing},
+    page::{
+        Snapshot,
+        teams::search::{self, Results},
+    },
+};
+
+/// How many hits a page has is not known. Fewer than this, with no buttons for pages, are taken to be all.
+const SMALLEST_PAGE: usize = 15;
+
+/// The hits that were there before stay until the new ones come, which can be the same. `wanted` is how many more will do.
+async fn results(job: &Job, driver: &Driver, mark: Mark, old: Option<&Results>, wanted: usize) -> Result<Results> {
+    let has_changed = Cell::new(false);
+    let shown = |page: &Snapshot| {
+        let shown = Results::read(page);
+        has_changed.set(has_changed.get() || shown.as_ref().map(|shown| &shown.hits) != old.map(|old| &old.hits));
+        let shown = shown?;
+        let is_on_the_way = shown.shows_messages == Some(false) && !shown.hits.is_empty();
+        let has_enough = shown.hits.len() > wanted || (shown.hits.len() == wanted && shown.has_next == Some(true));
+        let needed = match (has_changed.get(), is_on_the_way || has_enough) {
+            (false, _) => allowance::LATE_DRAWING,
+            (true, false) => allowance::DRAWING,
+            (true, true) => 0,
+        };
+        Some((shown, needed))
+    };
+    let awaited = Appear::new("the search's hits", Regions::default(), shown).after(mark, &[RequestKind::Search]);
+    let found = driver.run(job, awaited.within(allowance::UNREADABLE)).await?;
+    found.ok_or_else(|| {
+        Error::ui_changed("the search of Teams shows nothing that we can read, and does not say that it found nothing")
+    })
+}
+
+impl Teams {
+    async fn first_page(&self, job: &Job, driver: &Driver, wanted: &TeamsSearch) -> Result<Results> {
+        // Away from the last search, so that its hits cannot be taken for this one's.
+        let old = Results::read(&*self.page_with_rail(job, driver).await?);
+        job.report.progress("Searching");
+        let mark = driver.run(job, Submit::new(search::search_box, &wanted.query)).await?;
+        let first = results(job, driver, mark, old.as_ref(), wanted.limit).await?;
+        if first.shows_messages == Some(true) || first.hits.is_empty() {
+            return Ok(first);
+        }
+        let no_tab =
+            || Error::ui_changed("the search of Teams has no tab for messages, and its first shows only a few");
+        let mark = driver.click(job, search::messages_tab).await?.ok_or_else(no_tab)?;
+        results(job, driver, mark, Some(&first), wanted.limit).await
+    }
+
+    pub async fn search(&mut self, job: &Job, wanted: &TeamsSearch) -> Result<Listing<Hit>> {
+        let driver = self.begin(job).await?;
+        let (mut page, mut items, mut seen) =
+            (self.first_page(job, &driver, wanted).await?, Vec::new(), HashSet::new());
+        let doubt = loop {
+            let new: Vec<_> = page.hits.iter().filter(|(key, _)| !seen.contains(key)).cloned().collect();
+            if new.is_empty() && !items.is_empty() {
+                break Some("its next page did not come");
+            }
+            seen.extend(new.iter().map(|(key, _)| key.clone()));
+            items.extend(new.into_iter().map(|(_, hit)| hit));
+            match page.has_next {
+                _ if items.len() > wanted.limit => break None,
+                None if page.hits.len() >= SMALLEST_PAGE => break Some("nothing shows whether it has another page"),
+                Some(true) if items.len() < wanted.limit => {}
+                _ => break None,
+            }
+            let Some(mark) = driver.click(job, search::next_page).await? else {
+                break Some("its next page cannot be reached");
+            };
+            page = results(job, &driver, mark, Some(&page), wanted.limit - items.len()).await?;
+        };
+        if let Some(doubt) = doubt {
+            job.report.warn(Caveat::Incomplete, format!("the search may have more: {doubt}"));
+        }
+        let found = Listing { items, complete: doubt.is_none() && page.has_next != Some(true) }.limited(wanted.limit);
+        if found.items.iter().any(|hit| [&hit.sender, &hit.conversation, &hit.preview, &hit.time].contains(&&None)) {
+            job.report.warn(
+                Caveat::FieldsUnknown,
+                "the page does not give the sender, conversation, preview or time of some hits, so they are null there",
+            );
+        }
+        Ok(found)
+    }
+}

@@ -1,0 +1,96 @@
+//! Which threads to export: those that are named, and for `-` those on stdin.
+
+use std::{collections::HashSet, io::Read};
+
+use serde_json::Value;
+
+use crate::{
+    command::{Context, arguments},
+    config::text_file::decode_any,
+    error::{Error, Result},
+};
+
+const MOST_BYTES: u64 = 128 << 20;
+
+fn in_json(value: &Value, ids: &mut Vec<String>) -> Result<()> {
+    match (value, value["id"].as_str().or(value["ref"].as_str())) {
+        (Value::String(id), _) => ids.push(id.clone()),
+        (Value::Array(all), _) => all.iter().try_for_each(|one| in_json(one, ids))?,
+        _ if value["status"] == "error" => {
+            return Err(Error::invalid(format!("stdin holds an error, and no rows: {}", value["error"]["message"])));
+        }
+        _ if value["account"].is_string() => {
+            return Err(Error::invalid(
+                "stdin holds rows of --all-accounts. Export each account's by itself, with --account",
+            ));
+        }
+        (_, Some(id)) => ids.push(id.into()),
+        _ if !value["results"].is_null() => in_json(&value["results"], ids)?,
+        _ => return Err(Error::invalid("stdin holds a row with neither id nor ref")),
+    }
+    Ok(())
+}
+
+/// Ids with white space between them, or an envelope, an array or JSON Lines.
+fn in_text(text: &str) -> Result<Vec<String>> {
+    if !text.trim_start().starts_with(['{', '[', '"']) {
+        return Ok(text.split_whitespace().map(str::to_owned).collect());
+    }
+    let mut ids = Vec::new();
+    for value in serde_json::Deserializer::from_str(text).into_iter() {
+        in_json(&value.map_err(|cause| Error::invalid(format!("stdin is not JSON: {cause}")))?, &mut ids)?;
+    }
+    Ok(ids)
+}
+
+fn on_stdin(context: &Context) -> Result<Vec<String>> {
+    if !context.has_stdin {
+        return Err(Error::invalid("there is no stdin to read \"-\" from. Give the ids"));
+    }
+    let mut bytes = Vec::new();
+    let read = std::io::stdin().take(MOST_BYTES + 1).read_to_end(&mut bytes);
+    match read.map_err(|cause| Error::invalid(format!("cannot read stdin: {cause}")))? as u64 {
+        size if size > MOST_BYTES => {
+            Err(Error::invalid(format!("stdin is larger than the limit of {} MiB", MOST_BYTES >> 20)))
+        }
+        _ if bytes.trim_ascii().is_empty() => Err(Error::invalid("stdin is empty, so there is nothing to export")),
+        _ => in_text(decode_any(&bytes).trim_start_matches('\u{feff}')),
+    }
+}
+
+/// Each once, in the order given.
+pub fn gather(context: &Context, given: &[String]) -> Result<Vec<String>> {
+    let mut named = Vec::new();
+    for one in arguments::ids(given) {
+        named.extend(if one == "-" { on_stdin(context)? } else { vec![one.to_owned()] });
+    }
+    let check =
+        |id: &String| arguments::text(id).map_err(|problem| Error::invalid(format!("an id cannot be used: {problem}")));
+    let (mut ids, mut seen) =
+        (named.iter().map(|id| context.id_of(&check(id)?)).collect::<Result<Vec<_>>>()?, HashSet::new());
+    ids.retain(|id| seen.insert(id.clone()));
+    Ok(ids)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn ids_are_found_in_each_form_that_we_and_jq_write() {
+        for text in [
+            "a\r\nb\n",
+            "\"a\"\n\"b\"",
+            r#"["a", {"id": "b", "ref": "c"}]"#,
+            "{\"id\": \"a\"}\n{\"id\": null, \"ref\": \"b\"}",
+            r#"{"status": "ok", "results": [{"id": "a"}]} {"results": {"id": "b"}}"#,
+        ] {
+            assert_eq!(in_text(text).unwrap(), ["a", "b"], "{text}");
+        }
+        for (text, cause) in
+            [(r#"{"status": "error"}"#, "an error"), (r#"[{"subject": "a"}]"#, "neither"), ("[", "not JSON")]
+        {
+            assert!(in_text(text).unwrap_err().message.contains(cause), "{text}");
+        }
+    }
+}

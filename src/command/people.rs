@@ -1,0 +1,22 @@
+use super::{Command, Context, Layout, READING_TOOL, Tool, arguments, envelope::Many};
+use crate::{apps::operation, error::Result, model::Contact};
+
+/// Find somebody's address, best match first. These are the search box's suggestions, and not the whole directory
+#[derive(clap::Args)]
+pub struct People {
+    /// A name or an address, or its beginning
+    #[arg(value_parser = arguments::name)]
+    query: String,
+}
+
+impl Command for People {
+    const NAME: &'static str = "people";
+    const EXAMPLES: &'static [&'static str] = &["people priya"];
+    const LAYOUT: Layout = Layout::Rows(&["name", "address", "job_title", "department", "office"]);
+    const TOOL: Option<Tool> = READING_TOOL;
+    type Output = Many<Contact>;
+
+    async fn run(self, context: &Context) -> Result<Many<Contact>> {
+        Ok(context.call(operation::People { query: self.query.trim().into() }).await?.into())
+    }
+}
