@@ -162,10 +162,10 @@
     click.hasLanded ||= event.type.endsWith("down") && isOnItself(click.element, path);
     // A page that draws a control anew while the button is down swallows the click. One that takes the control away in
     // answer to the press itself has not, so it counts only if the control outlived the page's own handlers.
-    if (event.type === "mouseup") click.isLost = click.outlivedPress && !click.element.isConnected;
+    if (event.type === "mouseup") click.isLost = click.outlivedPress && !click.element.checkVisibility();
     if (!click.hasLanded || path.some((node) => isControl(node) && !click.around.includes(node))) stop(event);
   }
-  const notePress = () => click && (click.outlivedPress = click.element.isConnected);
+  const notePress = () => click && (click.outlivedPress = click.element.checkVisibility());
 
   /** @param {Element} element */
   function expectClick(element) {

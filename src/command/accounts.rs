@@ -24,7 +24,7 @@ pub struct Answers<T> {
 }
 
 /// The caller's own comes first. An account that was only ever named, as for `triage --input`, has no profile.
-fn with_profiles(settings: &Settings) -> Vec<(String, AccountDir)> {
+pub fn with_profiles(settings: &Settings) -> Vec<(String, AccountDir)> {
     let own = &settings.browser.account_dir;
     let folders = own.0.parent().into_iter().flat_map(|all| all.read_dir().into_iter().flatten().flatten());
     let mut accounts: Vec<_> = folders

@@ -51,7 +51,7 @@ impl World {
         }
         let schedule = |(place, address): (usize, &&str)| {
             let id = address.to_uppercase();
-            if !address.ends_with("@northwind.example") {
+            if !address.ends_with("@northwind.example") && input["userId"] != *address {
                 return json!({"scheduleId": id, "availabilityView": "", "scheduleItems": [], "error": {"responseCode": "ErrorNoFreeBusyAccess"}});
             }
             if input["onlyWorkingHours"] == true {

@@ -41,7 +41,7 @@ fn by_fallback(fixture: &Fixture, arguments: &[&str], anchor: &str) -> Value {
 
 const PRIVATE_MAIL: &str = "data-convid data-app-section data-index data-item-index data-folder-name data-itempart-id data-testid \
     data-test-id value id=topSearchInput id=MailList id=mailList id=groupHeader id=folderPane id=favoritesRoot id=primaryMailboxRoot \
-    id=ReadingPaneContainer id=CONV_ id=MSG_ id=UniqueMessageBody id=infoBar class=TtcXM class=ASFJj class=infoBarDivClass class=fui-";
+    id=ReadingPaneContainer id=CONV_ id=MSG_ id=UniqueMessageBody id=infoBar class=TtcXM class=ASFJj class=infoBarDivClass class=fui- role=menu";
 
 #[test]
 fn mail_is_read_with_all_private_markup_gone() {
@@ -62,6 +62,8 @@ fn mail_is_read_with_all_private_markup_gone() {
             assert_eq!(of(&found), of(&expected), "{field}");
         }
     }
+    let headers = by_fallback(&fixture, &["read", &fixture.id_of("Q4 budget"), "--headers"], "menu");
+    assert!(column(&headers["headers"], "name").contains(&"Message-ID"));
     assert_eq!(fixture.loads(), loads, "each was opened from its row");
 
     let report = fixture.ok(&["doctor"]);

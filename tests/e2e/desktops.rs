@@ -45,6 +45,11 @@ fn is_refused(asks_where: bool) {
         "BLOCKED_BY_POLICY",
         "DownloadRestrictions",
     );
+    fixture.fails(
+        &["export", &fixture.id_of("Q4 budget"), "--out", "out"],
+        "BLOCKED_BY_POLICY",
+        "DownloadRestrictions",
+    );
     assert_eq!(files_under(&fixture.path("out")), [""; 0]);
 }
 

@@ -1,5 +1,7 @@
 //! The checks of mail.
 
+use jiff::SignedDuration;
+
 use super::Examiner;
 use crate::{
     apps::{
@@ -9,7 +11,7 @@ use crate::{
     },
     config::paths::STAGING_PREFIX,
     error::{Code, Error},
-    model::{Health, Row},
+    model::{Check, Filters, Health, Row, When},
     page::mail::read_headers,
 };
 
@@ -57,7 +59,7 @@ impl Workspace {
         }
         let search = Search {
             query: rows.iter().find_map(|row| row.from_address.clone()).unwrap_or("a".into()),
-            filters: Default::default(),
+            filters: Filters::default(),
             folder: None,
             limit: 5,
         };
@@ -66,6 +68,7 @@ impl Workspace {
             examiner.tab("search", mail.shown_list(), found).await
         });
         examiner.outcome("search", "results", found.await, |found| format!("{} rows", found.rows.items.len()));
+        self.examine_filters(examiner, &rows).await;
         let people = self.with(&self.mail, job, async |mail| {
             let found = mail.suggest(job, &search.query).await;
             let found = examiner.tab("people", mail.shown_list(), found).await?;
@@ -73,6 +76,30 @@ impl Workspace {
         });
         examiner.outcome("people", "suggestions", people.await, |found| format!("{} people", found.items.len()));
         true
+    }
+
+    /// Outlook takes an operator that it does not know for a word, and then finds nothing.
+    async fn examine_filters(&self, examiner: &Examiner<'_>, rows: &[Row]) {
+        // The newest may not be in the search's index yet.
+        let mut single = rows.iter().rev().filter(|row| row.message_count.is_none_or(|count| count == 1));
+        let Some((row, received)) = single.find_map(|row| Some((row, row.received_at?))) else {
+            return examiner.add(Check::new("search", "filters", Health::NotSeen, "no row has a time to look for"));
+        };
+        let around = |minutes| received.at.checked_add(SignedDuration::from_mins(minutes)).ok().map(When::At);
+        let filters = Filters {
+            from: row.from_address.clone(),
+            since: around(-1),
+            until: around(1),
+            unread: row.is_read == Some(false),
+            flagged: row.is_flagged == Some(true),
+            has_attachments: row.has_attachments == Some(true),
+        };
+        let (job, search) = (examiner.job, Search { query: String::new(), filters, folder: None, limit: 20 });
+        let found = self.with(&self.mail, job, async |mail| mail.search(job, &search).await).await;
+        let missed = || Error::ui_changed("a search for a listed mail by its sender, time and states did not find it");
+        let found = found
+            .and_then(|found| found.rows.items.iter().any(|one| one.id == row.id).then_some(()).ok_or_else(missed));
+        examiner.outcome("search", "filters", found, |()| "a listed mail was found by its sender and time".into());
     }
 
     /// The download is deleted at once.

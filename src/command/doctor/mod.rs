@@ -6,7 +6,7 @@ use std::path::PathBuf;
 use schemars::JsonSchema;
 use serde::Serialize;
 
-use super::{Command, Context, Effect, Layout, arguments, envelope::Many};
+use super::{Command, Context, Effect, Layout, accounts::with_profiles, arguments, envelope::Many};
 use crate::{
     apps::operation::{Examine, ProveUnread},
     config::paths::{expand, write_atomically},
@@ -87,6 +87,7 @@ impl Command for Doctor {
         let held = |name, detail: String| Check::new("settings", name, Health::Held, detail);
         let mut checks = vec![
             held("account", format!("{} in {}", settings.account, settings.browser.account_dir.0.display())),
+            held("all_accounts", Vec::from_iter(with_profiles(settings).into_iter().map(|(name, _)| name)).join(", ")),
             held("env_file", settings.env_file.as_ref().map_or("none".into(), |path| path.display().to_string())),
             match context.scoring_file() {
                 Ok(_) => held(

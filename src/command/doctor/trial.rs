@@ -15,7 +15,7 @@ const COMMANDS: &[&str] = &[
     "list --limit 50",
     "digest",
     "folders",
-    "search $sender --limit 5",
+    "search $sender --since 30d --limit 5",
     "people $sender",
     "read $read --thread --headers",
     "attachments $files",

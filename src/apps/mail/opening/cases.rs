@@ -42,7 +42,7 @@ cases! {
     and_opened_for_the_thread: USUAL, PanePlan { oddity: Some(RolledUp), depth: Thread, ..PANE }
         => "right in 0.9 s (CCCC): its attachments are known";
     a_fold_that_does_not_open_is_given_up: USUAL, PanePlan { oddity: Some(CannotUnfold), depth: Thread, ..PANE }
-        => "says [still folded] in 4.7 s (CC): its attachments are known";
+        => "says [still folded] in 9.4 s (CCC): its attachments are known";
     the_reply_s_list_of_files_spares_the_wait_for_cards: USUAL, PanePlan { card_delay: Some(5_000), ..PANE }
         => "right in 0.4 s (C): its attachments are known";
     unless_the_cards_are_wanted: USUAL, PanePlan { card_delay: Some(5_000), depth: Cards, messages: 1, ..PANE }

@@ -29,6 +29,8 @@ use crate::{
 
 const OTHER_THREAD: Reason = "the pane does not show this thread";
 const NO_BODY: Reason = "a message or its body has not been drawn";
+/// A late reply can have the pane drawn anew, which undoes one click.
+const MOST_VAIN_CLICKS: usize = 2;
 
 #[derive(Clone, Copy)]
 pub enum Entrance<'a> {
@@ -100,7 +102,8 @@ pub struct Opening<'a> {
     watches_row: bool,
     was_asked: bool,
     lacks_newest: bool,
-    cannot_unfold: bool,
+    /// How many clicks in a row have unfolded nothing.
+    vain_clicks: usize,
     open_parts: usize,
     before_click: Extent,
     stillness: Stillness<Option<Pane>>,
@@ -154,7 +157,7 @@ impl<'a> Opening<'a> {
             watches_row: false,
             was_asked: false,
             lacks_newest: false,
-            cannot_unfold: false,
+            vain_clicks: 0,
             open_parts: 0,
             before_click: Extent::default(),
             stillness: Stillness::default(),
@@ -309,7 +312,9 @@ impl<'a> Opening<'a> {
         };
         let needs_all = self.depth > Depth::Newest || pane.parts.iter().any(|part| part.is_stub && is_behind(part));
         let in_thread = pane.more.or_else(|| pane.parts.iter().find_map(|part| part.unfold)).filter(|_| needs_all);
-        in_thread.or_else(|| pane.parts.iter().find_map(|part| part.all_cards)).filter(|_| !self.cannot_unfold)
+        in_thread
+            .or_else(|| pane.parts.iter().find_map(|part| part.all_cards))
+            .filter(|_| self.vain_clicks < MOST_VAIN_CLICKS)
     }
 
     fn unfold(&mut self, seen: &Seen<'_, PaneView>, pane: &Pane) -> Decision<Option<Opened>> {
@@ -432,7 +437,7 @@ impl Machine for Opening<'_> {
                     self.decide(seen)
                 }
                 Attempted::Failed => {
-                    self.cannot_unfold = true;
+                    self.vain_clicks = MOST_VAIN_CLICKS;
                     self.unfold(seen, pane)
                 }
             },
@@ -443,8 +448,8 @@ impl Machine for Opening<'_> {
                 let has_grown = self.extent(pane, seen) != self.before_click
                     && !calls.is_unsettled()
                     && (has_bodies(pane) || quiet > allowance::BODY);
-                self.cannot_unfold = !has_grown && quiet > allowance::NOTHING_MORE;
-                if has_grown || self.cannot_unfold {
+                if has_grown || quiet > allowance::NOTHING_MORE {
+                    self.vain_clicks = if has_grown { 0 } else { self.vain_clicks + 1 };
                     self.unfold(seen, pane)
                 } else {
                     Ok(Step::Wait("a folded message has not opened"))

@@ -127,9 +127,9 @@ cases! {
     but_not_for_the_newest_alone: showing(|_| ()).knowing(thread(&[0, 1])), open()
         => "Some(1 shown, cards known) in 0.2 s (C): its attachments are known";
     an_open_draft_is_not_the_newest_message: showing(|pane| pane.parts = vec![Part { is_stub: true, unfold: control(1), ..part(1) }, Part { has_draft_mark: true, ..part(2) }]), open()
-        => "Some(2 shown, cards known) in 4.4 s (CC): its attachments are known";
+        => "Some(2 shown, cards known) in 9.2 s (CCC): its attachments are known";
     nor_is_a_message_with_no_controls: showing(|pane| pane.parts = vec![Part { is_stub: true, unfold: control(1), ..part(1) }, Part { lacks_controls: true, ..part(2) }]), open()
-        => "Some(2 shown, cards known) in 4.4 s (CC): its attachments are known";
+        => "Some(2 shown, cards known) in 9.2 s (CCC): its attachments are known";
     a_card_says_that_cards_are_drawn: showing(|pane| pane.parts[0].cards = vec![card()]), link(Depth::Newest)
         => "Some(1 shown, asked, cards known) in 0.3 s (): its attachments are known";
     once_one_is_the_others_get_less_time: showing(|pane| pane.parts = vec![part(0), Part { cards: vec![card()], ..part(1) }]), link(Depth::Cards)
