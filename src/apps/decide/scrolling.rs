@@ -1,6 +1,6 @@
 //! How any list is moved. Scrolling by script is quick, but some lists move, or load more, only for the wheel.
 
-use super::{Action, Ms, Reason, allowance};
+use super::{Action, Ms, Reason, Seen, allowance};
 use crate::{browser::Scroll, page::Control};
 
 /// The tries at one movement: by script, and then with the wheel. Take a new one when the list has moved.
@@ -8,6 +8,7 @@ use crate::{browser::Scroll, page::Control};
 pub struct Ladder {
     tries: u64,
     tried_at: Ms,
+    has_just_tried: bool,
 }
 
 pub enum Rung {
@@ -28,16 +29,19 @@ impl Ladder {
         now - self.tried_at
     }
 
-    pub fn climb(&mut self, (item, to): (Control, Scroll), wheel_turns: u64, quiet: Ms, now: Ms) -> Rung {
-        let quiet = quiet.min(self.since_last_try(now));
+    pub fn climb<V>(&mut self, (item, to): (Control, Scroll), wheel_turns: u64, quiet: Ms, seen: &Seen<'_, V>) -> Rung {
+        let quiet = quiet.min(self.since_last_try(seen.now));
+        let has_missed = std::mem::take(&mut self.has_just_tried) && !seen.has_acted;
         let action = match self.tries {
             0 => Action::Scroll(item, to),
+            // The item was drawn anew before we reached it, so there is no answer to wait for.
+            1 if has_missed => return Rung::Act(Action::Scroll(item, to)),
             tries if tries > wheel_turns => return Rung::Spent(quiet),
             // A list that has not answered one turn may only be slow, so each gets longer than the last.
             tries if quiet > allowance::BEFORE_WHEEL * (2 * tries - 1) => Action::Wheel(item, to),
             _ => return Rung::Wait,
         };
-        (self.tries, self.tried_at) = (self.tries + 1, now);
+        (self.tries, self.tried_at, self.has_just_tried) = (self.tries + 1, seen.now, true);
         Rung::Act(action)
     }
 }
@@ -72,17 +76,17 @@ impl Rewind {
         self.0.has_begun()
     }
 
-    pub fn step(&mut self, place: Place, way: (Control, Scroll), still: Ms, now: Ms) -> Rewinding {
+    pub fn step<V>(&mut self, place: Place, way: (Control, Scroll), still: Ms, seen: &Seen<'_, V>) -> Rewinding {
         let (wheel_turns, patience, outcome) = match place {
             Place::Beginning => return Rewinding::There,
             Place::ScrolledToBeginning => {
-                let is_drawn = !self.has_scrolled() || still.min(self.0.since_last_try(now)) >= allowance::DRAWING;
+                let is_drawn = !self.has_scrolled() || still.min(self.0.since_last_try(seen.now)) >= allowance::DRAWING;
                 return if is_drawn { Rewinding::There } else { Rewinding::Wait };
             }
             Place::Unknown => (1, allowance::AFTER_WHEEL, Rewinding::There),
             Place::Elsewhere => (2, allowance::NOTHING_MORE, Rewinding::Stuck),
         };
-        match self.0.climb(way, wheel_turns, still, now) {
+        match self.0.climb(way, wheel_turns, still, seen) {
             Rung::Act(action) => Rewinding::Act(action),
             Rung::Spent(quiet) if quiet > patience => outcome,
             Rung::Spent(_) | Rung::Wait => Rewinding::Wait,

@@ -82,6 +82,7 @@ async fn sources_against_the_floor() {
             bare.open(ids[at], at + 9).await;
             let shown = "document.querySelector('.fui-DialogContent')?.textContent.match(/^Message-ID.*/m)?.[0] ?? window.before";
             bare.change(shown, async |this| this.click_each(&["More items", "View", "View message"]).await).await;
+            bare.run(&format!("window.before = {shown}")).await;
             bare.click("document.querySelector('[role=dialog].card button')").await;
             bare.until("!document.querySelector('.fui-DialogContent')").await;
         })

@@ -240,7 +240,8 @@ impl<E> World<E> {
                 _ if self.now - progressed_at > PATIENCE => break,
                 Step::Act(action) => {
                     self.actions.push(letter(&action));
-                    has_acted = misses == 0 || !matches!(action, Action::Click(_) | Action::Type(..));
+                    has_acted =
+                        misses == 0 || !matches!(action, Action::Click(_) | Action::Type(..) | Action::Scroll(..));
                     if has_acted {
                         page.act(action, self);
                     } else {

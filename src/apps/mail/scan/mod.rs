@@ -114,7 +114,8 @@ fn changed() -> Fail {
 }
 
 /// `None` once the list is at its top.
-fn rewind<T>(rewind: &mut Rewind, list: &ListView, still: Ms, now: Ms) -> Option<Decision<T>> {
+fn rewind<T>(rewind: &mut Rewind, seen: &Seen<'_, ListView>, still: Ms) -> Option<Decision<T>> {
+    let list = seen.view;
     let Some(row) = list.rows.first().and_then(|row| row.scroll) else {
         let may_still_come = !list.has_content() && still <= allowance::LATE_DRAWING;
         return may_still_come.then_some(Ok(Step::Wait("the list shows no rows")));
@@ -126,7 +127,7 @@ fn rewind<T>(rewind: &mut Rewind, list: &ListView, still: Ms, now: Ms) -> Option
         (_, Some(Scrolled::Middle | Scrolled::End)) => Place::Elsewhere,
         _ => Place::Unknown,
     };
-    match rewind.step(place, (row, Scroll::Start), still, now) {
+    match rewind.step(place, (row, Scroll::Start), still, seen) {
         Rewinding::Act(action) => Some(Ok(Step::Act(action))),
         Rewinding::Wait => Some(Ok(Step::Wait(Rewind::WAITING))),
         Rewinding::Stuck => Some(Err(Fail(stale("the list cannot be scrolled to its top"), Rewind::WAITING))),
@@ -285,7 +286,7 @@ impl<'a> Scan<'a> {
             (false, true) => allowance::LATE_DRAWING,
             (false, false) => allowance::AFTER_WHEEL,
         };
-        match self.ladder.climb(way, if expects_more { MOST_WHEEL_TURNS } else { 1 }, quiet, seen.now) {
+        match self.ladder.climb(way, if expects_more { MOST_WHEEL_TURNS } else { 1 }, quiet, seen) {
             Rung::Act(action) => return Ok(Step::Act(action)),
             Rung::Spent(quiet) if quiet > needed => {}
             Rung::Spent(_) | Rung::Wait => return Ok(Step::Wait(waiting)),
@@ -376,7 +377,7 @@ impl Machine for Scan<'_> {
         let list = seen.view;
         let still = self.stillness.observe(&list.signature(), seen.now);
         if let State::Rewinding(state) | State::Returning(state, _) = &mut self.state
-            && let Some(decision) = rewind(state, list, still, seen.now)
+            && let Some(decision) = rewind(state, seen, still)
         {
             return decision;
         }

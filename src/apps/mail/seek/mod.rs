@@ -56,13 +56,13 @@ impl<'a> Seek<'a> {
     }
 
     /// A list that does not number its rows is gone through from its top, to a little beyond the row's old place.
-    fn page_through(&mut self, last: Control, quiet: Ms, now: Ms) -> Step<Option<ShownRow>> {
+    fn page_through(&mut self, last: Control, quiet: Ms, seen: &Seen<'_, ListView>) -> Step<Option<ShownRow>> {
         const FEWEST_ROWS_A_SCREEN: usize = 4;
         if self.places.iter().all(|place| self.screens > place / FEWEST_ROWS_A_SCREEN + 2) {
             return Step::Done(None, GONE);
         }
         let is_rewinding = self.screens == 1;
-        match self.ladder.climb((last, if is_rewinding { Scroll::Start } else { Scroll::Past }), 1, quiet, now) {
+        match self.ladder.climb((last, if is_rewinding { Scroll::Start } else { Scroll::Past }), 1, quiet, seen) {
             Rung::Act(action) => {
                 self.scrolls += 1;
                 Step::Act(action)
@@ -112,7 +112,7 @@ impl Machine for Seek<'_> {
             (self.ladder, self.screens) = (Ladder::default(), self.screens + 1);
         }
         if let Some(last) = list.rows.last().filter(|row| row.index.is_none()).and_then(|row| row.scroll) {
-            return Ok(self.page_through(last, quiet, seen.now));
+            return Ok(self.page_through(last, quiet, seen));
         }
         let shown = list.first_index.zip(list.rows.last().and_then(|row| Some((row.index?, row.scroll?))));
         let Some((first, (last, row))) = shown.filter(|_| self.scrolls < MOST_SCROLLS) else {
@@ -124,7 +124,7 @@ impl Machine for Seek<'_> {
         }
         let Some(place) = self.places.last() else { return Ok(Step::Done(None, GONE)) };
         let by = if *place == 0 { Scroll::Start } else { Scroll::Items(*place as i64 - (first + last) as i64 / 2) };
-        match self.ladder.climb((row, by), 1, quiet, seen.now) {
+        match self.ladder.climb((row, by), 1, quiet, seen) {
             Rung::Act(action) => {
                 self.scrolls += 1;
                 Ok(Step::Act(action))

@@ -129,7 +129,7 @@ impl<'a, T: Clone> Walk<'a, T> {
         Ok(Step::Act(action))
     }
 
-    fn rewind(&mut self, strip: &Strip<T>, still: Ms, now: Ms) -> Rewinding {
+    fn rewind(&mut self, strip: &Strip<T>, still: Ms, seen: &Seen<'_, StripView<T>>) -> Rewinding {
         let (beginning, to) = match self.direction {
             Direction::Up => (Scrolled::End, Scroll::End),
             Direction::Down => (Scrolled::Start, Scroll::Start),
@@ -142,7 +142,7 @@ impl<'a, T: Clone> Walk<'a, T> {
             (true, false) => Place::ScrolledToBeginning,
             (false, _) => Place::Elsewhere,
         };
-        self.rewind.step(place, (item, to), still, now)
+        self.rewind.step(place, (item, to), still, seen)
     }
 
     /// Why a list that has stopped may have more.
@@ -215,7 +215,7 @@ impl<'a, T: Clone> Walk<'a, T> {
         if let Some(edge) = shown.last().and_then(|item| item.scroll) {
             let onwards = if self.direction == Direction::Up { Scroll::Before } else { Scroll::Past };
             self.has_scrolled = true;
-            match self.ladder.climb((edge, onwards), 1, quiet, seen.now) {
+            match self.ladder.climb((edge, onwards), 1, quiet, seen) {
                 Rung::Act(action) => return self.act(action),
                 Rung::Wait => return Ok(Step::Wait(Ladder::WAITING)),
                 Rung::Spent(_) => {}
@@ -294,7 +294,7 @@ impl<T: Clone> Machine for Walk<'_, T> {
         if matches!(self.state, State::Walking) {
             return self.walk(strip, seen, quiet);
         }
-        match self.rewind(strip, still, seen.now) {
+        match self.rewind(strip, still, seen) {
             Rewinding::Act(action) => return self.act(action),
             Rewinding::Wait => return Ok(Step::Wait(Rewind::WAITING)),
             Rewinding::Stuck => self.walked.doubt = Some("it could not be scrolled to its beginning"),
