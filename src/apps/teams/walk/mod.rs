@@ -84,6 +84,7 @@ pub struct Walk<'a, T> {
     ladder: Ladder,
     rewind: Rewind,
     clicks: usize,
+    has_just_clicked: bool,
     stillness: Stillness<Vec<String>>,
 }
 
@@ -115,6 +116,7 @@ impl<'a, T: Clone> Walk<'a, T> {
             ladder: Ladder::default(),
             rewind: Rewind::default(),
             clicks: 0,
+            has_just_clicked: false,
             stillness: Stillness::default(),
         }
     }
@@ -207,9 +209,14 @@ impl<'a, T: Clone> Walk<'a, T> {
         if has_new_items || has_lengthened {
             (self.ladder, self.clicks, self.asked_at) = (Ladder::default(), 0, seen.replies.mark);
         }
+        // Scrolling to the button can have it drawn anew, and the click then has no answer to wait for.
+        let has_missed = std::mem::take(&mut self.has_just_clicked) && !seen.has_acted;
+        if let Some(more) = strip.more.filter(|_| has_missed && self.clicks > 0) {
+            return self.act(Action::Click(more));
+        }
         let is_click_due = self.clicks == 0 || (self.clicks < MOST_CLICKS && quiet > allowance::LATE_DRAWING);
         if let Some(more) = strip.more.filter(|_| is_click_due) {
-            (self.clicks, self.has_scrolled) = (self.clicks + 1, true);
+            (self.clicks, self.has_just_clicked, self.has_scrolled) = (self.clicks + 1, true, true);
             return self.act(Action::Click(more));
         }
         if let Some(edge) = shown.last().and_then(|item| item.scroll) {

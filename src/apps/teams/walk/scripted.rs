@@ -36,6 +36,8 @@ fn ending_at(screen: &str) -> Walk<'static, ()> {
 cases! {
     a_scroll_that_misses_its_item_is_made_again_at_once: Script::showing(strip("ab", Scrolled::Start, 0)).missing(1).then(100, strip("bc", Scrolled::End, 0)).then(150, strip("ab", Scrolled::Start, 0)), ending_at("bc")
         => "<abc> in 0.2 s (SSS): it ends where it did before";
+    so_is_a_click_that_misses_its_button: Script::showing(StripView { strip: strip("ab", Scrolled::Fits, 0).strip.map(|strip| Strip { more: control(1), ..strip }), says_empty: false }).missing(1).then(100, strip("abc", Scrolled::Fits, 0)), ending_at("abc")
+        => "<abc> in 0.1 s (CCS): it ends where it did before";
     a_known_end_needs_no_wait: Script::showing(strip("ab", Scrolled::Start, 0)).then(50, strip("bc", Scrolled::End, 0)).then(100, strip("ab", Scrolled::Start, 0)), ending_at("c")
         => "<abc> in 0.1 s (SS): it ends where it did before";
     unless_the_rows_before_it_have_yet_to_be_drawn: Script::showing(strip("az", Scrolled::Start, 0)).then(30, strip("az", Scrolled::End, 0)).then(100, strip("bz", Scrolled::End, 0)).then(200, strip("az", Scrolled::Start, 0)), ending_at("bz")
