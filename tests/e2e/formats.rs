@@ -76,7 +76,22 @@ fn a_closed_pipe_is_no_error() {
 #[test]
 fn describe_gives_flags_codes_and_schemas_that_can_refuse() {
     let described = Fixture::usual().results(&["describe", "search"]);
-    assert_eq!(column(&described["commands"][0]["flags"], "name")[..4], ["query", "limit", "folder", "from"]);
+    assert_eq!(
+        column(&described["commands"][0]["flags"], "name"),
+        [
+            "query",
+            "limit",
+            "folder",
+            "from",
+            "since",
+            "until",
+            "unread",
+            "flagged",
+            "has_attachments",
+            "cursor",
+            "all_accounts"
+        ]
+    );
     assert!(column(&described["error_codes"], "code").contains(&"UI_CHANGED"));
     let is_valid = |results: Value| {
         jsonschema::is_valid(

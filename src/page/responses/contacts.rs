@@ -31,15 +31,17 @@ fn lists(holder: &Value) -> impl Iterator<Item = &Value> {
 
 /// `None` for a reply that may hold people in a shape that we do not know.
 pub(super) fn read(reply: &Value) -> Option<Vec<Contact>> {
-    let (mut people, mut has_groups) = (Vec::new(), false);
-    for group in lists(reply).filter(|group| lists(group).next().is_some()) {
+    let (mut people, mut has_groups, mut has_unknown_group) = (Vec::new(), false, false);
+    for group in lists(reply) {
         let has_addresses = || lists(group).any(|one| one["EmailAddresses"].is_array());
-        has_groups |= group["Type"].is_string();
-        if group["Type"].as_str().map_or_else(has_addresses, |kind| kind == "People") {
+        let (kind, has_list) = (group["Type"].as_str(), group["Suggestions"].is_array());
+        has_groups |= kind.is_some();
+        has_unknown_group |= kind.is_none_or(|kind| kind == "People" && !has_list);
+        if kind.map_or_else(has_addresses, |kind| kind == "People") {
             people.extend(lists(group).map(contact).collect::<Option<Vec<_>>>()?);
         }
     }
-    let says_nobody = reply.is_object() && (has_groups || !reply.to_string().contains('@'));
+    let says_nobody = reply.is_object() && !has_unknown_group && (has_groups || !reply.to_string().contains('@'));
     (!people.is_empty() || says_nobody).then_some(people)
 }
 
@@ -61,6 +63,8 @@ mod tests {
         for unknown in [
             json!([]),
             json!({"People": ["a@b.c"]}),
+            json!({"Groups": [{}]}),
+            json!({"Groups": [{"Type": "Text", "Suggestions": [{}]}, {"Type": "People", "Suggestions": {"0": {}}}]}),
             json!({"Groups": [{"Hits": [{"Mail": "a@b.c"}]}]}),
             people(json!([{"Text": "A", "Mail": "a@b.c"}])),
         ] {
