@@ -10,7 +10,7 @@ use std::{
     time::Duration,
 };
 
-use chromiumoxide::types::Command;
+use chromiumoxide_types::Command;
 use serde_json::{Value, json};
 use tokio::sync::{mpsc, oneshot};
 

@@ -6,7 +6,7 @@ use std::{
     rc::Rc,
 };
 
-use chromiumoxide::cdp::browser_protocol::browser::{
+use chromiumoxide_cdp::cdp::browser_protocol::browser::{
     SetDownloadBehaviorBehavior as Behavior, SetDownloadBehaviorParams,
 };
 use serde_json::Value;

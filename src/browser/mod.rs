@@ -19,7 +19,7 @@ use std::{
 };
 
 use cdp::{Connection, Event};
-use chromiumoxide::cdp::browser_protocol::{
+use chromiumoxide_cdp::cdp::browser_protocol::{
     browser::{CloseParams, GetVersionParams},
     network::CookieParam,
     page::HandleJavaScriptDialogParams,

@@ -2,23 +2,21 @@
 
 use std::{rc::Rc, time::Duration};
 
-use chromiumoxide::{
-    cdp::{
-        browser_protocol::{
-            emulation::{SetFocusEmulationEnabledParams, SetScriptExecutionDisabledParams},
-            input::{
-                DispatchKeyEventParams, DispatchKeyEventType, DispatchMouseEventParams, DispatchMouseEventType,
-                InsertTextParams, MouseButton,
-            },
-            inspector, page,
-            service_worker::{self, StopAllWorkersParams},
-            storage::ClearDataForOriginParams,
-            target::{AttachToTargetParams, CloseTargetParams, CreateTargetParams},
+use chromiumoxide_cdp::cdp::{
+    browser_protocol::{
+        emulation::{SetFocusEmulationEnabledParams, SetScriptExecutionDisabledParams},
+        input::{
+            DispatchKeyEventParams, DispatchKeyEventType, DispatchMouseEventParams, DispatchMouseEventType,
+            InsertTextParams, MouseButton,
         },
-        js_protocol::runtime::EvaluateParams,
+        inspector, page,
+        service_worker::{self, StopAllWorkersParams},
+        storage::ClearDataForOriginParams,
+        target::{AttachToTargetParams, CloseTargetParams, CreateTargetParams},
     },
-    types::Command,
+    js_protocol::runtime::EvaluateParams,
 };
+use chromiumoxide_types::Command;
 use serde::{Deserialize, Serialize, de::DeserializeOwned};
 use serde_json::{Value, json};
 
@@ -176,7 +174,7 @@ impl Tab {
 
     #[cfg(test)]
     pub async fn accessibility_tree(&self) -> Result<Value> {
-        use chromiumoxide::cdp::browser_protocol::accessibility::GetFullAxTreeParams;
+        use chromiumoxide_cdp::cdp::browser_protocol::accessibility::GetFullAxTreeParams;
         self.send(GetFullAxTreeParams::default()).await
     }
 
