@@ -32,18 +32,17 @@ mod config;
 #[cfg(feature = "demo")]
 #[doc(hidden)]
 pub mod demo;
-mod error;
 mod files;
 mod mcp;
-mod model;
 mod output;
-mod page;
 mod report;
 mod session;
-#[cfg(test)]
-mod testing;
 mod triage;
 #[cfg(windows)]
 mod windows;
 
 pub use cli::run;
+#[cfg(test)]
+use outlook_model::testing;
+use outlook_model::{self as model, error};
+use outlook_page as page;

@@ -55,7 +55,7 @@ fn in_selector(selector: &str) -> Vec<Change> {
 }
 
 pub fn all(pages: &[Recording]) -> BTreeSet<Change> {
-    let source = source_of(&Path::new(env!("CARGO_MANIFEST_DIR")).join("src/page"));
+    let source = source_of(&Path::new(env!("CARGO_MANIFEST_DIR")).join("crates/page/src"));
     let literals: BTreeSet<_> = source.split('"').collect();
     let is_used = |name: &&str| literals.contains(name);
     let inline = pattern!(r#"select!\("([^"]+)"\)"#).captures_iter(&source).map(|found| found.extract::<1>().1[0]);

@@ -1,0 +1,134 @@
+//! An event's peek card and its full view. Both hold Accept, Decline and Join, which no control here stands for.
+
+use crate::{
+    Control, Node, Purpose, Snapshot, anchors,
+    model::{Attendee, EventNotes, Rsvp, pattern},
+    text::Prose,
+    words,
+};
+
+#[derive(Debug, Clone, PartialEq)]
+pub struct Peek {
+    text: String,
+    pub notes: EventNotes,
+    pub has_join_button: bool,
+    pub view_event: Option<Control>,
+}
+
+fn join_link(body: &Prose) -> Option<String> {
+    let joins = pattern!(
+        r"^https://(?:teams\.(?:microsoft\.(?:com|us)|live\.com|cloud\.microsoft)/(?:l/meetup-join|meet)/|(?:[a-z0-9-]+\.)*(?:zoom\.us|zoomgov\.com)/(?:j|my|w|s)/|meet\.google\.com/[a-z]|(?:[a-z0-9-]+\.)*webex\.com/)"
+    );
+    let written = pattern!(r#"https://[^\s<>"]+"#)
+        .find_iter(&body.text)
+        .map(|found| found.as_str())
+        .filter(|url| !url.ends_with('…') && !url.ends_with("..."));
+    body.links.iter().map(|link| link.url.as_str()).chain(written).find(|url| joins.is_match(url)).map(str::to_owned)
+}
+
+fn notes(body: Option<Node<'_>>) -> EventNotes {
+    let body = body.map(Prose::plain);
+    EventNotes {
+        meeting_link: body.as_ref().and_then(join_link),
+        body_text: body.map(|body| body.text).filter(|text| !text.is_empty()),
+        ..EventNotes::default()
+    }
+}
+
+/// "Accepted 5, Didn't respond 3". One known count vouches for the others in its element.
+fn attendee_summary(card: Node<'_>, text: &str) -> Option<String> {
+    const COUNT: &str = r"(?:Accepted|Tentative|Declined|Didn['’]t respond) [0-9]+";
+    let known = pattern!(format!("{COUNT}(?:, {COUNT})*")).find(text)?.as_str();
+    let is_summary = |own: &String| {
+        own.contains(known) && pattern!(r"^[^,0-9]{1,30} [0-9]+(?:, [^,0-9]{1,30} [0-9]+)*$").is_match(own)
+    };
+    card.descendants().filter(|node| node.has_own_text()).map(Node::text).find(is_summary).or(Some(known.to_owned()))
+}
+
+impl Peek {
+    pub fn read(page: &Snapshot) -> Option<Self> {
+        let card = page.find(&anchors::PEEK)?;
+        let body = card.find(&anchors::PEEK_NOTES);
+        let text = card.text_without(&|node| node.is(&anchors::PEEK_NOTES));
+        let view = card
+            .buttons()
+            .find(|button| words::VIEW_EVENT.is(&button.name()))
+            .or_else(|| card.find(&anchors::VIEW_EVENT_ICON));
+        Some(Self {
+            notes: EventNotes { attendee_summary: attendee_summary(card, &text), ..notes(body) },
+            has_join_button: card.buttons().any(|button| {
+                words::JOIN.begin(&button.name()) && !button.is_within(&anchors::PEEK_NOTES) && button.name().len() < 20
+            }),
+            view_event: view.and_then(|button| button.control(Purpose::OpenItem)),
+            text,
+        })
+    }
+
+    /// The card fills in after it appears, and its time comes last.
+    pub fn shows(&self, subject: &str) -> bool {
+        (self.text.contains(subject) || subject.starts_with('('))
+            && self.text.replacen(subject, "", 1).contains(|c: char| c.is_ascii_digit())
+    }
+}
+
+#[derive(Debug, Clone, PartialEq)]
+pub struct EventView {
+    pub notes: EventNotes,
+    pub has_body: bool,
+    pub is_editor: bool,
+}
+
+fn response_in(text: &str) -> Option<Rsvp> {
+    let all = [
+        (words::NO_RESPONSE, Rsvp::None),
+        (words::DECLINED, Rsvp::Declined),
+        (words::TENTATIVE, Rsvp::Tentative),
+        (words::ACCEPTED, Rsvp::Accepted),
+    ];
+    let mut found = all.into_iter().filter(|(words, _)| words.occur_in(text)).map(|(_, response)| response);
+    found.next().filter(|_| found.next().is_none())
+}
+
+fn person(button: Node<'_>) -> Option<String> {
+    let label = button.label().filter(|label| words::PERSON_CARD.begin(label))?;
+    label.get(words::PERSON_CARD.all()[0].len()..).map(str::to_owned)
+}
+
+/// There is no capture of this list. A response is taken from beside the name, or else from the heading above it.
+fn attendees(view: Node<'_>) -> Vec<Attendee> {
+    let mut found: Vec<Attendee> = Vec::new();
+    let mut heading = None;
+    for node in view.descendants() {
+        if node.has_role("heading") {
+            heading = response_in(&node.text());
+        }
+        let Some(name) = person(node) else { continue };
+        let holds_only_them = |row: &Node<'_>| row.descendants().filter_map(person).all(|other| other == name);
+        let row =
+            node.lineage().take_while(|row| *row != view).take(3).take_while(holds_only_them).last().unwrap_or(node);
+        let beside = row.text_without(&|inner| inner.is(&anchors::BODY)).replace(&name, "");
+        if beside.contains("invited you") {
+            continue;
+        }
+        let response = response_in(&beside).or(heading).unwrap_or(Rsvp::Unknown);
+        match found.iter_mut().find(|known| known.name == name) {
+            Some(known) if known.response == Rsvp::Unknown => known.response = response,
+            Some(_) => {}
+            None => found.push(Attendee { name, response }),
+        }
+    }
+    found
+}
+
+impl EventView {
+    pub fn read(page: &Snapshot) -> Option<Self> {
+        let view = page.find(&anchors::EVENT_VIEW)?;
+        let body = view.find(&anchors::BODY);
+        let whole = view.lineage().find(|node| node.is(&anchors::DIALOG)).unwrap_or(view);
+        Some(Self {
+            notes: EventNotes { attendees: attendees(whole), ..notes(body) },
+            has_body: body.is_some(),
+            is_editor: page.has(&anchors::EVENT_EDITOR),
+        })
+    }
+}

@@ -1,0 +1,14 @@
+//! Outlook's calendar module.
+
+mod card;
+mod events;
+pub mod form;
+mod grid;
+mod label;
+mod shape;
+
+pub use card::{EventView, Peek};
+pub use events::{Entry, EventReader, give_ids, utc_text};
+pub use grid::{Count, Grid, Tile};
+#[cfg(any(test, feature = "testing"))]
+pub use label::Label;

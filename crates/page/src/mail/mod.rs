@@ -1,0 +1,30 @@
+//! Outlook's mail module.
+
+mod coverage;
+mod folders;
+mod headers;
+mod layout;
+mod lexicon;
+mod list;
+mod marks;
+pub mod menu;
+mod messages;
+mod naming;
+mod pane;
+mod reader;
+mod row;
+mod suggestions;
+
+pub use coverage::Coverage;
+pub use folders::{FolderTree, TreeFolder};
+pub use headers::read_headers;
+pub use lexicon::Lexicon;
+#[cfg(any(test, feature = "testing"))]
+pub use list::InboxTab;
+pub use list::{Filter, ListView, search_box};
+pub use messages::{MessageReader, OpenMessage, record_of_part};
+pub use naming::name_rows;
+pub use pane::{Card, Pane, Part, download_command};
+pub use reader::{Names, Reading, RowReader, Setting, record_of};
+pub use row::ShownRow;
+pub use suggestions::{Suggested, suggestions};

@@ -1,0 +1,95 @@
+//! One row of the list, as the page shows it.
+
+use jiff::Timestamp;
+
+use super::marks::Marks;
+use crate::{
+    Control,
+    dates::{self, Stamp},
+    responses::{Batch, SentId},
+};
+
+/// A row as the page shows it, before dates and states are interpreted.
+#[derive(Debug, Clone, Default, PartialEq)]
+pub struct ShownRow {
+    /// Empty where neither the page nor a response has given it.
+    pub id: String,
+    /// Without an id, those of the records that all fit it.
+    pub look_alikes: Vec<String>,
+    /// What tells it from other rows. Ids repeat when conversation view is off.
+    pub identity: String,
+    /// Its position in the whole list.
+    pub index: Option<usize>,
+    /// The header that it comes directly after.
+    pub header: Option<String>,
+    /// Whether something unread, such as a placeholder, lies between it and the row before.
+    pub follows_hole: bool,
+    /// Its senders, or in Sent Items and Drafts its recipients.
+    pub names: Option<String>,
+    pub addresses: Vec<String>,
+    pub subject: Option<String>,
+    pub date: Option<String>,
+    /// The full date and time, from the tooltip.
+    pub stamp: Option<Stamp>,
+    /// It has no element for its date, as a pinned row has none.
+    pub is_compact: bool,
+    pub preview: Option<String>,
+    /// Only its place says that this text is the preview.
+    pub is_preview_inferred: bool,
+    pub marks: Marks,
+    /// The name of the button that would mark it read or unread.
+    pub read_toggle: Option<String>,
+    /// The names of its flag, pin and other buttons.
+    pub actions: Vec<String>,
+    pub weight: Option<usize>,
+    pub is_thread: bool,
+    pub is_draft: bool,
+    pub is_selected: bool,
+    pub has_file_chip: bool,
+    /// Its other text. In search results one is the folder.
+    pub tags: Vec<Tag>,
+    pub categories: Vec<String>,
+    pub open: Option<Control>,
+    pub scroll: Option<Control>,
+}
+
+#[derive(Debug, Clone, PartialEq)]
+pub struct Tag {
+    pub text: String,
+    /// A signature of where in the row it stands.
+    pub place: String,
+}
+
+impl ShownRow {
+    /// Its id, or failing that what it shows.
+    pub fn key(&self) -> &str {
+        if self.id.is_empty() { &self.identity } else { &self.id }
+    }
+
+    /// Its id, or those that it may have.
+    pub fn possible_ids(&self) -> impl Iterator<Item = &str> {
+        Some(&self.id).filter(|id| !id.is_empty()).into_iter().chain(&self.look_alikes).map(String::as_str)
+    }
+
+    pub fn may_be(&self, sent: &SentId) -> bool {
+        self.possible_ids().any(|id| sent.is(id))
+    }
+
+    pub fn is_in(&self, batch: &Batch) -> bool {
+        batch.ids.iter().any(|id| self.may_be(id))
+    }
+
+    /// Its date and time. A row that shows only a time is of today, which settles the order of day and month.
+    pub(super) fn full_stamp(&self, now: Option<Timestamp>) -> Option<Stamp> {
+        let mut stamp = self.stamp.clone()?;
+        if let Some(now) = now.filter(|_| self.date.as_deref().is_some_and(dates::is_time_only)) {
+            stamp.narrow_to(jiff::tz::Offset::UTC.to_datetime(now).date());
+        }
+        Some(stamp)
+    }
+
+    /// Outlook lifts a row that it thinks forgotten to the top, under a header with no name.
+    pub fn is_nudged(&self) -> bool {
+        self.header.as_deref() == Some("")
+    }
+}
