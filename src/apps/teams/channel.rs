@@ -102,7 +102,7 @@ impl OpenChannel<'_> {
             let (time, count) = (message.full_time.as_deref().unwrap_or_default(), replies.len());
             self.job.report.warn(
                 Caveat::Incomplete,
-                format!("the post of {time} has more replies than the {count} that Teams showed"),
+                format!("the post of {time} may have more replies than the {count} that Teams showed"),
             );
         }
         message.replies = Some(teams::name_authors([vec![first], replies].concat()).split_off(1));

@@ -19,7 +19,7 @@ use crate::{
     },
 };
 
-/// How many hits a page has is not known. Fewer than this, with no buttons for pages, are taken to be all.
+/// Other clients ask Teams' service for 25 hits a page. Fewer than this, with no buttons for pages, are taken to be all.
 const SMALLEST_PAGE: usize = 15;
 
 /// The hits that were there before stay until the new ones come, which can be the same. `wanted` is how many more will do.

@@ -12,6 +12,9 @@ use crate::{
     snapshot::select,
 };
 
+/// A post with this many replies under it may have more, and has a button that says how many.
+const MOST_REPLIES_SHOWN: usize = 3;
+
 /// A post, whose item opens its thread.
 #[derive(Debug, Clone, PartialEq)]
 pub struct Topic {
@@ -96,7 +99,8 @@ fn count_in(name: &str) -> Option<usize> {
 fn topic(around: Node<'_>, post: Item<Post>, replies: Vec<Item<Post>>, may_follow_up: bool) -> Item<Topic> {
     let button = around.find(&anchors::REPLIES_BUTTON);
     let counted = around.find(&anchors::REPLIES).and_then(Node::label).or(button.map(Node::name));
-    let reply_count = counted.as_deref().and_then(count_in).or(button.is_none().then_some(replies.len()));
+    let shows_all = button.is_none() && replies.len() < MOST_REPLIES_SHOWN;
+    let reply_count = counted.as_deref().and_then(count_in).or(shows_all.then_some(replies.len()));
     Item {
         id: post.id,
         value: Topic { post: post.value, replies, reply_count, may_follow_up },
@@ -158,6 +162,17 @@ mod tests {
             "Replies",
         ];
         assert_eq!(names.map(count_in), [Some(7), Some(30), Some(1_024), Some(7), None, None]);
+    }
+
+    #[test]
+    fn three_replies_with_no_count_may_not_be_all() {
+        let is_whole = |replies: usize| {
+            let message = |at| format!("<div data-mid={at} data-reply-chain-id=0>W</div>");
+            let messages: String = (0..=replies).map(message).collect();
+            let page = Snapshot::new("", &format!("<div data-tid=channel-pane-message>{messages}</div>"));
+            topics(&page).unwrap().items[0].value.is_whole()
+        };
+        assert_eq!([0, 2, 3].map(is_whole), [true, true, false]);
     }
 
     proptest! {

@@ -2,7 +2,7 @@
 
 use super::{Item, Strip, container, field};
 use crate::{
-    Node, Purpose, Snapshot, anchors,
+    Node, Purpose, Scrolled, Snapshot, anchors,
     model::{Chat, pattern},
     snapshot::select,
     words,
@@ -141,14 +141,16 @@ fn more_chats(rail: Node<'_>) -> Option<Node<'_>> {
 fn more_channels(rail: Node<'_>) -> Option<Node<'_>> {
     let may_hold_some = |item: &Node<'_>| !matches!(item.attr("data-item-type"), Some("chats" | "quick-views"));
     let mut marked = rail.all(select!("[aria-level][aria-expanded=false], [data-item-type][aria-expanded=false]"));
-    // A team that does not say whether it is folded is, if the next team follows it at once.
+    // A team that does not say whether it is folded is, if the next team or the rail's end follows it at once.
     let bare_team = || {
         let rows: Vec<_> =
             rail.descendants().filter(|row| row.is(&anchors::TEAM) || row.is(&anchors::CHANNEL)).collect();
-        let is_empty_team = |pair: &&[Node<'_>]| {
-            pair.iter().all(|row| row.is(&anchors::TEAM)) && pair[0].attr("aria-expanded").is_none()
+        let has_no_channel = |at: usize| match rows.get(at + 1) {
+            Some(next) => next.is(&anchors::TEAM),
+            None => matches!(rows[at].scrolled(), Some(Scrolled::End | Scrolled::Fits)),
         };
-        Some(rows.windows(2).find(is_empty_team)?[0])
+        let is_unmarked_team = |row: Node<'_>| row.is(&anchors::TEAM) && row.attr("aria-expanded").is_none();
+        (0..rows.len()).find(|at| is_unmarked_team(rows[*at]) && has_no_channel(*at)).map(|at| rows[at])
     };
     let folded = marked.find(may_hold_some).or_else(bare_team)?;
     folded.find(&anchors::CHAT_SECTION_HEADER).or(title_of(folded))
@@ -194,4 +196,21 @@ pub fn has_no_chats(page: &Snapshot) -> bool {
         .find_all(&anchors::CHAT_SECTION)
         .iter()
         .any(|section| section.attr("data-item-type") == Some("chats") && is_bare(section))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_last_team_is_unfolded_once_no_channel_can_lie_below_the_screen() {
+        let is_unfolded = |scrolled: &str, after: &str| {
+            let team = "<div role=treeitem data-item-type=team><b data-ow=1>Sales</b></div>";
+            let markup =
+                format!("<div data-tid=simple-collab-dnd-rail data-ow-scrolled={scrolled}>{team}{after}</div>");
+            rail(&Snapshot::new("", &markup), Unfold::Channels).unwrap().more.is_some()
+        };
+        assert_eq!(["fits", "end", "middle"].map(|scrolled| is_unfolded(scrolled, "")), [true, true, false]);
+        assert!(!is_unfolded("end", "<div role=treeitem data-item-type=channel>General</div>"));
+    }
 }

@@ -9,8 +9,8 @@ mod simulation;
 
 use crate::{
     apps::decide::{
-        Action, Decision, Fail, Ladder, Machine, Ms, Place, Reason, Rewind, Rewinding, Rung, Seen, Step, Stillness,
-        allowance,
+        Action, Decision, Drawn, Fail, Ladder, Machine, Ms, Place, Reason, Rewind, Rewinding, Rung, Seen, Step,
+        Stillness, UNANSWERED, allowance,
     },
     browser::{Mark, RequestKind, Scroll},
     error::Error,
@@ -56,6 +56,8 @@ pub struct Walked<T> {
 }
 
 enum State {
+    /// Until what was being fetched at the first look is drawn. With the mark before those requests, and that time.
+    Arriving(Option<(Mark, Ms)>),
     Rewinding,
     Walking,
     /// Back to the beginning, where new activity puts an item. With why the walk has ended.
@@ -107,7 +109,7 @@ impl<'a, T: Clone> Walk<'a, T> {
             mark,
             stays: false,
             known_end: Vec::new(),
-            state: State::Rewinding,
+            state: State::Arriving(None),
             walked: Walked { items: Vec::new(), had_enough: false, doubt: None, has_unsent: false, last_screen: None },
             asked_at: mark,
             first_screen: None,
@@ -145,6 +147,23 @@ impl<'a, T: Clone> Walk<'a, T> {
             (false, _) => Place::Elsewhere,
         };
         self.rewind.step(place, (item, to), still, seen)
+    }
+
+    /// Teams shows its stored copy of a list while it asks for the list, and that copy can end where the list does.
+    fn why_it_may_be_stored(&mut self, seen: &Seen<'_, StripView<T>>, still: Ms) -> Option<Reason> {
+        let State::Arriving(first_look) = &mut self.state else { return None };
+        let (mark, began) = *first_look.get_or_insert((seen.replies.answered_up_to().max(self.mark), seen.now));
+        let calls =
+            seen.replies.exactly(mark, KNOWN).only(|call| call.reply.as_ref().is_none_or(|reply| reply.at > began));
+        if calls.is_unsettled() {
+            return Some(UNANSWERED);
+        }
+        if calls.drawn(still, seen.now) == Drawn::BeforeReply && calls.quiet(still, seen.now) <= allowance::LATE_DRAWING
+        {
+            return Some("a reply may yet be drawn");
+        }
+        self.state = State::Rewinding;
+        None
     }
 
     /// Why a list that has stopped may have more.
@@ -295,9 +314,13 @@ impl<T: Clone> Machine for Walk<'_, T> {
         let still = self.stillness.observe(&strip.map(ids).unwrap_or_default(), seen.now);
         let quiet = seen.replies.exactly(self.mark, DATA).quiet(still, seen.now);
         self.walked.has_unsent |= strip.is_some_and(|strip| strip.unsent > 0);
+        let may_be_stored = self.why_it_may_be_stored(seen, still);
         let Some(strip) = strip.filter(|strip| !strip.items.is_empty() || strip.more.is_some()) else {
             return self.await_items(seen, quiet);
         };
+        if let Some(reason) = may_be_stored {
+            return Ok(Step::Wait(reason));
+        }
         if matches!(self.state, State::Walking) {
             return self.walk(strip, seen, quiet);
         }

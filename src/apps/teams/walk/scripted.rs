@@ -5,7 +5,10 @@ use std::fmt;
 use super::{Direction, StripView, Walk, Walked};
 use crate::{
     apps::decide::simulation::{Script, cases, control},
-    browser::{Mark, RequestKind::Other},
+    browser::{
+        Mark,
+        RequestKind::{Chats, Other},
+    },
     page::{
         Scrolled,
         teams::{Item, Strip},
@@ -42,6 +45,12 @@ cases! {
         => "<abc> in 0.1 s (SS): it ends where it did before";
     unless_the_rows_before_it_have_yet_to_be_drawn: Script::showing(strip("az", Scrolled::Start, 0)).then(30, strip("az", Scrolled::End, 0)).then(100, strip("bz", Scrolled::End, 0)).then(200, strip("az", Scrolled::Start, 0)), ending_at("bz")
         => "<azb> in 0.2 s (SS): it ends where it did before";
+    or_it_is_a_stored_copy: Script::showing(strip("ac", Scrolled::Fits, 0)).answer(Chats, (0, 900), 200).then(1_000, strip("abc", Scrolled::Fits, 0)), ending_at("c")
+        => "<abc> in 1.0 s (): it ends where it did before";
+    which_is_never_enough: Script::showing(strip("b", Scrolled::Fits, 0)).answer(Chats, (0, 900), 200).then(1_000, strip("ab", Scrolled::Fits, 0)), Walk { is_enough: &|_| true, ..walk() }
+        => "<ab> in 1.0 s (): we have enough";
+    though_the_reply_may_change_nothing: Script::showing(strip("ac", Scrolled::Fits, 0)).answer(Chats, (0, 900), 200), ending_at("c")
+        => "<ac> in 3.6 s (): it ends where it did before";
     a_chat_of_unsent_messages_is_empty: Script::showing(strip("", Scrolled::Fits, 1)), walk()
         => "<> and unsent ones in 2.8 s (): it says that it is empty";
     a_request_that_never_ends_leaves_a_doubt: Script::showing(strip("ab", Scrolled::Fits, 0)).answer(Other, (100, 99_000), 200), walk()
