@@ -43,7 +43,7 @@ cases! {
     typing_that_misses_is_tried_again: Script::showing(control(1)).missing(2), Fill::new(|_| None, "text")
         => "() in 0.1 s (TTT): the box holds the text";
     enter_follows_only_text_that_the_box_has_taken: Script::showing(control(1)).missing(1), Submit::new(|_| None, "text")
-        => "Mark(0) in 0.1 s (TTE): Enter was pressed in the box";
+        => "Mark(0) in 0.2 s (TTETE): Enter was pressed in the box";
     a_page_without_a_box_has_changed: Script::showing(None), Fill::new(|_| None, "text")
         => "UiChanged [the page has no box to type … what has changed] in 4.3 s (): the page has no box to type in";
     what_appears_has_to_stay_as_it_is: there().then(500, Some((2, 2_000))), appear()

@@ -55,7 +55,7 @@ pub struct Conditions {
     pub fault: Option<Fault>,
     /// At which look our process stalls, and whether the page does too.
     pub stall: Option<(usize, bool)>,
-    /// How many clicks or typings miss before one lands.
+    /// How many clicks or typings miss before one lands. If any do, so does the first Enter.
     pub misses: usize,
 }
 

@@ -208,7 +208,7 @@ impl<E> World<E> {
         const STALL: Ms = 9_000;
         let (mut view, mut limit, mut has_acted, mut misses) = (page.view(), 0, false, self.conditions.misses);
         (self.began, self.actions) = (self.now, String::new());
-        let mut progressed_at = self.now;
+        let (mut progressed_at, mut steals_focus) = (self.now, misses > 0);
         for look in 0.. {
             let until_next = self.due.first_key_value().map_or(limit, |((at, _), _)| at - self.now);
             let waited = until_next.min(limit) + LOOK;
@@ -240,12 +240,14 @@ impl<E> World<E> {
                 _ if self.now - progressed_at > PATIENCE => break,
                 Step::Act(action) => {
                     self.actions.push(letter(&action));
-                    has_acted =
-                        misses == 0 || !matches!(action, Action::Click(_) | Action::Type(..) | Action::Scroll(..));
+                    // The page takes the focus away only once the box has been filled.
+                    let loses_focus = action == Action::Enter && std::mem::take(&mut steals_focus);
+                    let can_miss = matches!(action, Action::Click(_) | Action::Type(..) | Action::Scroll(..));
+                    has_acted = !loses_focus && (misses == 0 || !can_miss);
                     if has_acted {
                         page.act(action, self);
                     } else {
-                        misses -= 1;
+                        misses = misses.saturating_sub(1);
                     }
                 }
                 Step::Wait(_) => {}

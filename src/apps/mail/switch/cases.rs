@@ -68,6 +68,8 @@ cases! {
         => "says [Outlook says \"Try later\"] in 1.1 s (C): the list shows a failure";
     a_click_that_misses_is_tried_again: USUAL.missing(3), tour(&[Archive])
         => "right in 0.5 s (CCCC): the rows are those that the server has sent";
+    so_is_enter_where_the_page_took_the_focus: USUAL.missing(1), tour(&[Results])
+        => "right in 0.6 s (TTETE): the rows are those that the server has sent";
     but_not_for_ever: USUAL.missing(99), tour(&[Archive])
         => "says [a folder or tab cannot be clicked, perhaps because a dialog that we do not know covers it] in 0.7 s (CCCCCCCCCCCC): the control is out of reach";
     nor_is_typing: USUAL.missing(99), tour(&[Results])

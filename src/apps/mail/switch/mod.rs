@@ -42,6 +42,8 @@ pub struct Switched {
 enum State {
     Clicking(Attempt),
     Typing(Attempt),
+    /// Enter is being pressed. The attempt goes on if the page has taken the focus away.
+    Entering(Attempt, Mark),
     Arriving(Mark),
 }
 
@@ -157,21 +159,22 @@ impl Machine for Switch<'_> {
             Destination::Results(query) => view.search_box.map(|target| Action::Type(target, query.into())),
             Destination::Loaded(_) => None,
         };
-        let (attempted, is_typing) = match &mut self.state {
-            State::Arriving(mark) => {
-                let mark = *mark;
-                return self.arrive(seen, mark);
+        let (attempt, is_typing) = match &mut self.state {
+            &mut State::Arriving(mark) => return self.arrive(seen, mark),
+            &mut State::Entering(attempt, mark) => {
+                self.state = if seen.has_acted { State::Arriving(mark) } else { State::Typing(attempt) };
+                return self.decide(seen);
             }
-            State::Clicking(attempt) => (attempt.step(seen, action), false),
-            State::Typing(attempt) => (attempt.step(seen, action), true),
+            State::Clicking(attempt) => (attempt, false),
+            State::Typing(attempt) => (attempt, true),
         };
-        match attempted {
+        match attempt.step(seen, action) {
             Attempted::Try(action) => {
                 self.evidence.note_old_rows(&view.list);
                 Ok(Step::attempt(action))
             }
             Attempted::Reached(_) if is_typing => {
-                self.state = State::Arriving(seen.replies.mark);
+                self.state = State::Entering(*attempt, seen.replies.mark);
                 Ok(Step::Act(Action::Enter))
             }
             Attempted::Reached(mark) => {
