@@ -45,9 +45,8 @@ fn confine() {
     {
         use rustix::process::{Resource, Rlimit, setrlimit};
         // The limit of processor time holds even if our parent is killed. A core dump would hold the file.
-        for (resource, most) in
-            [(Resource::Data, MOST_MEMORY), (Resource::Cpu, PATIENCE.as_secs() + 5), (Resource::Core, 0)]
-        {
+        let seconds = PATIENCE.as_secs() * outlook_documents::MOST_THREADS as u64 + 5;
+        for (resource, most) in [(Resource::Data, MOST_MEMORY), (Resource::Cpu, seconds), (Resource::Core, 0)] {
             let _ = setrlimit(resource, Rlimit { current: Some(most), maximum: Some(most) });
         }
     }

@@ -24,6 +24,9 @@ mod xml;
 
 use std::{fmt, io::Cursor};
 
+/// How many threads read one file.
+pub const MOST_THREADS: usize = 4;
+
 /// What one archive may unpack to.
 const MOST_UNPACKED: u64 = 200 << 20;
 /// A few cells can spread over a table of any size.

@@ -7,11 +7,12 @@ mod lines;
 mod tables;
 
 use std::{
-    panic::{AssertUnwindSafe, catch_unwind},
+    panic::{AssertUnwindSafe, catch_unwind, resume_unwind},
     sync::{
         Arc,
-        atomic::{AtomicBool, Ordering},
+        atomic::{AtomicBool, AtomicUsize, Ordering},
     },
+    thread,
 };
 
 use canvas::Canvas;
@@ -27,7 +28,7 @@ use hayro_interpret::{
 };
 use kurbo::Rect;
 
-use crate::{Content, Enclosure, Reading, Result, Unreadable};
+use crate::{Content, Enclosure, MOST_THREADS, Reading, Result, Unreadable};
 
 /// Why some of a page's text is missing or in doubt.
 #[derive(Clone, Copy, PartialEq)]
@@ -53,10 +54,8 @@ pub fn read(bytes: &[u8]) -> Result<Reading> {
         LoadPdfError::Decryption(_) => Unreadable::Encrypted,
         LoadPdfError::Invalid => Unreadable::Damaged,
     })?;
-    let (cache, mut reading, mut gaps) = (InterpreterCache::new(), Reading::default(), Vec::new());
-    for (number, page) in (1..).zip(pdf.pages().iter()) {
-        let read = catch_unwind(AssertUnwindSafe(|| read_page(page, &cache)));
-        let (text, gap) = read.unwrap_or(("[this page could not be read]\n".into(), Some(Gap::Broken)));
+    let (mut reading, mut gaps) = (Reading::default(), Vec::new());
+    for (number, (text, gap)) in (1..).zip(read_pages(pdf.pages())) {
         reading.text += &format!("--- Page {number} ---\n{text}\n");
         gaps.push(gap);
     }
@@ -89,6 +88,7 @@ pub fn read(bytes: &[u8]) -> Result<Reading> {
     Ok(reading)
 }
 
+const UNREAD: &str = "[this page could not be read]\n";
 const NO_TEXT: &str = "[no text: empty, or a scan]\n";
 
 /// "page 3", or "pages 1-4, 7".
@@ -98,6 +98,34 @@ fn named(pages: &[usize]) -> String {
         _ => run[0].to_string(),
     });
     format!("page{} {}", if pages.len() > 1 { "s" } else { "" }, runs.collect::<Vec<_>>().join(", "))
+}
+
+/// In their order. A long file is shared among threads, each of which takes the next page that is left.
+fn read_pages(pages: &[Page<'_>]) -> Vec<(String, Option<Gap>)> {
+    /// Each thread reads the fonts anew, which a few pages do not repay.
+    const PAGES_FOR_A_THREAD: usize = 16;
+    const STACK: usize = 8 << 20;
+    let next = AtomicUsize::new(0);
+    let work = || {
+        let (cache, mut read) = (InterpreterCache::new(), Vec::new());
+        loop {
+            let at = next.fetch_add(1, Ordering::Relaxed);
+            let Some(page) = pages.get(at) else { break read };
+            let outcome = catch_unwind(AssertUnwindSafe(|| read_page(page, &cache)));
+            read.push((at, outcome.unwrap_or((UNREAD.into(), Some(Gap::Broken)))));
+        }
+    };
+    let cores = thread::available_parallelism().map_or(1, usize::from);
+    let threads = cores.min(MOST_THREADS).min(pages.len() / PAGES_FOR_A_THREAD);
+    let mut read = thread::scope(|scope| {
+        let start = |_| thread::Builder::new().stack_size(STACK).spawn_scoped(scope, work).ok();
+        let helpers: Vec<_> = (1..threads).filter_map(start).collect();
+        let mut read = work();
+        read.extend(helpers.into_iter().flat_map(|helper| helper.join().unwrap_or_else(|panic| resume_unwind(panic))));
+        read
+    });
+    read.sort_by_key(|(at, _)| *at);
+    read.into_iter().map(|(_, page)| page).collect()
 }
 
 fn read_page<'a>(page: &Page<'a>, cache: &InterpreterCache<'a>) -> (String, Option<Gap>) {
@@ -135,7 +163,7 @@ fn read_page<'a>(page: &Page<'a>, cache: &InterpreterCache<'a>) -> (String, Opti
         () => None,
     };
     let text = match (drawn.words.is_empty(), gap) {
-        (true, Some(Gap::Broken)) => "[this page could not be read]\n".into(),
+        (true, Some(Gap::Broken)) => UNREAD.into(),
         (true, _) if remarks.is_empty() => NO_TEXT.into(),
         _ => layout::text(drawn),
     };
