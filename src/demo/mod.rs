@@ -40,6 +40,10 @@ pub struct World {
     pub teams: Teams,
     /// What pages differ in from when they are next loaded.
     pub changes: Vec<MarkupChange>,
+    /// Without this, a page is laid out and takes input as ever, but costs no time to paint.
+    pub is_painted: bool,
+    /// Whether single sign-on has left a token already, which spares the way through the sign-in host.
+    pub has_token: bool,
     /// Each write and tracking request that arrived.
     pub writes: Vec<String>,
     /// Each read that arrived, by name.
@@ -107,6 +111,8 @@ impl Replica {
             scenario,
             zone,
             changes: Vec::new(),
+            is_painted: true,
+            has_token: false,
             writes: Vec::new(),
             reads: Vec::new(),
             prompts: Vec::new(),

@@ -130,7 +130,10 @@ async fn handle(
 }
 
 fn page(world: &World, app: &str) -> Response {
-    let settings = json!({"scenario": world.scenario, "login": world.login_origin, "changes": world.changes});
+    let token = sign_in::renew(world).filter(|_| world.has_token);
+    let settings = json!({
+        "scenario": world.scenario, "login": world.login_origin, "changes": world.changes, "isPainted": world.is_painted, "token": token,
+    });
     Html(include_str!("web/index.html").replace("APP", app).replace("SETTINGS", &settings.to_string())).into_response()
 }
 

@@ -5,7 +5,7 @@ use crate::support::*;
 
 #[test]
 fn files_are_saved_byte_for_byte_and_links_are_reported() {
-    let fixture = Fixture::usual();
+    let fixture = Fixture::full(scenario(&[]));
     let id = fixture.id_of("Master services");
     let files = fixture.world().mailbox.thread(&id)[0].files.clone();
     let listed = fixture.results(&["attachments", &id]);
@@ -31,7 +31,7 @@ fn files_are_saved_byte_for_byte_and_links_are_reported() {
 
 #[test]
 fn a_name_from_a_mail_stays_inside_the_folder() {
-    let fixture = Fixture::new(scenario(&[Quirk::DownloadInPreview]));
+    let fixture = Fixture::full(scenario(&[Quirk::DownloadInPreview]));
     let file = |name: &str| File { name: name.into(), bytes: name.into(), url: None };
     let mail = Mail {
         files: vec![file("../../.env"), file("/etc/env"), file("ENV"), file("at-once.zip")],

@@ -175,7 +175,7 @@ fn stored_rows_are_not_taken_for_the_mailbox() {
     // Only a profile of our own has its store emptied.
     for (is_ours, responses) in [(true, Responses::Absent), (false, Responses::Present), (false, Responses::Absent)] {
         let scene = Scenario { responses, filler: 0, ..scenario(&[Quirk::StoredRows]) };
-        let fixture = Fixture::new(scene.clone())
+        let fixture = Fixture::full(scene.clone())
             .with("OUTLOOK_TIME_ZONE", &scene.zone)
             .with("OUTLOOK_BROWSER_PROFILE", "~/mine");
         if !is_ours {

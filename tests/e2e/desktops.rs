@@ -21,7 +21,7 @@ fn with_wrapper(fixture: Fixture, script: &str) -> Fixture {
 
 /// The browser sees the policy in a mount namespace of its own.
 fn with_policy(policy: impl Fn(&Path) -> Value) -> Fixture {
-    let fixture = Fixture::new(Scenario { cards_ms: 0, ..scenario(&[]) });
+    let fixture = Fixture::full(Scenario { cards_ms: 0, ..scenario(&[]) });
     std::fs::create_dir_all(fixture.path("etc/policies/managed")).unwrap();
     fixture.write("etc/policies/managed/policy.json", policy(fixture.home.path()).to_string());
     let mount = format!("mount --bind {} /etc/chromium", fixture.path("etc").display());
@@ -72,7 +72,7 @@ fn a_policy_that_stops_us_is_named() {
         with_policy(|_| json!({ name: value })).fails(&["digest"], "BLOCKED_BY_POLICY", name);
     }
     // Chromium has UserDataDir only on Windows and macOS.
-    let fixture = with_wrapper(Fixture::usual(), r#"exec chromium "$@" --user-data-dir="$HOME/everyday""#);
+    let fixture = with_wrapper(Fixture::full(scenario(&[])), r#"exec chromium "$@" --user-data-dir="$HOME/everyday""#);
     fixture.fails(&["digest"], "BLOCKED_BY_POLICY", "UserDataDir");
 }
 
@@ -88,15 +88,15 @@ fn a_proxy_that_wants_a_password_is_named() {
         }
     });
     let drop_flag = r#"for flag; do shift; [ "$flag" = --no-proxy-server ] || set -- "$@" "$flag"; done"#;
-    let fixture = with_wrapper(Fixture::usual(), &format!("{drop_flag}\nexec chromium {flags} \"$@\""));
+    let fixture = with_wrapper(Fixture::full(scenario(&[])), &format!("{drop_flag}\nexec chromium {flags} \"$@\""));
     fixture.fails(&["digest", "--timeout", "20"], "OPERATION_FAILED", "the proxy did not let us through");
 }
 
 #[test]
 fn logout_leaves_nothing_wherever_the_profile_was() {
-    let among_settings = Fixture::usual();
+    let among_settings = Fixture::full(scenario(&[]));
     let home = among_settings.path(".config/outlook-web").display().to_string();
-    let in_snap = with_wrapper(Fixture::usual(), "# /snap/bin/chromium\nexec chromium \"$@\"");
+    let in_snap = with_wrapper(Fixture::full(scenario(&[])), "# /snap/bin/chromium\nexec chromium \"$@\"");
     for (fixture, place) in [(among_settings.with("OUTLOOK_HOME", &home), ".config"), (in_snap, "snap/chromium/common")]
     {
         fixture.results(&["read", &fixture.id_of("API freeze")]);
@@ -110,7 +110,7 @@ fn logout_leaves_nothing_wherever_the_profile_was() {
 
 #[test]
 fn queued_writes_are_cleared_from_every_profile_folder() {
-    let fixture = Fixture::usual();
+    let fixture = Fixture::full(scenario(&[]));
     let queue = fixture.path("accounts/default/profile/Profile 1/IndexedDB/https_outlook.example_0.indexeddb.leveldb");
     std::fs::create_dir_all(&queue).unwrap();
     fixture.results(&["auth"]);
@@ -120,7 +120,7 @@ fn queued_writes_are_cleared_from_every_profile_folder() {
 #[test]
 fn a_sign_in_in_a_keyring_survives_a_caller_without_a_desktop() {
     let fixture =
-        Fixture::new(Scenario { sign_in: SignIn::Persistent, ..scenario(&[]) }).with("OUTLOOK_SESSION_IDLE", "0");
+        Fixture::full(Scenario { sign_in: SignIn::Persistent, ..scenario(&[]) }).with("OUTLOOK_SESSION_IDLE", "0");
     let script = "printf secret | gnome-keyring-daemon --foreground --unlock --components=secrets >/dev/null &
         until dbus-send --print-reply --dest=org.freedesktop.DBus / org.freedesktop.DBus.GetNameOwner string:org.freedesktop.secrets >/dev/null
         do sleep 0.1; done; echo \"$DBUS_SESSION_BUS_ADDRESS\"; read -r _; kill $!";

@@ -22,7 +22,7 @@ fn pages() -> Vec<std::path::PathBuf> {
 
 #[test]
 fn every_example_runs_and_fits_its_schema() {
-    let fixture = Fixture::usual();
+    let fixture = Fixture::full(scenario(&[]));
     let described = fixture.results(&["describe"]);
     let texts: Vec<_> = pages().iter().map(|page| std::fs::read_to_string(page).unwrap()).collect();
     let in_pages = texts
@@ -128,9 +128,7 @@ fn imports_run_the_way_that_the_architecture_says() {
         }
     }
     let layers = [
-        ("model", ""),
         ("config", ""),
-        ("page", ""),
         ("triage", "files"),
         ("browser", ""),
         ("demo", ""),

@@ -10,7 +10,7 @@ const PLANTED: [&str; 9] =
 
 #[test]
 fn captures_keep_their_structure_and_nothing_personal() {
-    let fixture = Fixture::usual();
+    let fixture = Fixture::full(scenario(&[]));
     let secret_ids: Vec<_> = {
         let world = &mut *fixture.world();
         let person = || ("Zebulon Quixote".to_owned(), "zebulon@wombat.example".to_owned());

@@ -29,7 +29,7 @@ fn staged(fixture: &Fixture) -> Vec<PathBuf> {
 
 #[test]
 fn each_case_says_what_a_person_sees_whatever_its_name() {
-    let fixture = Fixture::usual();
+    let fixture = Fixture::full(scenario(&[]));
     let cases: Value = serde_json::from_slice(&std::fs::read(case("expected.json")).unwrap()).unwrap();
     for (name, expected) in cases.as_object().unwrap() {
         let read =
@@ -51,14 +51,14 @@ fn columns_of_prose_are_read_in_turn_and_a_table_by_its_rows() {
     let table = [(60, ["Item", "Lamp", "Desk"]), (250, ["Count", "", "18"]), (400, ["Price", "40", "250"])];
     let cells = table.iter().rev().flat_map(|(x, cells)| (0..3).map(|row| words(*x, 700 - 14 * row, cells[row])));
     let pages = [column(60, "left").chain(column(320, "right")).collect(), cells.collect()];
-    let text = text_of(&Fixture::usual(), &pdf(&pages));
+    let text = text_of(&Fixture::full(scenario(&[])), &pdf(&pages));
     assert!(text.contains("line 2\nthe left column goes on in line 3\n\nthe right column goes on in line 0"), "{text}");
     assert!(text.ends_with("--- Page 2 ---\nItem | Count | Price\nLamp |  | 40\nDesk | 18 | 250"), "{text}");
 }
 
 #[test]
 fn what_is_missing_from_a_text_is_named() {
-    let fixture = Fixture::usual();
+    let fixture = Fixture::full(scenario(&[]));
     let warning = |path: &str| fixture.ok(&["inspect", path, "--text"])["warnings"][0]["message"].to_string();
     let scan = "595 0 0 842 0 0 cm BI /W 2 /H 2 /BPC 8 /CS /G ID 0a0a EI".to_owned();
     let found = warning(&fixture.write("a.pdf", pdf(&[words(60, 700, "Cover"), scan])));
@@ -69,7 +69,7 @@ fn what_is_missing_from_a_text_is_named() {
 
 #[test]
 fn a_far_cell_and_a_long_sheet_are_read_to_their_end() {
-    let fixture = Fixture::usual();
+    let fixture = Fixture::full(scenario(&[]));
     let cells = r#"<row r="1"><c r="A1"><v>41</v></c></row><row r="1048576"><c r="XFD1048576"><v>42</v></c></row>"#;
     let text = text_of(&fixture, &workbook(cells));
     assert!(["41", "42", "--- Sheet Notes ---"].iter().all(|part| text.contains(part)) && text.len() < 1_000, "{text}");
@@ -87,7 +87,7 @@ fn a_far_cell_and_a_long_sheet_are_read_to_their_end() {
 
 #[test]
 fn a_name_reaches_into_archives_and_mail() {
-    let fixture = Fixture::new(Scenario { cards_ms: 0, ..scenario(&[]) });
+    let fixture = Fixture::full(Scenario { cards_ms: 0, ..scenario(&[]) });
     let sheet = std::fs::read(case("xlsx-percent.xlsx")).unwrap();
     let pack = archive(&[("terms.txt", b"Net 30"), ("inner.zip", &archive(&[("q4/rates.xlsx", &sheet)]))]);
     let id = mail_with(&fixture, &[("pack.zip", &pack), ("notes.txt", b"Hello")]);
@@ -113,7 +113,7 @@ fn a_name_reaches_into_archives_and_mail() {
 
 #[test]
 fn no_attachment_outlives_a_killed_run_or_logout() {
-    let fixture = Fixture::new(Scenario { cards_ms: 0, ..scenario(&[]) });
+    let fixture = Fixture::full(Scenario { cards_ms: 0, ..scenario(&[]) });
     let id = mail_with(&fixture, &[("long.xlsx", &long_workbook(50_000))]);
     let mut child = fixture.command(&["attachments", &id, "--text"]).stdout(Stdio::null()).spawn().unwrap();
     let children = format!("/proc/{0}/task/{0}/children", child.id());
@@ -158,7 +158,7 @@ fn each_kind_of_file_gives_its_text_or_says_why_not() {
         ("b.xlsx", &archive, "swells"),
         ("b.bin", b"\x7fELF\0\0\0\0", "of a kind"),
     ];
-    let fixture = Fixture::new(Scenario { cards_ms: 0, ..scenario(&[]) });
+    let fixture = Fixture::full(Scenario { cards_ms: 0, ..scenario(&[]) });
     let files: Vec<_> = readable.iter().chain(&unreadable).map(|(name, bytes, _)| (*name, *bytes)).collect();
     let id = mail_with(&fixture, &files);
 
@@ -181,7 +181,7 @@ fn each_kind_of_file_gives_its_text_or_says_why_not() {
 
 #[test]
 fn a_file_past_a_limit_of_size_or_memory_says_so() {
-    let fixture = Fixture::usual();
+    let fixture = Fixture::full(scenario(&[]));
     let why = |path: &str| {
         let found = fixture.ok(&["inspect", path, "--text"]);
         assert!(found["results"]["text"].is_null(), "{found}");

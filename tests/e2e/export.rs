@@ -66,7 +66,7 @@ fn each_message_of_a_thread_has_its_own_headers() {
 
 #[test]
 fn an_export_is_what_outlook_gives_and_goes_on_where_it_stopped() {
-    let fixture = Fixture::usual();
+    let fixture = Fixture::full(scenario(&[]));
     fixture
         .deliver("../Notes: CON", "Could you read this by Friday?\nFrom here on it is new.\n>From there on it is not.");
     let rows = fixture.text(&["search", "subject:con subject:notes OR subject:launch subject:plan"]);
@@ -111,7 +111,7 @@ fn an_export_is_what_outlook_gives_and_goes_on_where_it_stopped() {
 
 #[test]
 fn a_refused_download_or_a_bad_path_leaves_no_file() {
-    let fixture = Fixture::new(scenario(&[Quirk::DownloadDenied]));
+    let fixture = Fixture::full(scenario(&[Quirk::DownloadDenied]));
     let (id, own) = (fixture.id_of("Q4 budget"), fixture.write("own.mbox", "From me Mon Nov  2 09:15:00 2026\n"));
     fixture.fails(&["export", &id, "--out", "own.mbox/mail"], "INVALID_ARGS", "cannot write to");
     fixture.fails(&["export", &id, "--out", &own, "--format", "mbox"], "INVALID_ARGS", "did not write");

@@ -34,7 +34,8 @@ fn changed_markup_is_no_empty_list() {
 #[test]
 fn a_bad_certificate_is_refused() {
     let port = free_port();
-    let fixture = alone(Fixture::usual()).with("OUTLOOK_BASE_URL", &format!("https://127.0.0.1:{port}/mail"));
+    let fixture =
+        alone(Fixture::full(scenario(&[]))).with("OUTLOOK_BASE_URL", &format!("https://127.0.0.1:{port}/mail"));
     let openssl = |arguments: &str| {
         Command::new("openssl")
             .args(arguments.split(' '))
@@ -72,7 +73,7 @@ fn a_browser_that_is_missing_or_forbidden_is_explained() {
 
 #[test]
 fn a_profile_that_is_in_use_or_the_everyday_one_is_refused() {
-    let fixture = Fixture::usual();
+    let fixture = Fixture::full(scenario(&[]));
     std::fs::create_dir_all(fixture.path("accounts/default/profile")).unwrap();
     std::os::unix::fs::symlink(
         format!("host-{}", std::process::id()),

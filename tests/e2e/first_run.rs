@@ -16,7 +16,7 @@ const ROOT: &str = env!("CARGO_MANIFEST_DIR");
 
 #[test]
 fn an_archive_is_installed_outside_the_checkout_and_a_damaged_one_is_not() {
-    let fixture = Fixture::usual();
+    let fixture = Fixture::full(scenario(&[]));
     let target = format!("{}-unknown-linux-gnu", std::env::consts::ARCH);
     let mut pack = fixture.program(Path::new(ROOT).join("packaging/package.sh"));
     assert!(pack.args([&target, BINARY, "dist"]).status().unwrap().success());
@@ -39,7 +39,7 @@ fn an_archive_is_installed_outside_the_checkout_and_a_damaged_one_is_not() {
 #[test]
 fn nothing_unattended_rings_the_phone() {
     let (fixture, display) =
-        (Fixture::new(Scenario { sign_in: SignIn::AsksForPush, ..scenario(&[]) }), Display::start());
+        (Fixture::full(Scenario { sign_in: SignIn::AsksForPush, ..scenario(&[]) }), Display::start());
     let fixture = fixture.with("DISPLAY", &display.1).with("OUTLOOK_ALLOW_REQUESTS", "/common");
     for arguments in [&["digest"][..], &["auth", "--check"], &["watch"], &["teams"]] {
         fixture.fails(arguments, "AUTH_REQUIRED", "outlook auth");
@@ -62,7 +62,7 @@ fn a_slow_splash_on_a_new_host_is_no_ended_sign_in() {
 
 #[test]
 fn signing_out_in_the_window_is_explained_and_leads_to_another_account() {
-    let (fixture, display) = (Fixture::new(scenario(&[Quirk::PersonSignsOut])), Display::start());
+    let (fixture, display) = (Fixture::full(scenario(&[Quirk::PersonSignsOut])), Display::start());
     let other = fixture.world().shared_mailbox.owner.1.clone();
     fixture.world().person_is_present = true;
     let mut auth = fixture.command(&["auth", "--window"]);
@@ -78,7 +78,7 @@ fn signing_out_in_the_window_is_explained_and_leads_to_another_account() {
 #[test]
 fn a_caller_without_the_setting_keeps_a_session_that_has_a_window() {
     let (fixture, display) =
-        (Fixture::new(Scenario { sign_in: SignIn::OnlyInWindow, ..scenario(&[]) }), Display::start());
+        (Fixture::full(Scenario { sign_in: SignIn::OnlyInWindow, ..scenario(&[]) }), Display::start());
     let mut in_terminal = fixture.command(&["auth"]);
     assert!(in_terminal.env("DISPLAY", &display.1).env("OUTLOOK_HEADED", "1").output().unwrap().status.success());
     let session = fixture.status()["pid"].take();
@@ -141,7 +141,7 @@ fn each_clients_lines_start_a_server() {
 
 #[test]
 fn a_report_tries_every_command_and_names_nobody() {
-    let fixture = Fixture::new(scenario(&[Quirk::EveryWriteRoute])).with("OUTLOOK_ACCOUNT", "kumquat");
+    let fixture = Fixture::full(scenario(&[Quirk::EveryWriteRoute])).with("OUTLOOK_ACCOUNT", "kumquat");
     {
         let world = &mut *fixture.world();
         let person = || ("Zebulon Quixote".to_owned(), "zebulon@wombat.example".to_owned());

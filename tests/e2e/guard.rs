@@ -19,7 +19,7 @@ const ROUTES: [&str; 12] = [
 
 #[test]
 fn nothing_is_written_by_any_route() {
-    let fixture = Fixture::new(scenario(&[Quirk::EveryWriteRoute]));
+    let fixture = Fixture::full(scenario(&[Quirk::EveryWriteRoute]));
     fixture.results(&["search", "budget"]);
     fixture.results(&["read", &fixture.id_of("Q4 budget")]);
     // The page, a beacon, the shared worker, the frame and the service worker.
@@ -36,7 +36,7 @@ fn nothing_is_written_by_any_route() {
 
 #[test]
 fn a_thread_that_is_only_listed_tells_nobody() {
-    let fixture = Fixture::new(scenario(&[Quirk::EveryWriteRoute]));
+    let fixture = Fixture::full(scenario(&[Quirk::EveryWriteRoute]));
     fixture.results(&["list"]);
     for name in ["GetLinkPreview", "/actions/ei", "/actionsb2netcore/", "/shares/", "/Masking"] {
         eventually(name, || fixture.status()["refused"].to_string().contains(name));
@@ -46,7 +46,7 @@ fn a_thread_that_is_only_listed_tells_nobody() {
 /// The same steps in a browser without the guard, which the binary cannot start.
 #[tokio::test]
 async fn without_the_guard_every_route_writes() {
-    let fixture = Fixture::new(scenario(&[Quirk::EveryWriteRoute]));
+    let fixture = Fixture::full(scenario(&[Quirk::EveryWriteRoute]));
     let mut browser = Bare::start(&fixture, "/mail/").await;
     browser.search("budget", 1).await;
     browser.open_row(0).await;
@@ -63,7 +63,7 @@ async fn without_the_guard_every_route_writes() {
 
 #[test]
 fn starts_under_an_installed_service_worker() {
-    let fixture = Fixture::new(Scenario { latency_ms: 0, ..scenario(&[]) }).with("OUTLOOK_SESSION_IDLE", "0");
+    let fixture = Fixture::full(Scenario { latency_ms: 0, ..scenario(&[]) }).with("OUTLOOK_SESSION_IDLE", "0");
     for _ in 0..4 {
         assert_rows(&fixture.results(&["search", "budget", "--timeout", "30"]), &fixture.expected_search("budget"));
         assert_eq!(fixture.status()["running"], false);
@@ -73,14 +73,14 @@ fn starts_under_an_installed_service_worker() {
 
 #[test]
 fn a_known_write_cannot_be_allowed() {
-    let fixture = Fixture::usual().with("OUTLOOK_ALLOW_REQUESTS", "ApplyConversationAction");
+    let fixture = Fixture::full(scenario(&[])).with("OUTLOOK_ALLOW_REQUESTS", "ApplyConversationAction");
     assert_eq!(warning_codes(&fixture.ok(&["read", &fixture.id_of("Q4 budget")])), ["SETTING"]);
     eventually("the write to be refused", || fixture.status()["refused"]["ApplyConversationAction"].is_u64());
 }
 
 #[test]
 fn the_log_holds_no_mail_and_no_token() {
-    let fixture = Fixture::usual();
+    let fixture = Fixture::full(scenario(&[]));
     let id = fixture.id_of("Q4 budget");
     let log: Vec<_> = [["search", "budget", "-v"], ["read", &id, "-v"]]
         .iter()

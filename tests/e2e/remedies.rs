@@ -48,7 +48,7 @@ fn follow(fixture: &Fixture, arguments: &[&str], advice: &str, own: &[(&str, &st
 }
 
 fn with_a_person(sign_in: SignIn, display: &Display) -> Fixture {
-    let fixture = Fixture::new(Scenario { sign_in, ..scenario(&[]) }).with("DISPLAY", &display.1);
+    let fixture = Fixture::full(Scenario { sign_in, ..scenario(&[]) }).with("DISPLAY", &display.1);
     fixture.world().person_is_present = true;
     fixture
 }
@@ -114,7 +114,7 @@ fn each_address_that_is_advised_mends_its_fault() {
 
 #[test]
 fn each_flag_and_look_up_that_is_advised_leads_on() {
-    let fixture = Fixture::new(Scenario { start_ms: 4_000, ..scenario(&[]) });
+    let fixture = Fixture::full(Scenario { start_ms: 4_000, ..scenario(&[]) });
     assert!(complaint(&fixture, &["folders", "--timeout", "2"]).contains("raise --timeout"));
     fixture.results(&["folders", "--timeout", "30"]);
 
@@ -168,9 +168,11 @@ fn no_message_advises_what_no_test_has_followed() {
             }
         }
     }
-    let root = Path::new(env!("CARGO_MANIFEST_DIR")).join("src");
+    let root = Path::new(env!("CARGO_MANIFEST_DIR"));
     let source: String =
-        ["apps", "browser", "session", "page", "command", "error.rs"].map(|part| sources(&root.join(part))).concat();
+        ["src/apps", "src/browser", "src/session", "src/command", "crates/page/src", "crates/model/src/error.rs"]
+            .map(|part| sources(&root.join(part)))
+            .concat();
     let code = source
         .lines()
         .filter(|line| !line.trim_start().starts_with("//") && !line.contains("#[ignore"))

@@ -64,7 +64,7 @@ fn mixed_commands_stay_true() {
 
 #[test]
 fn each_fault_is_healed_by_the_next_command() {
-    let fixture = Fixture::usual();
+    let fixture = Fixture::full(scenario(&[]));
     check_search(&fixture, "budget");
 
     signal(pid(&fixture, "browser_pid"), Signal::KILL);
@@ -120,7 +120,7 @@ fn ctrl_c_cancels_only_its_own_caller() {
 
 #[test]
 fn a_session_is_private_and_is_replaced_or_ends_when_it_should() {
-    let fixture = Fixture::usual();
+    let fixture = Fixture::full(scenario(&[]));
     check_search(&fixture, "budget");
     let first = pid(&fixture, "pid");
     for (path, mode) in [("", 0o700), ("profile", 0o700), ("session.sock", 0o600)] {

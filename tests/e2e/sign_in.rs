@@ -31,7 +31,7 @@ impl Drop for Display {
 }
 
 fn signed_out(sign_in: SignIn) -> Fixture {
-    Fixture::new(Scenario { sign_in, ..scenario(&[]) })
+    Fixture::full(Scenario { sign_in, ..scenario(&[]) })
 }
 
 fn sign_in(fixture: &Fixture) {
@@ -73,7 +73,7 @@ fn session_cookies_last_as_long_as_the_session_and_one_account() {
 
 #[test]
 fn an_expired_token_is_renewed_by_the_page() {
-    let fixture = Fixture::usual();
+    let fixture = Fixture::full(scenario(&[]));
     fixture.results(&["digest"]);
     fixture.world().token_generation += 1;
     assert_rows(&fixture.results(&["search", "budget"]), &fixture.expected_search("budget"));
@@ -119,7 +119,7 @@ fn a_form_post_that_a_service_worker_relays_signs_in() {
 
 #[test]
 fn a_move_to_another_host_is_followed() {
-    let fixture = Fixture::new(scenario(&[Quirk::MovedHost]));
+    let fixture = Fixture::full(scenario(&[Quirk::MovedHost]));
     assert_digest(&fixture.results(&["digest"]), &fixture.expected_today());
     assert_eq!(fixture.results(&["read", &fixture.id_of("API freeze")])["subject"], "Alpha: API freeze");
 }
@@ -142,7 +142,7 @@ fn auth_opens_a_window_whenever_a_person_could_help() {
 
 #[test]
 fn a_window_that_was_asked_for_stays_until_it_is_closed() {
-    let (fixture, display) = (Fixture::usual(), Display::start());
+    let (fixture, display) = (Fixture::full(scenario(&[])), Display::start());
     let mut auth =
         fixture.command(&["auth", "--window"]).env("DISPLAY", &display.1).stdout(Stdio::piped()).spawn().unwrap();
     let note = fixture.path("accounts/default/profile/outlook-web.json");
@@ -157,7 +157,7 @@ fn a_window_that_was_asked_for_stays_until_it_is_closed() {
 
 #[test]
 fn logout_keeps_a_profile_that_we_did_not_make() {
-    let fixture = Fixture::usual().with("OUTLOOK_BROWSER_PROFILE", "~/mine");
+    let fixture = Fixture::full(scenario(&[])).with("OUTLOOK_BROWSER_PROFILE", "~/mine");
     std::fs::create_dir(fixture.path("mine")).unwrap();
     fixture.write("mine/notes.txt", "mine");
     assert_eq!(warning_codes(&fixture.ok(&["logout"])), ["SETTING"]);
@@ -177,7 +177,7 @@ fn a_tenant_that_refuses_a_hidden_browser_works_with_a_window() {
 
 #[test]
 fn a_profile_keeps_its_browser() {
-    let fixture = Fixture::usual().with("OUTLOOK_SESSION_IDLE", "0");
+    let fixture = Fixture::full(scenario(&[])).with("OUTLOOK_SESSION_IDLE", "0");
     fixture.results(&["auth"]);
     let another_brand = fixture.write("microsoft-edge", "#!/bin/sh\nexit 1\n");
     std::fs::set_permissions(another_brand, std::os::unix::fs::PermissionsExt::from_mode(0o755)).unwrap();

@@ -29,8 +29,20 @@ pub struct Fixture {
 }
 
 impl Fixture {
+    /// For what happens in the page. The browser is the light one, unless OUTLOOK_BROWSER_PATH names another.
     pub fn new(scenario: Scenario) -> Self {
+        let fixture = Self::full(scenario);
+        if std::env::var_os("OUTLOOK_BROWSER_PATH").is_some() || which::which("chromium-headless-shell").is_err() {
+            return fixture;
+        }
+        fixture.world().has_token = true;
+        fixture.with("OUTLOOK_BROWSER_PATH", concat!(env!("CARGO_MANIFEST_DIR"), "/tests/e2e/light-browser"))
+    }
+
+    /// With the browser that a user has: for the guard, the sign-in, the profile, windows and downloads.
+    pub fn full(scenario: Scenario) -> Self {
         let replica = Replica::start(scenario).unwrap();
+        replica.world().is_painted = false;
         let env = [("OUTLOOK_BASE_URL", "/mail/"), ("TEAMS_BASE_URL", "/v2/"), ("COPILOT_BASE_URL", "/chat")];
         let env = env.map(|(name, path)| (name.to_owned(), format!("{}{path}", replica.origin))).into();
         // The machine is on another day than the mailbox.

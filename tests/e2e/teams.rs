@@ -39,7 +39,7 @@ fn chats_and_activity_equal_teams_in_any_language() {
 
 #[test]
 fn a_chat_is_read_newest_first_and_no_write_waits_for_the_next_start() {
-    let fixture = Fixture::usual();
+    let fixture = Fixture::full(scenario(&[]));
     let chats = fixture.world().teams.chats.clone();
     for (name, chat, limit) in [("launch CREW", 0, 50), ("security soc", 36, 3)] {
         let found = fixture.ok(&["teams-read", name, "--limit", &limit.to_string()]);

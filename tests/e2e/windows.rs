@@ -68,7 +68,7 @@ impl Wine {
 #[ignore = "run by scripts/test-windows"]
 fn the_windows_binary_keeps_the_same_promises() {
     let relay = TcpListener::bind("127.0.0.1:0").unwrap();
-    let fixture = Fixture::usual().with("RELAY_PORT", &relay.local_addr().unwrap().port().to_string());
+    let fixture = Fixture::full(scenario(&[])).with("RELAY_PORT", &relay.local_addr().unwrap().port().to_string());
     std::thread::spawn(move || {
         relay.incoming().for_each(|stream| drop(std::thread::spawn(|| be_the_browser(stream.unwrap()))))
     });

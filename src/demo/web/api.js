@@ -36,6 +36,7 @@ export async function signIn() {
     const answer = await fetch(`${settings.login}/common/oauth2/v2.0/token`, { method: "POST" });
     document.cookie = `${TOKEN}=${await answer.json()}; path=/`;
   }
+  if (settings.token && !storedToken()) document.cookie = `${TOKEN}=${settings.token}; path=/`;
   navigator.serviceWorker.register("/service-worker.js");
   if (!storedToken() && scenario.sign_in === "form_post") await navigator.serviceWorker.ready;
   if (!storedToken() || prompt) await leaveForSignIn();

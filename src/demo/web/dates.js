@@ -3,13 +3,21 @@ import { say } from "/words.js";
 
 export const DAY = 86400000;
 const parts = new Intl.DateTimeFormat("sv", { timeZone: scenario.zone, dateStyle: "short", timeStyle: "medium" });
+// No zone changes its offset within one, and Intl is slow.
+const QUARTER_HOUR = 900000;
+const offsets = new Map();
 const pad = (number) => String(number).padStart(2, "0");
 
 /**
  * The mailbox's wall clock at an instant, held in a Date's UTC fields.
  * @param {string | number} instant
  */
-export const wall = (instant) => new Date(`${parts.format(new Date(instant)).replace(" ", "T")}Z`);
+export function wall(instant) {
+  const time = new Date(instant).getTime();
+  const quarter = time - (time % QUARTER_HOUR);
+  if (!offsets.has(quarter)) offsets.set(quarter, new Date(`${parts.format(quarter).replace(" ", "T")}Z`) - quarter);
+  return new Date(time + offsets.get(quarter));
+}
 
 /** @param {Date} date */
 export const dayNumber = (date) => Math.floor(date / DAY);

@@ -1,5 +1,6 @@
 export const settings = JSON.parse(document.getElementById("settings").textContent);
 export const { scenario } = settings;
+if (!settings.isPainted) document.documentElement.style.opacity = 0;
 
 /** @param {string} quirk */
 export const has = (quirk) => scenario.quirks.includes(quirk);

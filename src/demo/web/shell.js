@@ -17,7 +17,7 @@ export function drawShell(onEscape, redraw) {
   if (has("redraws_under_clicks")) addEventListener("pointerup", () => clicks++ % 3 === 0 && redraw(), { capture: true });
   const command = (name) => wrapped(8, h("button", { "aria-label": name, disabled: true }, h("span", {}, h("i", { "aria-hidden": true }, "\ue74d")), h("span", {}, name)));
   const group = (isShown) => h("div", { role: "group", class: "line", style: isShown ? "" : "height:0;overflow:hidden" }, COMMANDS.map(command));
-  const clock = h("span", { class: "screenReaderOnly" });
+  const clock = h("span", { class: "screenReaderOnly", style: "content-visibility:hidden" });
   setInterval(() => (clock.textContent = "·".repeat(1 + (Date.now() % 7))), 100);
   const tabs = h("div", { role: "tablist", class: "screenReaderOnly" }, ["Home", "View", "Help"].map((name) => h("button", { role: "tab" }, name)));
   document.querySelector("header").after(h("div", { "data-app-section": "Ribbon", class: "faint" }, tabs, [true, false, false, false, false, false, false].map(group), clock));

@@ -50,13 +50,20 @@ fn report(case: &str, ours: f64, floor: f64) {
     println!("| {case} | {ours:.0} ms | {floor:.0} ms | {:.2} |", ours / floor);
 }
 
+/// In the browser that a user has, which paints.
+fn as_in_use(scenario: Scenario) -> Fixture {
+    let fixture = Fixture::full(scenario);
+    fixture.world().is_painted = true;
+    fixture
+}
+
 fn fixture(filler: usize, latency_ms: u64) -> Fixture {
-    Fixture::new(Scenario { filler, latency_ms, ..scenario(&[]) })
+    as_in_use(Scenario { filler, latency_ms, ..scenario(&[]) })
 }
 
 /// The awkward replica, which takes as long to start as a quick real Outlook.
 fn slow_starter(quirks: &[Quirk], filler_today: usize) -> Fixture {
-    Fixture::new(Scenario { filler: 300, filler_today, latency_ms: 150, start_ms: 2_500, ..scenario(quirks) })
+    as_in_use(Scenario { filler: 300, filler_today, latency_ms: 150, start_ms: 2_500, ..scenario(quirks) })
 }
 
 #[tokio::test]
