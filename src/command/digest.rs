@@ -49,7 +49,7 @@ impl Command for Digest {
             unread_only: false,
             limit: arguments::MAX_LIMIT,
         };
-        // Compiling their patterns takes some 80 ms, which fit into the wait for Outlook.
+        // Their patterns are compiled during the wait for Outlook.
         tokio::task::spawn_blocking(|| (Redactor::warm_up(), warm_up()));
         let answers = self.accounts.ask(context, async |own| own.rows(list.clone()).await).await?;
         let mut rows = Listing { items: Vec::new(), complete: answers.has_all };

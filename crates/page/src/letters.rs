@@ -22,6 +22,10 @@ pub fn visible(text: &str) -> impl Iterator<Item = char> {
 
 /// One line, without glyphs, padding or runs of white space.
 pub fn clean(text: &str) -> String {
+    // Most of a page's text is so already.
+    if text.bytes().all(|byte| byte == b' ' || byte.is_ascii_graphic()) && !text.contains("  ") {
+        return text.trim_ascii().to_owned();
+    }
     let mut line = String::with_capacity(text.len().min(1024));
     for c in visible(text) {
         if !is_space(c) {

@@ -10,7 +10,7 @@ use scraper::{ElementRef, Html, Selector};
 use super::{
     anchors::{self, Anchor, Fallbacks},
     aria,
-    letters::clean,
+    letters::{clean, is_space, visible},
 };
 use crate::model::pattern;
 
@@ -383,7 +383,9 @@ impl<'a> Node<'a> {
     }
 
     pub(super) fn has_own_text(self) -> bool {
-        self.content().any(|child| matches!(child, Child::Text(text) if !clean(text).is_empty()))
+        self.content().any(
+            |child| matches!(child, Child::Text(text) if visible(text).any(|c| !is_space(c) && !c.is_whitespace())),
+        )
     }
 
     /// `None` in a saved page, where nothing can be acted on.

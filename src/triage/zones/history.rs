@@ -114,7 +114,9 @@ fn starts_header_by_shape(lines: &[&str], subject: &str) -> bool {
     }
     fn labelled(line: &str) -> Option<(&str, &str)> {
         let (label, value) = line.split_once([':', '：'])?;
-        let is_label = pattern!(r"^\*?[\p{L}\p{M} .'/-]{1,60}\*?$").is_match(label) && label.split(' ').count() <= 4;
+        // A counted run of Unicode letters would take 25 ms to compile.
+        let is_short = label.trim_matches('*').chars().count() <= 60 && label.split(' ').count() <= 4;
+        let is_label = is_short && pattern!(r"^\*?[\p{L}\p{M} .'/-]+\*?$").is_match(label);
         is_label.then(|| (label, value.trim_start_matches('*').trim()))
     }
     let filled = || lines[has_divider.into()..].iter().take(20).map(|line| bare(line)).filter(|line| !line.is_empty());
