@@ -8,8 +8,9 @@
 //!
 //! | Module | Its one job |
 //! |---|---|
-//! | `model`, `error`, `report`, `config` | The types, errors, warnings and settings that every layer uses |
-//! | `page` | Snapshot in, typed values out. Pure |
+//! | `report`, `config` | The warnings and settings that every layer uses |
+//! | `model`, `error`, from `crates/model` | The types and errors that every layer uses |
+//! | `page`, from `crates/page` | Snapshot in, typed values out. Pure |
 //! | `triage` | Scores, asks, deadlines, redaction, thread state and the clean-up plan |
 //! | `files` | The text of an attachment, read in a child process |
 //! | `browser` | Launch, pipe, guard, input and snapshots. Knows no Outlook markup |
