@@ -31,6 +31,8 @@ impl Dice {
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub enum Responses {
     Readable,
+    /// We can read what is asked, and not what is answered.
+    UnknownReply,
     UnknownShape,
     UnknownAddress,
 }
@@ -68,6 +70,7 @@ pub const USUAL: Conditions = Conditions {
     stall: None,
     misses: 0,
 };
+pub const ONLY_REQUESTS: Conditions = Conditions { responses: Responses::UnknownReply, ..USUAL };
 pub const UNREADABLE: Conditions = Conditions { responses: Responses::UnknownShape, ..USUAL };
 pub const UNKNOWN: Conditions = Conditions { responses: Responses::UnknownAddress, ..USUAL };
 
@@ -77,8 +80,8 @@ const REACTION: Ms = 600;
 
 impl Conditions {
     pub fn draw(dice: &mut Dice) -> Self {
-        use Responses::{Readable, UnknownAddress, UnknownShape};
-        let responses = dice.pick(&[Readable, Readable, Readable, UnknownShape, UnknownAddress]);
+        use Responses::{Readable, UnknownAddress, UnknownReply, UnknownShape};
+        let responses = dice.pick(&[Readable, Readable, Readable, UnknownReply, UnknownShape, UnknownAddress]);
         // With no reply to read, a page that draws later than we wait cannot be told from one that has nothing to draw.
         let lags = dice.one_in(4) && responses == Readable;
         let fault = |dice: &mut Dice| Fault {

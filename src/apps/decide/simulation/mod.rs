@@ -12,7 +12,7 @@ mod world;
 
 use std::{cell::Cell, fmt::Debug};
 
-pub use conditions::{Conditions, Dice, Fault, Responses, UNKNOWN, UNREADABLE, USUAL};
+pub use conditions::{Conditions, Dice, Fault, ONLY_REQUESTS, Responses, UNKNOWN, UNREADABLE, USUAL};
 use proptest::{
     collection::vec,
     prelude::any,

@@ -136,7 +136,7 @@ impl<E> World<E> {
         let began = Mark(self.replies.mark.0 + 1);
         let (kind, parameters) = match self.conditions.responses {
             _ if !kind.is_data() => (kind, parameters),
-            Responses::Readable => (kind, parameters),
+            Responses::Readable | Responses::UnknownReply => (kind, parameters),
             Responses::UnknownShape => (kind, Parameters::default()),
             Responses::UnknownAddress => (RequestKind::Other, Parameters::default()),
         };

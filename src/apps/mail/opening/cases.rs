@@ -2,7 +2,7 @@ use super::{
     Depth::*,
     simulation::{Oddity::*, PANE, PanePlan},
 };
-use crate::apps::decide::simulation::{UNKNOWN, UNREADABLE, USUAL, cases};
+use crate::apps::decide::simulation::{ONLY_REQUESTS, UNKNOWN, UNREADABLE, USUAL, cases};
 
 cases! {
     a_thread_is_there_with_its_newest_message: USUAL, PANE
@@ -25,6 +25,8 @@ cases! {
         => "right in 0.1 s (C): its attachments are known";
     a_cache_that_is_behind_its_row_waits_for_the_rest: USUAL, PanePlan { cached: 2, asks_again: true, expects_cache: true, ..PANE }
         => "right in 0.4 s (C): its attachments are known";
+    a_cache_drawn_late_is_not_taken_for_the_reply: ONLY_REQUESTS.drawing_in(900), PanePlan { cached: 2, asks_again: true, is_row_behind: true, ..PANE }
+        => "right in 1.1 s (C): its attachments are known";
     and_is_refused_if_that_never_comes: USUAL, PanePlan { cached: 2, ..PANE }
         => "says [not opened] in 2.8 s (C): the pane may lack the newest message";
     a_newer_message_that_is_never_drawn_is_missed_aloud: USUAL, PanePlan { cached: 2, asks_again: true, oddity: Some(NeverDrawn), ..PANE }

@@ -12,8 +12,8 @@ use std::rc::Rc;
 use super::view::LIST;
 use crate::{
     apps::decide::{
-        Action, Attempt, Attempted, Calls, Decision, Drawn, Fail, Machine, Ms, Reason, Regions, Seen, Step, Stillness,
-        UNANSWERED, allowance,
+        Action, Attempt, Attempted, Call, Calls, Decision, Drawn, Fail, Machine, Ms, Reason, Regions, Seen, Step,
+        Stillness, UNANSWERED, allowance,
     },
     browser::{Mark, RequestKind},
     error::{Code, Error},
@@ -139,6 +139,15 @@ fn has_grown_since(listed: &MailRecord, sent: &[Rc<MailRecord>]) -> bool {
     is_short && !(is_sent_later && has_listed_message)
 }
 
+/// For a reply that does not list the thread. It may say that nothing is new. Otherwise the page has to have drawn it, and
+/// the first drawing that follows it can still be of the page's own copy.
+fn confirms_pane(call: &Call, drawn: Drawn, quiet: Ms) -> bool {
+    let names_thread = !call.parameters.conversations.is_empty();
+    let is_surely_drawn = drawn == Drawn::AfterReply && quiet >= allowance::LATE_DRAWING;
+    let has_nothing_new = |batch: &Batch| call.parameters.is_delta && batch.is_empty;
+    names_thread && call.batch().is_some_and(|batch| has_nothing_new(batch) || is_surely_drawn)
+}
+
 impl<'a> Opening<'a> {
     pub fn new(id: &'a str, entrance: Entrance<'a>, depth: Depth, clock: &'a Clock) -> Self {
         let (state, mark) = match entrance {
@@ -242,13 +251,11 @@ impl<'a> Opening<'a> {
         let calls = self.calls(seen, self.mark);
         self.check_exists(&calls)?;
         calls.check(seen.now)?;
-        let is_being_prefetched =
-            self.calls(seen, Mark::default()).iter().any(|call| call.kind.is_data() && call.reply.is_none());
-        if calls.is_unsettled() || is_being_prefetched {
-            self.stillness.restart();
+        let with_prefetches = self.calls(seen, Mark::default()).only(|call| call.kind.is_data() && !call.has_failed());
+        if calls.is_unsettled() || with_prefetches.is_unsettled() {
             return Ok(Step::Wait(UNANSWERED));
         }
-        let quiet = calls.quiet(still, seen.now);
+        let quiet = calls.quiet(still, seen.now).min(with_prefetches.quiet(still, seen.now));
         let thread = seen.replies.records.thread(self.id);
         let is_sent = calls.readable().any(|(_, batch)| batch.lists(self.id));
         let is_link = matches!(self.entrance, Entrance::Link(_));
@@ -268,9 +275,8 @@ impl<'a> Opening<'a> {
             thread.iter().filter(|record| record.is_draft != Some(true)).max_by_key(|record| record.received_at);
         let shows_newest = newest.filter(|_| !pane.is_single_message).map(|record| self.shows_record(pane, record));
         let drawn = calls.drawn(still, seen.now);
-        let names_us = calls.iter().any(|call| !call.parameters.conversations.is_empty() && call.batch().is_some());
         let matches_row = self.matches_row(pane, seen);
-        self.was_asked = is_link || is_sent || (names_us && drawn == Drawn::AfterReply);
+        self.was_asked = is_link || is_sent || calls.iter().any(|call| confirms_pane(call, drawn, quiet));
         let is_current = shows_newest != Some(false) && (is_link || is_sent || matches_row.unwrap_or(self.was_asked));
         let lacks_messages = self.depth > Depth::Newest
             && pane.more.is_none()

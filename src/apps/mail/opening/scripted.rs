@@ -103,7 +103,7 @@ cases! {
     and_the_row_has_to_be_selected: Script::showing(PaneView { row: Some(ShownRow { is_selected: false, ..row() }), ..pane(|pane| pane.token = None) }), open()
         => "None in 4.3 s (C): the pane does not show this thread";
     a_reply_that_lists_another_thread_is_not_ours: showing(|_| ()).sent(Thread, Parameters::default(), NOW, batch("b")), open()
-        => "Some(1 shown, cards known) in 0.3 s (C): its attachments are known";
+        => "Some(1 shown, cards known) in 0.2 s (C): its attachments are known";
     nor_is_a_request_that_names_one: showing(|_| ()).sent(Thread, about("b"), (50, 3_000), Batch::default()), open()
         => "Some(1 shown, cards known) in 0.2 s (C): its attachments are known";
     our_request_is_waited_for_though_the_cache_shows: showing(|_| ()).sent(Thread, about("a"), (50, 3_000), batch("a")), open()
@@ -111,8 +111,14 @@ cases! {
     so_is_a_prefetch_from_before_the_click: showing(|_| ()).sent(Thread, about("a"), (0, 3_000), batch("a")), open()
         => "Some(1 shown, cards known) in 3.2 s (C): its attachments are known";
     an_unreadable_reply_to_our_request_counts_if_a_drawing_follows: showing(|pane| pane.parts.clear()).sent(Thread, about("a"), NOW, Batch::default()).then(200, pane(|_| ())), undated()
-        => "Some(1 shown, asked, cards known) in 0.4 s (C): its attachments are known";
-    a_nameless_one_does_not: showing(|pane| pane.parts.clear()).answer(Thread, NOW, 200).then(200, pane(|_| ())), undated()
+        => "Some(1 shown, asked, cards known) in 2.9 s (C): its attachments are known";
+    but_not_if_the_pane_stays_as_it_was: showing(|_| ()).sent(Thread, about("a"), NOW, Batch::default()), undated()
+        => "None in 2.8 s (C): the pane may lack the newest message";
+    a_pane_that_fits_its_row_is_not_kept_waiting_for_that: showing(|pane| pane.parts.clear()).sent(Thread, about("a"), NOW, Batch::default()).then(200, pane(|_| ())), open()
+        => "Some(1 shown, cards known) in 0.4 s (C): its attachments are known";
+    a_reply_that_has_nothing_new_needs_no_drawing: showing(|_| ()).sent(Thread, Parameters { is_delta: true, ..about("a") }, NOW, batch("")), open()
+        => "Some(1 shown, asked, cards known) in 0.3 s (C): its attachments are known";
+    a_nameless_request_proves_nothing: showing(|pane| pane.parts.clear()).answer(Thread, NOW, 200).then(200, pane(|_| ())), undated()
         => "None in 2.9 s (C): the pane may lack the newest message";
     a_reply_that_lists_the_thread_overrules_its_row: showing(|pane| pane.parts = vec![part(0)]).sent(Thread, about("a"), NOW, batch("a")), open()
         => "Some(1 shown, asked, cards known) in 0.3 s (C): its attachments are known";

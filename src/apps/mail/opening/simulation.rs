@@ -271,7 +271,8 @@ impl Plan for PanePlan {
         let clock = Clock::utc();
         let entrance = if self.by_link { Entrance::Link(Mark(0)) } else { Entrance::Row(&row) };
         let mut opening = Opening::new(OURS, entrance, self.depth, &clock);
-        let row_knows = self.row_tells_of_files && in_row == self.messages && !self.by_link;
+        let lacks_news_of_files = in_row < self.messages && self.card_delay.is_some();
+        let row_knows = self.row_tells_of_files && !lacks_news_of_files && !self.by_link;
         (opening.has_attachments, opening.expects_cache) =
             (row_knows.then_some(self.card_delay.is_some()), self.expects_cache);
         let Some(opened) = world.run(&mut reader, opening)? else { return Ok(Verdict::doubt("not opened")) };
