@@ -29,9 +29,9 @@ impl Gathered {
                     before.take_while(|(one, other)| one.identity == other.identity).count(),
                 )
             };
-            let Some(at) = (0..shown.len()).filter(|at| shown[*at].identity == row.identity).max_by_key(fit) else {
-                continue;
-            };
+            // Of two that fit as well the first is taken, since the second would skip the rows between them.
+            let twins = (0..shown.len()).rev().filter(|at| shown[*at].identity == row.identity);
+            let Some(at) = twins.max_by_key(fit) else { continue };
             self.has_shifted |= shown[at].index != row.index;
             return Some(at + 1);
         }
@@ -117,6 +117,7 @@ mod tests {
         let mut gathered = Gathered::default();
         gathered.extend(&unnumbered("ab"));
         assert_eq!(gathered.join(&unnumbered("abcb")), Some(2));
+        assert_eq!(gathered.join(&unnumbered("bcb")), Some(1));
     }
 
     #[test]
