@@ -208,7 +208,10 @@ impl Outlook<'_> {
             _ => {}
         }
         let cached = self.cache.get(&stop).filter(|_| self.tour.cache != Cache::None && stop.query().is_none());
-        cached.into_iter().for_each(|round| world.after(world.conditions.drawing / 20, Event::Draw((stop, *round))));
+        // A cached view that is first drawn after a reply which we cannot read passes for the drawing of that reply.
+        let must_precede_reply = self.tour.cache == Cache::ThenAsks && !world.is_readable();
+        let delay = if must_precede_reply { 0 } else { world.conditions.drawing / 20 };
+        cached.into_iter().for_each(|round| world.after(delay, Event::Draw((stop, *round))));
         if cached.is_none() || self.tour.cache == Cache::ThenAsks {
             let kind = if stop.query().is_some() { RequestKind::Search } else { RequestKind::List };
             world.ask(kind, stop.parameters(), Event::Send(stop));
@@ -312,7 +315,8 @@ impl Plan for Tour {
             (tour.inbox_rows, tour.other_rows) = (tour.inbox_rows.max(5), tour.other_rows.max(5));
         }
         // The same holds for old rows that change by themselves.
-        if conditions.asks_late() && matches!(tour.meanwhile, Empty | OldViewsMail) {
+        let top_has_unseen_mail = tour.meanwhile == OldTop && tour.news == News::Mail;
+        if conditions.asks_late() && (matches!(tour.meanwhile, Empty | OldViewsMail) || top_has_unseen_mail) {
             tour.meanwhile = Blank;
         }
         // A request of unknown shape does not say that it is the old view's.
@@ -325,9 +329,11 @@ impl Plan for Tour {
     fn excuses_doubt(&self, conditions: &Conditions) -> bool {
         // Only a reply can show that rows which have not changed are those of the new view.
         let may_look_unchanged = self.stops.contains(&Stop::LikeInbox);
+        // And not one that another reply contradicts, because the mail was marked between the two.
+        let replies_differ = self.meanwhile == Meanwhile::OldViewsMail && self.news == News::Marked;
         matches!(self.meanwhile, Meanwhile::Nothing | Meanwhile::Failure)
             || self.stops.windows(2).any(|pair| pair == [Stop::LikeInbox, Stop::Inbox])
-            || (may_look_unchanged && !conditions.are_readable())
+            || (may_look_unchanged && (replies_differ || !conditions.are_readable()))
     }
 
     fn run(&self, world: &mut World<Event>) -> Result<Verdict> {
