@@ -3,7 +3,7 @@
 use std::time::Duration;
 
 use super::{
-    Appear, Click, Fill, Machine, Ms, Regions, Reply, Submit,
+    Appear, Click, Fill, Machine, Ms, Regions, Replies, Reply, Seen, Submit, allowance,
     simulation::{Script, cases, control},
 };
 use crate::{
@@ -11,7 +11,11 @@ use crate::{
         Mark,
         RequestKind::{List, Other, Thread},
     },
-    page::{Snapshot, responses::Batch},
+    page::{
+        Snapshot,
+        anchors::{self, Anchor},
+        responses::Batch,
+    },
 };
 
 type Found = Option<(u8, Ms)>;
@@ -33,6 +37,33 @@ fn refused(status: Option<u16>, change: fn(&mut Reply)) -> Script<Found> {
 
 fn chatter() -> Script<Found> {
     (0..40).fold(there(), |script, at| script.answer(Other, (at * 500, at * 500 + 100), 200))
+}
+
+static LIST_AND_PANE: [&Anchor; 2] = [&anchors::LIST, &anchors::PANE];
+
+fn regions(anchors: &'static [&'static Anchor]) -> Regions {
+    Regions { anchors, has_bodies: false }
+}
+
+#[test]
+fn a_look_is_used_again_only_for_regions_that_it_holds() {
+    let (list, pane) = (regions(&LIST_AND_PANE[..1]), regions(&LIST_AND_PANE[1..]));
+    let (both, page) = (regions(&LIST_AND_PANE), regions(&[]));
+    assert!(list.include(list) && both.include(pane) && page.include(both) && page.include(page));
+    assert!(!list.include(pane) && !list.include(both) && !both.include(page));
+    assert!(!pane.include(Regions { has_bodies: true, ..pane }));
+}
+
+#[test]
+fn a_control_that_stays_missing_is_looked_for_in_the_whole_page() {
+    let mut click = Click::new(regions(&LIST_AND_PANE), |_| None);
+    let reads_whole_page = [0, allowance::LATE_REQUEST, allowance::LATE_REQUEST + 1].map(|waited| {
+        let seen =
+            Seen { view: &None, replies: &Replies::default(), now: 9_000 + waited, patience: 30_000, has_acted: false };
+        assert!(click.decide(&seen).is_ok());
+        click.regions().anchors.is_empty()
+    });
+    assert_eq!(reads_whole_page, [false, false, true]);
 }
 
 cases! {

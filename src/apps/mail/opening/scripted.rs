@@ -110,6 +110,8 @@ cases! {
         => "Some(1 shown, asked, cards known) in 3.2 s (C): its attachments are known";
     so_is_a_prefetch_from_before_the_click: showing(|_| ()).sent(Thread, about("a"), (0, 3_000), batch("a")), open()
         => "Some(1 shown, cards known) in 3.2 s (C): its attachments are known";
+    one_that_failed_before_the_click_is_not: showing(|_| ()).answer(Thread, (0, 0), 500), open()
+        => "Some(1 shown, cards known) in 0.2 s (C): its attachments are known";
     an_unreadable_reply_to_our_request_counts_if_a_drawing_follows: showing(|pane| pane.parts.clear()).sent(Thread, about("a"), NOW, Batch::default()).then(200, pane(|_| ())), undated()
         => "Some(1 shown, asked, cards known) in 2.9 s (C): its attachments are known";
     but_not_if_the_pane_stays_as_it_was: showing(|_| ()).sent(Thread, about("a"), NOW, Batch::default()), undated()

@@ -45,6 +45,8 @@ cases! {
         => "<abc> in 0.1 s (SS): it ends where it did before";
     unless_the_rows_before_it_have_yet_to_be_drawn: Script::showing(strip("az", Scrolled::Start, 0)).then(30, strip("az", Scrolled::End, 0)).then(100, strip("bz", Scrolled::End, 0)).then(200, strip("az", Scrolled::Start, 0)), ending_at("bz")
         => "<azb> in 0.2 s (SS): it ends where it did before";
+    a_known_end_with_no_new_row_gets_time_to_be_drawn: Script::showing(strip("abc", Scrolled::Start, 0)).then(50, strip("bc", Scrolled::End, 0)).then(400, strip("abc", Scrolled::Start, 0)), ending_at("c")
+        => "<abc> in 0.4 s (SS): it ends where it did before";
     or_it_is_a_stored_copy: Script::showing(strip("ac", Scrolled::Fits, 0)).answer(Chats, (0, 900), 200).then(1_000, strip("abc", Scrolled::Fits, 0)), ending_at("c")
         => "<abc> in 1.0 s (): it ends where it did before";
     which_is_never_enough: Script::showing(strip("b", Scrolled::Fits, 0)).answer(Chats, (0, 900), 200).then(1_000, strip("ab", Scrolled::Fits, 0)), Walk { is_enough: &|_| true, ..walk() }
