@@ -248,6 +248,25 @@ mod tests {
     }
 
     #[test]
+    fn days_are_counted_over_a_year_s_end_a_change_of_clocks_and_29_february() {
+        let zone = zone_named("Europe/Berlin").unwrap();
+        for (now, text, expected) in [
+            ("2026-12-31T23:30Z", "yesterday", "2026-12-31T00:00:00+01:00"),
+            ("2026-12-31T12:00Z", "next monday", "2027-01-04T00:00:00+01:00"),
+            ("2027-01-01T12:00Z", "monday", "2026-12-28T00:00:00+01:00"),
+            ("2027-03-28T12:00Z", "today", "2027-03-28T00:00:00+01:00"),
+            ("2027-03-28T12:00Z", "tomorrow", "2027-03-29T00:00:00+02:00"),
+            ("2027-10-31T12:00Z", "1d", "2027-10-30T14:00:00+02:00"),
+            ("2028-02-28T12:00Z", "tomorrow", "2028-02-29T00:00:00+01:00"),
+            ("2028-03-01T12:00Z", "yesterday", "2028-02-29T00:00:00+01:00"),
+        ] {
+            let at = text.parse::<When>().unwrap().resolve(now.parse().unwrap(), &zone);
+            assert_eq!(Moment::new(at, &zone).to_string(), expected, "{text} at {now}");
+        }
+        assert!("2028-02-29".parse::<When>().is_ok() && "2027-02-29".parse::<When>().is_err());
+    }
+
+    #[test]
     fn a_moment_keeps_its_offset() {
         let text = "2026-11-02T13:02:00-05:00";
         assert_eq!(text.parse::<Moment>().unwrap().to_string(), text);

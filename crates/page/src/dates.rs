@@ -327,6 +327,38 @@ mod tests {
         assert_eq!(leading_short_date("1:02 PM Amazing"), Some("1:02 PM"));
     }
 
+    #[test]
+    fn a_row_s_date_is_read_on_every_day_of_a_leap_year_and_the_next() {
+        for today in (0..800).filter_map(|day| add_days(date(2027, 12, 1), day)) {
+            for (age, spelling) in
+                [(0, "%H:%M"), (2, "%a %H:%M"), (6, "%a %-m/%-d"), (29, "%a %-m/%-d"), (90, "%-m/%-d/%Y")]
+            {
+                let day = add_days(today, -age).unwrap();
+                let text = day.at(9, 5, 0, 0).strftime(spelling).to_string();
+                let days = Stamp::parse_short(&text, Some(today)).unwrap().days(Some(DateOrder::Mdy));
+                assert_eq!(days, [day], "{text} on {today}");
+            }
+        }
+    }
+
+    #[test]
+    fn a_time_fits_its_instant_on_either_side_of_a_change_of_clocks() {
+        let clock = Clock { zone: TimeZone::get("Europe/Berlin").unwrap(), ..Clock::utc() };
+        for (text, instants, is_repeated) in [
+            ("2027-03-28 01:59", &["2027-03-28T00:59Z"][..], false),
+            ("2027-03-28 03:00", &["2027-03-28T01:00Z"], false),
+            ("2027-10-31 02:30", &["2027-10-31T00:30Z", "2027-10-31T01:30Z"], true),
+            ("2027-10-31 03:00", &["2027-10-31T02:00Z"], false),
+        ] {
+            let stamp = Stamp::parse(text).unwrap();
+            let first: Timestamp = instants[0].parse().unwrap();
+            let hours = (-2..3).map(|hour| first + jiff::SignedDuration::from_hours(hour));
+            let fitting: Vec<_> = hours.filter(|at| stamp.could_be(*at, &clock)).collect();
+            assert_eq!(fitting, instants.iter().map(|at| at.parse().unwrap()).collect::<Vec<Timestamp>>(), "{text}");
+            assert_eq!(clock.is_repeated(stamp.wall_clock(None).unwrap()), is_repeated, "{text}");
+        }
+    }
+
     proptest! {
         #![proptest_config(crate::testing::seeded())]
 

@@ -273,6 +273,22 @@ mod tests {
     }
 
     #[test]
+    fn a_deadline_may_lie_beyond_a_year_s_end_a_change_of_clocks_or_29_february() {
+        let zone = TimeZone::get("America/New_York").unwrap();
+        for (received, text, at) in [
+            ("2026-12-31T10:00:00-05:00", "Send it by tomorrow 9am.", "2027-01-01T09:00:00-05:00"),
+            ("2026-12-31T10:00:00-05:00", "Please pay by the 15th of next month", "2027-01-15T23:59:00-05:00"),
+            ("2027-03-13T10:00:00-05:00", "Send it by tomorrow 9am.", "2027-03-14T09:00:00-04:00"),
+            ("2028-02-28T10:00:00-05:00", "Send it by tomorrow 9am.", "2028-02-29T09:00:00-05:00"),
+            ("2028-02-10T10:00:00-05:00", "Due by the end of the month", "2028-02-29T23:59:00-05:00"),
+            ("2027-12-20T10:00:00-05:00", "Please reply by 29 February", "2028-02-29T23:59:00-05:00"),
+        ] {
+            let found = find(&asks::sentences(text), received.parse().ok(), &zone, None);
+            assert_eq!(found.and_then(|found| found.at).map(String::from).as_deref(), Some(at), "{text} at {received}");
+        }
+    }
+
+    #[test]
     fn a_phrase_that_is_not_wholly_understood_has_no_time() {
         for phrase in [
             "Friday after next",

@@ -7,7 +7,7 @@ use super::label::Label;
 use crate::{
     dates::{self, Stamp},
     letters::clean,
-    model::{ShowAs, add_days, pattern},
+    model::{DateOrder, ShowAs, add_days, pattern},
     words,
 };
 
@@ -38,17 +38,38 @@ fn day_of(text: &str, days: &[Date]) -> Option<Date> {
     days.iter().find(fits).or(by_words.first().filter(|_| by_words.len() == 1)).copied()
 }
 
+/// The first and the last day of an event. One of them may lie outside the grid, where only the other says whether the
+/// day or the month comes first.
+fn span_of(first: &str, last: &str, days: &[Date]) -> Option<(Date, Date)> {
+    let as_shown = day_of(first, days).zip(day_of(last, days));
+    if as_shown.is_some_and(|(first, last)| days.contains(&first) && days.contains(&last)) {
+        return as_shown;
+    }
+    let read_in = |order| {
+        let only_day = |text| {
+            let stamp = Stamp::parse(text).filter(|stamp| stamp.proven_order().is_none_or(|proven| proven == order))?;
+            <[Date; 1]>::try_from(stamp.days(Some(order))).ok()
+        };
+        let ([first], [last]) = (only_day(first)?, only_day(last)?);
+        days.iter().any(|day| (first..=last).contains(day)).then_some((first, last))
+    };
+    let mut spans: Vec<_> = [DateOrder::Dmy, DateOrder::Mdy, DateOrder::Ymd].into_iter().filter_map(read_in).collect();
+    spans.dedup();
+    match spans[..] {
+        [] => as_shown,
+        [span] => Some(span),
+        _ => None,
+    }
+}
+
 /// The start, the end, whether it takes all day, and where in the label all that stands.
 fn when(label: &str, hints: &Hints<'_>) -> Option<(DateTime, DateTime, bool, std::ops::Range<usize>)> {
     let overnight = pattern!(format!(r"(?i) ?, ({TIME}) ({DATE}) [^,0-9]{{1,12}} ({TIME}) ({DATE})"));
     let same_day = pattern!(format!(r"(?i) ?, ({TIME}) ?([^,0-9]{{1,12}}?) ?({TIME})([^,0-9]{{0,5}}), ({DATE})"));
     let all_day = pattern!(format!(r"(?i) ?, [^,0-9]{{2,30}}, ({DATE})(?: [^,0-9 ]{{1,8}} ({DATE}))?"));
-    let at = |day: &str, time: &str| {
-        Some(day_of(day, hints.days)?.to_datetime(dates::time_of_day(&time.replacen(
-            '.',
-            ":",
-            usize::from(!time.contains(':')),
-        ))?))
+    let at = |day: Date, time: &str| {
+        let with_colon = time.replacen('.', ":", usize::from(!time.contains(':')));
+        Some(day.to_datetime(dates::time_of_day(&with_colon)?))
     };
     // A word that we do not know beside a time may mean "PM".
     let has_half = |time: &str| time.ends_with(|c: char| !c.is_ascii_digit());
@@ -58,10 +79,12 @@ fn when(label: &str, hints: &Hints<'_>) -> Option<(DateTime, DateTime, bool, std
         if has_half(&found[1]) != has_half(&found[3]) || has_extra_word(&found[2]) {
             return None;
         }
-        return Some((at(&found[2], &found[1])?, at(&found[4], &found[3])?, false, found.get_match().range()));
+        let (first, last) = span_of(&found[2], &found[4], hints.days)?;
+        return Some((at(first, &found[1])?, at(last, &found[3])?, false, found.get_match().range()));
     }
     if let Some(found) = same_day.captures_iter(label).last() {
         let (_, [from, between, to, after, day]) = found.extract();
+        let day = day_of(day, hints.days)?;
         let (start, end) = (at(day, from)?, at(day, to)?);
         let after = after.trim();
         let follows_both = !after.is_empty() && between.starts_with(after) && !words::CLOCK_SUFFIX.is(after);
@@ -77,7 +100,7 @@ fn when(label: &str, hints: &Hints<'_>) -> Option<(DateTime, DateTime, bool, std
     let found =
         all_day.captures_at(label, subject.map_or(0, |subject| subject.len())).filter(|_| hints.is_in_all_day_row)?;
     let last = found.get(2).map_or(&found[1], |last| last.as_str());
-    let (first, last) = (day_of(&found[1], hints.days)?, day_of(last, hints.days)?);
+    let (first, last) = span_of(&found[1], last, hints.days)?;
     Some((first.into(), add_days(last, 1)?.into(), true, found.get_match().range()))
 }
 
@@ -175,6 +198,44 @@ mod tests {
     fn the_cursor_and_a_day_that_could_be_two_are_no_events() {
         assert_eq!(read("00:00 a 00:30, Terça-feira, 04 de Agosto de 2026, Fora do horário de trabalho", None), None);
         assert_eq!(read("A, 13:00 tu 13:45, 1.2.2026, Busy", None), None);
+    }
+
+    /// Two years hold each month's end, a year's end and 29 February.
+    #[test]
+    fn an_event_that_leaves_the_week_is_read_on_every_day() {
+        let spell = |day: Date| {
+            let weekday = ["Mo", "Di", "Mi", "Do", "Fr", "Sa", "So"][day.weekday().to_monday_zero_offset() as usize];
+            format!("{weekday}, {}", day.strftime("%-d.%-m.%Y"))
+        };
+        for first in (0..731).filter_map(|day| add_days(date(2026, 12, 1), day)) {
+            let [next, last, after] = [1, 2, 3].map(|days| add_days(first, days).unwrap());
+            let all_day = format!("A, Ganztägig, {} bis {}, OOF", spell(first), spell(last));
+            let night = format!("A, 22:30 {} bis 01:30 {}, Busy", spell(first), spell(next));
+            let cases = [
+                (all_day, last, (first.into(), after.into())),
+                (night, next, (first.at(22, 30, 0, 0), next.at(1, 30, 0, 0))),
+            ];
+            for (label, end, expected) in cases {
+                for week_begins in [add_days(first, -6).unwrap(), end] {
+                    let days: Vec<_> = (0..7).filter_map(|day| add_days(week_begins, day)).collect();
+                    let hints = Hints { days: &days, tooltip: Some("A"), is_in_all_day_row: true };
+                    let found = parse(&label, &hints).map(|found| (found.start, found.end));
+                    // Both days must read as well the other way round, with the same weekdays, for it to be in doubt.
+                    let is_in_doubt =
+                        [first, end].iter().all(|day| Stamp::parse(&spell(*day)).unwrap().proven_order().is_none());
+                    assert!(found == Some(expected) || (found.is_none() && is_in_doubt), "{label} in {days:?}");
+                }
+            }
+        }
+    }
+
+    #[test]
+    fn the_day_in_the_grid_says_how_to_read_the_one_beyond_it() {
+        let days: Vec<_> = (3..10).map(|day| date(2027, 1, day)).collect();
+        let hints = Hints { days: &days, tooltip: Some("A"), is_in_all_day_row: true };
+        // 11 January and 1 November are both Mondays.
+        let found = parse("A, Ganztägig, Sa, 9.1.2027 bis Mo, 11.1.2027, OOF", &hints).unwrap();
+        assert_eq!(found.end.date(), date(2027, 1, 12));
     }
 
     proptest! {
