@@ -10,13 +10,13 @@ use crate::{
     apps::content_of,
     browser::RequestKind,
     error::{Caveat, Warning},
-    model::Row,
+    model::{Gap, Row},
     page::{
         Control, Snapshot,
         calendar::{Grid, Peek},
         copilot::Conversation,
         dates::Clock,
-        mail::{Coverage, FolderTree, ListView, Pane, search_box},
+        mail::{Extent, FolderTree, ListView, Pane, search_box},
         responses::{Parameters, Records},
         saved::Contents,
         teams::{self, AppBar},
@@ -99,8 +99,8 @@ fn list_parts(
     let (list, tree) = (ListView::read(page).unwrap_or_default(), FolderTree::read(page, None).unwrap_or_default());
     let rows: Vec<Row> = serde_json::from_value(found["rows"].clone()).unwrap_or_default();
     let (folder, has_focused_inbox) = (tree.selected().map(|found| &found.folder), records.account.has_focused_inbox);
-    warnings
-        .extend(Coverage { list: &list, parameters, folder, is_inbox: true, has_focused_inbox, rows: &rows }.doubts());
+    let extent = Extent { list: &list, parameters, folder, is_inbox: true, has_focused_inbox, rows: &rows };
+    warnings.extend(extent.gaps().iter().filter_map(Gap::warning));
     json!({
         "rows": filled(&found["rows"]),
         "tabs": list.tabs.iter().map(|tab| handle(tab.show)).collect::<Vec<_>>(),
@@ -190,6 +190,8 @@ impl Answer {
         let mut differences = Vec::new();
         compare("", &before.parts, &self.parts, change, &mut differences);
         let verdict = |(field, old, new): &(&str, &Value, &Value)| match (old.as_str(), new.as_str()) {
+            // The response still has the right value, so no warning excuses another.
+            _ if matches!(change, Change::Text(_)) && *field != "date" => Verdict::SilentlyWrong,
             _ if is_doubted || (is_said_unknown(field) && (new.is_null() || *new == "notification")) => Verdict::Warned,
             _ if new.is_null() && OPTIONAL.contains(field) => Verdict::Null,
             (Some(old), Some(new)) if is_coarser(field, old, new) => Verdict::Null,
@@ -222,6 +224,9 @@ fn compare<'a>(
             olds.iter().zip(news).for_each(|(old, new)| compare(field, old, new, change, found));
         }
         (Value::String(text), Value::String(now)) if change.reword(text) == change.reword(now) => {}
+        // Paragraphs that the page runs together still say the same.
+        (Value::String(text), Value::String(now))
+            if matches!(change, Change::Text(_)) && text.split_whitespace().eq(now.split_whitespace()) => {}
         // It is made from the subject, which is compared.
         _ if field == "ref" => {}
         _ => found.push((field, old, new)),

@@ -4,7 +4,10 @@ use std::{collections::BTreeSet, path::Path};
 
 use regex::{Captures, Regex};
 
-use super::recording::{Recording, Response};
+use super::{
+    recording::{Recording, Response},
+    texts::TextChange,
+};
 use crate::{
     model::pattern,
     page::{anchors, words},
@@ -19,6 +22,7 @@ pub enum Change {
     Reworded(String),
     /// A field of the requests and responses is renamed.
     Field(String),
+    Text(TextChange),
 }
 
 const NEW_NAME: &str = "zq";
@@ -64,6 +68,7 @@ pub fn all(pages: &[Recording]) -> BTreeSet<Change> {
     // An event's place is in its organizer's words, and not in Outlook's.
     let ui_words = words::ALL.iter().flat_map(words::Words::all).filter(|word| !words::ONLINE_PLACE.is(word));
     changes.extend(ui_words.map(|word| Change::Reworded(word.trim().to_owned())));
+    changes.extend(TextChange::all().map(Change::Text));
     for page in pages {
         let used = |shape: &Regex, text: &str| -> Vec<String> {
             shape
@@ -109,6 +114,7 @@ impl Change {
             },
             Self::Reworded(_) => "UI word",
             Self::Field(_) => "response field",
+            Self::Text(_) => "text",
         }
     }
 
@@ -176,7 +182,10 @@ impl Change {
 
     /// `None` where the page does not have this witness.
     pub fn applied_to(&self, page: &Recording) -> Option<Recording> {
-        let markup = self.in_markup(&page.markup);
+        let markup = match self {
+            Self::Text(change) if page.area.has_two_witnesses() => change.in_markup(page),
+            _ => self.in_markup(&page.markup),
+        };
         let has_field = |response: &Response| {
             let Self::Field(name) = self else { return false };
             [&response.request, &response.body].iter().any(|json| json.contains(&format!("\"{name}\":")))

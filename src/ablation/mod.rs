@@ -1,4 +1,5 @@
-//! Takes one witness at a time from a page, and checks that each answer stays the same or says that it has not.
+//! Takes one witness at a time from a page, and checks that each answer stays the same or says that it has not. Where
+//! only the page's texts change, each answer has to keep the server's values.
 //!
 //! The pages come once from a real browser, and the changes are then made to their snapshots. The changes are made from
 //! the anchors, the word lists and the parsers' source, so a new one of those is covered as soon as it is written.
@@ -9,6 +10,7 @@ mod answers;
 mod changes;
 mod more_answers;
 mod recording;
+mod texts;
 
 use std::collections::BTreeMap;
 
@@ -45,7 +47,9 @@ fn check(title: &str, pages: &[Recording]) -> f64 {
         Vec::from_iter((0..threads).map(try_share)).into_iter().flat_map(|thread| thread.join().unwrap()).collect()
     });
     for (change, verdict) in verdicts {
-        for kind in [change.kind(), "all"] {
+        // A changed text is meant to get a warning, so it is no part of the share that stays the same.
+        let is_lost_witness = !matches!(change, Change::Text(_));
+        for kind in [change.kind()].into_iter().chain(is_lost_witness.then_some("all")) {
             table.entry(kind).or_default()[verdict as usize] += 1;
         }
     }
@@ -58,7 +62,7 @@ fn check(title: &str, pages: &[Recording]) -> f64 {
         );
     }
     let all = table["all"];
-    assert_eq!(all[Verdict::SilentlyWrong as usize], 0);
+    assert!(table.values().all(|counts| counts[Verdict::SilentlyWrong as usize] == 0));
     all[Verdict::Same as usize] as f64 / all.iter().sum::<usize>() as f64
 }
 

@@ -14,14 +14,14 @@ use super::{
     app::SharedBrowser,
     decide::{
         Action, Click, Decision, Fail, Landmark, Machine, Ms, Reason, Regions, Seen, StartUp, Step, allowance, expired,
-        stale,
+        is_start_unseen, stale,
     },
     listener::Listener,
 };
 use crate::{
     browser::{Mark, Markup, Reach, RequestKind, Scope, Tab},
     config::site::{host_and_path, origin_of},
-    error::{Caveat, Code, Error, Result, Symptom},
+    error::{Code, Error, Result, Symptom},
     page::{
         Control, Purpose, Snapshot,
         anchors::{self, Anchor, Need},
@@ -332,9 +332,9 @@ impl Driver {
             }
             self.explained(error)
         })?;
-        if may_have_stored_copy && !self.listener.replies().exactly(mark, &[RequestKind::StartUp]).is_answered() {
+        if may_have_stored_copy && is_start_unseen(&self.listener.replies(), mark) {
             let message = "Outlook was not seen to ask its server, and may be showing the offline copy in OUTLOOK_BROWSER_PROFILE";
-            job.report.warn(Caveat::Unverified, message);
+            job.report.lacks(message);
         }
         let origin = self.latest.borrow().as_ref().map(|page| origin_of(&page.url)).unwrap_or_default();
         self.loaded.replace(Some(Loaded { origin, document: self.document.get() }));

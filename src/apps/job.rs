@@ -29,6 +29,7 @@ impl Job {
     }
 
     pub(super) fn note(&self, area: &'static str, findings: &Findings, clock: &Clock) {
+        self.report.gaps(findings.gap());
         self.report.warn_all(findings.warnings(clock));
         self.findings.borrow_mut().entry(area).or_default().add(findings);
     }

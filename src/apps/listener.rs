@@ -17,7 +17,7 @@ use crate::{
     model::zone_named,
     page::{
         dates::Clock,
-        responses::{Content, Parameters},
+        responses::{Account, Content, Parameters},
     },
 };
 
@@ -38,8 +38,9 @@ fn retry_after(header: &str) -> Option<Duration> {
     Some(Duration::from_secs(header.trim().parse().ok().or_else(until_date)?.clamp(1, 86_400)))
 }
 
-fn open_call(asked: &Asked) -> Call {
-    let parameters = asked.payload.as_deref().map(Parameters::read).unwrap_or_default();
+fn open_call(asked: &Asked, account: &Account) -> Call {
+    let mut parameters = asked.payload.as_deref().map(Parameters::read).unwrap_or_default();
+    parameters.resolve(account);
     Call { kind: asked.kind, began: asked.began, path: asked.path.clone(), parameters, reply: None }
 }
 
@@ -76,7 +77,7 @@ impl Listener {
         replies.keep_open(|began| open.iter().any(|asked| asked.began == began));
         for asked in &open {
             if is_ours(asked) && !replies.has(asked.began) {
-                replies.note(open_call(asked));
+                replies.note(open_call(asked, &replies.records.account));
             }
         }
         replies.mark = self.heard_up_to.get();
@@ -84,13 +85,18 @@ impl Listener {
 
     fn answered_call(&self, exchange: &Exchange, replies: &mut Replies, now: Ms) -> Call {
         exchange.is_taken.set(true);
-        let (call, answer) = (open_call(&exchange.asked), &exchange.answer);
+        let (mut call, answer) = (open_call(&exchange.asked, &replies.records.account), &exchange.answer);
         let content = match call.kind {
             RequestKind::StartUp if self.kinds.contains(&RequestKind::Calendar) => Content::EventsAtStartUp,
             kind => content_of(kind),
         };
         let batch =
             answer.body.as_ref().map(|body| replies.records.absorb(body, content, &call.parameters, call.began.0));
+        // Start-up names no folder. Its rows are of the one in its reply, or else the Inbox's.
+        if let Some(batch) = batch.as_ref().filter(|_| call.kind == RequestKind::StartUp && content == Content::Rows) {
+            let inbox = || Some(replies.records.account.built_in("inbox")?.id.clone());
+            call.parameters.folder = batch.folder.clone().or_else(inbox);
+        }
         let reply = Reply {
             at: now,
             status: answer.status,

@@ -9,8 +9,8 @@ use serde_json::Value;
 use super::{Job, Workspace};
 use crate::error::{Error, Result};
 use crate::model::{
-    Activity, Agenda, Attachment, Channel, Chat, Check, Contact, EventDetails, EventId, Filters, Folder, Hit, Listing,
-    Original, Person, Rows, Span, Thread, Transcript, When, add_days, midnight,
+    Activity, Agenda, Attachment, Channel, Chat, Check, Contact, EventDetails, EventId, Filters, Folder, Hit, Original,
+    Person, Rows, Span, Thread, Transcript, When, add_days, midnight,
 };
 use jiff::{Timestamp, tz::TimeZone};
 
@@ -68,27 +68,31 @@ operations! {
     SignIn { app: AppName, may_open_window: bool, wants_window: bool } -> Person, by sign_in;
     Search { query: String, filters: Filters, folder: Option<String>, limit: usize }
         -> Rows, by mail.search, then with_refs;
-    List { folder: Option<String>, since: Option<When>, until: Option<When>, unread_only: bool, limit: usize }
-        -> Rows, by mail.list, then with_refs;
+    List {
+        folder: Option<String>, since: Option<When>, until: Option<When>, unread_only: bool, limit: usize,
+        /// A thread counts by its newest message of that time, whatever replies have lifted it since.
+        #[serde(default, skip_serializing_if = "Option::is_none")]
+        as_at: Option<Timestamp>
+    } -> Rows, by mail.list, then with_refs;
     Read { id: String, hint: Option<String>, whole_thread: bool } -> Thread, by mail.read;
     ReadWithHeaders { read: Read } -> Thread, by mail.read_with_headers;
     /// Downloads each message of a thread into `staging`, but for those whose keys are in `had`.
-    Export { id: String, had: Vec<String>, staging: PathBuf } -> Listing<Original>, by mail.export;
-    People { query: String } -> Listing<Contact>, by mail.people;
+    Export { id: String, had: Vec<String>, staging: PathBuf } -> Vec<Original>, by mail.export;
+    People { query: String } -> Vec<Contact>, by mail.people;
     /// The folders besides the inbox that mail is delivered or filed to.
     OwnFolders {} -> Vec<Folder>, by mail.own_folders;
-    Folders {} -> Listing<Folder>, by mail.folders;
+    Folders {} -> Vec<Folder>, by mail.folders;
     /// With `staging`, files are downloaded into it under made-up names. `with_holders` adds those that may hold a match.
     Attachments { id: String, glob: Option<String>, with_holders: bool, staging: Option<PathBuf>, most_bytes: Option<u64> }
-        -> Listing<Attachment>, by mail.attachments;
+        -> Vec<Attachment>, by mail.attachments;
     Events { since: When, until: Until } -> Agenda, by calendar.events;
     EventDetail { id: EventId, full: bool } -> EventDetails, by calendar.detail;
     /// When any of these people is busy. It fails unless Outlook accounts for all of `spans`.
     BusyTimes { people: Vec<String>, spans: Vec<Span> } -> Vec<Span>, by calendar.busy_times;
-    Feed { mentions_only: bool, since: Option<When>, limit: usize } -> Listing<Activity>, by teams.feed;
-    Chats { unread_only: bool, limit: usize } -> Listing<Chat>, by teams.chats;
-    Channels { limit: usize } -> Listing<Channel>, by teams.channels;
-    TeamsSearch { query: String, limit: usize } -> Listing<Hit>, by teams.search;
+    Feed { mentions_only: bool, since: Option<When>, limit: usize } -> Vec<Activity>, by teams.feed;
+    Chats { unread_only: bool, limit: usize } -> Vec<Chat>, by teams.chats;
+    Channels { limit: usize } -> Vec<Channel>, by teams.channels;
+    TeamsSearch { query: String, limit: usize } -> Vec<Hit>, by teams.search;
     /// Of a chat, or of a channel with their replies.
     ChatMessages { name: String, limit: usize } -> Transcript, by teams.messages;
     /// Gives the answer as Markdown.

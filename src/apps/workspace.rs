@@ -166,7 +166,7 @@ impl Workspace {
 
     /// A ref is given only once its id is on disk.
     pub(super) fn with_refs(&self, job: &Job, mut found: Rows) -> Rows {
-        let named: Vec<_> = found.rows.items.iter_mut().filter(|row| !row.id.is_empty()).collect();
+        let named: Vec<_> = found.rows.iter_mut().filter(|row| !row.id.is_empty()).collect();
         let remembered = self.refs.borrow_mut().remember(named.iter().map(|row| row.id.as_str()));
         match remembered {
             Ok(()) => named.into_iter().for_each(|row| row.short_name = Some(thread_ref(&row.id))),

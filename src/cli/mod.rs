@@ -167,7 +167,7 @@ async fn execute(
                 .map_or_else(|error| fail(declared.name, &error, Vec::new(), Format::Table), |()| ExitCode::SUCCESS)),
             failed => finish(failed),
         },
-        Ok(Err(error)) => Ok(fail(declared.name, &error, context.report.take().warnings, format)),
+        Ok(Err(error)) => Ok(fail(declared.name, &error, context.report.take().all_warnings(), format)),
         Err(code) => Ok(code),
     };
     client.release().await;

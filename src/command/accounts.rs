@@ -7,7 +7,7 @@ use futures::future::join_all;
 use super::Context;
 use crate::{
     config::{Settings, paths::AccountDir},
-    error::{Caveat, Error, Result, Warning},
+    error::{Error, Result},
 };
 
 #[derive(clap::Args, Clone, Copy)]
@@ -17,11 +17,8 @@ pub struct Accounts {
     pub all_accounts: bool,
 }
 
-pub struct Answers<T> {
-    /// Each with its account's name, under `--all-accounts`.
-    pub each: Vec<(Option<String>, T)>,
-    pub has_all: bool,
-}
+/// Each with its account's name, under `--all-accounts`.
+pub type Answers<T> = Vec<(Option<String>, T)>;
 
 /// The caller's own comes first. An account that was only ever named, as for `triage --input`, has no profile.
 pub fn with_profiles(settings: &Settings) -> Vec<(String, AccountDir)> {
@@ -52,10 +49,10 @@ fn context_of(context: &Context, name: &str, dir: AccountDir) -> Context {
 }
 
 impl Accounts {
-    /// One account's failure is a warning, unless all fail.
+    /// One account's failure is a gap, unless all fail.
     pub async fn ask<T>(self, context: &Context, ask: impl AsyncFn(&Context) -> Result<T>) -> Result<Answers<T>> {
         if !self.all_accounts {
-            return Ok(Answers { each: vec![(None, ask(context).await?)], has_all: true });
+            return Ok(vec![(None, ask(context).await?)]);
         }
         if context.settings.call.mailbox.is_some() {
             return Err(Error::invalid("--mailbox belongs to one account, so it cannot go with --all-accounts"));
@@ -70,17 +67,16 @@ impl Accounts {
         };
         let (mut each, mut failures) = (Vec::new(), Vec::new());
         for (name, outcome, mut remarks) in join_all(with_profiles(&context.settings).into_iter().map(ask_one)).await {
-            remarks.warnings.iter_mut().for_each(|warning| warning.message.insert_str(0, &format!("account {name}: ")));
+            remarks.reword(|message| format!("account {name}: {message}"));
             context.report.add(remarks);
             match outcome {
                 Ok(answer) => each.push((Some(name), answer)),
                 Err(error) => failures.push(Error { message: format!("account {name} failed: {error}"), ..error }),
             }
         }
-        let has_all = failures.is_empty();
         let mut failures = failures.into_iter();
         let fatal = each.is_empty().then(|| failures.next()).flatten();
-        context.report.warn_all(failures.map(|error| Warning::new(Caveat::Incomplete, error.message)));
-        fatal.map_or(Ok(Answers { each, has_all }), Err)
+        failures.for_each(|error| context.report.lacks(error.message));
+        fatal.map_or(Ok(each), Err)
     }
 }

@@ -18,7 +18,7 @@ use crate::{
     config::paths::{STAGING_PREFIX, create_private_dir, expand},
     error::{Error, Result},
     files::{self, Found, Wanted},
-    model::{Attachment, Listing, is_active, pattern},
+    model::{Attachment, is_active, pattern},
 };
 
 /// List a conversation's attachments, read their text, or save them
@@ -114,7 +114,7 @@ impl Command for Attachments {
         }
         let mut staging = out.as_ref().or(self.text.then_some(account)).map(stage).transpose()?;
         let ids = arguments::ids(&self.id).into_iter().map(|given| context.id_of(given)).collect::<Result<Vec<_>>>()?;
-        let (mut found, mut threads) = (Listing::whole(Vec::new()), Vec::new());
+        let (mut found, mut threads) = (Vec::new(), Vec::new());
         for id in ids {
             let wanted = operation::Attachments {
                 id: id.clone(),
@@ -123,31 +123,29 @@ impl Command for Attachments {
                 with_holders: self.text && out.is_none(),
                 staging: staging.as_ref().map(|dir| dir.path().to_owned()),
             };
-            let of_thread = context.call(wanted).await?;
-            found.items.extend(of_thread.items);
-            found.complete &= of_thread.complete;
-            threads.resize(found.items.len(), context.ref_of(&id));
+            found.extend(context.call(wanted).await?);
+            threads.resize(found.len(), context.ref_of(&id));
         }
         // Each stays readable while it is open, so nothing is left on disk however this process ends.
         let open = |attachment: &Attachment| attachment.path.as_ref().filter(|_| self.text).map(std::fs::File::open);
-        let opened: Vec<_> = found.items.iter().map(open).collect();
+        let opened: Vec<_> = found.iter().map(open).collect();
         match out {
-            Some(out) => put_in_place(&mut found.items, &out, self.overwrite)?,
-            None => found.items.iter_mut().for_each(|attachment| attachment.path = None),
+            Some(out) => put_in_place(&mut found, &out, self.overwrite)?,
+            None => found.iter_mut().for_each(|attachment| attachment.path = None),
         }
         // Windows cannot remove a folder that has an open file.
         if cfg!(unix) {
             staging.take();
         }
         let mut items = Vec::new();
-        for ((attachment, file), short_name) in found.items.into_iter().zip(opened).zip(threads) {
+        for ((attachment, file), short_name) in found.into_iter().zip(opened).zip(threads) {
             if self.text {
                 items.extend(self.with_text(context, attachment, file, short_name).await);
             } else {
                 items.push(File { attachment, content: None, short_name });
             }
         }
-        Ok(Listing { items, complete: found.complete }.into())
+        Ok(items.into())
     }
 }
 

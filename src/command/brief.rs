@@ -8,8 +8,9 @@ use schemars::JsonSchema;
 use serde::Serialize;
 
 use super::{
-    Command, Context, Layout, READING_TOOL, Tool,
-    budget::{self, Answer, Cut, pop},
+    Command, Context, Layout, READING_TOOL, Tool, arguments,
+    budget::{self, Cut, pop},
+    envelope::{One, Shape},
     gather::{self, part},
 };
 use crate::{
@@ -164,12 +165,10 @@ impl Brief {
         if self.no_teams || context.settings.call.mailbox.is_some() {
             return None;
         }
-        let feed = part(
-            context,
-            "Teams",
-            context.call(Feed { mentions_only: true, since: Some(self.since), limit: LATEST_MENTIONS }).await,
-        )?;
-        let mut mentions: Vec<_> = (feed.items.into_iter())
+        let feed = Feed { mentions_only: true, since: Some(self.since), limit: arguments::MAX_LIMIT };
+        let feed = part(context, "Teams", context.call(feed).await)?;
+        budget::note_left_out(context, "mentions", feed.len().saturating_sub(LATEST_MENTIONS), "teams --mentions");
+        let mut mentions: Vec<_> = (feed.into_iter().take(LATEST_MENTIONS))
             .map(|item| Mention { sender: item.sender, channel: item.channel, preview: item.preview, time: item.time })
             .collect();
         mentions.iter_mut().for_each(|mention| safe(redactor, [&mut mention.preview, &mut mention.channel]));
@@ -183,15 +182,19 @@ impl Command for Brief {
     const LAYOUT: Layout = Layout::Answer;
     const TOOL: Option<Tool> = READING_TOOL;
     const IS_REDACTED: bool = true;
-    type Output = Answer<Morning>;
+    type Output = One<Morning>;
 
-    async fn run(self, context: &Context) -> Result<Answer<Morning>> {
+    fn shape(_: &Self::Output) -> Shape {
+        Shape::Parts
+    }
+
+    async fn run(self, context: &Context) -> Result<One<Morning>> {
         let scoring = context.scoring_file()?.scoring;
         let redactor = Redactor::new(&scoring.triage.safety_rules);
         let in_utc = |when: &When| when.resolve(jiff::Timestamp::now(), &TimeZone::UTC);
         let own_since = std::cmp::min_by_key(self.since, OWN_MAIL, in_utc);
         // If mail cannot be read, as without a sign-in, the others are not worth waiting for.
-        let mut gathered = gather::list(context, &scoring, self.since, own_since, None).await?;
+        let gathered = gather::list(context, &scoring, self.since, own_since, None).await?;
         let listed = gathered.listed.clone();
         let (mails, agenda, mentions) = tokio::join!(
             gathered.opened(context, listed),
@@ -206,15 +209,13 @@ impl Command for Brief {
             open.into_iter().partition(|open| open.kind == Kind::AskedByMe);
         Open::sort_by_weight(&mut needs_me);
 
-        let complete = gathered.is_complete(context) && agenda.as_ref().is_some_and(|agenda| agenda.events.complete);
-        let meetings = agenda.map(|agenda| meetings(&agenda.events.items, &agenda.time_zone(), &redactor));
-        let results = Morning { needs_me, waiting_on_others, meetings, mentions, rest };
-        let mut answer = Answer { results, complete, left_out: Vec::new() };
+        let meetings = agenda.map(|agenda| meetings(&agenda.events, &agenda.time_zone(), &redactor));
+        let mut results = Morning { needs_me, waiting_on_others, meetings, mentions, rest };
         let since = gathered.run.window.since;
         let cut = |part, keeps, pop, command: &str| Cut { part, keeps, pop, command: command.into() };
         let everything = format!("brief --since {since} --max-chars 100000");
         // Senders go first, and that loses no count.
-        while !answer.fits(context, Self::NAME, self.max_chars) && merge_last_sender(&mut answer.results.rest) {}
+        while !budget::fits(&results, context, Self::NAME, self.max_chars) && merge_last_sender(&mut results.rest) {}
         let cuts = [3, 0].into_iter().flat_map(|keeps| {
             [
                 cut(
@@ -234,7 +235,7 @@ impl Command for Brief {
                 cut("needs_me", keeps * 3, |all, keeps| pop(Some(&mut all.needs_me), keeps), &everything),
             ]
         });
-        answer.fit(context, Self::NAME, self.max_chars, cuts);
-        Ok(answer)
+        budget::fit(&mut results, context, Self::NAME, self.max_chars, cuts);
+        Ok(One { results })
     }
 }

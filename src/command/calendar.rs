@@ -52,15 +52,13 @@ impl From<Agenda> for EventList {
 /// The window and the zone are the first account's.
 fn merged(answers: Answers<Agenda>) -> Result<Agenda> {
     let named = |(account, mut agenda): (Option<String>, Agenda)| {
-        agenda.events.items.iter_mut().for_each(|event| event.account.clone_from(&account));
-        agenda.events.complete &= answers.has_all;
+        agenda.events.iter_mut().for_each(|event| event.account.clone_from(&account));
         agenda
     };
-    let joined = answers.each.into_iter().map(named).reduce(|mut all, other| {
+    let joined = answers.into_iter().map(named).reduce(|mut all, other| {
         let zone = all.time_zone();
-        all.events.complete &= other.events.complete;
-        all.events.items.extend(other.events.items);
-        all.events.items.sort_by_key(|event| (event.span(&zone).map(|(start, _)| start), !event.is_all_day));
+        all.events.extend(other.events);
+        all.events.sort_by_key(|event| (event.span(&zone).map(|(start, _)| start), !event.is_all_day));
         all
     });
     joined.ok_or_else(|| Error::failed("no account has answered"))
@@ -81,6 +79,6 @@ impl Command for Calendar {
         // The zone cannot move a window by more than a day, so one that is plainly wrong needs no browser.
         events.window(&jiff::tz::TimeZone::UTC, 86_400)?;
         let agenda = merged(self.accounts.ask(context, async |own| own.call(events.clone()).await).await?)?;
-        Ok(Agenda { events: agenda.events.limited(self.limit.unwrap_or(usize::MAX)), ..agenda }.into())
+        Ok(Agenda { events: context.report.limited(agenda.events, self.limit.unwrap_or(usize::MAX)), ..agenda }.into())
     }
 }

@@ -9,7 +9,7 @@ use super::{Command, Context, Layout, READING_TOOL, Tool, envelope::Many};
 use crate::{
     apps::operation::{BusyTimes, Events, Until},
     error::{Caveat, Error, Result},
-    model::{Listing, Moment, Span, When, WorkingHours, add_days, gaps, is_address, pattern, weekday_name},
+    model::{Moment, Span, When, WorkingHours, add_days, gaps, is_address, pattern, weekday_name},
 };
 
 /// List the slots in your working hours in which you are free, or you and others, from now on
@@ -96,7 +96,7 @@ impl Command for CalendarFree {
         }
         let working = agenda.working_hours.unwrap_or(WorkingHours::USUAL);
         let (from, to) = self.hours.unwrap_or((working.from, working.to));
-        let busy = agenda.events.items.iter().filter_map(|event| event.busy_span(&zone)).collect();
+        let busy = agenda.events.iter().filter_map(|event| event.busy_span(&zone)).collect();
 
         let next_minute = Timestamp::from_second((Timestamp::now().as_second() + 59) / 60 * 60).unwrap_or_default();
         let at = |day: Date, minute: u32| {
@@ -118,6 +118,6 @@ impl Command for CalendarFree {
             let busy = context.call(BusyTimes { people: self.with.clone(), spans: free.clone() }).await?;
             free = self.left_of(free.into_iter(), busy);
         }
-        Ok(Listing { items: free.into_iter().map(slot).collect(), complete: agenda.events.complete }.into())
+        Ok(Vec::from_iter(free.into_iter().map(slot)).into())
     }
 }

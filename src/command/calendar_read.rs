@@ -48,12 +48,14 @@ async fn find(context: &Context, short_name: &str) -> Result<EventId> {
     };
     let day = day_of_event_ref(short_name, TimeZone::UTC.to_datetime(Timestamp::now()).date()).ok_or_else(not_found)?;
     let since = day.to_string().parse().map_err(|_| not_found())?;
-    let events = context.call(Events { since, until: Until::Days(1) }).await?.events;
-    let mut named = events.items.iter().filter(|event| event.short_name == short_name);
+    let agenda = context.look(Events { since, until: Until::Days(1) }).await?;
+    let has_all = agenda.remarks.coverage.is_complete();
+    let events = agenda.absorb(&context.report).events;
+    let mut named = events.iter().filter(|event| event.short_name == short_name);
     match (named.next(), named.next()) {
         (Some(event), None) => event_id(&event.id).map_err(Error::failed),
         (Some(_), Some(_)) => Err(Error::invalid(format!("two events have the ref {short_name}. Give the id"))),
-        (None, _) if events.complete => Err(not_found()),
+        (None, _) if has_all => Err(not_found()),
         (None, _) => Err(Error::failed(format!(
             "no event that we could read on {day} has the ref {short_name}, but some could not be read. Try again"
         ))),

@@ -103,8 +103,8 @@ impl Command for CalendarSearch {
         let events = query.window();
         events.window(&TimeZone::UTC, 86_400)?;
         let mut agenda = context.call(events).await?;
-        agenda.events.items.retain(|event| query.matches(event));
-        agenda.events = agenda.events.limited(self.limit);
+        agenda.events.retain(|event| query.matches(event));
+        agenda.events = context.report.limited(agenda.events, self.limit);
         Ok(agenda.into())
     }
 }

@@ -34,11 +34,9 @@ impl Command for Cleanup {
 
     async fn run(self, context: &Context) -> Result<One<Plan>> {
         let scoring = context.scoring_file()?.scoring;
-        let rows = context
-            .call(List { folder: None, since: None, until: None, unread_only: false, limit: self.sample })
-            .await?
-            .rows;
-        let mut plan = plan(&rows.items, &scoring);
+        let list = List { folder: None, since: None, until: None, unread_only: false, as_at: None, limit: self.sample };
+        let (found, _) = context.look(list).await?.sample(&context.report);
+        let mut plan = plan(&found.rows, &scoring);
         plan.export = self.export.map(|form| match form {
             Export::Powershell => export::powershell(&plan),
             Export::Graph => export::graph(&plan),

@@ -8,9 +8,9 @@ use super::Envelope;
 use crate::{
     apps::operation::Operation,
     config::{CallSettings, Settings, refs::Refs},
-    error::{Caveat, Error, Result},
+    error::{Error, Result},
     model::{Rows, thread_ref},
-    report::{Note, Remarks, Report},
+    report::{Covered, Note, Report},
     session::Client,
     triage::{cautions::Inspector, redact::Redactor, settings::ScoringFile},
 };
@@ -37,16 +37,14 @@ pub struct Context {
 impl Context {
     /// For what keeps track of threads. A row without an id is left out, so that the look does not count as whole.
     pub fn with_ids(&self, mut found: Rows) -> Result<Rows> {
-        let nameless = found.rows.items.extract_if(.., |row| row.id.is_empty()).count();
-        if nameless > 0 && found.rows.items.is_empty() {
+        let nameless = found.rows.extract_if(.., |row| row.id.is_empty()).count();
+        if nameless > 0 && found.rows.is_empty() {
             return Err(Error::ui_changed(
                 "the page gives no row an id, so threads cannot be told apart. `outlook digest` needs none",
             ));
         }
         if nameless > 0 {
-            self.report
-                .warn(Caveat::Incomplete, format!("{nameless} rows were left out, because the page gives them no id"));
-            found.rows.complete = false;
+            self.report.lacks(format!("{nameless} rows were left out, because the page gives them no id"));
         }
         Ok(found)
     }
@@ -88,43 +86,46 @@ impl Context {
 
     pub fn with_cautions(&self, mut found: Rows) -> Rows {
         let inspector = self.inspector(found.owner.address.as_deref());
-        found.rows.items.iter_mut().for_each(|row| inspector.row(row));
+        found.rows.iter_mut().for_each(|row| inspector.row(row));
         found
     }
 
-    /// Rows for the user, each with its cautions.
-    pub async fn rows(&self, operation: impl Operation<Output = Rows>) -> Result<Rows> {
+    /// The first rows for the user, each with its cautions, and whether there are more.
+    pub async fn first_rows(&self, operation: impl Operation<Output = Rows>) -> Result<(Rows, bool)> {
         tokio::task::spawn_blocking(Inspector::warm_up);
-        Ok(self.with_cautions(self.call(operation).await?))
+        let (found, has_more) = self.look(operation).await?.sample(&self.report);
+        Ok((self.with_cautions(found), has_more))
     }
 
+    /// For a command that has no `--limit`, and so has to say when it meets ours.
+    pub fn all_of(&self, (found, has_more): (Rows, bool)) -> Rows {
+        if has_more {
+            self.report
+                .lacks(format!("only the newest {} rows were read. A later --since has fewer", found.rows.len()));
+        }
+        found
+    }
+
+    pub async fn all_rows(&self, operation: impl Operation<Output = Rows>) -> Result<Rows> {
+        Ok(self.all_of(self.first_rows(operation).await?))
+    }
+
+    /// Whatever the operation lacks, the command's answer lacks too.
     pub async fn call<O: Operation>(&self, operation: O) -> Result<O::Output> {
-        self.call_within(operation, self.began, self.settings.max_age).await
+        Ok(self.look(operation).await?.absorb(&self.report))
+    }
+
+    pub async fn look<O: Operation>(&self, operation: O) -> Result<Covered<O::Output>> {
+        self.look_within(operation, self.began, self.settings.max_age).await
     }
 
     /// Takes a cached view that was confirmed up to `max_age` before `time`.
-    pub async fn call_within<O: Operation>(
+    pub async fn look_within<O: Operation>(
         &self,
         operation: O,
         time: Timestamp,
         max_age: Duration,
-    ) -> Result<O::Output> {
-        let (output, remarks) = self.call_with_remarks(operation, time, max_age).await?;
-        self.report.add(remarks);
-        Ok(output)
-    }
-
-    /// For a look beside the command's own, whose warnings would be taken for the result's. The caller says what it lacks.
-    pub async fn call_aside<O: Operation>(&self, operation: O) -> Result<O::Output> {
-        Ok(self.call_with_remarks(operation, self.began, self.settings.max_age).await?.0)
-    }
-
-    async fn call_with_remarks<O: Operation>(
-        &self,
-        operation: O,
-        time: Timestamp,
-        max_age: Duration,
-    ) -> Result<(O::Output, Remarks)> {
+    ) -> Result<Covered<O::Output>> {
         // Times are reported in whole seconds, and must not seem older than was promised.
         let not_before = time.checked_sub(max_age.saturating_sub(Duration::from_secs(1))).unwrap_or(time);
         let call = CallSettings { not_before, ..self.settings.call.clone() };
@@ -135,9 +136,9 @@ impl Context {
         };
         let fit = |message: &str| self.settings.advice.fit(message);
         let outcome = self.client.call(operation, &call, Rc::new(fitting_sink)).await;
-        let (output, mut remarks) = outcome.map_err(|error| Error { message: fit(&error.message), ..error })?;
-        remarks.warnings.iter_mut().for_each(|warning| warning.message = fit(&warning.message));
-        Ok((output, remarks))
+        let mut covered = outcome.map_err(|error| Error { message: fit(&error.message), ..error })?;
+        covered.remarks.reword(fit);
+        Ok(covered)
     }
 
     /// The id of the thread that a user has named by its ref or its id.

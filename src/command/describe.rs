@@ -7,7 +7,7 @@ use serde_json::{Value, json};
 
 use super::{
     Envelope,
-    envelope::{One, success},
+    envelope::{One, Shape, success},
     named,
 };
 use crate::error::{Caveat, Code, Error, Result, nearest};
@@ -90,5 +90,5 @@ pub fn describe(cli: &clap::Command, only: Option<&str>) -> Result<Box<dyn Envel
         "error_codes": meanings(schemars::schema_for!(Code)),
         "warning_codes": meanings(schemars::schema_for!(Caveat)),
     });
-    Ok(success("describe", One { results }, Default::default()))
+    Ok(success("describe", One { results }, Shape::Single, &Default::default()))
 }

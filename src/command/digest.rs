@@ -2,7 +2,7 @@ use super::{Command, Context, Layout, READING_TOOL, Tool, accounts::Accounts, ar
 use crate::{
     apps::operation::List,
     error::Result,
-    model::{Listing, Row, When},
+    model::{Row, When},
     triage::{
         redact::Redactor,
         scoring::{ScoredRow, rank, warm_up},
@@ -47,19 +47,19 @@ impl Command for Digest {
             since: Some(self.since),
             until: None,
             unread_only: false,
+            as_at: None,
             limit: arguments::MAX_LIMIT,
         };
         // Their patterns are compiled during the wait for Outlook.
         tokio::task::spawn_blocking(|| (Redactor::warm_up(), warm_up()));
-        let answers = self.accounts.ask(context, async |own| own.rows(list.clone()).await).await?;
-        let mut rows = Listing { items: Vec::new(), complete: answers.has_all };
-        for (account, found) in answers.each {
-            rows.items.extend(found.rows.items.into_iter().map(|row| Row { account: account.clone(), ..row }));
-            rows.complete &= found.rows.complete;
+        let answers = self.accounts.ask(context, async |own| own.all_rows(list.clone()).await).await?;
+        let mut rows = Vec::new();
+        for (account, found) in answers {
+            rows.extend(found.rows.into_iter().map(|row| Row { account: account.clone(), ..row }));
         }
         let redactor = Redactor::new(&scoring.triage.safety_rules);
-        let mut items = rank(rows.items, &scoring);
+        let mut items = rank(rows, &scoring);
         items.iter_mut().for_each(|scored| redactor.row(&mut scored.row, Vec::new()));
-        Ok(Listing { items, complete: rows.complete }.into())
+        Ok(items.into())
     }
 }

@@ -32,9 +32,13 @@ pub async fn read(file: std::io::Result<File>, wanted: &Wanted) -> Vec<Found> {
 
 /// Warns of what the text lacks.
 pub fn content(context: &Context, found: Found, part: Part) -> Content {
-    let (code, outcome) =
-        if found.text.is_some() { (Caveat::Incomplete, "") } else { (Caveat::FieldsUnknown, ", so its text is null") };
-    found.gaps.iter().for_each(|gap| context.report.warn(code, format!("\"{}\" {gap}{outcome}", found.name)));
+    for gap in &found.gaps {
+        let message = format!("\"{}\" {gap}", found.name);
+        match found.text {
+            Some(_) => context.report.lacks(message),
+            None => context.report.warn(Caveat::FieldsUnknown, format!("{message}, so its text is null")),
+        }
+    }
     let Some(mut text) = found.text else { return Content::default() };
     // Before the cut, which could part a secret from the words that announce it.
     context.redactor.iter().for_each(|redactor| redactor.fields(&mut [&mut text]));

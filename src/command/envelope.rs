@@ -6,7 +6,7 @@ use serde_json::{Value, json};
 
 use crate::{
     error::{Error, Warning},
-    model::{Listing, Moment},
+    model::{Coverage, Gap, LeftOut, Moment},
     report::Remarks,
 };
 
@@ -19,13 +19,48 @@ pub struct One<T> {
 pub struct Many<T> {
     pub results: Vec<T>,
     pub count: usize,
-    /// False when `--limit` or anything else cut the list.
-    pub complete: bool,
 }
 
-impl<T> From<Listing<T>> for Many<T> {
-    fn from(listing: Listing<T>) -> Self {
-        Self { count: listing.items.len(), results: listing.items, complete: listing.complete }
+impl<T> From<Vec<T>> for Many<T> {
+    fn from(results: Vec<T>) -> Self {
+        Self { count: results.len(), results }
+    }
+}
+
+/// What an envelope says of its coverage.
+#[derive(Default, Serialize, JsonSchema)]
+struct Completeness {
+    /// Beside a list. True only where it is proved that nothing which was asked for is missing.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    complete: Option<bool>,
+    /// There, and true, when `--limit` has cut the list. Anything else that is missing has a warning.
+    #[serde(skip_serializing_if = "std::ops::Not::not")]
+    has_more: bool,
+    /// Of `brief` and `prep`: what did not fit.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    left_out: Option<Vec<LeftOut>>,
+}
+
+/// Which of that a result has beside it.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Shape {
+    /// One thing, which is there or is an error.
+    Single,
+    List,
+    /// Several lists that share `--max-chars`.
+    Parts,
+}
+
+impl Completeness {
+    fn of(coverage: &Coverage, shape: Shape) -> Self {
+        if shape == Shape::Single {
+            return Self::default();
+        }
+        Self {
+            complete: Some(coverage.is_complete()),
+            has_more: coverage.is_cut_by_limit(),
+            left_out: (shape == Shape::Parts).then(|| coverage.left_out().cloned().collect()),
+        }
     }
 }
 
@@ -42,6 +77,8 @@ struct Typed<T> {
     status: Status,
     #[serde(flatten)]
     output: T,
+    #[serde(flatten)]
+    completeness: Completeness,
     /// When Outlook last confirmed the results. What it has pushed since is included.
     #[serde(skip_serializing_if = "Option::is_none")]
     as_of: Option<Moment>,
@@ -89,9 +126,28 @@ impl serde_json::ser::Formatter for Inert {
 pub fn success(
     operation: &str,
     output: impl Serialize + 'static,
-    Remarks { warnings, as_of }: Remarks,
+    shape: Shape,
+    remarks: &Remarks,
 ) -> Box<dyn Envelope> {
-    Box::new(Typed { operation: operation.into(), status: Status::Ok, output, as_of, warnings, error: None })
+    Box::new(Typed {
+        operation: operation.into(),
+        status: Status::Ok,
+        output,
+        completeness: Completeness::of(&remarks.coverage, shape),
+        as_of: remarks.as_of,
+        warnings: remarks.all_warnings(),
+        error: None,
+    })
+}
+
+/// For an envelope that is cut after it was made.
+pub fn add_gap(envelope: &mut Value, gap: &Gap) {
+    if let (Some(warnings), Some(warning)) = (envelope["warnings"].as_array_mut(), gap.warning()) {
+        warnings.insert(0, json!(warning));
+    }
+    if let Some(complete) = envelope.get_mut("complete") {
+        *complete = false.into();
+    }
 }
 
 pub struct Failure;
@@ -102,6 +158,7 @@ impl Failure {
             operation: operation.into(),
             status: Status::Error,
             output: One { results: () },
+            completeness: Completeness::default(),
             as_of: None,
             warnings,
             error: Some(error.clone())

@@ -7,7 +7,7 @@ use jiff::Timestamp;
 use super::{Context, arguments};
 use crate::{
     apps::operation::{List, OwnFolders, Read},
-    error::{Caveat, Code, Error, Result},
+    error::{Code, Error, Result},
     model::{Moment, Row, When, Window},
     triage::{input::Mail, run::Run, settings::Scoring},
 };
@@ -21,12 +21,11 @@ pub struct Gathered<'a> {
     pub listed: Vec<Mail>,
     /// The ids of the rows that stand for several messages.
     threads: Vec<String>,
-    pub complete: bool,
 }
 
-/// A part that fails is left out with a warning.
+/// A part that fails is left out, which is a gap.
 pub fn part<T>(context: &Context, name: &str, outcome: Result<T>) -> Option<T> {
-    let warn = |error: &Error| context.report.warn(Caveat::Incomplete, format!("{name} could not be read: {error}"));
+    let warn = |error: &Error| context.report.lacks(format!("{name} could not be read: {error}"));
     outcome.inspect_err(warn).ok()
 }
 
@@ -39,7 +38,7 @@ async fn other_folders(context: &Context) -> Vec<String> {
         let message = format!(
             "{left_out} folders were not looked into. The {MAX_FOLDERS} that were begin with those that have unread mail"
         );
-        context.report.warn(Caveat::Incomplete, message);
+        context.report.lacks(message);
     }
     folders.into_iter().take(MAX_FOLDERS).map(|folder| folder.path).collect()
 }
@@ -58,9 +57,10 @@ pub async fn list<'a>(
             since: Some(since),
             until: until.map(When::At),
             unread_only: false,
+            as_at: until,
             limit: arguments::MAX_LIMIT,
         };
-        context.with_ids(context.rows(list).await?)
+        context.with_ids(context.all_rows(list).await?)
     };
     let inbox = rows(None, since).await?;
     let (zone, now) = (inbox.time_zone(), until.unwrap_or(inbox.looked_at.at));
@@ -78,23 +78,22 @@ pub async fn list<'a>(
     let mut lists = vec![(inbox, false)];
     for path in other_folders(context).await {
         let mut found = part(context, &format!("the folder \"{path}\""), rows(Some(&path), since).await);
-        found.iter_mut().flat_map(|found| &mut found.rows.items).for_each(|row| row.folder = Some(path.clone()));
+        found.iter_mut().flat_map(|found| &mut found.rows).for_each(|row| row.folder = Some(path.clone()));
         lists.extend(found.map(|found| (found, false)));
     }
     lists.extend(part(context, "Sent Items", rows(Some("sent"), sent_since).await).map(|found| (found, true)));
 
-    let mut gathered = Gathered { run, listed: Vec::new(), threads: Vec::new(), complete: true };
+    let mut gathered = Gathered { run, listed: Vec::new(), threads: Vec::new() };
     for (found, is_mine) in lists {
-        gathered.complete &= found.rows.complete;
         gathered.threads.extend(found.threads);
-        gathered.listed.extend(found.rows.items.into_iter().map(|row| Mail { row, is_mine, ..Mail::default() }));
+        gathered.listed.extend(found.rows.into_iter().map(|row| Mail { row, is_mine, ..Mail::default() }));
     }
     Ok(gathered)
 }
 
 impl Gathered<'_> {
     /// The rows, with the messages of each thread whose previews do not say enough.
-    pub async fn opened(&mut self, context: &Context, mut mails: Vec<Mail>) -> Result<Vec<Mail>> {
+    pub async fn opened(&self, context: &Context, mut mails: Vec<Mail>) -> Result<Vec<Mail>> {
         let mut ids = HashSet::new();
         let mut chosen = self.run.worth_opening(&mails, &self.threads);
         chosen.retain(|at| ids.insert(mails[*at].row.id.clone()));
@@ -103,7 +102,7 @@ impl Gathered<'_> {
                 "only the {MAX_OPENED} likeliest of {} threads were opened, and the rest were judged by their previews. A later --since has fewer",
                 chosen.len()
             );
-            context.report.warn(Caveat::Incomplete, message);
+            context.report.lacks(message);
             chosen.truncate(MAX_OPENED);
         }
         // In the order of the lists, which takes the fewest changes of folder.
@@ -112,8 +111,6 @@ impl Gathered<'_> {
         for (done, at) in chosen.iter().enumerate() {
             context.report.progress(format!("Reading {} of {}", done + 1, chosen.len()));
             open(context, &mut mails[*at], &mut others, Some(self.run.now)).await?;
-            // Protected mail has no body either, but gives no warning.
-            self.complete &= mails[*at].body.is_some() || !context.report.has(Caveat::Unverified);
         }
         // A thread's row in another folder is one of the messages that were just read.
         let is_read_anew = |mail: &mut Mail| {
@@ -125,27 +122,17 @@ impl Gathered<'_> {
         others.extend(mails);
         Ok(others)
     }
-
-    pub fn is_complete(&self, context: &Context) -> bool {
-        self.complete && !context.report.has(Caveat::Incomplete)
-    }
 }
 
-/// Adds a row's own message to it, and the rest of its thread, as far as `until`, to `others`. False when that failed,
-/// and the next run should look again.
-pub async fn open(
-    context: &Context,
-    mail: &mut Mail,
-    others: &mut Vec<Mail>,
-    until: Option<Timestamp>,
-) -> Result<bool> {
+/// Adds a row's own message to it, and the rest of its thread, as far as `until`, to `others`.
+pub async fn open(context: &Context, mail: &mut Mail, others: &mut Vec<Mail>, until: Option<Timestamp>) -> Result<()> {
     let whole_thread = mail.row.message_count != Some(1);
     let thread = match context.call(Read { id: mail.row.id.clone(), hint: None, whole_thread }).await {
         Ok(thread) => thread,
         Err(error) if matches!(error.code, Code::MessageNotFound | Code::UiChanged | Code::OperationFailed) => {
             let message = format!("a thread could not be opened, and was judged by its preview: {error}");
-            context.report.warn(Caveat::Unverified, message);
-            return Ok(error.code != Code::OperationFailed);
+            context.report.lacks(message);
+            return Ok(());
         }
         Err(error) => return Err(error),
     };
@@ -170,5 +157,5 @@ pub async fn open(
             others.push(other);
         }
     }
-    Ok(true)
+    Ok(())
 }

@@ -29,8 +29,10 @@ pub fn read_input(context: &Context, path: &Path) -> Result<Vec<Mail>> {
     }
     if !input.left_out.is_empty() {
         let message = format!("--input: {} could not be read as mail: {}", input.left_out.len(), some(input.left_out));
-        context.report.warn(Caveat::Incomplete, message);
+        context.report.lacks(message);
     }
+    context.report.covered("a file");
+    context.report.gaps(input.cuts.iter().map(|cut| cut.gap("--input")));
     if !input.encrypted.is_empty() {
         let message = format!(
             "--input: the text of these is encrypted, so only their subjects were judged: {}",
@@ -53,22 +55,18 @@ pub fn clock(context: &Context, now: Option<When>) -> (Timestamp, TimeZone) {
     (now.unwrap_or(When::FromNow(0)).resolve(Timestamp::now(), &zone), zone)
 }
 
-/// Gives the mail that is in the window, and whether all of the file was read.
+/// Gives the mail that is in the window.
 pub fn run_over<'a>(
     context: &Context,
     scoring: &'a Scoring,
     mut mails: Vec<Mail>,
     (since, now): (Option<When>, Option<When>),
-) -> (Run<'a>, Vec<Mail>, bool) {
+) -> (Run<'a>, Vec<Mail>) {
     let (now, zone) = clock(context, now);
     let since = since.map(|since| since.resolve(now, &zone));
     mails.retain(|mail| mail.row.received_at.zip(since).is_none_or(|(received, since)| received.at >= since));
     let since = since.or_else(|| mails.iter().filter_map(|mail| Some(mail.row.received_at?.at)).min()).unwrap_or(now);
     let window = Window { since: Moment::new(since, &zone), until: Moment::new(now, &zone) };
-    let (date_order, complete) = (context.settings.call.date_order, !context.report.has(Caveat::Incomplete));
-    (
-        Run { scoring, owner: Person::default(), zone, date_order, now, window, is_chosen: true, is_live: false },
-        mails,
-        complete,
-    )
+    let date_order = context.settings.call.date_order;
+    (Run { scoring, owner: Person::default(), zone, date_order, now, window, is_chosen: true, is_live: false }, mails)
 }

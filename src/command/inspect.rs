@@ -18,7 +18,7 @@ use crate::{
         paths::expand,
         text_file::{read_page, unreadable},
     },
-    error::{Caveat, Code, Error, Result, Warning},
+    error::{Code, Error, Result},
     files::{self, Wanted},
     model::zone_named,
     page::{
@@ -111,9 +111,9 @@ impl Command for Inspect {
         }
         let page = Snapshot::new("", &read_page(&path)?);
         if self.aria {
-            let cut =
-                Warning::new(Caveat::Incomplete, "the page has more elements than we read, so its end is missing");
-            context.report.warn_all(page.was_cut.then_some(cut));
+            if page.was_cut {
+                context.report.lacks("the page has more elements than we read, so its end is missing");
+            }
             return Ok(One { results: Inspected::Tree(aria::tree(&page)) });
         }
         let call = &context.settings.call;

@@ -3,7 +3,7 @@ use serde::Serialize;
 
 use super::{
     Command, Context, Layout, MAIL_COLUMNS, READING_TOOL, Tool, arguments,
-    paging::{Continuation, Paging, Pin},
+    paging::{Continuation, FirstLook, Paging},
 };
 use crate::{
     apps::operation,
@@ -55,7 +55,6 @@ pub struct Listed {
     results: RowsOrCount,
     #[serde(skip_serializing_if = "Option::is_none")]
     count: Option<usize>,
-    complete: bool,
     #[serde(flatten)]
     continuation: Continuation,
 }
@@ -70,24 +69,21 @@ impl Command for List {
 
     async fn run(self, context: &Context) -> Result<Listed> {
         let limit = self.limit.unwrap_or(if self.count { arguments::MAX_LIMIT } else { 20 });
-        let list = |pin: Pin<'_>, limit| operation::List {
+        let list = |first_look: FirstLook, limit| operation::List {
             folder: self.folder.clone(),
-            since: pin(self.since),
-            until: pin(self.until),
+            since: first_look.pin(self.since),
+            until: first_look.pin(self.until),
             unread_only: self.unread,
+            as_at: first_look.0.map(|then| then.at),
             limit,
         };
         let (rows, continuation) = self.paging.page(context, (limit, !self.count), list).await?;
-        let (count, complete) = (rows.items.len(), rows.complete);
+        let count = rows.len();
         Ok(if self.count {
-            Listed {
-                results: RowsOrCount::Count(Count { count, exact: complete }),
-                count: None,
-                complete,
-                continuation,
-            }
+            let exact = context.report.remarks().coverage.is_complete();
+            Listed { results: RowsOrCount::Count(Count { count, exact }), count: None, continuation }
         } else {
-            Listed { results: RowsOrCount::Rows(rows.items), count: Some(count), complete, continuation }
+            Listed { results: RowsOrCount::Rows(rows), count: Some(count), continuation }
         })
     }
 }

@@ -37,7 +37,7 @@ impl Command for Logout {
         }
         for path in Store::paths(&settings.browser.account_dir) {
             if let Err(error) = Store::open(path, settings.call.timeout).await.and_then(|store| store.forget_texts()) {
-                context.report.warn(Caveat::Incomplete, format!("senders and subjects may be left on disk: {error}"));
+                context.report.lacks(format!("senders and subjects may be left on disk: {error}"));
             }
         }
         Ok(One { results: () })

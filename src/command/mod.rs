@@ -46,7 +46,8 @@ mod watch;
 use clap::ArgMatches;
 pub use context::Context;
 pub use describe::{Flag, flags};
-pub use envelope::{Envelope, Failure};
+use envelope::Shape;
+pub use envelope::{Envelope, Failure, add_gap};
 use futures::future::LocalBoxFuture;
 use schemars::JsonSchema;
 use serde::Serialize;
@@ -108,6 +109,13 @@ trait Command: clap::Args + 'static {
     type Output: Serialize + JsonSchema + 'static;
 
     async fn run(self, context: &Context) -> Result<Self::Output>;
+
+    fn shape(_: &Self::Output) -> Shape {
+        match Self::LAYOUT {
+            Layout::Rows(_) | Layout::Answer | Layout::Triage | Layout::Doctor => Shape::List,
+            _ => Shape::Single,
+        }
+    }
 }
 
 type Run = for<'a> fn(&'a ArgMatches, &'a Context) -> LocalBoxFuture<'a, Result<Box<dyn Envelope>>>;
@@ -138,7 +146,9 @@ const fn declare<C: Command>() -> Declared {
             Box::pin(async move {
                 let command = C::from_arg_matches(matches).map_err(|problem| arguments_error(&problem))?;
                 let output = command.run(context).await?;
-                Ok(envelope::success(C::NAME, output, context.report.take()))
+                let (shape, remarks) = (C::shape(&output), context.report.take());
+                tracing::debug!("covered {:?}, with {} gaps", remarks.coverage.read, remarks.coverage.gaps.len());
+                Ok(envelope::success(C::NAME, output, shape, &remarks))
             })
         },
     }

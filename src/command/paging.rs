@@ -16,8 +16,8 @@ use super::{Context, accounts::Accounts, arguments};
 use crate::{
     apps::operation::Operation,
     config::cursors::Cursors,
-    error::{Caveat, Error, Result},
-    model::{Listing, Moment, Row, Rows, When, stable_hash},
+    error::{Error, Result},
+    model::{Gap, Moment, Row, Rows, When, stable_hash},
 };
 
 /// How many rows are expected to have come since the last page. Where there are more, the list is read again.
@@ -66,7 +66,7 @@ fn mark_of(row: &Row) -> (u64, Option<i64>) {
 
 impl Bookmark {
     fn new(first: &Rows) -> Self {
-        let newest = first.rows.items.iter().filter_map(|row| row.received_at).max().unwrap_or(first.looked_at);
+        let newest = first.rows.iter().filter_map(|row| row.received_at).max().unwrap_or(first.looked_at);
         Self { first_look: first.looked_at, newest: newest.minute(), given: Vec::new() }
     }
 
@@ -88,27 +88,36 @@ impl Bookmark {
     }
 }
 
-/// Turns a time of the caller's into what it meant at the first page.
-pub type Pin<'a> = &'a dyn Fn(Option<When>) -> Option<When>;
+/// When the first page was read, for a later one.
+#[derive(Clone, Copy)]
+pub struct FirstLook(pub Option<Moment>);
 
-/// At least `limit` rows that are owed, or all of them.
+impl FirstLook {
+    /// Turns a time of the caller's into what it meant then.
+    pub fn pin(self, when: Option<When>) -> Option<When> {
+        when.map(|when| self.0.map_or(when, |then| when.as_at(then, Timestamp::now())))
+    }
+}
+
+/// At least `limit` rows that are owed, or all of them, and whether there are more.
 async fn read_on<O: Operation<Output = Rows>>(
     context: &Context,
     bookmark: Option<&Bookmark>,
     limit: usize,
-    operation: &impl Fn(Pin<'_>, usize) -> O,
-) -> Result<(Bookmark, Rows)> {
+    operation: &impl Fn(FirstLook, usize) -> O,
+) -> Result<(Bookmark, Rows, bool)> {
     let Some(bookmark) = bookmark else {
-        let first = context.rows(operation(&|when| when, limit)).await?;
-        return Ok((Bookmark::new(&first), first));
+        let (first, has_more) = context.first_rows(operation(FirstLook(None), limit)).await?;
+        return Ok((Bookmark::new(&first), first, has_more));
     };
-    let pin = |when: Option<When>| when.map(|when| when.as_at(bookmark.first_look, Timestamp::now()));
     let mut newcomers = NEWCOMERS;
     loop {
-        let mut found = context.rows(operation(&pin, bookmark.given.len() + limit + newcomers)).await?;
-        bookmark.leave_only_owed(&mut found.rows.items, &found.threads);
-        if !found.is_cut || found.rows.items.len() > limit {
-            return Ok((bookmark.clone(), found));
+        let (mut found, has_more) = context
+            .first_rows(operation(FirstLook(Some(bookmark.first_look)), bookmark.given.len() + limit + newcomers))
+            .await?;
+        bookmark.leave_only_owed(&mut found.rows, &found.threads);
+        if !has_more || found.rows.len() > limit {
+            return Ok((bookmark.clone(), found, has_more));
         }
         newcomers *= 8;
     }
@@ -129,33 +138,33 @@ impl Paging {
         &self,
         context: &Context,
         (limit, may_go_on): (usize, bool),
-        operation: impl Fn(Pin<'_>, usize) -> O,
-    ) -> Result<(Listing<Row>, Continuation)> {
+        operation: impl Fn(FirstLook, usize) -> O,
+    ) -> Result<(Vec<Row>, Continuation)> {
         let cursors = Cursors::of(&context.settings.browser.account_dir);
-        let question = (operation(&|when| when, 0).into(), &context.settings.call.mailbox, self.accounts.all_accounts);
+        let question =
+            (operation(FirstLook(None), 0).into(), &context.settings.call.mailbox, self.accounts.all_accounts);
         let mut place = self.place(&cursors, stable_hash(&serde_json::to_vec(&question)?))?;
         let ask =
             async |own: &Context| read_on(own, place.accounts.get(&own.settings.account), limit, &operation).await;
         let answers = self.accounts.ask(context, ask).await?;
 
-        let (mut rows, mut complete, mut is_cut) = (Vec::new(), answers.has_all, false);
-        let is_merged = answers.each.len() > 1;
+        let mut rows = Vec::new();
+        let is_merged = answers.len() > 1;
         let name_of = |account: &Option<String>| account.clone().unwrap_or_else(|| context.settings.account.clone());
-        for (account, (bookmark, found)) in answers.each {
+        for (account, (bookmark, found, has_more)) in answers {
             place.accounts.insert(name_of(&account), bookmark);
-            (complete, is_cut) = (complete && found.rows.complete, is_cut || found.is_cut);
-            rows.extend(found.rows.items.into_iter().map(|row| Row { account: account.clone(), ..row }));
+            context.report.gaps(has_more.then_some(Gap::Limit));
+            rows.extend(found.rows.into_iter().map(|row| Row { account: account.clone(), ..row }));
         }
         if is_merged {
             rows.sort_by_key(|row| Reverse(row.received_at.map(|received| received.at)));
         }
-        is_cut |= rows.len() > limit;
-        let page = Listing { items: rows, complete }.limited(limit);
-        for row in &page.items {
+        let page = context.report.limited(rows, limit);
+        let is_cut = context.report.remarks().coverage.is_cut_by_limit();
+        for row in &page {
             place.accounts.entry(name_of(&row.account)).and_modify(|bookmark| bookmark.given.push(mark_of(row)));
         }
-        let lacks_cursor =
-            |error: &Error| context.report.warn(Caveat::Incomplete, format!("there is no next_cursor: {error}"));
+        let lacks_cursor = |error: &Error| context.report.lacks(format!("there is no next_cursor: {error}"));
         let next_cursor = (is_cut && may_go_on).then(|| cursors.keep(&place).inspect_err(lacks_cursor).ok()).flatten();
         Ok((page, Continuation { next_cursor }))
     }

@@ -6,8 +6,9 @@ use serde::Serialize;
 
 use super::{
     Command, Context, Layout, READING_TOOL, Tool,
-    budget::{self, Answer, Cut, pop},
+    budget::{self, Cut, pop},
     calendar_read::{self, Name},
+    envelope::{One, Shape},
     gather::{self, part},
     waiting::USUAL_SINCE,
 };
@@ -81,11 +82,8 @@ async fn next_meeting(context: &Context) -> Result<Name> {
         let agenda = context.call(Events { since: When::FromNow(0), until: Until::Days(days) }).await?;
         let is_to_come = |(start, _): (Timestamp, Timestamp)| start >= agenda.window.since.at;
         let zone = agenda.time_zone();
-        let next = agenda
-            .events
-            .items
-            .iter()
-            .find(|event| !event.is_all_day && event.busy_span(&zone).is_some_and(is_to_come));
+        let next =
+            agenda.events.iter().find(|event| !event.is_all_day && event.busy_span(&zone).is_some_and(is_to_come));
         if let Some(next) = next {
             return calendar_read::name(&next.id).map_err(Error::failed);
         }
@@ -171,9 +169,13 @@ impl Command for Prep {
     const LAYOUT: Layout = Layout::Answer;
     const TOOL: Option<Tool> = READING_TOOL;
     const IS_REDACTED: bool = true;
-    type Output = Answer<Preparation>;
+    type Output = One<Preparation>;
 
-    async fn run(self, context: &Context) -> Result<Answer<Preparation>> {
+    fn shape(_: &Self::Output) -> Shape {
+        Shape::Parts
+    }
+
+    async fn run(self, context: &Context) -> Result<One<Preparation>> {
         let scoring = context.scoring_file()?.scoring;
         let redactor = Redactor::new(&scoring.triage.safety_rules);
         let name = match self.id {
@@ -181,7 +183,7 @@ impl Command for Prep {
             None => next_meeting(context).await?,
         };
         let details = context.call(EventDetail { id: name.resolve(context).await?, full: true }).await?;
-        let mut gathered = gather::list(context, &scoring, USUAL_SINCE, USUAL_SINCE, None).await?;
+        let gathered = gather::list(context, &scoring, USUAL_SINCE, USUAL_SINCE, None).await?;
         let people = People::of(&details, &gathered.run.owner);
         let is_with_them = |row: &Row| people.are_among(&row.from) || people.are_among(&row.to);
         let ids: HashSet<_> =
@@ -209,10 +211,10 @@ impl Command for Prep {
                 context,
                 "the mail with its subject",
                 context
-                    .rows(Search { query, filters: Default::default(), folder: None, limit: MOST_THREADS / 2 })
+                    .first_rows(Search { query, filters: Default::default(), folder: None, limit: MOST_THREADS / 2 })
                     .await,
             );
-            rows.splice(..0, found.into_iter().flat_map(|found| found.rows.items));
+            rows.splice(..0, found.into_iter().flat_map(|(found, _)| found.rows));
         }
         let (mut seen, mut threads) = (HashSet::new(), Vec::new());
         for row in rows.into_iter().filter(|row| !row.id.is_empty() && seen.insert(row.id.clone())).take(MOST_THREADS) {
@@ -224,8 +226,7 @@ impl Command for Prep {
             format!("calendar-read {} --full", event.short_name),
             format!("prep {} --max-chars 100000", event.short_name),
         );
-        let results = Preparation { event, attendees, threads, open };
-        let mut answer = Answer { results, complete: gathered.is_complete(context), left_out: Vec::new() };
+        let mut results = Preparation { event, attendees, threads, open };
         let cut = |part, keeps, pop, command: &str| Cut { part, keeps, pop, command: command.into() };
         let cuts = [3, 0].into_iter().flat_map(|keeps| {
             [
@@ -239,7 +240,7 @@ impl Command for Prep {
                 cut("open", keeps, |all, keeps| pop(Some(&mut all.open), keeps), &everything),
             ]
         });
-        answer.fit(context, Self::NAME, self.max_chars, cuts);
-        Ok(answer)
+        budget::fit(&mut results, context, Self::NAME, self.max_chars, cuts);
+        Ok(One { results })
     }
 }

@@ -1,10 +1,10 @@
 use schemars::JsonSchema;
 use serde::Serialize;
 
-use super::{Command, Context, Layout, READING_TOOL, Tool, arguments, part::Part};
+use super::{Command, Context, Layout, READING_TOOL, Tool, arguments, envelope::Shape, part::Part};
 use crate::{
     apps::operation,
-    error::{Caveat, Error, Result},
+    error::{Error, Result},
     model::{Message, Person, Thread},
     triage::{
         cautions::Inspector,
@@ -57,9 +57,6 @@ pub struct Threads {
     /// With several ids.
     #[serde(skip_serializing_if = "Option::is_none")]
     count: Option<usize>,
-    /// With several ids: false when one of them failed.
-    #[serde(skip_serializing_if = "Option::is_none")]
-    complete: Option<bool>,
 }
 
 fn line_count(message: &Message) -> usize {
@@ -131,10 +128,14 @@ impl Command for Read {
     const TOOL: Option<Tool> = READING_TOOL;
     type Output = Threads;
 
+    fn shape(threads: &Threads) -> Shape {
+        if threads.count.is_some() { Shape::List } else { Shape::Single }
+    }
+
     async fn run(self, context: &Context) -> Result<Threads> {
         let ids = arguments::ids(&self.id);
         if let [id] = ids[..] {
-            return Ok(Threads { results: Outcomes::One(self.one(context, id).await?), count: None, complete: None });
+            return Ok(Threads { results: Outcomes::One(self.one(context, id).await?), count: None });
         }
         let (mut outcomes, mut failures) = (Vec::new(), 0);
         for id in &ids {
@@ -148,11 +149,8 @@ impl Command for Read {
             });
         }
         if failures > 0 {
-            context.report.warn(
-                Caveat::Incomplete,
-                format!("{failures} of {} threads could not be read, and have an error", ids.len()),
-            );
+            context.report.lacks(format!("{failures} of {} threads could not be read, and have an error", ids.len()));
         }
-        Ok(Threads { results: Outcomes::Several(outcomes), count: Some(ids.len()), complete: Some(failures == 0) })
+        Ok(Threads { results: Outcomes::Several(outcomes), count: Some(ids.len()) })
     }
 }

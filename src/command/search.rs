@@ -4,7 +4,7 @@ use serde::Serialize;
 use super::{
     Command, Context, Layout, READING_TOOL, Tool, arguments,
     envelope::Many,
-    paging::{Continuation, Paging, Pin},
+    paging::{Continuation, FirstLook, Paging},
 };
 use crate::{
     apps::operation,
@@ -71,9 +71,9 @@ impl Command for Search {
         if query.is_none() && filters == Filters::default() {
             return Err(Error::invalid("search needs a <QUERY>, or a filter such as --from or --since"));
         }
-        let search = |pin: Pin<'_>, limit| operation::Search {
+        let search = |first_look: FirstLook, limit| operation::Search {
             query: query.clone().unwrap_or_default(),
-            filters: Filters { since: pin(since), until: pin(until), ..filters.clone() },
+            filters: Filters { since: first_look.pin(since), until: first_look.pin(until), ..filters.clone() },
             folder: folder.clone(),
             limit,
         };

@@ -5,7 +5,7 @@ use super::{Command, Context, Layout, READING_TOOL, Tool, arguments, envelope::M
 use crate::{
     apps::operation::{Channels, Chats, Feed},
     error::Result,
-    model::{Activity, Channel, Chat, Listing, When},
+    model::{Activity, Channel, Chat, When},
 };
 
 /// List Teams activity, chats or channels. Nothing is marked read. Teams may show you as online meanwhile
@@ -39,8 +39,8 @@ pub enum TeamsItem {
     Channel(Channel),
 }
 
-fn wrap<T>(listing: Listing<T>, kind: fn(T) -> TeamsItem) -> Many<TeamsItem> {
-    Listing { items: listing.items.into_iter().map(kind).collect(), complete: listing.complete }.into()
+fn wrap<T>(items: Vec<T>, kind: fn(T) -> TeamsItem) -> Many<TeamsItem> {
+    Vec::from_iter(items.into_iter().map(kind)).into()
 }
 
 impl Command for Teams {

@@ -8,7 +8,6 @@ use crate::{
     apps::operation::{List, Search},
     config::paths::write_atomically,
     error::{Error, Result},
-    model::Listing,
     triage::{
         redact::Redactor,
         scoring::{ScoredRow, rank},
@@ -83,28 +82,13 @@ impl Command for Tune {
         let mut rows = Vec::new();
         for (done, query) in QUERIES.iter().enumerate() {
             context.report.progress(format!("Query {} of {}", done + 1, QUERIES.len()));
-            rows.extend(
-                context
-                    .rows(Search {
-                        query: (*query).into(),
-                        filters: Default::default(),
-                        folder: None,
-                        limit: PER_QUERY,
-                    })
-                    .await?
-                    .rows
-                    .items,
-            );
+            let search = Search { query: (*query).into(), filters: Default::default(), folder: None, limit: PER_QUERY };
+            rows.extend(context.first_rows(search).await?.0.rows);
         }
         // English words find little in a mailbox of another language.
         if rows.len() < QUERIES.len() {
-            rows.extend(
-                context
-                    .call(List { folder: None, since: None, until: None, unread_only: false, limit: 100 })
-                    .await?
-                    .rows
-                    .items,
-            );
+            let list = List { folder: None, since: None, until: None, unread_only: false, as_at: None, limit: 100 };
+            rows.extend(context.first_rows(list).await?.0.rows);
         }
         let mut seen = HashSet::new();
         rows.retain(|row| seen.insert((row.id.clone(), row.received_at.map(|at| at.minute()))));
@@ -129,7 +113,7 @@ impl Command for Tune {
             verdict,
             suggestions,
             effective_scoring_config: scoring,
-            sample: Listing::whole(sample).into(),
+            sample: sample.into(),
         })
     }
 }

@@ -3,7 +3,7 @@ use std::path::PathBuf;
 use super::{Command, Context, Effect, Layout, Tool, envelope::Many, gather, input};
 use crate::{
     error::Result,
-    model::{Listing, When},
+    model::When,
     triage::open::{Kind, Open},
 };
 
@@ -43,13 +43,13 @@ impl Command for Waiting {
 
     async fn run(self, context: &Context) -> Result<Many<Open>> {
         let scoring = context.scoring_file()?.scoring;
-        let (mut items, complete) = if let Some(path) = &self.input {
-            let (run, mut mails, complete) =
+        let mut items = if let Some(path) = &self.input {
+            let (run, mut mails) =
                 input::run_over(context, &scoring, input::read_input(context, path)?, (self.since, self.now));
             mails.retain(|mail| {
                 self.now.is_none() || mail.row.received_at.is_none_or(|received| received.at <= run.now)
             });
-            (run.open(mails), complete)
+            run.open(mails)
         } else {
             let ((now, zone), since) = (input::clock(context, self.now), self.since.unwrap_or(USUAL_SINCE));
             // Only the session knows the mailbox's days, and it knows no other "now".
@@ -57,10 +57,10 @@ impl Command for Waiting {
             let mut gathered = gather::list(context, &scoring, since, since, self.now.map(|_| now)).await?;
             let listed = std::mem::take(&mut gathered.listed);
             let mails = gathered.opened(context, listed).await?;
-            (gathered.run.open(mails), gathered.is_complete(context))
+            gathered.run.open(mails)
         };
         let waits_on = |open: &Open| if open.kind == Kind::AskedByMe { Party::Others } else { Party::Me };
         items.retain(|open| open.kind != Kind::Alert && self.on.is_none_or(|party| party == waits_on(open)));
-        Ok(Listing { items, complete }.into())
+        Ok(items.into())
     }
 }

@@ -7,12 +7,13 @@ use jiff::{SignedDuration, Timestamp};
 
 use super::{
     Command, Context, Layout, MAIL_COLUMNS, arguments,
-    envelope::{One, success},
+    envelope::{One, Shape, success},
 };
 use crate::{
     apps::operation::{Glance, List, Operation, PageSignature, Read},
     error::{Caveat, Code, Error, Result},
     model::{Moment, Person, Row, Rows, When, head},
+    report::Covered,
 };
 
 /// Mail can be listed some time after the time that it bears.
@@ -73,12 +74,15 @@ impl Command for Watch {
                 since: Some(since),
                 until: None,
                 unread_only: false,
+                as_at: None,
                 limit: arguments::MAX_LIMIT,
             };
             let mut pause = Duration::from_secs(self.interval);
             let before_look = glance(context).await;
-            match call(context, list).await.and_then(|found| context.with_ids(context.with_cautions(found))) {
+            let listed = look(context, list).await.map(|found| context.all_of(found.sample(&context.report)));
+            match listed.and_then(|found| context.with_ids(context.with_cautions(found))) {
                 Ok(found) => {
+                    let has_all = context.report.remarks().coverage.is_complete();
                     let is_first = start.is_none();
                     let zone = found.time_zone();
                     let start = *start
@@ -87,7 +91,7 @@ impl Command for Watch {
                     let is_old = |at: Moment| {
                         at.at < start && (at.at.as_second() % 60 != 0 || at.minute() < start.as_second() / 60)
                     };
-                    for row in found.rows.items.iter().rev() {
+                    for row in found.rows.iter().rev() {
                         let known = seen.0.get(&row.id).cloned().unwrap_or_default();
                         if !seen.insert(row) || (is_first && row.received_at.is_some_and(is_old)) {
                             continue;
@@ -105,12 +109,13 @@ impl Command for Watch {
                         {
                             seen.insert(&row);
                             context.report.confirmed(Moment::new(found.as_of, &zone));
-                            let envelope = success(Self::NAME, One { results: row }, context.report.take());
+                            let envelope =
+                                success(Self::NAME, One { results: row }, Shape::Single, &context.report.take());
                             (context.stream)(&*envelope)
                                 .map_err(|cause| Error::failed(format!("cannot write the output: {cause}")))?;
                         }
                     }
-                    if found.rows.complete {
+                    if has_all {
                         let next = before(found.as_of).max(since.resolve(found.looked_at.at, &zone));
                         seen.0.retain(|_, marks| marks.iter().any(|(minute, _)| (minute + 1) * 60 >= next.as_second()));
                         since = When::At(next);
@@ -129,16 +134,16 @@ impl Command for Watch {
             }
             context.report.progress("");
             context.client.release().await;
-            context.report.warn_all(context.report.take().warnings);
+            context.report.warn_all(context.report.take().all_warnings());
             // The counts change before the rows do, so the look that a push began may have come too soon.
             was_pushed = wait_for_push(context, if was_pushed { GLANCE_INTERVAL } else { pause }, before_look).await;
         }
     }
 }
 
-async fn call<O: Operation>(context: &Context, operation: O) -> Result<O::Output> {
+async fn look<O: Operation>(context: &Context, operation: O) -> Result<Covered<O::Output>> {
     let max_age = if context.settings.max_age.is_zero() { Duration::ZERO } else { MAX_AGE };
-    context.call_within(operation, Timestamp::now(), max_age).await
+    context.look_within(operation, Timestamp::now(), max_age).await
 }
 
 async fn glance(context: &Context) -> Option<PageSignature> {
@@ -174,12 +179,11 @@ async fn earlier_in_thread(context: &Context, found: &Rows, row: &Row) -> Vec<Ro
     if !found.threads.contains(&row.id) {
         return Vec::new();
     }
-    let Ok(thread) = call(context, Read { id: row.id.clone(), hint: None, whole_thread: true }).await else {
-        context
-            .report
-            .warn(Caveat::Incomplete, "this thread could not be opened, so only its newest message is reported");
+    let Ok(thread) = look(context, Read { id: row.id.clone(), hint: None, whole_thread: true }).await else {
+        context.report.lacks("this thread could not be opened, so only its newest message is reported");
         return Vec::new();
     };
+    let thread = thread.absorb(&context.report);
     let is_mine = |from: &Person| {
         (from.address.is_some() && from.address == found.owner.address)
             || (from.name.is_some() && from.name == found.owner.name)

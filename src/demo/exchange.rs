@@ -22,6 +22,10 @@ const BUILT_IN: [(&str, &str, [&str; 4]); 6] = [
     ("Archive", "archive", ["Archiv", "Arquivo Morto", "アーカイブ", "Olmar"]),
 ];
 
+fn instance_key(row: &Row) -> String {
+    format!("{:012}{}", row.mail.at.as_second(), row.mail.item_id())
+}
+
 impl World {
     pub fn folder_name<'a>(&self, path: &'a str) -> &'a str {
         let language = ["de", "pt", "ja", "xx"].iter().position(|language| *language == self.scenario.language);
@@ -35,18 +39,18 @@ impl World {
 
     /// `None` for anything that is not a read.
     pub(super) fn read(&mut self, action: &str, request: &Value) -> Option<Value> {
-        let offset = request["Paging"]["Offset"].as_u64().or(request["From"].as_u64()).unwrap_or_default() as usize;
-        if offset > 0 {
+        let last_key = request["Paging"]["Condition"]["Item"]["FieldURIOrConstant"]["Item"]["Value"].as_str();
+        if last_key.is_some() || request["EntityRequests"][0]["From"].as_u64() > Some(0) {
             self.mailbox.mails.append(&mut self.comes_mid_scroll);
         }
-        let conversation = &request["Conversations"][0];
-        let thread_id = conversation["ConversationId"]["Id"].as_str();
+        let thread_id = request["Conversations"][0]["ConversationId"]["Id"].as_str();
         if self.has(Quirk::MarksOnFetch) {
             self.mailbox.mails.iter_mut().for_each(|mail| mail.is_read |= thread_id == Some(&mail.conversation));
         }
         let mailbox =
             if request["Mailbox"] == self.shared_mailbox.owner.1 { &self.shared_mailbox } else { &self.mailbox };
-        let is_asked_for = |path: &&String| request["ParentFolderId"]["BaseFolderId"]["Id"] == folder_id(path);
+        let named = [&request["ParentFolderId"]["BaseFolderId"]["Id"], &request["ParentFolderIds"][0]["Id"]];
+        let is_asked_for = |path: &&String| named.iter().any(|id| **id == folder_id(path));
         let folder = mailbox.folders.iter().find(is_asked_for).map_or("Inbox", String::as_str);
         let query = request["Query"]["QueryString"].as_str();
         let nested = |message: Value| json!({"Body": {"ResponseMessages": {"Items": [message]}}});
@@ -56,26 +60,14 @@ impl World {
                 startup["getCalendarView"] = json!(request["RangeStart"].is_string().then(|| self.week(request)));
                 startup
             }
-            "Search" => self.search(mailbox, query?, folder, offset),
+            "Search" => self.search(mailbox, request)?,
             "ExecuteSearch" | "FindItem" if query.is_some() => {
-                let rows: Vec<_> = mailbox.search(query?, folder, true).iter().map(|row| self.row(row)).collect();
+                let found = self.matches(mailbox, query?, |mail| action == "ExecuteSearch" || mail.folder == folder);
+                let rows: Vec<_> = found.iter().map(|row| self.row(row)).collect();
                 json!({"Body": {"SearchResults": {"Conversations": rows, "MoreResultsAvailable": false}}})
             }
-            "FindConversation" | "FindItem" => self.list(mailbox, folder, request["FocusedViewFilter"] == 1, offset),
-            "GetConversationItems" => nested(match &mailbox.thread(thread_id?)[..] {
-                [] => json!({"ResponseClass": "Error", "ResponseCode": "ErrorItemNotFound"}),
-                mails => {
-                    // A repeat brings only what has changed.
-                    let known = conversation["SyncState"].as_str().unwrap_or_default();
-                    let most = request["MaxItemsToReturn"].as_u64().map_or(usize::MAX, |most| most as usize);
-                    let (total, mails) = (mails.len(), &mails[mails.len().saturating_sub(most)..]);
-                    let new = mails.iter().filter(|mail| !known.contains(&mail.item_id()));
-                    let nodes: Vec<_> = new.map(|mail| json!({"Items": [self.opened(mail)]})).collect();
-                    let state: String = mails.iter().map(|mail| mail.item_id()).collect();
-                    let thread = json!({"ConversationId": {"Id": thread_id}, "ConversationNodes": nodes, "SyncState": state, "TotalConversationNodesCount": total});
-                    json!({"ResponseClass": "Success", "Conversation": thread})
-                }
-            }),
+            "FindConversation" | "FindItem" => self.list(mailbox, folder, request["FocusedViewFilter"] == 1, last_key),
+            "GetConversationItems" => nested(self.conversation(mailbox, thread_id?, request)),
             "GetCalendarView" => self.week(request),
             "StartSearchSession" | "EndSearchSession" => json!({"Body": {"ResponseClass": "Success"}}),
             "GetCalendarEvent" => {
@@ -85,7 +77,7 @@ impl World {
             "GetSchedule" => self.schedules(&request["variables"]["input"])?,
             "GetItem" => {
                 let mail = mailbox.mails.iter().find(|mail| request["ItemIds"][0]["Id"] == mail.item_id())?;
-                nested(json!({"Items": [{"Source": mail.source()}]}))
+                nested(json!({"Items": [self.one_message(mail, request)]}))
             }
             "GetAttachmentDownloadToken" => json!("token"),
             _ => return None,
@@ -113,22 +105,26 @@ impl World {
             })
         };
         let scenario = &self.scenario;
+        let bit = |quirk, value: u32| if self.has(quirk) { value } else { 0 };
         json!({
             "owaUserConfig": {
                 "SessionSettings": {"UserEmailAddress": mailbox.owner.1, "UserDisplayName": mailbox.owner.0},
                 "UserOptions": {
                     "TimeZone": "Demo Standard Time", "MailboxTimeZoneOffset": [{"TimeZoneId": "Demo Standard Time", "IanaTimeZones": [scenario.zone]}],
                     "DateFormat": scenario.date_format, "TimeFormat": scenario.time_format, "IsFocusedInboxEnabled": true,
+                    "HideDeletedItems": self.has(Quirk::HidesDeletedItems),
                     "WorkingHours": {"WorkHoursStartTimeInMinutes": 480, "WorkHoursEndTimeInMinutes": 1020, "WorkDays": 62},
                 },
+                "ViewStateConfiguration": {"ListViewBitFlags": bit(Quirk::HiddenFolderPane, 4) + bit(Quirk::SearchSkipsDeletedItems, 256)},
                 "ApplicationSettings": {"FirstDownloadToken": "secret-download-token"},
             },
             "findFolders": {"Body": {"ResponseMessages": {"Items": [{"RootFolder": {"Folders": mailbox.folders.iter().map(folder).collect::<Vec<_>>()}}]}}},
-            "findConversation": with_mail.then(|| self.list(mailbox, "Inbox", false, 0)),
+            "findConversation": with_mail.then(|| self.list(mailbox, "Inbox", false, None)),
         })
     }
 
-    fn list(&self, mailbox: &Mailbox, folder: &str, is_other: bool, offset: usize) -> Value {
+    /// A later page begins with the row that has `last_key`, or with the next one if that has gone.
+    fn list(&self, mailbox: &Mailbox, folder: &str, is_other: bool, last_key: Option<&str>) -> Value {
         let by_conversation = !self.has(Quirk::ConversationsOff);
         let is_shown = |mail: &Mail| {
             mail.folder == folder
@@ -143,10 +139,15 @@ impl World {
         rows.sort_by_cached_key(|row| {
             (!row.mail.is_pinned, !row.mail.is_nudged, self.has(Quirk::SortedBySender).then(|| row.senders.clone()))
         });
+        let place_of = |key: &str| {
+            let next = || rows.iter().position(|row| !row.mail.is_pinned && instance_key(row).as_str() < key);
+            rows.iter().position(|row| instance_key(row) == key).or_else(next).unwrap_or(rows.len())
+        };
+        let offset = last_key.map_or(0, place_of);
         let page: Vec<_> = rows
             .iter()
             .skip(offset)
-            .take(if offset == 0 { FIRST_PAGE } else { PAGE })
+            .take(if last_key.is_some() { PAGE } else { FIRST_PAGE })
             .map(|row| {
                 let mut listed = self.row(row);
                 // Such a row shows when it was sent or last changed, which is not when it was delivered.
@@ -155,82 +156,51 @@ impl World {
                     listed["LastDeliveryTime"] = self.time(row.mail.at + jiff::SignedDuration::from_secs(95)).into();
                 }
                 listed["ReturnTime"] = json!(row.mail.returned_at.map(|at| self.time(at)));
+                listed["InstanceKey"] = instance_key(row).into();
                 listed["IsNudged"] = row.mail.is_nudged.into();
                 listed["DisplayTo"] = json!(row.mail.to.iter().map(|to| to.0.as_str()).collect::<Vec<_>>().join("; "));
                 listed
             })
             .collect();
+        let end = offset + page.len();
         if by_conversation {
-            return json!({"Body": {"Conversations": page, "TotalConversationsInView": rows.len(), "ResponseClass": "Success"}});
+            return json!({"Body": {
+                "Conversations": page, "TotalConversationsInView": rows.len(), "IndexedOffset": end, "FolderId": {"Id": folder_id(folder)},
+                "ResponseClass": "Success",
+            }});
         }
-        let root = json!({"TotalItemsInView": rows.len(), "IncludesLastItemInRange": offset + page.len() >= rows.len(), "Items": page});
+        let root = json!({"TotalItemsInView": rows.len(), "IncludesLastItemInRange": end >= rows.len(), "IndexedPagingOffset": end, "Items": page});
         json!({"Body": {"ResponseMessages": {"Items": [{"RootFolder": root}]}}})
     }
 
-    fn search(&self, mailbox: &Mailbox, query: &str, folder: &str, offset: usize) -> Value {
-        let rows = mailbox.search(query, folder, !self.has(Quirk::ConversationsOff));
-        let top: Vec<_> = [rows.len().saturating_sub(1), 0, rows.len() / 2]
-            .into_iter()
-            .filter(|_| offset == 0 && rows.len() > 3)
-            .map(|at| &rows[at])
-            .collect();
-        let page: Vec<_> = rows.iter().skip(offset).take(if offset == 0 { FIRST_PAGE } else { PAGE }).collect();
-        let result = |(at, row): (usize, &&Row)| {
-            let mut source = self.row(row);
-            let url_safe = |id: &str| id.replace('/', "-").replace('+', "_");
-            source["ConversationId"]["Id"] = url_safe(&row.mail.conversation).into();
-            source["ParentFolderId"]["Id"] = url_safe(&folder_id(&row.mail.folder)).into();
-            source["From"] = json!({"EmailAddress": {"Name": row.mail.from.0, "Address": row.mail.from.1}});
-            json!({"Rank": at, "IsTop": at < top.len(), "Source": source})
-        };
-        let results: Vec<_> = top.iter().chain(&page).enumerate().map(result).collect();
-        json!({
-            "EntitySets": [{"ResultSets": [{"Total": rows.len(), "MoreResultsAvailable": offset + page.len() < rows.len(), "Results": results}]}],
-            "AnswerEntitySets": [{"ResultSets": [{"Total": 1, "MoreResultsAvailable": false, "Results": [{"Source": {"FileName": "plan.pdf"}}]}]}],
-        })
-    }
-
-    fn time(&self, at: Timestamp) -> String {
+    pub(super) fn time(&self, at: Timestamp) -> String {
         at.display_with_offset(self.zone.to_offset(at)).to_string()
     }
 
-    fn item(&self, mail: &Mail) -> Value {
+    pub(super) fn item(&self, mail: &Mail) -> Value {
         json!({
             "ItemId": {"Id": mail.item_id()}, "ConversationId": {"Id": mail.conversation}, "ParentFolderId": {"Id": folder_id(&mail.folder)},
             "Subject": mail.subject, "Preview": mail.preview(), "From": {"Mailbox": party(&mail.from)}, "DateTimeReceived": self.time(mail.at),
-            "IsRead": mail.is_read, "IsDraft": mail.folder == "Drafts", "HasAttachments": !mail.files.is_empty(), "IsPinned": mail.is_pinned,
+            "IsRead": mail.is_read, "IsDraft": mail.is_draft || mail.folder == "Drafts", "HasAttachments": !mail.files.is_empty(), "IsPinned": mail.is_pinned,
             "Flag": {"FlagStatus": if mail.is_flagged { "Flagged" } else { "NotFlagged" }}, "Importance": if mail.is_important { "High" } else { "Normal" },
             "ItemClass": if mail.is_invitation { "IPM.Schedule.Meeting.Request" } else { "IPM.Note" },
         })
     }
 
-    fn row(&self, row: &Row) -> Value {
+    pub(super) fn row(&self, row: &Row) -> Value {
         let item = self.item(&row.mail);
         if self.has(Quirk::ConversationsOff) {
             return item;
         }
         json!({
             "ConversationId": item["ConversationId"], "ConversationTopic": item["Subject"], "UniqueSenders": row.senders, "LastSender": item["From"],
-            "LastDeliveryTime": item["DateTimeReceived"], "Preview": item["Preview"], "GlobalMessageCount": row.size, "UnreadCount": u8::from(!row.mail.is_read),
+            "LastDeliveryTime": item["DateTimeReceived"], "Preview": item["Preview"], "MessageCount": row.count, "GlobalMessageCount": row.size, "UnreadCount": u8::from(!row.mail.is_read),
             "HasAttachments": row.has_attachments, "Importance": item["Importance"], "FlagStatus": item["Flag"]["FlagStatus"], "IsPinned": item["IsPinned"],
             "ItemClasses": [item["ItemClass"]], "ParentFolderId": item["ParentFolderId"], "IsDraft": item["IsDraft"],
         })
     }
-
-    fn opened(&self, mail: &Mail) -> Value {
-        let paragraph =
-            |text: &str| format!("<p>{}</p>", text.replace('&', "&amp;").replace('<', "&lt;").replace('\n', "<br>"));
-        let file = |(at, file): (usize, &super::File)| json!({"AttachmentId": {"Id": format!("{}.{at}", mail.item_id())}, "Name": file.name, "Size": file.bytes.len(), "AttachLongPathName": file.url});
-        let mut item = self.item(mail);
-        item["UniqueBody"] = json!({"BodyType": "HTML", "Value": mail.html.clone().unwrap_or_else(|| mail.text.split("\n\n").map(paragraph).collect())});
-        item["ToRecipients"] = mail.to.iter().map(party).collect();
-        item["CcRecipients"] = mail.cc.iter().map(party).collect();
-        item["Attachments"] = mail.files.iter().enumerate().map(file).collect();
-        item["HasIrm"] = mail.is_protected.into();
-        item
-    }
 }
 
-fn party((name, address): &Party) -> Value {
+pub(super) fn party((name, address): &Party) -> Value {
     json!({"Name": name, "EmailAddress": address, "RoutingType": "SMTP"})
 }

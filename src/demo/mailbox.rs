@@ -41,6 +41,8 @@ pub struct Mail {
     /// Outlook reminds of it at the top of the list.
     pub is_nudged: bool,
     pub is_other: bool,
+    /// It was never sent. Whatever is in Drafts counts as that too.
+    pub is_draft: bool,
     pub is_invitation: bool,
     pub is_protected: bool,
     /// It fails the receiving server's checks, and its sender has written a header that says otherwise.
@@ -83,7 +85,12 @@ impl Mail {
     }
 
     pub fn item_id(&self) -> String {
-        make_id("AAMk", &format!("{}{}{}", self.conversation, self.at, self.text))
+        make_id("AAMk", &format!("{}{}{}{}", self.conversation, self.at, self.text, self.folder))
+    }
+
+    /// As in the inbox and in Sent Items, when the user has written to a list that includes them.
+    pub fn is_copy_of(&self, other: &Self) -> bool {
+        (self.at, &self.from, &self.text) == (other.at, &other.from, &other.text) && self.folder != other.folder
     }
 
     pub fn preview(&self) -> String {
@@ -99,6 +106,8 @@ pub struct Row {
     pub mail: Mail,
     pub senders: Vec<String>,
     pub has_attachments: bool,
+    /// How many messages it stands for.
+    pub count: usize,
     /// Over all folders.
     pub size: usize,
 }
@@ -143,6 +152,7 @@ impl Mailbox {
             };
             Row {
                 size: if by_conversation { sizes[mail.conversation.as_str()] } else { 1 },
+                count: mails.len(),
                 mail,
                 senders,
                 has_attachments: any(|mail| !mail.files.is_empty()),
@@ -153,9 +163,9 @@ impl Mailbox {
         rows
     }
 
-    /// A search from the inbox covers every folder.
-    pub fn search(&self, query: &str, from_folder: &str, by_conversation: bool) -> Vec<Row> {
+    /// What a search of every folder finds.
+    pub fn search(&self, query: &str, by_conversation: bool) -> Vec<Row> {
         let query = Query::parse(query);
-        self.rows(by_conversation, |mail| (from_folder == "Inbox" || mail.folder == from_folder) && query.finds(mail))
+        self.rows(by_conversation, |mail| query.finds(mail))
     }
 }

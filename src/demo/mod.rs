@@ -4,6 +4,7 @@
 //! and it records every write that reaches it. This module is public for our own tests only, and may change at any time.
 
 mod calendar;
+mod conversation;
 mod exchange;
 mod mailbox;
 mod people;
@@ -11,6 +12,7 @@ mod query;
 mod sample;
 mod scenario;
 mod schedule;
+mod search;
 mod server;
 mod sign_in;
 mod source;
@@ -27,6 +29,7 @@ use jiff::{Timestamp, tz::TimeZone};
 pub use mailbox::{File, Mail, Mailbox, Row};
 pub use scenario::{MarkupChange, Quirk, Responses, Scenario, SignIn};
 pub use schedule::busy_times;
+pub use search::Correction;
 pub use teams::Teams;
 use tokio::sync::{broadcast, oneshot};
 
@@ -51,6 +54,10 @@ pub struct World {
     pub prompts: Vec<String>,
     /// How many more list or search requests are answered with 429.
     pub throttled: usize,
+    /// The words that the search service corrects.
+    pub corrections: Vec<Correction>,
+    /// How many more searches the service fails with a passing 400.
+    pub failing_searches: usize,
     /// What the next start-up requests are answered with: a status, and an `x-owa-error`.
     pub start_up_faults: Vec<(u16, &'static str)>,
     /// How many Escape keys the pages have had.
@@ -117,6 +124,8 @@ impl Replica {
             reads: Vec::new(),
             prompts: Vec::new(),
             throttled: 0,
+            corrections: vec![Correction { typed: "budgte", other: "budget", kind: "NoResultModification" }],
+            failing_searches: 0,
             start_up_faults: Vec::new(),
             escapes: 0,
             comes_mid_scroll: Vec::new(),

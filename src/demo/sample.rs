@@ -175,6 +175,7 @@ fn written(subject: &str, message: &str, calendar: &Calendar, serial: i64) -> Ma
         is_important: has("important"),
         is_pinned: has("pinned"),
         is_other: has("other"),
+        is_draft: has("draft"),
         is_invitation: has("invitation"),
         is_protected: has("protected"),
         is_forged: parts[1] == "lookalike",
@@ -211,7 +212,10 @@ pub fn mailbox(now: Timestamp, zone: &TimeZone, scenario: &Scenario) -> Mailbox 
         let mut parts = thread.split("\n> ");
         let subject = parts.next().unwrap_or_default();
         for message in parts {
-            mails.push(written(subject, message, &calendar, mails.len() as i64));
+            let mail = written(subject, message, &calendar, mails.len() as i64);
+            let is_copied = message.lines().next().is_some_and(|head| head.ends_with(" copied"));
+            mails.extend(is_copied.then(|| Mail { folder: "Inbox".into(), ..mail.clone() }));
+            mails.push(mail);
         }
     }
     let today = scenario.filler_today;

@@ -14,6 +14,10 @@ pub struct Scenario {
     pub latency_ms: u64,
     /// How long the splash shows before the app starts.
     pub start_ms: u64,
+    /// How long a new list shows one row before it draws the rest.
+    pub fill_ms: u64,
+    /// How long after its start the page fetches the first page of some other folders.
+    pub prefetch_ms: u64,
     /// How long after a body its attachment cards are drawn.
     pub cards_ms: u64,
     /// How much routine mail fills the inbox beside the written threads, and how much of it is today's.
@@ -33,6 +37,8 @@ impl Default for Scenario {
             sign_in: SignIn::Automatic,
             latency_ms: 20,
             start_ms: 100,
+            fill_ms: 40,
+            prefetch_ms: 10_000,
             cards_ms: 1_500,
             filler: 300,
             filler_today: 6,
@@ -114,6 +120,32 @@ pub enum Quirk {
     PivotTabs,
     /// No row says how long the list is.
     NoSetSize,
+    /// A search covers every folder, whichever is open. Without this or the next, it does so only from the inbox.
+    SearchesAllFolders,
+    SearchesCurrentFolder,
+    SearchSkipsDeletedItems,
+    /// The search box has nothing to choose its folders with.
+    NoScopePicker,
+    /// The page asks for the results after the thousandth, and is refused. By default it does not ask.
+    SearchRefusedAtCap,
+    /// The page with the thousandth result says that there are no more.
+    SearchEndsAtCap,
+    /// A result's row is of its thread's newest message, whether or not that matches.
+    NewestMessageInResults,
+    /// The service says that its results are partial.
+    PartialResults,
+    /// The reading pane leaves out deleted messages, and not only deleted drafts.
+    HidesDeletedItems,
+    HiddenFolderPane,
+    /// The folder tree is drawn after the list.
+    LateTree,
+    /// No folder is marked as selected until one is clicked.
+    NoFolderSelected,
+    /// Outlook does not start until it has had its ids converted.
+    NeedsIdTranslation,
+    /// A subject shares its element with the preview, a body is folded behind a button, a file's name is cut short, and
+    /// a word stands before an event's subject.
+    ReworkedTexts,
     /// Another mailbox is searched with the request for a list.
     SearchByFindItem,
     /// The first week comes with start-up.

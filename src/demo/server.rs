@@ -16,7 +16,7 @@ use axum::{
 };
 use serde_json::{Value, json};
 
-use super::{Quirk, Responses, Shared, SignIn, World, sign_in};
+use super::{Quirk, Responses, Shared, SignIn, World, search::MOST_RESULTS, sign_in};
 
 macro_rules! assets {
     ($($name:literal),+) => { [$(($name, include_str!(concat!("web/", $name)))),+] };
@@ -34,6 +34,8 @@ const ASSETS: &[(&str, &str)] = &assets!(
     "words.js",
     "dates.js",
     "mail.js",
+    "search.js",
+    "threads.js",
     "tree.js",
     "list.js",
     "row.js",
@@ -177,7 +179,9 @@ fn route(world: &mut World, request: &Request<'_>) -> Response {
             world.pushes_to_phone += 1;
             Json(json!({"Success": world.pushes_to_phone == 1})).into_response()
         }
-        ("POST", ["tenant", "start", "flags"]) => Json(json!({})).into_response(),
+        ("POST", ["tenant", "start", "flags"] | ["api", "beta", "me", "translateExchangeIds"]) => {
+            Json(json!({})).into_response()
+        }
         ("POST", [.., "token"]) => Json(sign_in::token(world)).into_response(),
         ("GET", ["owa", "notificationchannel"]) => {
             let events = futures::stream::unfold(world.pushes.subscribe(), async |mut pushes| {
@@ -200,7 +204,7 @@ fn route(world: &mut World, request: &Request<'_>) -> Response {
         // The page has all of Teams already, and only waits for these.
         ("GET", ["api", "csa", ..]) | ("POST", ["search", "api", "v2", "query"]) => Json(json!({})).into_response(),
         ("GET", ["owa", "data", action]) => data(world, request, action, request.parameter("request")),
-        ("POST", ["owa", "startupdata.ashx"]) => data(world, request, "StartupData", &request.body),
+        ("POST", ["owa", "startupdata.ashx"]) => data(world, request, "StartupData", request.header("x-calendar-view")),
         ("POST", ["searchservice", "api", "v2", "query"]) => data(world, request, "Search", &request.body),
         ("POST", ["owa", "service.svc"]) => {
             let in_header =
@@ -249,8 +253,20 @@ fn operations(world: &mut World, request: &Request<'_>) -> Response {
     Json(batch.iter().map(answer).collect::<Vec<_>>()).into_response()
 }
 
+/// The body of a request, with what its address and its headers add.
+fn asked_for(request: &Request<'_>, json: &str) -> Value {
+    let mut whole = serde_json::from_str(json).ok().filter(Value::is_object).unwrap_or(json!({}));
+    let mut asked = if whole["Body"].is_object() { whole["Body"].take() } else { whole };
+    asked["Mailbox"] = request.header("x-owa-explicitlogonuser").into();
+    if asked["App"].is_null() {
+        asked["App"] = request.parameter("app").into();
+    }
+    asked
+}
+
 fn data(world: &mut World, request: &Request<'_>, action: &str, json: &str) -> Response {
-    let Some(answer) = world.read(action, &serde_json::from_str(json).unwrap_or(Value::Null)) else {
+    let asked = asked_for(request, json);
+    let Some(answer) = world.read(action, &asked) else {
         return write(world, action.to_owned(), request);
     };
     if request.header("authorization") != format!("Bearer {}", sign_in::token(world)) {
@@ -271,11 +287,17 @@ fn data(world: &mut World, request: &Request<'_>, action: &str, json: &str) -> R
         )
             .into_response();
     }
-    if world.throttled > 0 && matches!(action, "Search" | "FindConversation") {
+    let is_past_cap = asked["EntityRequests"][0]["From"].as_u64() >= Some(MOST_RESULTS as u64);
+    if action == "Search" && (is_past_cap || world.failing_searches > 0) {
+        world.failing_searches = world.failing_searches.saturating_sub(1);
+        return (StatusCode::BAD_REQUEST, Json(json!({"error": {"code": "BadRequest"}}))).into_response();
+    }
+    let is_prefetch = request.header("x-owa-actionsource") == "Prefetch";
+    if world.throttled > 0 && !is_prefetch && matches!(action, "Search" | "FindConversation") {
         world.throttled -= 1;
         return (StatusCode::TOO_MANY_REQUESTS, [(header::RETRY_AFTER, "2")]).into_response();
     }
-    world.reads.push(action.to_owned());
+    world.reads.push(if is_prefetch { format!("prefetched {action}") } else { action.to_owned() });
     Json(match world.scenario.responses {
         Responses::Present => answer,
         _ => json!({"Body": {"Conversations": "packed", "ConversationId": 7, "Total": null}, "Packed": answer.to_string()}),

@@ -2,7 +2,10 @@
 
 use serde_json::{Value, json};
 
-use crate::model::head;
+use crate::{
+    command::add_gap,
+    model::{Gap, head},
+};
 
 /// The texts that `offset` goes on in.
 const PAGED: [&str; 2] = ["body_text", "text"];
@@ -60,10 +63,7 @@ pub fn fit(envelope: &mut Value, most: usize, offset: usize) -> bool {
         Some("triage") => "Nothing was remembered. Call again with fewer fields, or a later since",
         _ => "Ask for fewer fields, or for a narrower search or window that begins where this one ends",
     };
-    let warning =
-        json!({"code": "INCOMPLETE", "message": format!("the result was cut to {most} characters. {way_on}")});
-    envelope["warnings"].as_array_mut().into_iter().for_each(|warnings| warnings.insert(0, warning.clone()));
-    envelope.get_mut("complete").into_iter().for_each(|complete| *complete = false.into());
+    add_gap(envelope, &Gap::Incomplete(format!("the result was cut to {most} characters. {way_on}")));
     while let Some(excess) = size(envelope).checked_sub(most).filter(|excess| *excess > 0) {
         if !shorten(&mut envelope["results"], excess, offset) && !shorten(envelope, excess, offset) {
             envelope["results"] = Value::Null;

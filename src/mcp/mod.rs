@@ -233,7 +233,7 @@ async fn answer(Call { declared, mut arguments, mut reply, .. }: Call, mut conte
         () = reply.closed() => return,
     };
     let mut envelope =
-        outcome.unwrap_or_else(|error| Failure::envelope(declared.name, &error, context.report.take().warnings));
+        outcome.unwrap_or_else(|error| Failure::envelope(declared.name, &error, context.report.take().all_warnings()));
     envelope["untrusted_content"] = UNTRUSTED.into();
     let fields = envelope
         .as_object_mut()

@@ -119,10 +119,7 @@ impl Printer {
         }
         if let Some(cursor) = envelope["next_cursor"].as_str() {
             complain(&format!("There are more. Raise --limit, or go on with --cursor {cursor}"));
-        } else if envelope["complete"] == false
-            && self.layout != Layout::Answer
-            && envelope["warnings"].as_array().is_some_and(Vec::is_empty)
-        {
+        } else if envelope["has_more"] == true {
             complain("There are more. Raise --limit to see them.");
         }
         failure.inspect(|failure| complain(failure));

@@ -25,7 +25,7 @@ use crate::{
         paths::{AccountDir, Lock, create_private_dir},
     },
     error::{Error, Result},
-    report::{Note, Remarks, Report},
+    report::{Covered, Note, Remarks, Report},
 };
 
 #[derive(Debug, Clone, Default, Serialize, Deserialize, JsonSchema)]
@@ -84,14 +84,14 @@ impl Client {
         operation: O,
         call: &CallSettings,
         report: Rc<dyn Fn(Note)>,
-    ) -> Result<(O::Output, Remarks)> {
+    ) -> Result<Covered<O::Output>> {
         let (value, remarks) = if self.idle.is_zero() {
             let job = Job::new(call.clone(), Report::new(report));
             (self.local(call.timeout).await?.perform(operation.into(), &job).await?, job.report.take())
         } else {
             self.remote(operation.into(), call, &*report).await?
         };
-        Ok((serde_json::from_value(value)?, remarks))
+        Ok(Covered::new(serde_json::from_value(value)?, remarks))
     }
 
     async fn local(&self, patience: Duration) -> Result<Rc<Workspace>> {

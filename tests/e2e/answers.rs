@@ -125,7 +125,8 @@ fn a_week_away_fits_one_answer_and_one_load_of_each_app() {
     assert!(!text.contains("482913") && !text.contains("Lunch?") && !text.contains("cruise"), "{text}");
 
     let whole = fixture.ok(&["brief", "--since", "7d", "--max-chars", "100000"]);
-    assert_eq!((&whole["complete"], &whole["left_out"]), (&json!(true), &json!([])), "{whole}");
+    assert_eq!(whole["left_out"], json!([{"part": "mentions", "count": 3, "command": "outlook teams --mentions"}]));
+    fixture.complete(&["brief", "--since", "7d", "--max-chars", "100000", "--no-teams"]);
     let results = &whole["results"];
     assert_eq!(kinds(&results["waiting_on_others"]), ["asked_by_me Okafor, Ngozi: Headcount figures for planning"]);
     assert!(
@@ -145,7 +146,7 @@ fn a_week_away_fits_one_answer_and_one_load_of_each_app() {
     let left_out = each(&cut["left_out"]).iter().find(|cut| cut["part"] == "needs_me").unwrap();
     assert!(short.chars().count() <= 2_000 && cut["complete"] == false, "{short}");
     let command: Vec<_> = left_out["command"].as_str().unwrap().split(' ').skip(1).collect();
-    assert_eq!(fixture.results(&command)["needs_me"], results["needs_me"]);
+    assert_eq!(fixture.ok(&command)["results"]["needs_me"], results["needs_me"]);
     assert_eq!(left_out["count"], each(&results["needs_me"]).len() - each(&cut["results"]["needs_me"]).len());
 
     // Teams is loaded again once it is a minute old.

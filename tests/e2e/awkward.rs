@@ -14,10 +14,11 @@ fn with_and_without_responses(scene: Scenario, play: impl Fn(&Fixture, bool)) {
 
 #[test]
 fn idle_pop_ups_get_no_escape_even_in_a_slow_search() {
-    with_and_without_responses(Scenario { filler: 0, ..scenario(&[Quirk::Sluggish]) }, |fixture, _| {
+    with_and_without_responses(Scenario { filler: 0, ..scenario(&[Quirk::Sluggish]) }, |fixture, has_responses| {
+        let search = if has_responses { Fixture::results } else { Fixture::unproved };
         for query in ["budget", "subject:alpha", "no-such-word"] {
             assert_eq!(
-                column(&fixture.results(&["search", query]), "id"),
+                column(&search(fixture, &["search", query]), "id"),
                 column(&fixture.expected_search(query).into(), "id")
             );
         }
@@ -42,9 +43,9 @@ fn attachment_cards_that_come_late_are_not_missed() {
 
 #[test]
 fn a_side_answer_does_not_end_the_results() {
-    with_and_without_responses(Scenario { filler: 150, ..scenario(&[]) }, |fixture, _| {
+    with_and_without_responses(Scenario { filler: 150, ..scenario(&[]) }, |fixture, has_responses| {
         let (found, expected) = (fixture.ok(&["search", "build", "--limit", "99"]), fixture.expected_search("build"));
-        assert!(expected.len() > 25 && found["complete"] == true, "{found}");
+        assert!(expected.len() > 25 && found["complete"] == has_responses, "{found}");
         assert_eq!(column(&found["results"], "id"), column(&expected.into(), "id"));
     });
 }
@@ -120,7 +121,8 @@ fn a_thread_that_the_server_sends_in_parts_is_read_whole_from_its_row() {
         for _ in 0..2 {
             assert_eq!(fixture.ok(&["read", &id])["results"]["body_text"], "Part 22");
         }
-        assert_eq!(column(&fixture.ok(&["read", &id, "--thread"])["results"]["messages"], "body_text"), texts);
+        let thread = fixture.ok(&["read", &id, "--thread"]);
+        assert_eq!(column(&thread["results"]["messages"], "body_text"), texts, "{thread}");
         assert_eq!(fixture.loads(), 1);
     });
 }

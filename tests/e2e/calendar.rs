@@ -75,8 +75,10 @@ fn times_are_true_across_daylight_saving_without_the_responses() {
     };
     fixture.world().events = vec![event(-20), event(8)];
     let [since, until] = [-48, 48].map(|hours| (change + hours.hours()).to_string());
-    assert_eq!(each(&check(&fixture, &["calendar", "--since", &since, "--until", &until])).len(), 2);
-    assert_eq!(fixture.results(&["calendar", "--since", &until]), json!([]));
+    let found = fixture.ok(&["calendar", "--since", &since, "--until", &until]);
+    assert_eq!((&found["count"], warning_codes(&found)), (&json!(2), vec!["INCOMPLETE"]));
+    assert_rows(&found["results"], &expected(&fixture, &found["window"]));
+    assert_eq!(fixture.unproved(&["calendar", "--since", &until]), json!([]));
 }
 
 #[test]
@@ -84,7 +86,7 @@ fn without_its_zone_the_page_clock_gives_the_offset() {
     let fixture = Fixture::new(Scenario { responses: Responses::Odd, ..scenario(&[Quirk::OverflowPopup]) });
     let found = fixture.ok(&["calendar"]);
     assert_rows(&found["results"], &expected(&fixture, &found["window"]));
-    assert_eq!(warning_codes(&found), ["TIME_ZONE_ASSUMED"]);
+    assert_eq!(warning_codes(&found), ["INCOMPLETE", "TIME_ZONE_ASSUMED"]);
 }
 
 #[test]

@@ -87,7 +87,7 @@ fn mail_is_read_with_all_roles_gone() {
 fn a_row_that_nothing_names_has_a_null_id() {
     let fixture = in_own_zone(changed(without_responses(&[]), "data-convid"));
     let found = fixture.ok(&["search", "budget"]);
-    assert_eq!(warning_codes(&found), ["MARKUP_CHANGED", "FIELDS_UNKNOWN"]);
+    assert_eq!(warning_codes(&found), ["INCOMPLETE", "MARKUP_CHANGED", "FIELDS_UNKNOWN"]);
     assert_eq!(column(&found["results"], "subject"), column(&json!(fixture.expected_search("budget")), "subject"));
     assert!(each(&found["results"]).iter().all(|row| row["id"].is_null() && row["ref"].is_null()), "{found}");
     fixture.fails(&["triage"], "UI_CHANGED", "no row an id");
@@ -118,7 +118,7 @@ fn teams_and_copilot_are_read_with_all_private_markup_gone() {
     usual.world().teams = teams;
     for (arguments, anchor) in [
         (&["teams", "--chats", "--limit", "100"][..], "chat"),
-        (&["teams"], "feed_item"),
+        (&["teams", "--limit", "39"], "feed_item"),
         (&["teams-read", "Launch crew", "--limit", "30"], "chat_message"),
         (&["copilot-summary"], "editor"),
     ] {
@@ -153,7 +153,7 @@ fn a_new_badge_and_a_summary_change_no_value() {
 fn a_reworded_state_is_never_false() {
     let fixture = in_own_zone(Fixture::new(without_responses(&[Quirk::RewordedStates])));
     let found = fixture.ok(&["list", "--limit", "30"]);
-    assert_eq!(warning_codes(&found), ["FIELDS_UNKNOWN"]);
+    assert_eq!(warning_codes(&found), ["INCOMPLETE", "FIELDS_UNKNOWN"]);
     for (row, expected) in each(&found["results"]).iter().zip(fixture.expected_inbox()) {
         for field in ["is_read", "is_flagged", "is_important", "has_attachments"] {
             assert!(row[field].is_null() || row[field] == expected[field], "{field} of {row}");

@@ -40,8 +40,10 @@ fn each_channel_is_listed_once_and_read_with_every_reply() {
             json!([sent(&topic["post"]), topic["subject"], each(&topic["replies"]).iter().map(sent).collect::<Value>()])
         });
         assert_eq!(posts.collect::<Vec<_>>(), expected.collect::<Vec<_>>(), "{name}");
-        assert_eq!((&found["chat_name"], &found["warnings"]), (&listed[at]["name"], &json!([])));
-        assert_eq!(found["complete"], limit == 50);
+        assert_eq!((&found["chat_name"], &found["complete"]), (&listed[at]["name"], &json!(name == "Engineering/Rel")));
+        // A channel that fills the screen has nothing to mark its end.
+        let doubts = Vec::from_iter((at == 0).then_some("the channel may have more: nothing shows where it ends"));
+        assert_eq!((column(&found["warnings"], "message"), found["has_more"] == true), (doubts, limit < 50), "{name}");
     }
     assert_eq!(fixture.results(&["teams", "--channels"]), listed);
     assert_eq!(fixture.ok(&["teams-read", "Priya Raman"])["count"], 4);

@@ -119,7 +119,7 @@ fn times_are_right_across_daylight_saving_and_new_year() {
     })
     .with("OUTLOOK_TIME_ZONE", "Europe/Berlin");
     only_mail_at(&fixture, &times);
-    assert_eq!(column(&fixture.results(&["list"]), "received_at"), times);
+    assert_eq!(column(&fixture.unproved(&["list"]), "received_at"), times);
 }
 
 #[test]
@@ -135,10 +135,11 @@ fn a_date_that_could_be_two_is_null_until_the_format_is_set() {
     let fixture = Fixture::new(scenario).with("OUTLOOK_TIME_ZONE", "UTC");
     only_mail_at(&fixture, &["2025-03-04T10:00:00Z"]);
     let unsure = fixture.ok(&["list"]);
-    assert_eq!((&unsure["results"][0]["received_at"], warning_codes(&unsure)), (&json!(null), vec!["DATE_AMBIGUOUS"]));
-    assert!(unsure["warnings"][0]["message"].as_str().unwrap().contains("OUTLOOK_DATE_FORMAT"));
+    let doubt = each(&unsure["warnings"]).last().unwrap();
+    assert_eq!((&unsure["results"][0]["received_at"], &doubt["code"]), (&json!(null), &json!("DATE_AMBIGUOUS")));
+    assert!(doubt["message"].as_str().unwrap().contains("OUTLOOK_DATE_FORMAT"));
     assert_eq!(
-        column(&fixture.with("OUTLOOK_DATE_FORMAT", "dd/MM/yyyy").results(&["list"]), "received_at"),
+        column(&fixture.with("OUTLOOK_DATE_FORMAT", "dd/MM/yyyy").unproved(&["list"]), "received_at"),
         ["2025-03-04T10:00:00+00:00"]
     );
 }

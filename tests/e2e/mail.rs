@@ -146,12 +146,15 @@ fn a_shared_mailbox_is_kept_apart() {
         ["Export is missing a column", "Cannot add a seat"]
     );
     assert_rows(&fixture.results(&["list"]), &fixture.expected_inbox()[..20]);
-    for quirks in [vec![], vec![Quirk::SearchByFindItem]] {
-        fixture.world().scenario.quirks = quirks;
-        let found = fixture.results(&["search", "seat", "--mailbox", "support@northwind.example"]);
-        assert_eq!(column(&found, "subject"), ["Cannot add a seat"]);
-        fixture.results(&["search", "budget"]);
-    }
+    let search = ["search", "seat", "--mailbox", "support@northwind.example"];
+    assert_eq!(column(&fixture.complete(&search), "subject"), ["Cannot add a seat"]);
+    fixture.results(&["search", "budget"]);
+    fixture.world().scenario.quirks = vec![Quirk::SearchByFindItem];
+    assert_eq!(column(&fixture.incomplete(&search, "only one folder"), "subject"), ["Cannot add a seat"]);
+    assert_eq!(
+        column(&fixture.complete(&[&search[..], &["--folder", "inbox"]].concat()), "subject"),
+        ["Cannot add a seat"]
+    );
     fixture.fails(&["list", "--mailbox", "nobody@northwind.example"], "OPERATION_FAILED", "in place of nobody@");
 }
 

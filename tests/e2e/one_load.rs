@@ -20,7 +20,8 @@ fn a_digest_a_search_and_their_reads_take_one_load() {
         };
         let digest = fixture.results(&["digest"]);
         each(&digest).iter().step_by(11).for_each(read);
-        each(&fixture.results(&["search", "from:mateo"])).iter().step_by(9).for_each(read);
+        let search = if responses == Responses::Present { Fixture::results } else { Fixture::unproved };
+        each(&search(&fixture, &["search", "from:mateo"])).iter().step_by(9).for_each(read);
         read(&digest[0]);
         assert_eq!(fixture.results(&["digest"]), digest);
         assert_eq!(fixture.loads(), 1, "{responses:?} {quirks:?}");

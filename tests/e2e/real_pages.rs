@@ -144,6 +144,27 @@ fn the_main_commands_run_on_a_whole_real_page() {
 }
 
 #[test]
+#[ignore = "reads OUTLOOK_EVAL_DIR"]
+fn a_real_page_without_responses_gives_its_rows_and_does_not_claim_to_be_the_inbox() {
+    for name in ["inbox", "inbox-ja"] {
+        let path = Path::new(&std::env::var("OUTLOOK_EVAL_DIR").unwrap()).join(format!("captures/{name}.html"));
+        let page = std::fs::read_to_string(path).unwrap();
+        let id = regex::Regex::new(r#"data-convid="([^"]+)""#).unwrap();
+        let mut ids: Vec<_> = id.captures_iter(&page).map(|found| found[1].to_owned()).collect();
+        ids.sort();
+        let (address, _) = serve(page);
+        let fixture = Fixture::usual().with("OUTLOOK_BASE_URL", &address);
+        let listed = fixture.incomplete(&["list", "--limit", "5"], "no response of Outlook's");
+        assert_eq!(each(&listed).len(), ids.len().min(5), "{name}");
+        let digest = fixture.incomplete(&["digest", "--since", "2020-01-01"], "no response of Outlook's");
+        let mut found = column(&digest, "id");
+        found.sort_unstable();
+        assert_eq!(found, ids, "{name}");
+        assert!(column(&listed, "id").iter().all(|id| found.contains(id)) && !column(&digest, "subject").contains(&""));
+    }
+}
+
+#[test]
 fn the_aria_tree_is_given_as_json_and_as_an_outline() {
     let fixture = Fixture::usual();
     let page = fixture.write(

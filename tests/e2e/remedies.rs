@@ -91,7 +91,7 @@ fn a_request_passes_under_the_name_that_the_guard_gives_it() {
 fn each_setting_that_is_advised_mends_its_fault() {
     let fixture = Fixture::new(Scenario { responses: Responses::Absent, ..scenario(&[]) });
     let zone = fixture.world().scenario.zone.clone();
-    follow(&fixture, &["search", "budget"], "Set OUTLOOK_TIME_ZONE", &[("OUTLOOK_TIME_ZONE", &zone)]);
+    follow(&fixture, &["digest"], "Set OUTLOOK_TIME_ZONE", &[("OUTLOOK_TIME_ZONE", &zone)]);
 
     let fixture = Fixture::usual().with("OUTLOOK_BROWSER_PATH", "");
     fixture.write(".env", "OUTLOOK_BROWSER_PATH=/nowhere\n");

@@ -104,6 +104,36 @@ impl Fixture {
         envelope["results"].take()
     }
 
+    /// The results of a command that has nothing to warn of, and has proved that it lacks nothing.
+    #[track_caller]
+    pub fn complete(&self, arguments: &[&str]) -> Value {
+        let mut envelope = self.ok(arguments);
+        assert_eq!((&envelope["warnings"], &envelope["complete"]), (&json!([]), &json!(true)), "{arguments:?}");
+        envelope["results"].take()
+    }
+
+    /// The results of a command that says in these words that it lacks something.
+    #[track_caller]
+    pub fn incomplete(&self, arguments: &[&str], words: &str) -> Value {
+        let mut envelope = self.ok(arguments);
+        assert_lacks(&envelope, words);
+        envelope["results"].take()
+    }
+
+    /// As `results`, but that nothing proves the end of a list without responses, or of some of Teams'.
+    #[track_caller]
+    pub fn unproved(&self, arguments: &[&str]) -> Value {
+        let mut envelope = self.ok(arguments);
+        let is_of_proof =
+            |message: &&str| message.starts_with("no response of Outlook's") || message.ends_with("where it ends");
+        let messages = column(&envelope["warnings"], "message");
+        assert!(
+            envelope["complete"] == false && !messages.is_empty() && messages.iter().all(is_of_proof),
+            "{envelope}"
+        );
+        envelope["results"].take()
+    }
+
     pub fn fails(&self, arguments: &[&str], code: &str, words: &str) {
         let envelope = envelope(&self.command(arguments).output().unwrap());
         assert_eq!(envelope["error"]["code"], code, "{arguments:?}: {envelope}");
@@ -134,7 +164,7 @@ impl Fixture {
             json!({
                 "id": mail.conversation, "from": senders.join("; "), "from_address": mail.from.1, "subject": mail.subject,
                 "received_at": mail.at.display_with_offset(world.zone.to_offset(mail.at)).to_string(),
-                "preview": (!world.has(Quirk::NoPreview)).then(|| mail.preview()), "is_read": mail.is_read, "is_flagged": mail.is_flagged,
+                "preview": mail.preview(), "is_read": mail.is_read, "is_flagged": mail.is_flagged,
                 "is_important": mail.is_important, "is_pinned": mail.is_pinned, "has_attachments": has_attachments, "folder": world.folder_name(&mail.folder), "to": null,
             })
         };
@@ -165,7 +195,7 @@ impl Fixture {
 
     pub fn expected_search(&self, query: &str) -> Vec<Value> {
         let by_conversation = self.by_conversation();
-        let rows = self.world().mailbox.search(query, "Inbox", by_conversation);
+        let rows = self.world().mailbox.search(query, by_conversation);
         self.as_json(rows)
     }
 
@@ -218,6 +248,19 @@ pub fn column<'a>(rows: &'a Value, field: &str) -> Vec<&'a str> {
 
 pub fn warning_codes(envelope: &Value) -> Vec<&str> {
     column(&envelope["warnings"], "code")
+}
+
+#[track_caller]
+pub fn assert_lacks(envelope: &Value, words: &str) {
+    let says_it =
+        |warning: &Value| warning["code"] == "INCOMPLETE" && warning["message"].as_str().unwrap().contains(words);
+    assert!(envelope["complete"] == false && each(&envelope["warnings"]).iter().any(says_it), "{words}: {envelope}");
+}
+
+/// A mail of that many minutes ago.
+pub fn mail_of(minutes: i64, subject: &str, text: &str) -> Mail {
+    let mail = Mail::new(("Robin Lee", "robin@customer.example"), subject, text);
+    Mail { at: mail.at - jiff::SignedDuration::from_mins(minutes), ..mail }
 }
 
 /// Every expected field of every row, in order.

@@ -28,7 +28,7 @@ fn chats_and_activity_equal_teams_in_any_language() {
             .map(|notice| json!([notice.sender, notice.place, notice.preview, notice.kind]))
             .collect();
         let fields = ["sender", "channel", "preview", "type"];
-        assert_eq!(pick(&fixture.results(&["teams"]), &fields), expected);
+        assert_eq!(pick(&fixture.unproved(&["teams"]), &fields), expected);
         let mentions = fixture.ok(&["teams", "--mentions", "--limit", "3"]);
         assert_eq!(
             (pick(&mentions["results"], &fields), &mentions["complete"]),

@@ -172,7 +172,7 @@ pub struct Window {
 /// Events, with the window that they were taken from.
 #[derive(Debug, Clone, Serialize, Deserialize)]
 pub struct Agenda {
-    pub events: super::Listing<Event>,
+    pub events: Vec<Event>,
     pub window: Window,
     pub zone: Option<String>,
     pub working_hours: Option<WorkingHours>,

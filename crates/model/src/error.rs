@@ -141,6 +141,8 @@ pub enum Caveat {
     Unverified,
     /// The page has changed, and the answer was got by a fallback. The message names the anchor.
     MarkupChanged,
+    /// Outlook prefers another spelling of the query. The message names it.
+    OtherSpelling,
     /// Outlook asked us to wait, and we did.
     Throttled,
     /// A setting or a stored file was not used as it stands.

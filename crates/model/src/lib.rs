@@ -1,6 +1,7 @@
 //! The values that every layer shares. They know neither markup nor browser.
 
 mod calendar;
+mod coverage;
 pub mod error;
 mod mail;
 mod provenance;
@@ -11,6 +12,7 @@ pub mod testing;
 mod time;
 
 pub use calendar::*;
+pub use coverage::*;
 pub use mail::*;
 pub use provenance::*;
 pub use short_name::*;
@@ -20,25 +22,6 @@ pub use time::*;
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 use unicode_normalization::UnicodeNormalization;
-
-/// A list, and whether it is all that there was.
-#[derive(Debug, Clone, Serialize, Deserialize)]
-pub struct Listing<T> {
-    pub items: Vec<T>,
-    pub complete: bool,
-}
-
-impl<T> Listing<T> {
-    pub fn whole(items: Vec<T>) -> Self {
-        Self { items, complete: true }
-    }
-
-    pub fn limited(mut self, limit: usize) -> Self {
-        self.complete &= self.items.len() <= limit;
-        self.items.truncate(limit);
-        self
-    }
-}
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
 #[serde(rename_all = "snake_case")]

@@ -78,9 +78,7 @@ fn empty_if_null<'de, D: Deserializer<'de>>(deserializer: D) -> Result<String, D
 /// Rows, with the clock that their window was judged by.
 #[derive(Debug, Clone, Serialize, Deserialize)]
 pub struct Rows {
-    pub rows: super::Listing<Row>,
-    /// Whether the limit left rows out.
-    pub is_cut: bool,
+    pub rows: Vec<Row>,
     /// When the look began, in the mailbox's zone.
     pub looked_at: Moment,
     /// When Outlook last confirmed the rows.

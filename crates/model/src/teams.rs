@@ -84,5 +84,5 @@ pub struct Quote {
 #[derive(Debug, Clone, Serialize, Deserialize)]
 pub struct Transcript {
     pub chat_name: String,
-    pub messages: super::Listing<ChatMessage>,
+    pub messages: Vec<ChatMessage>,
 }

@@ -157,6 +157,18 @@ mod tests {
     use super::*;
 
     #[test]
+    fn an_answer_is_not_taken_for_its_question() {
+        for (answer, text) in [("data-testid=copilot-message-div", "data-testid=markdown-reply"), ("", "")] {
+            let html = format!(
+                "<div role=feed><div><div>Any news?</div><div role=article {answer}><h6>Copilot said:</h6><div {text}>None.</div>
+                 <button aria-label='Copy Response'></button></div></div></div>"
+            );
+            let found = Conversation::read(&Snapshot::new("", &html)).answers.remove(0);
+            assert_eq!((found.question, found.markdown.as_str()), (None, "None."));
+        }
+    }
+
+    #[test]
     fn lists_and_tables_give_the_same_items() {
         let expected = |sender: &str| SummaryItem {
             sender: Some(sender.into()),

@@ -5,7 +5,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use super::dates::{Clock, Stamp};
 use crate::{
     error::{Caveat, Warning},
-    model::Moment,
+    model::{Gap, Moment},
 };
 
 /// A value from the page, with how it was got.
@@ -145,6 +145,11 @@ impl Findings {
         self.has_body_from_response |= other.has_body_from_response;
     }
 
+    pub fn gap(&self) -> Option<Gap> {
+        let message = "part of a message is in a frame that we cannot read, and is missing from body_text";
+        self.has_unseen_text.then(|| Gap::Incomplete(message.into()))
+    }
+
     pub fn warnings(&self, clock: &Clock) -> Vec<Warning> {
         let listed = |fields: &BTreeSet<&str>| fields.iter().copied().collect::<Vec<_>>().join(", ");
         let zone = clock.zone.iana_name().unwrap_or("unnamed");
@@ -152,23 +157,12 @@ impl Findings {
             (self.has_assumed_zone, Caveat::TimeZoneAssumed, format!("the mailbox's time zone is unknown, so times are read in this machine's ({zone}). Set OUTLOOK_TIME_ZONE")),
             (self.has_ambiguous_date, Caveat::DateAmbiguous, "some dates could be day-first or month-first, so received_at is null. Set OUTLOOK_DATE_FORMAT, for example to dd/MM/yyyy".into()),
             (self.has_repeated_hour, Caveat::Unverified, "some mail came in the hour that repeats when daylight saving ends, and may be an hour later than received_at".into()),
-            (self.has_unseen_text, Caveat::Incomplete, "part of a message is in a frame that we cannot read, and is missing from body_text".into()),
             (self.has_body_from_response, Caveat::MarkupChanged, "the page shows a \"body\" where we cannot read it, so it was taken from Outlook's response".into()),
             (!self.unknown.is_empty(), Caveat::FieldsUnknown, format!("the page does not give {} for some items, so they are null there", listed(&self.unknown))),
             (!self.doubted.is_empty(), Caveat::Unverified, format!("the page is worded in a way that we do not know, so {} may hold more than it should for some items", listed(&self.doubted))),
             (!self.overruled.is_empty(), Caveat::Unverified, format!("the page and Outlook's response differ on {} for some items, and the response's value is given. `outlook doctor` counts them", listed(&self.overruled))),
         ];
         all.into_iter().filter(|(applies, ..)| *applies).map(|(_, code, message)| Warning::new(code, message)).collect()
-    }
-}
-
-/// Whether one text is the other with something around it, as a subject is with "RE:" or a preview that was cut.
-pub fn overlaps(one: &impl AsRef<str>, other: &impl AsRef<str>) -> bool {
-    let letters =
-        |text: &str| text.chars().filter(|c| c.is_alphanumeric()).flat_map(char::to_lowercase).collect::<String>();
-    one.as_ref() == other.as_ref() || {
-        let (one, other) = (letters(one.as_ref()), letters(other.as_ref()));
-        one.contains(&other) || other.contains(&one)
     }
 }
 

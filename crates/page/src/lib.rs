@@ -1,7 +1,9 @@
 //! Snapshot in, typed values out. Nothing here does I/O, so a saved page is a fixture.
 
+pub mod agreement;
 pub mod anchors;
 pub mod aria;
+pub mod body;
 pub mod calendar;
 pub mod copilot;
 pub mod dates;

@@ -178,6 +178,7 @@ impl Contents {
             found.lacks("the message list shows neither rows that we can read nor that it is empty");
         }
         let is_known = !found.contents.is_empty() || list.says_empty || shows_calendar || page.has(&anchors::EDITOR);
+        found.warnings.extend(found.findings.gap().and_then(|gap| gap.warning()));
         let warnings = [found.findings.warnings(&found.clock), found.warnings, page.markup_warnings()].concat();
         is_known.then_some((found.contents, warnings))
     }

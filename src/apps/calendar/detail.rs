@@ -17,8 +17,10 @@ use crate::{
     model::{EventDetails, EventId, EventNotes},
     page::{
         Snapshot,
+        body::SentBody,
         calendar::{Entry, EventView, Peek, give_ids},
         dates::Clock,
+        join::Findings,
     },
 };
 
@@ -93,8 +95,10 @@ impl Calendar {
     pub async fn detail(&mut self, job: &Job, wanted: &EventDetail) -> Result<EventDetails> {
         let (driver, entry, peek) = self.open_card(job, wanted).await?;
         let mut notes = peek.notes;
+        let mut full_body = None;
         if wanted.full {
-            let full = self.full_view(job, &driver).await?;
+            let EventView { notes: full, body, .. } = self.full_view(job, &driver).await?;
+            full_body = body;
             notes = EventNotes {
                 meeting_link: full.meeting_link.or(notes.meeting_link),
                 body_text: full.body_text.or(notes.body_text),
@@ -114,6 +118,12 @@ impl Calendar {
         let records = entry.item_id.as_deref().map_or(&[][..], |id| replies.records.events(id));
         if let Some(record) = records.iter().find(|record| records.len() == 1 || record.start == entry.span.0) {
             notes.meeting_link = record.join_url.as_deref().map(crate::page::unwrap_safe_link).or(notes.meeting_link);
+            // The page may add the ways to join after an event's own text.
+            let (sent, mut findings) = (SentBody { own: record.body.as_deref(), whole: None }, Findings::default());
+            if let Some(body) = full_body.as_ref().and_then(|body| body.joined(sent, true, &mut findings)) {
+                notes.body_text = Some(body.text.clone()).filter(|text| !text.is_empty()).or(notes.body_text);
+            }
+            job.note("event", &findings, &self.listener.clock(job));
             if wanted.full && !record.attendees.is_empty() {
                 notes.attendees = record.attendees.clone();
             }
@@ -142,12 +152,12 @@ impl Calendar {
             .ok_or_else(did_not_open)
     }
 
-    async fn full_view(&self, job: &Job, driver: &Driver) -> Result<EventNotes> {
+    async fn full_view(&self, job: &Job, driver: &Driver) -> Result<EventView> {
         let mark = driver.click(job, |page| Peek::read(page)?.view_event).await?;
         let mark = mark.ok_or_else(|| Error::ui_changed("the event's card has no \"View event\" button"))?;
         let view = |page: &Snapshot| {
             let view = EventView::read(page)?;
-            let needed = if view.has_body { allowance::DRAWING } else { allowance::BODY };
+            let needed = if view.body.is_some() { allowance::DRAWING } else { allowance::BODY };
             Some((view, needed))
         };
         let view = driver.run(job, Appear::new("the event", WITH_BODIES, view).after(mark, EVENT)).await?;
@@ -155,6 +165,6 @@ impl Calendar {
         if view.is_editor {
             job.report.warn(Caveat::Unverified, "Outlook opened this event in its editor, which we read but do not touch, so some details may be missing");
         }
-        Ok(view.notes)
+        Ok(view)
     }
 }

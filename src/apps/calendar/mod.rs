@@ -24,7 +24,7 @@ use super::{
 use crate::{
     browser::RequestKind,
     error::{Caveat, Error, Result},
-    model::{Agenda, Listing, Window, add_days, midnight},
+    model::{Agenda, Gap, Window, add_days, midnight},
     page::{
         calendar::{Entry, Grid, give_ids},
         dates::Clock,
@@ -53,8 +53,8 @@ impl App for Calendar {
     }
 }
 
-/// Reports what is wrong with a week, and says whether it is whole.
-fn judge(job: &Job, week: &Week) -> Result<bool> {
+/// Reports what is wrong with a week.
+fn judge(job: &Job, week: &Week) -> Result<()> {
     let (first, short_by) = (week.grid.days.first().map(ToString::to_string).unwrap_or_default(), week.short_by);
     if week.unreadable > 0 && week.entries.is_empty() {
         return Err(Error::ui_changed(
@@ -67,28 +67,28 @@ fn judge(job: &Job, week: &Week) -> Result<bool> {
         )));
     }
     let is_filtered = week.grid.is_filtered || week.grid.calendars_shown == Some(0);
-    let caveats = [
+    let filtered =
+        "the calendar has a filter on, or no calendar is ticked, so events may be hidden. Change that in Outlook";
+    let unread = format!("{short_by} or more events in the week of {first} could not be read");
+    let lacks = [
+        (short_by > 0, unread.as_str()),
+        (week.lacks_a_calendar, "Outlook did not answer for every ticked calendar"),
         (
-            short_by > 0,
-            Caveat::Incomplete,
-            format!("{short_by} or more events in the week of {first} could not be read"),
-        ),
-        (week.lacks_a_calendar, Caveat::Incomplete, "Outlook did not answer for every ticked calendar".into()),
-        (
-            is_filtered,
-            Caveat::Filtered,
-            "the calendar has a filter on, or no calendar is ticked, so events may be hidden. Change that in Outlook"
-                .into(),
+            week.batches.is_empty(),
+            "no response of Outlook's lists the events, so some may not have loaded. Run `outlook doctor`",
         ),
         (
-            week.is_uncounted,
-            Caveat::Incomplete,
-            "Outlook did not say how many events there are, so we could not check that all had loaded".into(),
+            week.lacks_ticks,
+            "the page does not show which calendars are ticked, so one may not have loaded. Show Outlook's list of calendars",
         ),
-        (week.has_unconfirmed, Caveat::Unverified, "the page shows events that are not in Outlook's response".into()),
     ];
-    caveats.into_iter().filter(|(applies, ..)| *applies).for_each(|(_, code, message)| job.report.warn(code, message));
-    Ok(week.is_whole() && !is_filtered)
+    job.report.covered("a week of the calendar");
+    lacks.into_iter().filter(|(applies, _)| *applies).for_each(|(_, message)| job.report.lacks(message));
+    job.report.gaps(is_filtered.then(|| Gap::Filtered(filtered.into())));
+    if week.has_unconfirmed {
+        job.report.warn(Caveat::Unverified, "the page shows events that are not in Outlook's response");
+    }
+    Ok(())
 }
 
 impl Calendar {
@@ -156,16 +156,13 @@ impl Calendar {
             days.reverse();
         }
 
-        let (mut entries, mut complete) = (Vec::<Entry>::new(), true);
+        let mut entries = Vec::<Entry>::new();
         while let Some(day) = days.first().copied() {
             let week = self.page.read(job, day, &clock).await?;
-            complete &= judge(job, &week)?;
+            judge(job, &week)?;
             if !week.grid.days.contains(&day) {
-                complete = false;
-                job.report.warn(
-                    Caveat::Incomplete,
-                    "the calendar hides some days, such as weekends, and cannot be switched to the whole week",
-                );
+                job.report
+                    .lacks("the calendar hides some days, such as weekends, and cannot be switched to the whole week");
             }
             days.retain(|left| *left != day && !week.grid.days.contains(left));
             week.entries.into_iter().for_each(|entry| entry.add_to(&mut entries));
@@ -176,7 +173,7 @@ impl Calendar {
         entries.iter().for_each(|entry| findings.add(&entry.findings));
         job.note("calendar", &findings, &clock);
         Ok(Agenda {
-            events: Listing { items: entries.into_iter().map(|entry| entry.event).collect(), complete },
+            events: entries.into_iter().map(|entry| entry.event).collect(),
             window: Window { since: clock.moment(since), until: clock.moment(until) },
             zone: zone.iana_name().map(str::to_owned),
             working_hours: self.listener.replies().records.account.working_hours,

@@ -97,6 +97,7 @@ impl WeekPage {
         self.listener.forget_items();
         let mark = driver.load(job, Address::new(&url, "the calendar's grid", &landmark)).await?;
         (self.loaded_at, self.asked_at, self.fetch.mark, self.fetch.old_count) = (began, began, mark, None);
+        self.fetch.load_mark = mark;
         self.weeks.clear();
         let addresses = self.listener.replies().records.account.addresses.clone();
         if let Some((wanted, other)) =

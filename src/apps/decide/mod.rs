@@ -19,7 +19,7 @@ pub use basic::{Appear, Attempt, Attempted, Click, Fill, Submit, cannot_type};
 pub use pace::{Ms, Pace, Stillness};
 pub use replies::{Call, Calls, Drawn, Replies, Reply, UNANSWERED, expired, stale};
 pub use scrolling::{Ladder, Place, Rewind, Rewinding, Rung};
-pub use start_up::{Landmark, StartUp};
+pub use start_up::{Landmark, StartUp, is_start_unseen};
 
 use crate::{
     browser::Scroll,

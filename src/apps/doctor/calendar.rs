@@ -17,11 +17,10 @@ impl Workspace {
             let agenda = calendar.events(job, &week).await;
             examiner.tab("calendar", calendar.shown(), agenda).await
         });
-        let agenda = examiner.outcome("calendar", "events", agenda.await, |agenda| {
-            format!("{} events in 7 days", agenda.events.items.len())
-        });
+        let agenda = examiner
+            .outcome("calendar", "events", agenda.await, |agenda| format!("{} events in 7 days", agenda.events.len()));
         if let Some(id) =
-            agenda.iter().flat_map(|agenda| &agenda.events.items).find_map(|event| serde_json::from_str(&event.id).ok())
+            agenda.iter().flat_map(|agenda| &agenda.events).find_map(|event| serde_json::from_str(&event.id).ok())
         {
             let wanted = EventDetail { id, full: false };
             let card = self.with(&self.calendar, job, async |calendar| {

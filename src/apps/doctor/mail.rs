@@ -28,12 +28,12 @@ impl Workspace {
         if examiner.outcome("account", "sign_in", owner, |owner| owner.full().unwrap_or("signed in".into())).is_none() {
             return is_signed_in;
         }
-        let list = List { folder: None, since: None, until: None, unread_only: false, limit: 50 };
+        let list = List { folder: None, since: None, until: None, unread_only: false, as_at: None, limit: 50 };
         let rows = self.with(&self.mail, job, async |mail| mail.list(job, &list).await).await;
         let rows = examiner.outcome("mail", "rows", rows, |rows| {
-            format!("{} rows, in the zone {}", rows.rows.items.len(), rows.zone.as_deref().unwrap_or("?"))
+            format!("{} rows, in the zone {}", rows.rows.len(), rows.zone.as_deref().unwrap_or("?"))
         });
-        let rows = rows.map(|rows| rows.rows.items).unwrap_or_default();
+        let rows = rows.map(|rows| rows.rows).unwrap_or_default();
         if rows.is_empty() {
             examiner
                 .found
@@ -67,14 +67,14 @@ impl Workspace {
             let found = mail.search(job, &search).await;
             examiner.tab("search", mail.shown_list(), found).await
         });
-        examiner.outcome("search", "results", found.await, |found| format!("{} rows", found.rows.items.len()));
+        examiner.outcome("search", "results", found.await, |found| format!("{} rows", found.rows.len()));
         self.examine_filters(examiner, &rows).await;
         let people = self.with(&self.mail, job, async |mail| {
             let found = mail.suggest(job, &search.query).await;
             let found = examiner.tab("people", mail.shown_list(), found).await?;
             mail.end_suggestions().await.map(|()| found)
         });
-        examiner.outcome("people", "suggestions", people.await, |found| format!("{} people", found.items.len()));
+        examiner.outcome("people", "suggestions", people.await, |found| format!("{} people", found.len()));
         true
     }
 
@@ -97,8 +97,8 @@ impl Workspace {
         let (job, search) = (examiner.job, Search { query: String::new(), filters, folder: None, limit: 20 });
         let found = self.with(&self.mail, job, async |mail| mail.search(job, &search).await).await;
         let missed = || Error::ui_changed("a search for a listed mail by its sender, time and states did not find it");
-        let found = found
-            .and_then(|found| found.rows.items.iter().any(|one| one.id == row.id).then_some(()).ok_or_else(missed));
+        let found =
+            found.and_then(|found| found.rows.iter().any(|one| one.id == row.id).then_some(()).ok_or_else(missed));
         examiner.outcome("search", "filters", found, |()| "a listed mail was found by its sender and time".into());
     }
 
@@ -125,6 +125,6 @@ impl Workspace {
             let wanted = Export { id: row.id.clone(), had: Vec::new(), staging: staging.path().into() };
             self.with(&self.mail, job, async |mail| mail.export(job, &wanted).await).await
         };
-        examiner.outcome("export", "download", export.await, |found| format!("{} messages", found.items.len()));
+        examiner.outcome("export", "download", export.await, |found| format!("{} messages", found.len()));
     }
 }

@@ -73,7 +73,7 @@ impl Examiner<'_> {
             .job
             .report
             .take()
-            .warnings
+            .all_warnings()
             .into_iter()
             .filter(|warning| warning.code != Caveat::Throttled)
             .map(|warning| warning.message)

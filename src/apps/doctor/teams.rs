@@ -17,7 +17,7 @@ impl Workspace {
             examiner.tab(area, teams.shown(), transcript).await
         });
         examiner.outcome(area, "messages", transcript.await, |transcript| {
-            format!("{} messages", transcript.messages.items.len())
+            format!("{} messages", transcript.messages.len())
         });
     }
 
@@ -31,10 +31,8 @@ impl Workspace {
             None => examiner.add(Check::new("channels", "list", Health::NotSeen, "the chat list shows no channel")),
             Some(channels) => {
                 let channels =
-                    examiner.outcome("channels", "list", channels, |found| format!("{} channels", found.items.len()));
-                if let Some(read) =
-                    channels.iter().flat_map(|found| &found.items).find(|one| one.has_unread == Some(false))
-                {
+                    examiner.outcome("channels", "list", channels, |found| format!("{} channels", found.len()));
+                if let Some(read) = channels.iter().flatten().find(|one| one.has_unread == Some(false)) {
                     self.examine_conversation(examiner, "channel", &read.name).await;
                 }
             }
@@ -43,7 +41,7 @@ impl Workspace {
             let hits = teams.search(job, &TeamsSearch { query: "the".into(), limit: 5 }).await;
             examiner.tab("teams_search", teams.shown(), hits).await
         });
-        examiner.outcome("teams_search", "results", hits.await, |hits| format!("{} hits", hits.items.len()));
+        examiner.outcome("teams_search", "results", hits.await, |hits| format!("{} hits", hits.len()));
     }
 
     pub(super) async fn examine_teams(&self, examiner: &Examiner<'_>) {
@@ -60,16 +58,13 @@ impl Workspace {
             let chats = teams.chats(job, &Chats { unread_only: false, limit: 10 }).await;
             examiner.tab("teams", teams.shown(), chats).await
         });
-        if let Some(chats) =
-            examiner.outcome("teams", "chats", chats.await, |chats| format!("{} chats", chats.items.len()))
-        {
+        if let Some(chats) = examiner.outcome("teams", "chats", chats.await, |chats| format!("{} chats", chats.len())) {
             let feed = self.with(&self.teams, job, async |teams| {
                 let feed = teams.feed(job, &Feed { mentions_only: false, since: None, limit: 5 }).await;
                 examiner.tab("activity", teams.shown(), feed).await
             });
-            examiner.outcome("activity", "items", feed.await, |feed| format!("{} items", feed.items.len()));
-            if let Some(chat) = chats.items.iter().find(|chat| chat.has_unread == Some(false) && chat.preview.is_some())
-            {
+            examiner.outcome("activity", "items", feed.await, |feed| format!("{} items", feed.len()));
+            if let Some(chat) = chats.iter().find(|chat| chat.has_unread == Some(false) && chat.preview.is_some()) {
                 self.examine_conversation(examiner, "chat", &chat.name).await;
             }
             self.examine_channels_and_search(examiner).await;

@@ -6,8 +6,8 @@ use super::{Depth, Mail, download::AwaitDownload};
 use crate::{
     apps::{Job, decide::Regions, driver::Driver, operation::Attachments},
     browser::Mark,
-    error::{Caveat, Error, Result},
-    model::{Attachment, Listing, may_hold_files, name_matcher},
+    error::{Error, Result},
+    model::{Attachment, may_hold_files, name_matcher},
     page::{
         Control, Snapshot,
         mail::{Card, Pane, download_command},
@@ -24,7 +24,7 @@ impl Drop for Unclaimed<'_> {
 }
 
 impl Mail {
-    pub async fn attachments(&mut self, job: &Job, wanted: &Attachments) -> Result<Listing<Attachment>> {
+    pub async fn attachments(&mut self, job: &Job, wanted: &Attachments) -> Result<Vec<Attachment>> {
         let matcher = name_matcher(wanted.glob.as_deref().unwrap_or("*"));
         let matcher = matcher.map_err(|cause| Error::invalid(format!("--name is not a pattern: {cause}")))?;
         let is_named_as_outer =
@@ -38,10 +38,7 @@ impl Mail {
         let mut found = Vec::new();
         for open in self.messages(job, &thread, Depth::Cards) {
             if open.attachments.is_none() {
-                job.report.warn(
-                    Caveat::Incomplete,
-                    "Outlook drew no attachment in time, and nothing says that there is none",
-                );
+                job.report.lacks("Outlook drew no attachment in time, and nothing says that there is none");
             }
             let files = open.attachments.into_iter().flatten().enumerate();
             for (position, mut attachment) in files.filter(|(_, file)| is_wanted(file)) {
@@ -49,8 +46,10 @@ impl Mail {
                 if let Some(staging) = wanted.staging.as_ref().filter(|_| !attachment.is_link && !is_too_large) {
                     job.report.progress(format!("Saving {}", attachment.name));
                     let card = |page: &Snapshot| {
-                        let card = Pane::read(page)?.parts.get(open.part)?.cards.get(position).cloned();
-                        card.filter(|card| card.attachment.name == attachment.name)
+                        let card_in = |pane: &Pane| pane.parts.get(open.part)?.cards.get(position).cloned();
+                        let name =
+                            card_in(&thread.opened.pane).map_or(attachment.name.clone(), |card| card.attachment.name);
+                        card_in(&Pane::read(page)?).filter(|card| card.attachment.name == name)
                     };
                     let path = download(job, &thread.driver, staging, card).await;
                     let path = path.map_err(|error| Error {
@@ -64,7 +63,7 @@ impl Mail {
             }
         }
         unclaimed.0.take();
-        Ok(Listing { items: found, complete: !job.report.has(Caveat::Incomplete) })
+        Ok(found)
     }
 }
 

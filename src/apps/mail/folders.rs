@@ -6,12 +6,12 @@ use super::{Mail, view::MailView};
 use crate::{
     apps::{
         Job,
-        decide::{Appear, Click, allowance},
+        decide::{Appear, Click, Regions, allowance},
         operation::{Folders, OwnFolders},
     },
     browser::RequestKind,
-    error::{Caveat, Code, Error, Result, nearest},
-    model::{Folder, Listing, WellKnown, fold},
+    error::{Code, Error, Result, nearest},
+    model::{Folder, WellKnown, fold},
     page::{
         Snapshot,
         mail::{FolderTree, Names, TreeFolder},
@@ -54,11 +54,35 @@ fn no_tree() -> Error {
 }
 
 impl Mail {
+    /// The tree may be drawn after the list, or be in a pane that the user has hidden. The guard refuses to store that the
+    /// pane is shown, so a click changes only this page.
+    async fn seek_tree(&mut self, job: &Job) -> Result<()> {
+        let (driver, mailbox) = (self.list.driver()?, self.list.mailbox.as_deref());
+        let has_tree = |page: &Snapshot| FolderTree::read(page, mailbox).is_some_and(|tree| !tree.is_empty());
+        let tree_or_button =
+            |page: &Snapshot| (has_tree(page) || FolderTree::show_button(page).is_some()).then_some(((), 0));
+        driver.run(job, Appear::new("the folder tree", Regions::default(), tree_or_button)).await?;
+        // A button that we know only by its place could hide a pane whose tree is late, so it comes after that wait.
+        let button = |page: &Snapshot| {
+            let button = FolderTree::show_button(page).or_else(|| FolderTree::pane_button(page));
+            button.filter(|_| !has_tree(page))
+        };
+        if button(&*driver.page(Regions::default()).await?).is_some() && driver.click(job, button).await?.is_some() {
+            let tree = |page: &Snapshot| has_tree(page).then_some(((), 0));
+            driver.run(job, Appear::new("the folder tree", Regions::default(), tree)).await?;
+        }
+        Ok(())
+    }
+
     /// Unfolds parents until `is_enough`, or until there are none.
     async fn unfold(&mut self, job: &Job, is_enough: impl Fn(&FolderTree) -> bool) -> Result<MailView> {
         let mut tried = HashSet::new();
         loop {
             let shown = self.list.look(job).await?;
+            if shown.tree.is_empty() && !std::mem::replace(&mut self.list.memory.has_sought_tree, true) {
+                self.seek_tree(job).await?;
+                continue;
+            }
             let next = shown.tree.folded.iter().find(|(path, _)| !tried.contains(path));
             let Some((path, _)) = next.filter(|_| !is_enough(&shown.tree)) else { return Ok(shown) };
             tried.insert(path.clone());
@@ -88,7 +112,7 @@ impl Mail {
             // Built-in folders are at the top level, so only the root may need unfolding.
             let shown = self.unfold(job, |tree| tree.folders.iter().any(|folder| folder.is_own)).await?;
             let Some(folder) = self.well_known(&shown.tree, alias).cloned() else {
-                return self.open_by_address(job, alias, shown).await;
+                return self.open_by_address(job, alias).await;
             };
             let target = Target::new(Some(folder), Some(alias), &shown.tree);
             return Ok((shown, target));
@@ -116,17 +140,14 @@ impl Mail {
     }
 
     /// In a language that we do not know, with no response to say which folder is which.
-    async fn open_by_address(
-        &mut self,
-        job: &Job,
-        alias: WellKnown,
-        mut shown: MailView,
-    ) -> Result<(MailView, Target)> {
+    async fn open_by_address(&mut self, job: &Job, alias: WellKnown) -> Result<(MailView, Target)> {
         let is_inbox = alias == WellKnown::Inbox;
         if !(is_inbox && self.list.is_newly_loaded(job) && self.list.shows_folder(None)) {
-            shown = self.list.load(job, Some(alias).filter(|_| !is_inbox)).await?;
+            self.list.load(job, Some(alias).filter(|_| !is_inbox)).await?;
         }
-        let folder = shown.tree.selected().map(|selected| selected.folder.clone());
+        let shown = self.unfold(job, |_| true).await?;
+        let folder =
+            self.list.showing()?.0.path().and_then(|path| shown.tree.at(path)).map(|found| found.folder.clone());
         // Outlook shows the inbox for an address that it does not know.
         let is_home = match &folder {
             Some(folder) => self.list.aliases.get(&WellKnown::Inbox) == Some(&folder.path),
@@ -170,7 +191,7 @@ impl Mail {
         Ok(own.map(|found| found.folder.clone()).collect())
     }
 
-    pub async fn folders(&mut self, job: &Job, _: &Folders) -> Result<Listing<Folder>> {
+    pub async fn folders(&mut self, job: &Job, _: &Folders) -> Result<Vec<Folder>> {
         // Only a load brings new counts, and the page takes what we have opened off its unread ones.
         if !job.accepts(self.list.memory.loaded_at) || !self.list.memory.opened.is_empty() {
             self.list.distrust();
@@ -181,10 +202,7 @@ impl Mail {
             return Err(no_tree());
         }
         for (path, _) in &tree.folded {
-            job.report.warn(
-                Caveat::Incomplete,
-                format!("\"{path}\" could not be unfolded, so the folders inside it are missing"),
-            );
+            job.report.lacks(format!("\"{path}\" could not be unfolded, so the folders inside it are missing"));
         }
         job.report.confirmed(self.listener.clock(job).moment(self.list.memory.loaded_at));
         let account = &self.listener.replies().records.account;
@@ -196,9 +214,7 @@ impl Mail {
             }
         }
         job.report.warn_all(tree.doubts());
-        Ok(Listing {
-            complete: tree.folded.is_empty(),
-            items: tree.folders.into_iter().map(|found| found.folder).collect(),
-        })
+        job.report.covered("the folder tree");
+        Ok(tree.folders.into_iter().map(|found| found.folder).collect())
     }
 }

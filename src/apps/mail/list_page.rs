@@ -11,7 +11,7 @@ use jiff::Timestamp;
 use super::{
     memory::{Habits, PageMemory, View, Visit},
     scan::{Gathered, Scan, Scanned},
-    switch::{Change, Departure, Destination, Switch, Switched},
+    switch::{Change, Departure, Destination, Proof, Switch, Switched},
     view::MailView,
 };
 use crate::{
@@ -23,12 +23,13 @@ use crate::{
         listener::Listener,
         operation::PageSignature,
     },
-    browser::Mark,
+    browser::{Mark, RequestKind},
     error::{Error, Result},
     model::{Person, WellKnown},
     page::{
         Snapshot, anchors,
         mail::{FolderTree, Lexicon, ListView, name_rows},
+        responses::Batch,
     },
 };
 
@@ -38,12 +39,22 @@ pub struct ListPage {
     tab: Option<Rc<Driver>>,
     is_trusted: bool,
     address_in_tree: Option<String>,
+    /// The folder whose address was loaded.
+    loaded_folder: WellKnown,
     pub mailbox: Option<String>,
     pub memory: PageMemory,
     pub habits: Habits,
     pub lexicon: Lexicon,
     /// The paths of the built-in folders, as far as they are known.
     pub aliases: HashMap<WellKnown, String>,
+}
+
+#[derive(Default)]
+struct Preparation {
+    expects_cache: bool,
+    earlier_page: Option<Rc<Batch>>,
+    /// An earlier click of ours that may have asked for the view already.
+    clicked_at: Option<Mark>,
 }
 
 fn landmark(page: &Snapshot) -> Landmark {
@@ -66,6 +77,7 @@ impl ListPage {
             tab: None,
             is_trusted: false,
             address_in_tree: None,
+            loaded_folder: WellKnown::Inbox,
             mailbox: None,
             memory: PageMemory::loaded(Timestamp::UNIX_EPOCH, Mark::default()),
             habits: Habits::default(),
@@ -111,6 +123,7 @@ impl ListPage {
         }
         let mut view = MailView::read(&*self.driver()?.page(MailView::REGIONS).await?, self.mailbox.as_deref());
         name_rows(&mut view.list.rows, &self.listener.replies().records, &self.listener.clock(job));
+        self.name_loaded_folder(&view.tree);
         let selected = view.tree.selected().map(|selected| selected.folder.path.as_str());
         let is_elsewhere = |(shown, _): (&View, &Visit)| match shown {
             View::Folder { path, tab } => {
@@ -139,13 +152,30 @@ impl ListPage {
         let url = sites.mail(self.mailbox.as_deref(), &Vec::from_iter(folder.map(WellKnown::exchange_id)));
         let mark = driver.load(job, Address::new(&url, "the message list", &landmark)).await?;
         self.memory = PageMemory::loaded(began, mark);
-        let switched = self.run_switch(job, Change::Load, Destination::Loaded(mark), false).await?;
+        let switched = self.run_switch(job, Change::Load, Destination::Loaded(mark), Preparation::default()).await?;
         self.verify_mailbox(&switched.view.tree)?;
-        let path = switched.view.tree.selected().map(|selected| selected.folder.path.clone());
-        self.aliases.extend(path.clone().map(|path| (folder.unwrap_or(WellKnown::Inbox), path)));
-        self.memory.switched(View::Folder { path, tab: selected_tab(&switched.view.list) }, &switched, began);
+        self.loaded_folder = folder.unwrap_or(WellKnown::Inbox);
+        self.memory.switched(View::Folder { path: None, tab: selected_tab(&switched.view.list) }, &switched, began);
+        self.name_loaded_folder(&switched.view.tree);
         self.is_trusted = true;
         Ok(switched.view)
+    }
+
+    /// The tree may come after the list, and need not mark any folder. Then a load shows the folder in its reply, and the
+    /// Inbox's address shows the Inbox. Outlook also shows that for an address that it does not know.
+    fn name_loaded_folder(&mut self, tree: &FolderTree) {
+        let Some((View::Folder { path: None, .. }, visit)) = self.memory.showing() else { return };
+        let account = &self.listener.replies().records.account;
+        let in_reply = || {
+            let id = visit.listed.parameters.as_ref()?.folder.as_ref()?;
+            tree.at(&account.folder_path(account.folders.iter().find(|folder| folder.id == *id)?))
+        };
+        let at_address =
+            || tree.well_known(WellKnown::Inbox, account).filter(|_| self.loaded_folder == WellKnown::Inbox);
+        if let Some(found) = tree.selected().or_else(in_reply).or_else(at_address) {
+            self.aliases.insert(self.loaded_folder, found.folder.path.clone());
+            self.memory.name_loaded_folder(&found.folder.path);
+        }
     }
 
     pub async fn await_sign_in(&mut self, job: &Job) -> Result<()> {
@@ -186,11 +216,21 @@ impl ListPage {
         job: &Job,
         change: Change,
         to: Destination<'_>,
-        expects_cache: bool,
+        Preparation { expects_cache, earlier_page, clicked_at }: Preparation,
     ) -> Result<Switched> {
         let (clock, old) = (self.listener.clock(job), self.memory.showing().map(|(_, visit)| visit.clone()));
         self.memory.lost_list();
+        let folder_id = match to {
+            Destination::Folder(path) => {
+                self.listener.replies().records.account.folder_at(path).map(|folder| folder.id.clone())
+            }
+            _ => None,
+        };
         let from = Departure {
+            load_mark: self.memory.load_mark,
+            old_proof: old.as_ref().map_or(Proof::Nothing, |old| old.proof),
+            earlier_page: earlier_page.as_ref(),
+            folder_id: folder_id.as_deref(),
             mailbox: self.mailbox.as_deref(),
             clock: &clock,
             opened: &self.memory.opened,
@@ -199,7 +239,9 @@ impl ListPage {
             expects_cache,
             is_newly_loaded: self.is_newly_loaded(job),
         };
-        let switched = self.driver()?.run(job, Switch::new(change, to, from)).await?;
+        let mut switch = Switch::new(change, to, from);
+        switch.prepared_at = clicked_at;
+        let switched = self.driver()?.run(job, switch).await?;
         self.learn(job, &switched.view);
         Ok(switched)
     }
@@ -211,7 +253,12 @@ impl ListPage {
 
     async fn switch(&mut self, job: &Job, change: Change, to: Destination<'_>, mut view: View) -> Result<MailView> {
         let began = Timestamp::now();
-        let switched = self.run_switch(job, change, to, self.cache_would_do(job, change, &view)).await?;
+        let preparation = Preparation {
+            expects_cache: self.cache_would_do(job, change, &view),
+            earlier_page: self.memory.first_page_of(&view),
+            clicked_at: None,
+        };
+        let switched = self.run_switch(job, change, to, preparation).await?;
         self.habits.note(change, switched.was_asked);
         if let View::Folder { tab, .. } = &mut view {
             *tab = selected_tab(&switched.view.list);
@@ -245,6 +292,20 @@ impl ListPage {
         let view = View::Search { from: from.map(str::to_owned), query: query.into() };
         let change = if self.showing()?.0 == view { Change::SameSearch } else { Change::Search };
         self.switch(job, change, Destination::Results(query), view).await
+    }
+
+    /// The results that are showing have been asked for in another way by a click at `mark`. A link searches by itself.
+    /// The picker of folders may not, so the words are entered again.
+    pub async fn show_other_results(&mut self, job: &Job, mark: Mark, is_link: bool) -> Result<()> {
+        let (view, began) = (self.showing()?.0, Timestamp::now());
+        let View::Search { query, .. } = &view else {
+            return Err(stale("the search's results have gone from the page"));
+        };
+        let to = if is_link { Destination::Linked(query, mark) } else { Destination::Results(query) };
+        let preparation = Preparation { clicked_at: Some(mark), ..Preparation::default() };
+        let switched = self.run_switch(job, Change::Search, to, preparation).await?;
+        self.memory.switched(view, &switched, began);
+        Ok(())
     }
 
     /// Goes back to a view that was shown before.
@@ -294,6 +355,12 @@ impl ListPage {
         let (_, visit) = self.showing()?;
         if !job.accepts(visit.confirmed_at) {
             return Err(stale("Outlook shows this view from its cache"));
+        }
+        // Where replies can be read, a new load has Outlook send this view.
+        let lists = [RequestKind::StartUp, RequestKind::List];
+        let can_be_proved = self.listener.replies().exactly(self.memory.load_mark, &lists).readable().next().is_some();
+        if visit.proof == Proof::Nothing && can_be_proved && !self.is_newly_loaded(job) {
+            return Err(stale("nothing shows that the rows are this view's"));
         }
         Ok(visit)
     }

@@ -1,15 +1,21 @@
 //! What the session knows of the loaded mail page: which view it shows, when Outlook last confirmed each view, where
 //! each row was seen, and which threads we have opened. All of it goes with the next load.
 
-use std::collections::{HashMap, HashSet};
+use std::{
+    collections::{HashMap, HashSet},
+    rc::Rc,
+};
 
 use jiff::Timestamp;
 
 use super::{
     scan::{Listed, Scanned},
-    switch::{Change, Switched},
+    switch::{Change, Proof, Switched},
 };
-use crate::{browser::Mark, page::dates::Stamp, page::mail::ShownRow};
+use crate::{
+    browser::Mark,
+    page::{dates::Stamp, mail::ShownRow, responses::Batch},
+};
 
 /// A list that the page can show. A folder has no path where it was opened by its address and the tree does not show it.
 #[derive(Debug, Clone, PartialEq, Eq, Hash)]
@@ -35,6 +41,8 @@ pub struct Visit {
     /// Where the requests stood when the page last changed to it.
     pub shown_mark: Mark,
     pub listed: Listed,
+    pub proof: Proof,
+    pub first_page: Option<Rc<Batch>>,
     /// The ids at its top.
     pub top: Vec<String>,
 }
@@ -56,6 +64,8 @@ pub struct PageMemory {
     visits: HashMap<View, Visit>,
     places: HashMap<String, (View, usize)>,
     pub opened: HashSet<String>,
+    /// The folder tree has been waited for, and a hidden one asked for.
+    pub has_sought_tree: bool,
     before_opening: HashMap<String, BeforeOpening>,
 }
 
@@ -88,6 +98,7 @@ impl PageMemory {
             visits: HashMap::new(),
             places: HashMap::new(),
             opened: HashSet::new(),
+            has_sought_tree: false,
             before_opening: HashMap::new(),
         }
     }
@@ -99,6 +110,10 @@ impl PageMemory {
     /// Whatever the page has, it fetched after it was loaded.
     pub fn confirmed_at(&self, view: &View) -> Timestamp {
         self.visits.get(view).map_or(self.loaded_at, |visit| visit.confirmed_at)
+    }
+
+    pub fn first_page_of(&self, view: &View) -> Option<Rc<Batch>> {
+        self.visits.get(view)?.first_page.clone()
     }
 
     pub fn place_of(&self, id: &str) -> Option<(View, usize)> {
@@ -119,18 +134,23 @@ impl PageMemory {
     /// The page now shows `view`, after a change that began at `began`.
     pub fn switched(&mut self, view: View, switched: &Switched, began: Timestamp) {
         const MOST_VIEWS: usize = 50;
-        let earlier = self.visits.remove(&view).filter(|_| !switched.was_asked);
+        let earlier = self.visits.remove(&view).filter(|_| switched.proof != Proof::Reply);
         if self.visits.len() >= MOST_VIEWS {
             let oldest = self.visits.iter().min_by_key(|(_, visit)| visit.confirmed_at).map(|(view, _)| view.clone());
             self.visits.retain(|view, _| Some(view) != oldest.as_ref());
             self.places.retain(|_, (view, _)| Some(&*view) != oldest.as_ref());
         }
         let (confirmed_at, confirmed_mark) = match &earlier {
-            _ if switched.was_asked => (began, switched.mark),
+            _ if switched.proof == Proof::Reply => (began, switched.mark),
             Some(earlier) => (earlier.confirmed_at, earlier.confirmed_mark),
             None => (self.loaded_at, self.load_mark),
         };
-        let earlier = earlier.map(|earlier| earlier.listed).unwrap_or_default();
+        let first_page = switched.first_page.clone().or_else(|| earlier.as_ref()?.first_page.clone());
+        let mut earlier = earlier.map(|earlier| earlier.listed).filter(|_| !switched.was_asked).unwrap_or_default();
+        // A folder that the page had fetched ahead has had no visit.
+        if earlier.earlier.is_empty() && !switched.was_asked {
+            earlier.earlier.extend(first_page.clone());
+        }
         let listed = Listed {
             is_search: matches!(view, View::Search { .. }),
             mark: switched.mark,
@@ -139,9 +159,20 @@ impl PageMemory {
             earlier: earlier.earlier,
         };
         let top = switched.view.list.rows.iter().map(|row| row.key().to_owned()).collect();
+        let (shown_mark, proof) = (switched.mark, switched.proof);
         self.visits
-            .insert(view.clone(), Visit { confirmed_at, confirmed_mark, shown_mark: switched.mark, listed, top });
+            .insert(view.clone(), Visit { confirmed_at, confirmed_mark, shown_mark, listed, proof, first_page, top });
         self.showing = Some(view);
+    }
+
+    /// The folder that a load showed has turned out to have this path.
+    pub fn name_loaded_folder(&mut self, path: &str) {
+        let Some(unnamed @ View::Folder { path: None, tab }) = &self.showing else { return };
+        let named = View::Folder { path: Some(path.into()), tab: tab.clone() };
+        if let Some(visit) = self.visits.remove(unnamed) {
+            self.visits.insert(named.clone(), visit);
+        }
+        self.showing = Some(named);
     }
 
     /// The view that is showing has been read, with the requests up to `mark`.
@@ -170,6 +201,11 @@ mod tests {
     use super::*;
     use crate::apps::mail::view::MailView;
 
+    fn switched(was_asked: bool) -> Switched {
+        let proof = if was_asked { Proof::Reply } else { Proof::EarlierReply };
+        Switched { view: MailView::default(), mark: Mark(2), was_asked, proof, parameters: None, first_page: None }
+    }
+
     #[test]
     fn a_cached_view_is_as_old_as_its_last_fetch_or_else_as_the_page() {
         let at = |second| Timestamp::from_second(second).unwrap();
@@ -178,11 +214,7 @@ mod tests {
         for (tab, second, was_asked, confirmed) in
             [("a", 20, true, 20), ("b", 30, false, 10), ("a", 40, false, 20), ("a", 50, true, 50)]
         {
-            memory.switched(
-                view(tab),
-                &Switched { view: MailView::default(), mark: Mark(2), was_asked, parameters: None },
-                at(second),
-            );
+            memory.switched(view(tab), &switched(was_asked), at(second));
             assert_eq!(memory.showing().unwrap().1.confirmed_at, at(confirmed));
         }
     }
@@ -200,8 +232,7 @@ mod tests {
 
     fn show(memory: &mut PageMemory, number: i64) -> View {
         let view = View::Search { from: Some("Inbox".into()), query: number.to_string() };
-        let switched = Switched { view: MailView::default(), mark: Mark(2), was_asked: true, parameters: None };
-        memory.switched(view.clone(), &switched, Timestamp::from_second(number).unwrap());
+        memory.switched(view.clone(), &switched(true), Timestamp::from_second(number).unwrap());
         memory.places.insert(number.to_string(), (view.clone(), 0));
         view
     }

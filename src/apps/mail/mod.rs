@@ -2,15 +2,19 @@
 
 mod attachments;
 mod download;
+mod earlier;
 mod folders;
+mod haul;
 mod list_page;
 mod listing;
+mod matching;
 mod memory;
 mod opening;
 mod people;
 mod query;
 mod read;
 mod scan;
+mod search;
 mod seek;
 mod source;
 mod switch;

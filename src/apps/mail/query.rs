@@ -9,14 +9,23 @@ use jiff::{
 use super::window::Window;
 use crate::model::{Filters, Row, add_days, fold, is_address, pattern};
 
+const EARLIEST_DAY: Date = jiff::civil::date(1971, 1, 1);
+
 /// Nothing says whether the ends of a range count, nor whose days they are. So the range is wider than the window under
 /// each reading, and the rows are then judged by their own times.
 fn days_around(window: &Window<'_>, zone: &TimeZone) -> (Option<Date>, Option<Date>) {
-    let days_of = |at: Timestamp| [zone.to_datetime(at).date(), Offset::UTC.to_datetime(at).date()].into_iter();
     (
-        window.since.and_then(|since| add_days(days_of(since).min()?, -1)),
-        window.until.and_then(|until| add_days(days_of(until).max()?, 1)),
+        window.since.and_then(|since| add_days(days_of(since, zone).min()?, -1)),
+        window.until.and_then(|until| last_day(until, 1, zone)),
     )
+}
+
+fn days_of(at: Timestamp, zone: &TimeZone) -> impl Iterator<Item = Date> {
+    [zone.to_datetime(at).date(), Offset::UTC.to_datetime(at).date()].into_iter()
+}
+
+pub fn last_day(at: Timestamp, margin: i64, zone: &TimeZone) -> Option<Date> {
+    add_days(days_of(at, zone).max()?, margin)
 }
 
 fn sender_term(who: &str) -> String {
@@ -25,8 +34,18 @@ fn sender_term(who: &str) -> String {
 }
 
 /// These are the forms that Outlook's own filter form types, and its dates are the same in every locale.
-pub fn typed(words: &str, filters: &Filters, window: &Window<'_>, zone: &TimeZone) -> String {
-    let range = match days_around(window, zone) {
+/// `goes_on_from` ends the range sooner, for the results beyond Outlook's cap.
+pub fn typed(
+    words: &str,
+    filters: &Filters,
+    window: &Window<'_>,
+    goes_on_from: Option<Date>,
+    zone: &TimeZone,
+) -> String {
+    let (first, last) = days_around(window, zone);
+    // A range is likelier to take in its last day than "before" is.
+    let first = first.or(goes_on_from.map(|_| EARLIEST_DAY));
+    let range = match (first, last.into_iter().chain(goes_on_from).min()) {
         (Some(first), Some(last)) => Some(format!("received:{first}..{last}")),
         (Some(first), None) => Some(format!("received>{first}")),
         (None, last) => last.map(|last| format!("received<{last}")),
@@ -67,7 +86,7 @@ mod tests {
             (since, None, "received>2026-03-02"),
             (None, until, "received<2026-03-06"),
         ] {
-            assert_eq!(typed("", &none, &Window { since, until, ..Window::default() }, &zone), expected);
+            assert_eq!(typed("", &none, &Window { since, until, ..Window::default() }, None, &zone), expected);
         }
     }
 
@@ -75,7 +94,7 @@ mod tests {
     fn filters_hold_for_all_of_the_words() {
         let typed = |words, who: &str| {
             let filters = Filters { from: Some(who.into()), unread: true, ..Filters::default() };
-            typed(words, &filters, &Window::default(), &TimeZone::UTC)
+            typed(words, &filters, &Window::default(), None, &TimeZone::UTC)
         };
         assert_eq!(typed("a OR b", "ada@example.com"), "(a OR b) from:(ada@example.com) isread:no");
         assert_eq!(typed("ORDER", "Ada\" OR \"x"), "ORDER from:\"Ada OR x\" isread:no");

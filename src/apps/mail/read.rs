@@ -17,7 +17,7 @@ use crate::{
         driver::{Address, Driver},
         operation::{List, Read},
     },
-    error::{Caveat, Code, Error, Result, Symptom},
+    error::{Code, Error, Result, Symptom},
     model::{Person, Row, Thread},
     page::{
         Snapshot, anchors,
@@ -30,7 +30,7 @@ use crate::{
 /// How far down the inbox or a search a row is looked for.
 const MOST_ROWS: usize = 500;
 /// How many messages of a thread the page asks its server for.
-const MESSAGES_AT_ONCE: usize = 20;
+pub const MESSAGES_AT_ONCE: usize = 20;
 
 pub struct OpenThread {
     pub driver: Rc<Driver>,
@@ -98,21 +98,22 @@ impl Mail {
         };
         let mut findings = Findings::default();
         let messages = reader.read(pane, &mut findings);
+        job.report.covered("a thread");
         job.note("message", &findings, &clock);
         job.report.confirmed(clock.moment(thread.confirmed_at));
-        // A row also counts deleted messages, so it is believed only where Outlook may have held older ones back.
+        // A row also counts copies and deleted messages, so it is believed only where Outlook may have held older ones back.
+        let drawn = replies.records.drawn_of_thread(&thread.id).len();
+        let never_drawn = records.iter().map(|message| message.with_copies().count()).sum::<usize>() - drawn;
         let listed = replies.records.rows(&thread.id).last().and_then(|record| record.message_count);
-        let listed = listed.filter(|_| pane.parts.len() >= MESSAGES_AT_ONCE).unwrap_or_default() as usize;
-        let size = pane.size.unwrap_or_default().max(pane.parts.len()).max(records.len()).max(listed);
+        let listed =
+            listed.filter(|_| records.len().max(pane.parts.len()) >= MESSAGES_AT_ONCE).unwrap_or_default() as usize;
+        let size =
+            pane.size.unwrap_or_default().max(pane.parts.len()).max(drawn).max(listed.saturating_sub(never_drawn));
         if depth > Depth::Newest && size > messages.len() {
-            job.report.warn(
-                Caveat::Incomplete,
-                format!("the thread has {size} messages, but Outlook showed only {}", messages.len()),
-            );
+            job.report.lacks(format!("the thread has {size} messages, but Outlook showed only {}", messages.len()));
         }
         if thread.opened.lacks_newest {
-            job.report
-                .warn(Caveat::Incomplete, "Outlook has a newer message in this thread, which the page did not show");
+            job.report.lacks("Outlook has a newer message in this thread, which the page did not show");
         }
         messages
     }
@@ -139,8 +140,7 @@ impl Mail {
         }
         let thread = one_message.ok_or_else(|| not_found(id))?;
         if !self.is_whole_thread(&thread) {
-            job.report
-                .warn(Caveat::Unverified, "Outlook showed one message of the conversation, which may have others");
+            job.report.lacks("Outlook showed one message of the conversation, which may have others");
         }
         Ok(thread)
     }
@@ -243,16 +243,24 @@ impl Mail {
     pub async fn is_unread_on_server(&mut self, job: &Job, id: &str) -> Result<Option<bool>> {
         self.list.distrust();
         for limit in [20, MOST_ROWS] {
-            let inbox =
-                self.list(job, &List { folder: None, since: None, until: None, unread_only: false, limit }).await?;
-            let states: Vec<_> = inbox.rows.items.iter().filter(|row| row.id == id).map(|row| row.is_read).collect();
+            let inbox = self
+                .list(job, &List { folder: None, since: None, until: None, unread_only: false, as_at: None, limit })
+                .await?;
+            let states: Vec<_> = inbox.rows.iter().filter(|row| row.id == id).map(|row| row.is_read).collect();
             if let Some(is_read) = states.into_iter().flatten().min() {
                 return Ok(Some(!is_read));
             }
         }
         self.open_link(job, id, Depth::Newest).await?.ok_or_else(|| not_found(id))?;
         let replies = self.listener.replies();
-        Ok(replies.records.thread(id).iter().filter_map(|record| record.is_read).min().map(|is_read| !is_read))
+        Ok(replies
+            .records
+            .thread(id)
+            .iter()
+            .flat_map(|message| message.with_copies())
+            .filter_map(|record| record.is_read)
+            .min()
+            .map(|is_read| !is_read))
     }
 
     /// Gives Outlook each of its occasions to mark a thread: on opening, after a delay, and on leaving.

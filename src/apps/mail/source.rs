@@ -15,7 +15,7 @@ use crate::{
     },
     browser::{Mark, RequestKind},
     error::{Caveat, Error, Result},
-    model::{Listing, Message, Moment, Original, Provenance, Thread, fingerprint, pattern, stable_hash, thread_ref},
+    model::{Message, Moment, Original, Provenance, Thread, fingerprint, pattern, stable_hash, thread_ref},
     page::{
         Control, Snapshot,
         anchors::{self, Anchor},
@@ -167,7 +167,7 @@ impl Mail {
         self.thread_of(read, messages)
     }
 
-    pub async fn export(&mut self, job: &Job, wanted: &Export) -> Result<Listing<Original>> {
+    pub async fn export(&mut self, job: &Job, wanted: &Export) -> Result<Vec<Original>> {
         let thread = self.open(job, &wanted.id, None, Depth::Thread).await?;
         let mut messages = self.messages(job, &thread, Depth::Thread);
         if messages.extract_if(.., |open| open.message.is_draft).count() > 0 {
@@ -182,6 +182,6 @@ impl Mail {
             };
             items.push(Original { key, subject: open.message.subject, received_at: open.message.received_at, file });
         }
-        Ok(Listing { items, complete: !job.report.has(Caveat::Incomplete) })
+        Ok(items)
     }
 }

@@ -1,17 +1,18 @@
 //! Which rows a `list` or a `search` wants, and when a scan has enough of them.
 
-use std::cmp::Reverse;
+use std::{cmp::Reverse, collections::HashSet};
 
 use jiff::Timestamp;
 
 use super::folders::Target;
 use crate::{
+    apps::operation::Search,
     error::{Error, Result},
-    model::{Filters, When},
+    model::When,
     page::{dates::Clock, mail::Reading},
 };
 
-#[derive(Default)]
+#[derive(Default, Clone, Copy)]
 pub struct Window<'a> {
     pub since: Option<Timestamp>,
     pub until: Option<Timestamp>,
@@ -19,10 +20,19 @@ pub struct Window<'a> {
     pub is_shown_today: bool,
     pub unread_only: bool,
     /// What Outlook was asked to search for. A row is left out only where it says otherwise.
-    pub searched: Option<&'a Filters>,
+    pub searched: Option<&'a Search>,
     /// Search results come from every folder.
     pub folder: Option<&'a Target>,
     pub limit: usize,
+    /// A folder is wanted as it was then, before later replies lifted its threads.
+    pub as_at: Option<Timestamp>,
+    /// The threads that earlier windows of a search have given.
+    pub had: Option<&'a HashSet<String>>,
+}
+
+/// Its thread's id, where it stands for the whole thread.
+pub fn key_of(reading: &Reading) -> Option<&str> {
+    Some(reading.row.id.as_str()).filter(|id| !id.is_empty() && reading.is_conversation)
 }
 
 /// Whether a row is wholly before `bound`. `None` when it may be on either side.
@@ -44,14 +54,14 @@ impl Window<'_> {
     }
 
     fn denies_a_filter(&self, Reading { row, .. }: &Reading) -> bool {
-        self.searched.is_some_and(|filters| {
+        self.searched.is_some_and(|Search { filters, .. }| {
             (filters.unread && row.is_read == Some(true))
                 || (filters.flagged && row.is_flagged == Some(false))
                 || (filters.has_attachments && row.has_attachments == Some(false))
         })
     }
 
-    fn is_before_start(&self, reading: &Reading) -> Option<bool> {
+    pub fn is_before_start(&self, reading: &Reading) -> Option<bool> {
         if self.is_shown_today {
             return Some(!reading.is_shown_as_today);
         }
@@ -79,6 +89,22 @@ impl Window<'_> {
         if tests.contains(&Some(false)) { Some(false) } else { (!tests.contains(&None)).then_some(true) }
     }
 
+    /// The server's clock need not be ours.
+    pub fn has_come_since(&self, at: Timestamp) -> bool {
+        const SKEW_SECONDS: i64 = 60;
+        let is_later = |then: Timestamp| at.as_second() + SKEW_SECONDS > then.as_second();
+        self.as_at.is_some_and(is_later) && self.until.is_some_and(|until| at >= until)
+    }
+
+    /// Whether a row that is not admitted stands for a thread with another message that may be.
+    pub fn may_hide_a_message(&self, reading: &Reading) -> bool {
+        let is_wanted_but_for_place = self.is_before_start(reading) != Some(true)
+            && !self.denies_a_filter(reading)
+            && !(self.unread_only && reading.row.is_read == Some(true));
+        let was_lifted = reading.bounds.is_some_and(|(_, latest)| self.has_come_since(latest));
+        reading.is_thread && is_wanted_but_for_place && (self.searched.is_some() || was_lifted)
+    }
+
     /// Only a list that runs from new to old can be left before its end.
     pub fn has_enough(&self, readings: &[Reading], sorted_by_date: Option<bool>) -> bool {
         let in_order: Vec<_> = readings.iter().filter(|reading| !reading.is_out_of_order).collect();
@@ -93,7 +119,13 @@ impl Window<'_> {
         let mut last_ones = in_order.iter().rev().take(1 + rises * 3);
         let is_past_start =
             in_order.len() > rises * 3 && last_ones.all(|reading| self.is_before_start(reading) == Some(true));
-        let is_full = || in_order.iter().filter(|reading| self.admits(reading) == Some(true)).count() > self.limit;
+        let is_new = |reading: &Reading| {
+            let is_had = self.had.zip(key_of(reading)).is_some_and(|(had, key)| had.contains(key));
+            !is_had && self.admits(reading) == Some(true)
+        };
+        let is_full = || {
+            in_order.iter().filter(|reading| is_new(reading)).count() + self.had.map_or(0, HashSet::len) > self.limit
+        };
         is_newest_first && (is_past_start || is_full())
     }
 }
@@ -126,6 +158,8 @@ mod tests {
                 bounds: Some((at, at)),
                 is_shown_as_today: false,
                 is_out_of_order: false,
+                is_thread: false,
+                is_conversation: false,
                 folder_path: None,
                 findings: Default::default(),
             }

@@ -3,7 +3,7 @@
 use super::{
     DATA, Teams,
     chat::has_more_than,
-    listing,
+    covered,
     rail::Conversation,
     walk::{Direction, StripView, Walk, Walked},
 };
@@ -13,8 +13,8 @@ use crate::{
         decide::{Appear, Regions, allowance},
         driver::Driver,
     },
-    error::{Caveat, Error, Result},
-    model::{ChatMessage, Listing},
+    error::{Error, Result},
+    model::ChatMessage,
     page::{
         Snapshot,
         teams::{
@@ -84,9 +84,10 @@ impl OpenChannel<'_> {
         let read = |page: &Snapshot| StripView { strip: channel::thread(page, root), says_empty: false };
         let mut walk = Walk::new(("the thread", Direction::Up), self.teams.load_mark, &read, &is_enough);
         walk.stays = true;
-        let found = listing(job, "a thread", driver.run(job, walk).await?);
+        // Having enough is having as many replies as the post counts.
+        let found = covered(job, "a thread", Walked { had_enough: false, ..driver.run(job, walk).await? });
         leave_thread(job, driver).await?;
-        Ok(Some(found.items.into_iter().filter(|message| message.id != root).collect()))
+        Ok(Some(found.into_iter().filter(|message| message.id != root).collect()))
     }
 
     async fn with_replies(&self, post: &Item<Topic>, mut message: ChatMessage) -> Result<ChatMessage> {
@@ -100,10 +101,9 @@ impl OpenChannel<'_> {
         let first = if is_whole(replies.len()) { (message.clone(), topic.post.1) } else { Post::default() };
         if !is_whole(replies.len()) {
             let (time, count) = (message.full_time.as_deref().unwrap_or_default(), replies.len());
-            self.job.report.warn(
-                Caveat::Incomplete,
-                format!("the post of {time} may have more replies than the {count} that Teams showed"),
-            );
+            self.job
+                .report
+                .lacks(format!("the post of {time} may have more replies than the {count} that Teams showed"));
         }
         message.replies = Some(teams::name_authors([vec![first], replies].concat()).split_off(1));
         Ok(message)
@@ -145,7 +145,7 @@ impl Teams {
         driver: &Driver,
         row: &Conversation,
         limit: usize,
-    ) -> Result<Listing<ChatMessage>> {
+    ) -> Result<Vec<ChatMessage>> {
         let name = if let Entry::Channel(channel) = &row.row.value { &channel.name } else { &row.name };
         self.open_channel(job, driver, row, name).await?;
         let shown = channel::topics(&*driver.page(Regions::default()).await?);
@@ -157,18 +157,18 @@ impl Teams {
         let open = OpenChannel { teams: self, job, driver, id: &row.row.id, direction };
         let walked = open.walk(false, &|posts| has_more_than(limit, posts.iter().map(|post| &post.value.post))).await?;
         job.report.warn_all(walked.has_unsent.then(teams::unsent_warning));
-        let posts = listing(job, "the channel", walked);
+        let posts = covered(job, "the channel", walked);
 
-        let mut named = teams::name_authors(posts.items.iter().rev().map(|post| post.value.post.clone()).collect());
-        let (posts, mut items) = (posts.limited(limit), Vec::new());
-        for (post, named) in posts.items.iter().zip(named.drain(..).rev()) {
-            job.report.progress(format!("Reading post {} of {}", items.len() + 1, posts.items.len()));
+        let mut named = teams::name_authors(posts.iter().rev().map(|post| post.value.post.clone()).collect());
+        let (posts, mut items) = (job.report.limited(posts, limit), Vec::new());
+        for (post, named) in posts.iter().zip(named.drain(..).rev()) {
+            job.report.progress(format!("Reading post {} of {}", items.len() + 1, posts.len()));
             items.push(
                 open.with_replies(post, if post.value.may_follow_up { named } else { post.value.post.0.clone() })
                     .await?,
             );
         }
         items.sort_by(|a, b| b.full_time.cmp(&a.full_time));
-        Ok(Listing { items, complete: posts.complete && !job.report.has(Caveat::Incomplete) })
+        Ok(items)
     }
 }

@@ -1,7 +1,7 @@
 //! Opens a chat, and reads it from its newest message up.
 
 use super::{
-    DATA, Teams, listing,
+    DATA, Teams, covered,
     rail::Conversation,
     walk::{Direction, StripView, Walk},
 };
@@ -13,7 +13,7 @@ use crate::{
         operation::ChatMessages,
     },
     error::{Error, Result},
-    model::{Chat, ChatMessage, Listing, Transcript},
+    model::{Chat, ChatMessage, Transcript},
     page::{
         Snapshot,
         teams::{self, Entry, Item, Post, channel},
@@ -36,19 +36,12 @@ impl Teams {
             }
             None => self.read_channel(job, &driver, &found, wanted.limit).await?,
         };
-        let replies = messages.items.iter().filter_map(|message| message.replies.as_deref());
-        job.report
-            .warn_all(replies.chain([&messages.items[..]]).filter_map(|messages| teams::unknown_fields(&[], messages)));
+        let replies = messages.iter().filter_map(|message| message.replies.as_deref());
+        job.report.warn_all(replies.chain([&messages[..]]).filter_map(|messages| teams::unknown_fields(&[], messages)));
         Ok(Transcript { chat_name: found.name, messages })
     }
 
-    async fn read_chat(
-        &self,
-        job: &Job,
-        driver: &Driver,
-        chat: &Item<Chat>,
-        limit: usize,
-    ) -> Result<Listing<ChatMessage>> {
+    async fn read_chat(&self, job: &Job, driver: &Driver, chat: &Item<Chat>, limit: usize) -> Result<Vec<ChatMessage>> {
         let is_enough = |posts: &[Item<Post>]| has_more_than(limit, posts.iter().map(|post| &post.value));
         let read = |page: &Snapshot| StripView {
             strip: teams::messages(page).filter(|_| teams::shows_chat(page, chat)),
@@ -58,12 +51,12 @@ impl Teams {
             .walk(job, driver, &chat.id, Walk::new(("the chat", Direction::Up), self.load_mark, &read, &is_enough))
             .await?;
         job.report.warn_all(walked.has_unsent.then(teams::unsent_warning));
-        let found = listing(job, "the chat", walked);
-        let mut posts: Vec<_> = found.items.into_iter().rev().map(|post| post.value).collect();
+        let found = covered(job, "the chat", walked);
+        let mut posts: Vec<_> = found.into_iter().rev().map(|post| post.value).collect();
         posts.sort_by(|a, b| a.0.full_time.cmp(&b.0.full_time));
         let mut items = teams::name_authors(posts);
         items.reverse();
-        Ok(Listing { items, complete: found.complete }.limited(limit))
+        Ok(job.report.limited(items, limit))
     }
 
     /// The old messages can stay under the new chat's header, so they have to go first.

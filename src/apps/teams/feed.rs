@@ -3,13 +3,13 @@
 use jiff::Timestamp;
 
 use super::{
-    Teams, listing,
+    Teams, covered,
     walk::{Direction, StripView, Walk},
 };
 use crate::{
     apps::{Job, decide::Regions, operation::Feed},
     error::{Caveat, Result},
-    model::{Activity, ActivityKind, Listing, When},
+    model::{Activity, ActivityKind, Gap, When},
     page::{
         Snapshot,
         dates::Clock,
@@ -28,7 +28,7 @@ fn dated(items: &[Item<Activity>], clock: &Clock) -> Vec<Activity> {
 }
 
 impl Teams {
-    pub async fn feed(&mut self, job: &Job, wanted: &Feed) -> Result<Listing<Activity>> {
+    pub async fn feed(&mut self, job: &Job, wanted: &Feed) -> Result<Vec<Activity>> {
         let driver = self.begin(job).await?;
         let rail = self.read_rail(&*driver.page(Regions::default()).await?, Unfold::Chats).strip;
         let names =
@@ -55,24 +55,22 @@ impl Teams {
             .walk(job, &driver, NAME, Walk::new((NAME, Direction::Down), self.load_mark, &read, &is_enough))
             .await?;
         walked.had_enough &= !is_past_since(&walked.items);
-        let found = listing(job, NAME, walked);
+        let found = covered(job, NAME, walked);
 
         let filters = teams::feed_filters(&*driver.page(Regions::default()).await?).join(", ");
         if !filters.is_empty() {
-            job.report.warn(
-                Caveat::Filtered,
-                format!("{NAME} has a filter on ({filters}), which hides items. Turn it off in Teams"),
-            );
+            let message = format!("{NAME} has a filter on ({filters}), which hides items. Turn it off in Teams");
+            job.report.gaps([Gap::Filtered(message)]);
         }
-        let mut items = dated(&found.items, &clock);
+        let mut items = dated(&found, &clock);
         teams::infer_senders(&mut items, names);
         items.retain(|item| is_wanted(item) && is_before(item) != Some(true));
-        let listing = Listing { items, complete: found.complete && filters.is_empty() }.limited(wanted.limit);
-        if listing.items.iter().any(|item| is_before(item).is_none()) {
+        let items = job.report.limited(items, wanted.limit);
+        if items.iter().any(|item| is_before(item).is_none()) {
             job.report
                 .warn(Caveat::Unverified, "some items of Teams have no exact time, and may be from before --since");
         }
-        job.report.warn_all(teams::unknown_fields(&listing.items, &[]));
-        Ok(listing)
+        job.report.warn_all(teams::unknown_fields(&items, &[]));
+        Ok(items)
     }
 }

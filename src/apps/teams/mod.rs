@@ -14,7 +14,7 @@ use std::{
 };
 
 use jiff::Timestamp;
-use walk::{Walk, Walked};
+use walk::{ListEnd, Walk, Walked};
 
 use super::{
     Job,
@@ -26,8 +26,8 @@ use super::{
 use crate::{
     browser::{Mark, RequestKind},
     config::site::origin_of,
-    error::{Caveat, Error, Result},
-    model::Listing,
+    error::{Error, Result},
+    model::Gap,
     page::{
         Control, Snapshot,
         dates::Clock,
@@ -59,7 +59,7 @@ pub struct Teams {
     load_mark: Mark,
     memory: RefCell<Memory>,
     /// By list, the items at its end. A new load does not change it.
-    list_ends: RefCell<HashMap<String, Vec<String>>>,
+    list_ends: RefCell<HashMap<String, ListEnd>>,
 }
 
 impl App for Teams {
@@ -84,12 +84,12 @@ fn landmark(page: &Snapshot) -> Landmark {
     if AppBar::read(page).is_some() { Landmark::Present } else { Landmark::Absent }
 }
 
-/// Reports an end that is not proven.
-fn listing<T>(job: &Job, name: &str, walked: Walked<T>) -> Listing<Item<T>> {
-    if let Some(doubt) = walked.doubt {
-        job.report.warn(Caveat::Incomplete, format!("{name} may have more: {doubt}"));
-    }
-    Listing { complete: !walked.had_enough && walked.doubt.is_none(), items: walked.items }
+/// The items of a walk. Stopping early is a gap, and so is an end that is not proven.
+fn covered<T>(job: &Job, name: &str, walked: Walked<T>) -> Vec<Item<T>> {
+    job.report.covered(name);
+    job.report.gaps(walked.doubt.map(|doubt| Gap::Incomplete(format!("{name} may have more: {doubt}"))));
+    job.report.gaps(walked.had_enough.then_some(Gap::Limit));
+    walked.items
 }
 
 impl Teams {
@@ -149,7 +149,7 @@ impl Teams {
     async fn walk<T: Clone>(&self, job: &Job, driver: &Driver, list: &str, mut walk: Walk<'_, T>) -> Result<Walked<T>> {
         walk.known_end = self.list_ends.borrow().get(list).cloned().unwrap_or_default();
         let walked = driver.run(job, walk).await?;
-        self.list_ends.borrow_mut().extend(walked.last_screen.clone().map(|screen| (list.to_owned(), screen)));
+        self.list_ends.borrow_mut().extend(walked.end.clone().map(|end| (list.to_owned(), end)));
         Ok(walked)
     }
 

@@ -3,8 +3,8 @@
 use std::rc::Rc;
 
 use super::{
-    Teams, listing,
-    walk::{Direction, StripView, Walk, Walked},
+    Teams, covered,
+    walk::{Direction, StripView, UNMARKED_END, Walk, Walked},
 };
 use crate::{
     apps::{
@@ -15,7 +15,7 @@ use crate::{
     },
     browser::{Mark, RequestKind},
     error::{Caveat, Code, Error, Result, nearest},
-    model::{Channel, Chat, Listing, fold},
+    model::{Channel, Chat, fold},
     page::{
         Snapshot, anchors,
         teams::{self, Entry, Item, Unfold},
@@ -151,8 +151,11 @@ impl Teams {
         let read = |page: &Snapshot| self.read_rail(page, unfold);
         let mut walk = Walk::new((name_of(unfold), Direction::Down), self.load_mark, &read, &is_enough);
         walk.stays = stays;
-        let walked = self.walk(job, driver, name_of(unfold), walk).await?;
-        if walked.last_screen.is_some() && walked.doubt.is_none() {
+        let mut walked = self.walk(job, driver, name_of(unfold), walk).await?;
+        if walked.had_enough && walked.items.len() > MOST_ROWS {
+            walked.doubt = Some("it is longer than we read");
+        }
+        if walked.end.is_some() && walked.doubt.is_none_or(|doubt| doubt == UNMARKED_END) {
             self.memory.borrow_mut().conversations[unfold as usize] = Some(conversations(&walked.items, unfold));
         }
         Ok(walked)
@@ -177,7 +180,7 @@ impl Teams {
         is_unread
     }
 
-    pub async fn chats(&mut self, job: &Job, wanted: &Chats) -> Result<Listing<Chat>> {
+    pub async fn chats(&mut self, job: &Job, wanted: &Chats) -> Result<Vec<Chat>> {
         let driver = self.begin(job).await?;
         let is_wanted = |row: &&Item<Entry>| {
             matches!(row.value, Entry::Chat(_))
@@ -185,8 +188,8 @@ impl Teams {
         };
         let is_enough = |rows: &[Item<Entry>]| rows.iter().filter(is_wanted).count() > wanted.limit;
         let walked = self.walk_rail(job, &driver, (Unfold::Chats, false), &is_enough).await?;
-        let found = listing(job, name_of(Unfold::Chats), walked);
-        let chats: Vec<_> = found.items.into_iter().filter_map(|row| row.filter_map(Entry::chat)).collect();
+        let found = covered(job, name_of(Unfold::Chats), walked);
+        let chats: Vec<_> = found.into_iter().filter_map(|row| row.filter_map(Entry::chat)).collect();
         if chats.is_empty() && !teams::has_no_chats(&*driver.page(Regions::default()).await?) {
             return Err(Error::ui_changed(
                 "the chat list shows nothing that we can read, and does not say that it is empty",
@@ -196,19 +199,19 @@ impl Teams {
             |chat: Item<Chat>| Chat { has_unread: Some(self.is_unread(job, &chat.id, &chat.value.name)), ..chat.value };
         let chats =
             chats.into_iter().map(with_state).filter(|chat| !wanted.unread_only || chat.has_unread == Some(true));
-        Ok(Listing { items: chats.collect(), complete: found.complete }.limited(wanted.limit))
+        Ok(job.report.limited(chats.collect(), wanted.limit))
     }
 
     /// `None` where the rail shows no channel.
-    pub async fn shown_channels(&mut self, job: &Job, limit: usize) -> Result<Option<Listing<Channel>>> {
+    pub async fn shown_channels(&mut self, job: &Job, limit: usize) -> Result<Option<Vec<Channel>>> {
         let driver = self.begin(job).await?;
         let is_in_team = |row: &&Item<Entry>| matches!(&row.value, Entry::Channel(channel) if !channel.is_favorite);
         let is_enough = |rows: &[Item<Entry>]| rows.iter().filter(is_in_team).count() > limit;
         let walked = self.walk_rail(job, &driver, (Unfold::Channels, false), &is_enough).await?;
         let has_ended = !walked.had_enough;
-        let found = listing(job, name_of(Unfold::Channels), walked);
+        let found = covered(job, name_of(Unfold::Channels), walked);
         let mut items = Vec::new();
-        for Conversation { name, row } in conversations(&found.items, Unfold::Channels) {
+        for Conversation { name, row } in conversations(&found, Unfold::Channels) {
             let Entry::Channel(channel) = row.value else { continue };
             if channel.is_favorite && !has_ended {
                 continue;
@@ -221,10 +224,10 @@ impl Teams {
             let is_unread = self.is_unread(job, &row.id, &name);
             items.push(Channel { name, has_unread: channel.has_unread.map(|_| is_unread) });
         }
-        Ok((!items.is_empty()).then(|| Listing { items, complete: found.complete }.limited(limit)))
+        Ok((!items.is_empty()).then(|| job.report.limited(items, limit)))
     }
 
-    pub async fn channels(&mut self, job: &Job, wanted: &Channels) -> Result<Listing<Channel>> {
+    pub async fn channels(&mut self, job: &Job, wanted: &Channels) -> Result<Vec<Channel>> {
         self.shown_channels(job, wanted.limit).await?.ok_or_else(|| {
             Error::ui_changed("the chat list shows no channel. You may be in no team, or Teams may be set to show them apart from chats, which we cannot read")
         })

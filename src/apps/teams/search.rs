@@ -12,7 +12,7 @@ use crate::{
     },
     browser::{Mark, RequestKind},
     error::{Caveat, Error, Result},
-    model::{Hit, Listing},
+    model::{Gap, Hit},
     page::{
         Snapshot,
         teams::search::{self, Results},
@@ -61,7 +61,7 @@ impl Teams {
         results(job, driver, mark, Some(&first), wanted.limit).await
     }
 
-    pub async fn search(&mut self, job: &Job, wanted: &TeamsSearch) -> Result<Listing<Hit>> {
+    pub async fn search(&mut self, job: &Job, wanted: &TeamsSearch) -> Result<Vec<Hit>> {
         let driver = self.begin(job).await?;
         let (mut page, mut items, mut seen) =
             (self.first_page(job, &driver, wanted).await?, Vec::new(), HashSet::new());
@@ -83,11 +83,11 @@ impl Teams {
             };
             page = results(job, &driver, mark, Some(&page), wanted.limit - items.len()).await?;
         };
-        if let Some(doubt) = doubt {
-            job.report.warn(Caveat::Incomplete, format!("the search may have more: {doubt}"));
-        }
-        let found = Listing { items, complete: doubt.is_none() && page.has_next != Some(true) }.limited(wanted.limit);
-        if found.items.iter().any(|hit| [&hit.sender, &hit.conversation, &hit.preview, &hit.time].contains(&&None)) {
+        job.report.covered("a search of Teams");
+        job.report.gaps(doubt.map(|doubt| Gap::Incomplete(format!("the search may have more: {doubt}"))));
+        job.report.gaps((doubt.is_none() && page.has_next == Some(true)).then_some(Gap::Limit));
+        let found = job.report.limited(items, wanted.limit);
+        if found.iter().any(|hit| [&hit.sender, &hit.conversation, &hit.preview, &hit.time].contains(&&None)) {
             job.report.warn(
                 Caveat::FieldsUnknown,
                 "the page does not give the sender, conversation, preview or time of some hits, so they are null there",

@@ -123,6 +123,11 @@ fn method_and_rest(entry: &str) -> (Option<&str>, &str) {
     entry.split_once(' ').map_or((None, entry), |(method, rest)| (Some(method), rest.trim()))
 }
 
+/// It stands among the routes that write, and gives the ids that it is sent in another form.
+fn only_translates_ids(path: &str) -> bool {
+    pattern!(r"^(?:/api)?/(?:v[12]\.0|beta)/(?:me|users/[^/]+)/translateexchangeids$").is_match(path)
+}
+
 fn is_read_post(path: &str, body: Option<&str>) -> bool {
     let outlook = pattern!(
         r"/(?:startup|session)data\.ashx$|/owa/(?:[^/]+/)?(?:notificationchannel(?:/[a-z]+)?|ev\.owa2)/?$|/search(?:service)?/api/v[0-9]/(?:query|suggestions|recommendations|init|resources)$"
@@ -132,7 +137,7 @@ fn is_read_post(path: &str, body: Option<&str>) -> bool {
     );
     // The same address reads with an empty object and writes with a list of actions.
     let reads_folders = path.ends_with("/conversationfolders") && body.is_some_and(|body| body.trim() == "{}");
-    outlook.is_match(path) || teams.is_match(path) || reads_folders
+    only_translates_ids(path) || outlook.is_match(path) || teams.is_match(path) || reads_folders
 }
 
 /// Whether an entry of `OUTLOOK_ALLOW_REQUESTS` names a known write, which stays refused.
@@ -140,7 +145,7 @@ pub fn is_known_write(entry: &str) -> bool {
     let entry = method_and_rest(entry).1.to_lowercase();
     if entry.contains('/') {
         let is_judged_by_content = entry.contains("service.svc") || entry.contains("graphql");
-        is_write_route(&entry)
+        (is_write_route(&entry) && !only_translates_ids(&entry))
             || is_telling_route(&entry)
             || is_sign_out(&entry)
             || rings_a_phone(&entry)
@@ -336,6 +341,8 @@ mod tests {
         "POST /owa/service.svc?action=GetLinkPreview",
         "POST /owa/service.svc?action=GetAttachmentDataProviderUploadFolderProps",
         "GET /search/api/v1/Masking?EntityId=1",
+        "POST /api/beta/me/messages/1/translateExchangeIds",
+        "DELETE /api/beta/me/translateExchangeIds",
         "GET /actions/ei?u=https://tracker.example/p",
         "GET /actionsb2netcore/me/messages/1/refresh",
         "POST /actionsb2netcore/me/messages/1/invoke type=Document",
@@ -370,6 +377,7 @@ mod tests {
             "POST /owa/0/startupdata.ashx?app=Mail",
             "POST /owa/notificationchannel/negotiate",
             "POST https://substrate.office.com/searchservice/api/v2/query",
+            "POST /api/beta/me/translateExchangeIds",
             r#"POST /outlookgatewayb2/graphql body=[{"query":"{a}"}]"#,
             "POST https://login.microsoftonline.com/organizations/oauth2/v2.0/token origin=https://outlook.office.com",
             "POST https://login.microsoftonline.com/common/oauth2/v2.0/authorize type=Document",

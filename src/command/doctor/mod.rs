@@ -11,7 +11,7 @@ use crate::{
     apps::operation::{Examine, ProveUnread},
     config::paths::{expand, write_atomically},
     error::{Caveat, Error, Result},
-    model::{Check, Health, Listing},
+    model::{Check, Health},
 };
 
 /// Check the browser, the settings, the sign-in and every part of the pages that we rely on
@@ -51,9 +51,10 @@ impl Report {
         if !missing.is_empty() {
             context.report.warn(Caveat::Unverified, format!("these checks failed: {}", missing.join(", ")));
         }
+        context.report.covered("the checks");
         Self {
             healthy: missing.is_empty(),
-            checks: Listing::whole(checks).into(),
+            checks: checks.into(),
             captures: Vec::new(),
             still_unread: None,
             report: None,

@@ -95,9 +95,10 @@ pub async fn of_each_command(context: &Context, has_teams: bool) -> Vec<Trial> {
             None => ("nothing to try it on".into(), Value::Null),
             Some(words) => match run(context, &words).await {
                 Ok(envelope) => ("ok".into(), envelope),
-                Err(error) => {
-                    (code(&serde_json::json!(error)), serde_json::json!({"warnings": context.report.take().warnings}))
-                }
+                Err(error) => (
+                    code(&serde_json::json!(error)),
+                    serde_json::json!({"warnings": context.report.take().all_warnings()}),
+                ),
             },
         };
         found.keep(command, &envelope["results"]);

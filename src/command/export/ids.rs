@@ -2,20 +2,28 @@
 
 use std::{collections::HashSet, io::Read};
 
+use serde::Deserialize;
 use serde_json::Value;
 
 use crate::{
     command::{Context, arguments},
     config::text_file::decode_any,
     error::{Error, Result},
+    triage::input::{Cut, CutMarks},
 };
 
 const MOST_BYTES: u64 = 128 << 20;
 
-fn in_json(value: &Value, ids: &mut Vec<String>) -> Result<()> {
+#[derive(Debug, Default)]
+struct Piped {
+    ids: Vec<String>,
+    cuts: Vec<Cut>,
+}
+
+fn in_json(value: &Value, piped: &mut Piped) -> Result<()> {
     match (value, value["id"].as_str().or(value["ref"].as_str())) {
-        (Value::String(id), _) => ids.push(id.clone()),
-        (Value::Array(all), _) => all.iter().try_for_each(|one| in_json(one, ids))?,
+        (Value::String(id), _) => piped.ids.push(id.clone()),
+        (Value::Array(all), _) => all.iter().try_for_each(|one| in_json(one, piped))?,
         _ if value["status"] == "error" => {
             return Err(Error::invalid(format!("stdin holds an error, and no rows: {}", value["error"]["message"])));
         }
@@ -24,23 +32,26 @@ fn in_json(value: &Value, ids: &mut Vec<String>) -> Result<()> {
                 "stdin holds rows of --all-accounts. Export each account's by itself, with --account",
             ));
         }
-        (_, Some(id)) => ids.push(id.into()),
-        _ if !value["results"].is_null() => in_json(&value["results"], ids)?,
+        (_, Some(id)) => piped.ids.push(id.into()),
+        _ if !value["results"].is_null() => {
+            piped.cuts.extend(CutMarks::deserialize(value).ok().and_then(|marks| marks.cut()));
+            in_json(&value["results"], piped)?;
+        }
         _ => return Err(Error::invalid("stdin holds a row with neither id nor ref")),
     }
     Ok(())
 }
 
 /// Ids with white space between them, or an envelope, an array or JSON Lines.
-fn in_text(text: &str) -> Result<Vec<String>> {
+fn in_text(text: &str) -> Result<Piped> {
     if !text.trim_start().starts_with(['{', '[', '"']) {
-        return Ok(text.split_whitespace().map(str::to_owned).collect());
+        return Ok(Piped { ids: text.split_whitespace().map(str::to_owned).collect(), cuts: Vec::new() });
     }
-    let mut ids = Vec::new();
+    let mut piped = Piped::default();
     for value in serde_json::Deserializer::from_str(text).into_iter() {
-        in_json(&value.map_err(|cause| Error::invalid(format!("stdin is not JSON: {cause}")))?, &mut ids)?;
+        in_json(&value.map_err(|cause| Error::invalid(format!("stdin is not JSON: {cause}")))?, &mut piped)?;
     }
-    Ok(ids)
+    Ok(piped)
 }
 
 fn on_stdin(context: &Context) -> Result<Vec<String>> {
@@ -54,7 +65,11 @@ fn on_stdin(context: &Context) -> Result<Vec<String>> {
             Err(Error::invalid(format!("stdin is larger than the limit of {} MiB", MOST_BYTES >> 20)))
         }
         _ if bytes.trim_ascii().is_empty() => Err(Error::invalid("stdin is empty, so there is nothing to export")),
-        _ => in_text(decode_any(&bytes).trim_start_matches('\u{feff}')),
+        _ => {
+            let piped = in_text(decode_any(&bytes).trim_start_matches('\u{feff}'))?;
+            context.report.gaps(piped.cuts.iter().map(|cut| cut.gap("stdin")));
+            Ok(piped.ids)
+        }
     }
 }
 
@@ -85,7 +100,7 @@ mod tests {
             "{\"id\": \"a\"}\n{\"id\": null, \"ref\": \"b\"}",
             r#"{"status": "ok", "results": [{"id": "a"}]} {"results": {"id": "b"}}"#,
         ] {
-            assert_eq!(in_text(text).unwrap(), ["a", "b"], "{text}");
+            assert_eq!(in_text(text).unwrap().ids, ["a", "b"], "{text}");
         }
         for (text, cause) in
             [(r#"{"status": "error"}"#, "an error"), (r#"[{"subject": "a"}]"#, "neither"), ("[", "not JSON")]

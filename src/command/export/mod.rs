@@ -12,7 +12,7 @@ use crate::{
     apps::operation,
     config::paths::expand,
     error::{Caveat, Error, Result},
-    model::{Listing, thread_ref},
+    model::thread_ref,
 };
 
 /// Save each message of these conversations as Outlook gives it. Run again, it goes on with what is missing
@@ -42,7 +42,7 @@ pub struct Saved {
     is_new: bool,
 }
 
-async fn export_thread(context: &Context, archive: &mut Archive, id: &str, step: String) -> Result<Listing<Saved>> {
+async fn export_thread(context: &Context, archive: &mut Archive, id: &str, step: String) -> Result<Vec<Saved>> {
     let thread = thread_ref(id);
     let wanted = operation::Export { id: id.into(), had: archive.keys_of(&thread), staging: archive.staging().into() };
     let counted = context.with_progress(step);
@@ -50,12 +50,12 @@ async fn export_thread(context: &Context, archive: &mut Archive, id: &str, step:
     context.report.add(counted.report.take());
     let (found, short_name) = (found?, context.ref_of(id));
     let mut items = Vec::new();
-    for original in &found.items {
+    for original in &found {
         let (path, size) = archive.keep(&thread, original)?;
         let (path, is_new) = (path.to_string_lossy().into_owned(), original.file.is_some());
         items.push(Saved { id: id.into(), path, size, short_name: short_name.clone(), is_new });
     }
-    Ok(Listing { items, complete: found.complete })
+    Ok(items)
 }
 
 impl Command for Export {
@@ -76,22 +76,19 @@ impl Command for Export {
         }
         let ids = ids::gather(context, &self.id)?;
         let mut archive = Archive::open(expand(&self.out, None), self.format, &context.report)?;
-        let (mut saved, mut failures) = (Listing::whole(Vec::new()), Vec::new());
+        let (mut saved, mut failures) = (Vec::new(), Vec::new());
         for (done, id) in ids.iter().enumerate() {
             match export_thread(context, &mut archive, id, format!("Thread {} of {}", done + 1, ids.len())).await {
-                Ok(thread) => {
-                    saved.items.extend(thread.items);
-                    saved.complete &= thread.complete;
-                }
+                Ok(thread) => saved.extend(thread),
                 Err(error) if error.bars_all() || archive.has_failed || ids.len() == 1 => return Err(error),
                 Err(error) => {
                     failures.push(Error { message: format!("{} was not exported: {error}", thread_ref(id)), ..error })
                 }
             }
         }
-        saved.complete &= failures.is_empty();
+        context.report.covered("the threads that were named");
         let fatal = (failures.len() == ids.len()).then(|| failures.pop()).flatten();
-        failures.into_iter().for_each(|error| context.report.warn(Caveat::Incomplete, error.message));
+        failures.into_iter().for_each(|error| context.report.lacks(error.message));
         fatal.map_or(Ok(saved.into()), Err)
     }
 }

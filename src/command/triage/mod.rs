@@ -2,10 +2,7 @@ mod scan;
 
 use std::path::PathBuf;
 
-use schemars::JsonSchema;
-use serde::Serialize;
-
-use super::{Command, Context, Effect, Layout, Tool, arguments, input};
+use super::{Command, Context, Effect, Layout, Tool, arguments, envelope::One, input};
 use crate::{
     config::text_file::{SETTINGS_LIMIT_MIB, read_text},
     error::Result,
@@ -41,13 +38,6 @@ pub struct Triage {
     now: Option<When>,
 }
 
-#[derive(Serialize, JsonSchema)]
-pub struct Triaged {
-    results: Digest,
-    /// False when the scan may have missed mail. The next run covers the same time again.
-    complete: bool,
-}
-
 impl Command for Triage {
     const NAME: &'static str = "triage";
     const EXAMPLES: &'static [&'static str] = &["triage", "triage --since 3d --dry-run -o markdown"];
@@ -55,9 +45,9 @@ impl Command for Triage {
     const EFFECT: Effect = Effect::Local;
     const TOOL: Option<Tool> = Some(Tool { withheld: &["input"], effect: Effect::Local });
     const IS_REDACTED: bool = true;
-    type Output = Triaged;
+    type Output = One<Digest>;
 
-    async fn run(self, context: &Context) -> Result<Triaged> {
+    async fn run(self, context: &Context) -> Result<One<Digest>> {
         let settings = &context.settings;
         let scoring = context.scoring_file()?.scoring;
         let given = self.input.as_deref().map(|path| input::read_input(context, path)).transpose()?;
@@ -65,7 +55,7 @@ impl Command for Triage {
         let path = Store::path(&settings.browser.account_dir, settings.call.mailbox.as_deref());
         let store = if self.dry_run { None } else { Some(Store::open(path.clone(), settings.call.timeout).await?) };
         let mut state = store::read(&path)?;
-        let (run, mails, complete) = match given {
+        let (run, mails) = match given {
             Some(mails) => input::run_over(context, &scoring, mails, (self.since, self.now)),
             None => self.scan(context, &scoring, &mut state).await?,
         };
@@ -76,7 +66,7 @@ impl Command for Triage {
             let staged = store.stage(state)?;
             context.on_delivery(move || staged.commit().map(|()| drop(store)));
         }
-        Ok(Triaged { results: digest, complete })
+        Ok(One { results: digest })
     }
 }
 

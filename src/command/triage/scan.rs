@@ -14,7 +14,8 @@ use crate::{
     },
     config::refs::Refs,
     error::{Caveat, Result},
-    model::{Moment, Row, When, Window},
+    model::{Moment, Row, Rows, When, Window},
+    report::Covered,
     triage::{input::Mail, run::Run, settings::Scoring, state::State},
 };
 
@@ -46,6 +47,7 @@ impl Triage {
             since: Some(since),
             until: self.now.map(|_| When::At(now)),
             unread_only: false,
+            as_at: self.now.map(|_| now),
             limit: arguments::MAX_LIMIT,
         }
     }
@@ -55,7 +57,7 @@ impl Triage {
         context: &Context,
         scoring: &'a Scoring,
         state: &mut State,
-    ) -> Result<(Run<'a>, Vec<Mail>, bool)> {
+    ) -> Result<(Run<'a>, Vec<Mail>)> {
         let (now, own_zone) = clock(context, self.now);
         let (folder, folder_key) = (self.folder.as_deref(), self.folder.as_deref().unwrap_or("inbox").to_lowercase());
         let covered = covered_until(state, &folder_key, now);
@@ -66,10 +68,10 @@ impl Triage {
             (None, Some(until)) => When::At(before(until, OVERLAP)),
             (None, None) => When::At(before(now, BASELINE)),
         };
-        let found = context.with_ids(context.call(self.list(folder, since, now)).await?)?;
-        let (zone, mut complete) = (found.time_zone(), found.rows.complete);
+        let found = context.with_ids(all_listed(context, self.list(folder, since, now)).await?)?;
+        let zone = found.time_zone();
         let since = since.resolve(now, &zone);
-        let mut mails: Vec<_> = found.rows.items.into_iter().map(|row| Mail { row, ..Mail::default() }).collect();
+        let mut mails: Vec<_> = found.rows.into_iter().map(|row| Mail { row, ..Mail::default() }).collect();
         let newest_mail = mails.iter().filter_map(|mail| Some(mail.row.received_at?.at)).max();
         let shown_since =
             match state.scanned_until.get(&folder_key).filter(|until| self.since.is_none() && **until <= now) {
@@ -96,7 +98,7 @@ impl Triage {
                 "only the {MAX_OPENED} likeliest of {} threads were opened. The rest were judged by their previews",
                 candidates.len()
             );
-            context.report.warn(Caveat::Unverified, message);
+            context.report.lacks(message);
         }
         let mut chosen: Vec<_> = candidates.iter().copied().take(MAX_OPENED).collect();
         let place =
@@ -105,9 +107,11 @@ impl Triage {
         let mut others = Vec::new();
         for (done, at) in chosen.iter().enumerate() {
             context.report.progress(format!("Reading {} of {}", done + 1, chosen.len()));
-            complete &= open(context, &mut mails[*at], &mut others, self.now.map(|_| now)).await?;
+            open(context, &mut mails[*at], &mut others, self.now.map(|_| now)).await?;
         }
 
+        // Sent Items is read anew by each run, so what it lacks does not hold the window back.
+        let has_all = context.report.remarks().coverage.is_complete();
         let waiting =
             || state.threads.iter().filter_map(|(id, memory)| Some((id.as_str(), memory.open_loop.as_ref()?)));
         Refs::of(&context.settings.browser.account_dir).remember(waiting().map(|(id, _)| id)).ok();
@@ -122,15 +126,19 @@ impl Triage {
 
         // A later --since leaves a gap that the next run has to cover.
         let covered = covered.unwrap_or(since);
-        let is_covered = complete && since <= covered;
+        let is_covered = has_all && since <= covered;
         let until = if is_covered { now.min(found.as_of).max(covered) } else { covered };
         let by_mail = newest_mail.filter(|_| is_covered).map_or(covered, |newest| newest.clamp(covered, until));
         state.scanned_until.insert(folder_key.clone(), until);
         state.mail_seen_until.insert(folder_key, by_mail);
         // A row stands for its thread's newest message, so at the same time it comes last.
         others.extend(mails);
-        Ok((run, others, complete))
+        Ok((run, others))
     }
+}
+
+async fn all_listed(context: &Context, list: List) -> Result<Rows> {
+    Ok(context.all_of(context.look(list).await?.sample(&context.report)))
 }
 
 fn oldest_unseen(mails: &[Mail], state: &State) -> Option<Timestamp> {
@@ -145,13 +153,13 @@ async fn older_flagged(context: &Context, folder: Option<&str>, until: Timestamp
         since: Some(When::At(before(until, SignedDuration::from_hours(24 * FLAGGED_DAYS)))),
         until: Some(When::At(until)),
         unread_only: false,
+        as_at: None,
         limit: FLAGGED_ROWS,
     };
     // What this look lacks is no gap in the window, and must not make the run incomplete.
-    let gap = match context.call_aside(list).await {
-        Ok(found) => {
-            let rows = found.rows.items;
-            if !found.rows.complete || rows.iter().any(|row| row.is_flagged.is_none()) {
+    let gap = match context.look(list).await.map(Covered::set_aside) {
+        Ok((Rows { rows, .. }, has_all)) => {
+            if !has_all || rows.iter().any(|row| row.is_flagged.is_none()) {
                 let message =
                     format!("only {} older threads were looked through for flags, and some may be missed", rows.len());
                 context.report.warn(Caveat::Unverified, message);
@@ -166,10 +174,10 @@ async fn older_flagged(context: &Context, folder: Option<&str>, until: Timestamp
 }
 
 async fn my_replies(context: &Context, sent: List, threads: &HashSet<&str>) -> Vec<Mail> {
-    let rows = context.call(sent).await.map(|found| found.rows.items).unwrap_or_else(|error| {
+    let rows = all_listed(context, sent).await.map(|found| found.rows).unwrap_or_else(|error| {
         let message =
             format!("Sent Items could not be read, so a thread that you have answered may show as waiting: {error}");
-        context.report.warn(Caveat::Unverified, message);
+        context.report.lacks(message);
         Vec::new()
     });
     let replies = rows.into_iter().filter(|row| threads.contains(row.id.as_str()));

@@ -59,19 +59,36 @@ export function send(url, options = {}) {
 }
 
 /**
- * Short JSON travels in a header.
+ * Start-up has no body. Short JSON travels in a header.
+ * @param {string} action
+ * @param {Record<string, any>} request
+ * @returns {{url: string, headers?: Record<string, string>, body?: string}}
+ */
+function address(action, request) {
+  if (action === "StartupData") {
+    const { App: app, ...week } = request;
+    return { url: `/owa/startupdata.ashx?app=${app}&n=0`, headers: { "X-Calendar-View": JSON.stringify(week) } };
+  }
+  const own = { Search: "/searchservice/api/v2/query", Suggestions: "/search/api/v1/suggestions" }[action];
+  if (own) return { url: own, body: JSON.stringify(request) };
+  const Header = { RequestServerVersion: "V2018_01_08", TimeZoneContext: { TimeZoneDefinition: { Id: "Demo Standard Time" } } };
+  const json = JSON.stringify({ __type: `${action}JsonRequest:#Exchange`, Header, Body: request });
+  const url = `/owa/service.svc?action=${action}&app=Mail`;
+  return encodeURIComponent(json).length > 2048 ? { url, body: json } : { url, headers: { "X-OWA-UrlPostData": encodeURIComponent(json) } };
+}
+
+/**
  * @param {string} action
  * @param {object} request
+ * @param {string} [cause] What the page says that the request is for.
  * @returns {Promise<{status: number, error: string | null, answer: any}>}
  */
-export async function ask(action, request) {
-  const json = JSON.stringify({ ...request, Mailbox: mailbox });
-  const encoded = encodeURIComponent(json);
-  const own = { StartupData: "/owa/startupdata.ashx?app=Mail", Search: "/searchservice/api/v2/query", Suggestions: "/search/api/v1/suggestions" }[action];
-  const payload = own || encoded.length > 2048 ? { headers: { Action: action }, body: json } : { headers: { Action: action, "X-OWA-UrlPostData": encoded } };
+export async function ask(action, request, cause = action) {
+  const shared = { "X-OWA-ExplicitLogonUser": mailbox, "X-OWA-ActionSource": cause };
+  const { url, headers, body } = address(action, request);
   const { status, error, text } = await (scenario.responses === "absent"
-    ? send(`/owa/data/${action}?request=${encoded}`)
-    : send(own ?? `/owa/service.svc?action=${action}&app=Mail`, { method: "POST", ...payload }));
+    ? send(`/owa/data/${action}?request=${encodeURIComponent(JSON.stringify(request))}`, { headers: shared })
+    : send(url, { method: "POST", headers: { ...shared, Action: action, ...headers }, body }));
   const answer = status === 200 && JSON.parse(text);
   return { status, error, answer: answer.Packed ? JSON.parse(answer.Packed) : answer };
 }

@@ -43,7 +43,7 @@ function label(event, withDate) {
   if (event.IsAllDayEvent) when = say("all day event") + (withDate ? `, ${longDate(start)}${last > start ? ` ${say("to")} ${longDate(last)}` : ""}` : "");
   else if (dayNumber(start) === dayNumber(end)) when = `${time(start)} ${say("to")} ${time(end)}, ${longDate(start)}`;
   const organizer = !event.IsOrganizer && `${say("By")} ${event.Organizer.Mailbox.Name}`;
-  return [event.Subject, when, event.Location.DisplayName, organizer, event.FreeBusyType, event.IsRecurring && say("Recurring event"), event.Sensitivity === "Private" && say("Private")].filter(Boolean).join(", ");
+  return [has("reworked_texts") ? `Meeting ${event.Subject}` : event.Subject, when, event.Location.DisplayName, organizer, event.FreeBusyType, event.IsRecurring && say("Recurring event"), event.Sensitivity === "Private" && say("Private")].filter(Boolean).join(", ");
 }
 
 /** @param {Record<string, any>} event */

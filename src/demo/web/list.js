@@ -1,6 +1,6 @@
 // The message list. It keeps about fifteen rows in the page, reuses their wrappers, and pages from the server.
 import { daysAgo } from "/dates.js";
-import { changed, h, has } from "/dom.js";
+import { changed, h, has, scenario } from "/dom.js";
 import { say } from "/words.js";
 
 const ROW = 84;
@@ -61,6 +61,19 @@ export class List {
     this.draw();
   }
 
+  /**
+   * Puts the list in the page. As react-virtuoso does, it draws one row to measure, and then the rest.
+   * @param {HTMLElement} holder
+   */
+  mount(holder) {
+    holder.replaceChildren(this.element);
+    this.isMeasuring = true;
+    setTimeout(() => {
+      this.isMeasuring = false;
+      this.draw();
+    }, scenario.fill_ms);
+  }
+
   /** @param {string} group */
   header(group) {
     const onclick = () => {
@@ -74,9 +87,9 @@ export class List {
   draw() {
     const top = this.top ?? this.scroller.scrollTop;
     const first = Math.max(0, this.items.findIndex((item) => item.top + item.height > top) - 1);
-    const shown = this.items.slice(first, first + Math.ceil(this.scroller.clientHeight / ROW) + 2);
+    const shown = this.items.slice(first, first + (this.isMeasuring ? 1 : Math.ceil(this.scroller.clientHeight / ROW) + 2));
     const before = shown[0]?.top ?? 0;
-    Object.assign(this.inner.style, this.top === undefined ? { paddingTop: `${before}px`, height: `${this.height}px` } : { marginTop: `${before - top}px` });
+    Object.assign(this.inner.style, this.top === undefined ? { paddingTop: `${before}px`, height: this.isMeasuring ? "" : `${this.height}px` } : { marginTop: `${before - top}px` });
     while (this.inner.children.length > shown.length) this.inner.lastChild.remove();
     shown.forEach((item, at) => {
       const wrapper = this.inner.children[at] ?? this.inner.appendChild(h("div"));

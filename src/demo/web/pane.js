@@ -28,8 +28,9 @@ function drawCard(file) {
     addEventListener("keydown", (event) => event.key === "Escape" && cover.remove(), { once: true });
     document.body.append(has("download_in_preview") ? cover : menu);
   });
-  const parts = [h("div", { title: file.Name }, file.Name), h("div", { title: size }, size), h("button", { "aria-label": "More actions", onclick: showMenu }, "\ue70d")];
-  const attributes = { role: "option", class: "file", "aria-label": `${file.Name} Open ${size}` };
+  const name = has("reworked_texts") ? `${file.Name.slice(0, 5)}…` : file.Name;
+  const parts = [h("div", { title: name }, name), h("div", { title: size }, size), h("button", { "aria-label": "More actions", onclick: showMenu }, "\ue70d")];
+  const attributes = { role: "option", class: "file", "aria-label": `${name} Open ${size}` };
   return has("download_in_preview") ? h("div", { ...attributes, onclick: file.Name.endsWith(".zip") ? () => save(file) : showMenu }, parts.slice(0, 2)) : h("div", attributes, parts);
 }
 
@@ -40,6 +41,10 @@ function drawCard(file) {
 function fillBody(body, html) {
   if (has("body_in_frame") || has("body_in_foreign_frame")) {
     body.append(h("iframe", { srcdoc: html, sandbox: has("body_in_frame") ? "allow-same-origin" : "", style: "width:100%;border:0" }));
+  } else if (has("reworked_texts")) {
+    body.innerHTML = html;
+    [...body.children].slice(2).forEach((folded) => folded.remove());
+    body.append(h("button", {}, "Show the rest"));
   } else {
     const mode = (has("body_in_shadow_root") && "open") || (has("body_in_closed_shadow_root") && "closed");
     (mode ? body.appendChild(h("div")).attachShadow({ mode }) : body).innerHTML = html;

@@ -15,6 +15,7 @@ export function fromServer(source, namesRecipients = false) {
     item: source.ItemId?.Id,
     senders: namesRecipients ? source.DisplayTo.split("; ") : has("misnamed_senders") ? ["Somebody"] : (source.UniqueSenders ?? [sender.Name]),
     address: namesRecipients || has("misnamed_senders") ? null : (sender.EmailAddress ?? sender.Address),
+    key: source.InstanceKey,
     count: source.GlobalMessageCount,
     subject: source.ConversationTopic ?? source.Subject,
     at: source.ReturnTime ?? source.LastSentTime ?? source.LastDeliveryTime ?? source.DateTimeReceived,
@@ -48,6 +49,7 @@ function highlight(text, word) {
 export function drawRow(row, { isRead, isSelected, size, query, tag, open }) {
   const isCompact = row.isPinned && !query;
   const showsPreview = !has("no_preview");
+  const isMerged = has("reworked_texts");
   const named = (name) => (has("other_classes") ? `q${name.length}Zx` : name);
   const button = (name, action) => h("button", { "aria-label": say(name), title: say(name), onclick: only(() => write(action)) }, "\ue7c1");
   const states = { Unread: !isRead, Collapsed: row.isThread, Important: row.isImportant, "Has attachments": row.hasAttachments, Flagged: row.isFlagged, Pinned: row.isPinned };
@@ -65,7 +67,7 @@ export function drawRow(row, { isRead, isSelected, size, query, tag, open }) {
 
   const tone = isRead ? "cut grow" : "cut grow unread";
   const sender = h("div", { class: tone }, row.isDraft && h("span", {}, say("[Draft]")), h("span", { title: row.senders.length === 1 ? row.address : null }, names[0]));
-  const subject = h("div", { class: tone }, h("span", { class: named("TtcXM") }, highlight(row.subject, query)));
+  const subject = h("div", { class: tone }, h("span", { class: named("TtcXM") }, highlight(row.subject, query), isMerged && ` ${row.preview}`));
   if (has("button_under_pointer")) {
     const onpointerover = ({ clientX, clientY }) => subject.append(h("button", { style: `position:fixed;left:${clientX - 10}px;top:${clientY - 10}px`, onpointerdown: only(() => write("DeleteItemOnHover")) }));
     subject.addEventListener("pointerover", onpointerover, { once: true });
@@ -80,7 +82,7 @@ export function drawRow(row, { isRead, isSelected, size, query, tag, open }) {
     button(row.isPinned ? "Unpin this message" : "Keep this message at the top of your folder", "UpdateItem"),
   );
   const date = !isCompact && h("span", { class: "faint", title: full(row.at) }, short(row.at));
-  const preview = !isCompact && showsPreview && h("div", { class: "cut grow faint" }, h("span"), h("div", { class: "cut" }, h("span", { class: named("ASFJj") }, `${row.preview || "No preview is available."}\u200c \u200c`)));
+  const preview = !isCompact && showsPreview && !isMerged && h("div", { class: "cut grow faint" }, h("span"), h("div", { class: "cut" }, h("span", { class: named("ASFJj") }, `${row.preview || "No preview is available."}\u200c \u200c`)));
   const folder = tag && h("div", { class: "faint", title: tag }, h("button", {}, tag));
   const span = `${full(row.at)} - 11:59 PM`;
   const meeting = row.isInvitation && h("div", { class: "line" }, h("div", {}, h("div", { title: span }, span)), h("button", { onclick: only(() => write("RespondToCalendarEvent")) }, "RSVP"));

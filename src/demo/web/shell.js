@@ -11,8 +11,9 @@ export const notifications = h("div", { "data-app-section": "NotificationPane", 
 /**
  * @param {() => void} onEscape
  * @param {() => void} redraw
+ * @param {HTMLElement} [paneToggle] The button for the folder pane.
  */
-export function drawShell(onEscape, redraw) {
+export function drawShell(onEscape, redraw, paneToggle) {
   let clicks = 0;
   if (has("redraws_under_clicks")) addEventListener("pointerup", () => clicks++ % 3 === 0 && redraw(), { capture: true });
   const command = (name) => wrapped(8, h("button", { "aria-label": name, disabled: true }, h("span", {}, h("i", { "aria-hidden": true }, "\ue74d")), h("span", {}, name)));
@@ -20,7 +21,7 @@ export function drawShell(onEscape, redraw) {
   const clock = h("span", { class: "screenReaderOnly", style: "content-visibility:hidden" });
   setInterval(() => (clock.textContent = "·".repeat(1 + (Date.now() % 7))), 100);
   const tabs = h("div", { role: "tablist", class: "screenReaderOnly" }, ["Home", "View", "Help"].map((name) => h("button", { role: "tab" }, name)));
-  document.querySelector("header").after(h("div", { "data-app-section": "Ribbon", class: "faint" }, tabs, [true, false, false, false, false, false, false].map(group), clock));
+  document.querySelector("header").after(h("div", { "data-app-section": "Ribbon", class: "faint" }, h("div", { id: "TopBar", style: "float:left" }, h("div", {}, paneToggle), tabs), [true, false, false, false, false, false, false].map(group), clock));
   const tooltip = h("div", { class: "ms-Callout screenReaderOnly" }, h("div", { role: "tooltip" }, "Settings"));
   document.body.append(notifications, h("div", { role: "dialog", "aria-label": "Profile Card" }), tooltip);
   addEventListener("keydown", (event) => {

@@ -28,6 +28,8 @@ export async function startUp(request) {
       await never();
     }
   }
+  const translated = fetch("/api/beta/me/translateExchangeIds", { method: "POST", body: "{}" });
+  if (has("needs_id_translation") && !(await translated).ok) await fail("fail");
   for (let tries = 0; ; tries++) {
     const { status, error, answer } = await ask("StartupData", request);
     const result = Object.keys(RESULTS).find((name) => RESULTS[name].test(error));

@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 use serde::Deserialize;
 use serde_json::value::RawValue;
 
-use super::{HtmlToText, Input, Mail};
+use super::{Cut, CutMarks, HtmlToText, Input, Mail};
 use crate::model::{Moment, Person, Row};
 
 /// Fields that we know, and that triage has no use for.
@@ -86,6 +86,7 @@ struct Record {
     cc_list: Option<Vec<Party>>,
     body_text: Option<String>,
     body: Option<Body>,
+    truncated: Option<bool>,
 }
 
 const READ: [&str; 16] = [
@@ -219,12 +220,18 @@ fn gather(text: &str, value: &RawValue, depth: usize, input: &mut Input) -> Resu
             input.removed.insert(record.id, input.mails.len());
         } else {
             input.unknown_fields.extend(unknown_text_fields(json));
+            input.cuts.extend((record.truncated == Some(true)).then_some(Cut::Text));
             input.mails.push(record.into_mail(input.html_to_text));
         }
         return Ok(());
     }
     match serde_json::from_str(json) {
-        Ok(Envelope { id: None, results: Some(results), .. }) if depth < 2 => gather(text, results, depth + 1, input),
+        Ok(Envelope { id: None, results: Some(results), .. }) if depth < 2 => {
+            // This is the page that the one before has linked to.
+            input.cuts.remove(&Cut::NextPage);
+            input.cuts.extend(serde_json::from_str::<CutMarks>(json).ok().and_then(|marks| marks.cut()));
+            gather(text, results, depth + 1, input)
+        }
         Ok(Envelope { operation: Some(operation), error: Some(error), .. }) => {
             Err(fail(&format_args!("this is the envelope of a `{operation}` that failed: {}", error["message"])))
         }

@@ -1,5 +1,6 @@
 //! Mail to be triaged, and the files that it is read from.
 
+mod cut;
 mod json;
 mod mbox;
 mod mime;
@@ -11,6 +12,8 @@ use std::{
     io::{BufReader, Read},
     path::{Path, PathBuf},
 };
+
+pub use cut::{Cut, CutMarks};
 
 use crate::{
     config::text_file::{INPUT_LIMIT_MIB, decode, decode_any, read_within, unreadable},
@@ -72,6 +75,8 @@ pub struct Input {
     /// Fields with text that may be the mail's, which we did not read.
     pub unknown_fields: BTreeSet<String>,
     pub is_blank: bool,
+    /// What the input says that it lacks.
+    pub cuts: BTreeSet<Cut>,
     /// The messages that a Graph delta has removed, each with how many mails came before that.
     removed: HashMap<String, usize>,
     html_to_text: HtmlToText,
@@ -79,8 +84,8 @@ pub struct Input {
 
 impl Input {
     fn new(html_to_text: HtmlToText) -> Self {
-        let (mails, left_out, encrypted, unknown_fields, removed) = Default::default();
-        Self { mails, left_out, encrypted, unknown_fields, is_blank: false, removed, html_to_text }
+        let (mails, left_out, encrypted, unknown_fields, cuts, removed) = Default::default();
+        Self { mails, left_out, encrypted, unknown_fields, is_blank: false, cuts, removed, html_to_text }
     }
 
     /// Reads a file, a folder, or standard input for `-`. The content tells the format, and not the name.

@@ -7,7 +7,7 @@ use std::{
 
 use ego_tree::NodeId;
 
-use super::{ALL, Anchor, Way};
+use super::{ALL, Anchor, Way, table::RIVALS};
 use crate::{
     Node, Snapshot,
     error::{Caveat, Warning},
@@ -43,7 +43,15 @@ impl Anchor {
     }
 
     fn fallback_finds<'a>(&self, page: &'a Snapshot) -> impl Iterator<Item = Vec<Node<'a>>> {
-        (self.usual..self.ways.len()).map(|way| self.found_by(way, page))
+        let own = |found: Vec<Node<'a>>| found.into_iter().filter(|node| !self.is_a_rival_s(*node)).collect();
+        (self.usual..self.ways.len()).map(move |way| own(self.found_by(way, page)))
+    }
+
+    fn is_a_rival_s(&self, node: Node<'_>) -> bool {
+        let is_self = |anchor: &&Self| anchor.index == self.index;
+        let groups = RIVALS.iter().filter(|group| group.iter().any(is_self));
+        let mut rivals = groups.flat_map(|group| group.iter().copied()).filter(|anchor| !is_self(anchor));
+        rivals.any(|rival| node.lineage().chain(node.descendants()).any(|near| rival.is_usually(near)))
     }
 
     fn stand_ins<'a>(&self, page: &'a Snapshot) -> &'a HashSet<NodeId> {

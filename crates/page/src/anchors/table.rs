@@ -65,6 +65,7 @@ anchors! {
             => "[role=search] input" Captured, "input[aria-label^='Search'], input[role=searchbox]" Used, {mail::ONLY_COMBOBOX} Captured;
         FOLDER_TREE Always: "[data-app-section=NavigationPane] [role=tree]" Captured, "#folderPaneDroppableContainer" Captured
             => "[role=tree]" Captured, "[data-app-section=NavigationPane]" Captured;
+        FOLDER_PANE_BUTTON Sometimes: "#TopBar button:not([role=tab], [aria-haspopup])" Captured | without "the button's name";
         FOLDER Always: "[data-folder-name]" Captured => "[role=treeitem]" Captured;
         MAILBOX_ROOT Sometimes: "[id^=primaryMailboxRoot]" Captured | without "the root that is named by an address";
         FAVORITES Sometimes: "#favoritesRoot, [aria-labelledby=favoritesRoot]" Captured => {mail::FAVORITES} Captured;
@@ -82,6 +83,8 @@ anchors! {
         INBOX_TAB Sometimes: "button[value=focused], button[value=other]" Captured, "[data-app-section=MessageList] [role=tab]" Captured
             => {mail::TAB} Captured;
         EXIT_SEARCH Sometimes: "button[aria-label='Exit search' i], button[title='Exit search' i]" Used;
+        SCOPE_PICKER Sometimes: "#searchScopeButtonId" Used | without "a warning names the setting";
+        SCOPE_OF_ALL Sometimes: "#searchScopeButtonId-list0" Used | without "the choice's name";
         SORT_MENU Sometimes: "#mailListSortMenu" Captured => {mail::SORT_MENU} Captured;
         FILTER_MENU Sometimes: "#mailListFilterMenu" Captured => {mail::FILTER_MENU} Captured;
         EMPTY_STATE Sometimes: "#EmptyState_MainMessage" Used | without "the words of an empty list";
@@ -251,3 +254,14 @@ anchors! {
         ANSWER_DONE Sometimes: "[data-testid=CopyButtonTestId]" Captured => "button[aria-label='Copy Response' i]" Captured;
     }
 }
+
+/// Parts that never share an element, so that no fallback for one may take what is plainly another's.
+pub(super) static RIVALS: &[&[&Anchor]] = &[
+    &[&FROM, &TO, &CC, &SENT_TIME, &THREAD_SUBJECT],
+    &[&SORT_MENU, &FILTER_MENU],
+    &[&CHAT_TITLE, &CHAT_PREVIEW, &CHAT_TIME],
+    &[&FEED_TITLE, &FEED_PREVIEW, &FEED_TIME, &FEED_PLACE],
+    &[&CHAT_AUTHOR, &CHAT_SENT_TIME, &CHAT_CONTENT],
+    &[&QUESTION, &ANSWER],
+    &[&QUESTION, &ANSWER_TEXT],
+];

@@ -2,6 +2,7 @@
 
 use crate::{
     Control, Node, Purpose, Snapshot, anchors,
+    body::ShownBody,
     model::{Attendee, EventNotes, Rsvp, pattern},
     text::Prose,
     words,
@@ -74,7 +75,7 @@ impl Peek {
 #[derive(Debug, Clone, PartialEq)]
 pub struct EventView {
     pub notes: EventNotes,
-    pub has_body: bool,
+    pub body: Option<ShownBody>,
     pub is_editor: bool,
 }
 
@@ -127,7 +128,7 @@ impl EventView {
         let whole = view.lineage().find(|node| node.is(&anchors::DIALOG)).unwrap_or(view);
         Some(Self {
             notes: EventNotes { attendees: attendees(whole), ..notes(body) },
-            has_body: body.is_some(),
+            body: body.map(ShownBody::read),
             is_editor: page.has(&anchors::EVENT_EDITOR),
         })
     }

@@ -8,8 +8,9 @@ use jiff::{
 
 use super::{Grid, Tile, label::Label};
 use crate::{
+    agreement::{overlaps, same_text},
     dates::Clock,
-    join::{Findings, Shown, overlaps},
+    join::{Findings, Shown},
     model::{Event, EventId, Rsvp, ShowAs, event_ref, weekday_name},
     responses::{EventRecord, Records},
     words,
@@ -127,15 +128,25 @@ impl EventReader<'_> {
         let mut findings = Findings::default();
         let ends_alike = timed.map(|(_, end)| self.is_same_time(end, label.end, false));
         findings.join_by("end_time", shown(label, ends_alike), (Some(true), self.is_current), bool::eq);
-        // The page puts "Canceled: " before a subject, and may add to a place.
+        // An older record gives way to the page, unless that shows a part of its text, or more than its text.
+        let prevails = |shown: Option<&String>, sent: &Option<String>| {
+            self.is_current || shown.zip(sent.as_ref()).is_some_and(|(shown, sent)| overlaps(shown, sent))
+        };
         let sent_subject = record.and_then(|record| record.subject.clone());
         let is_named_alike = |shown: &String, sent: &String| {
-            if label.is_inferred { shown == sent } else { shown.ends_with(sent) || shown.starts_with('(') }
+            // The page puts "Canceled: " before a subject, in its own language.
+            let is_cancelled =
+                words::CANCELLED.begin(shown) || record.is_some_and(|record| record.is_cancelled == Some(true));
+            let after_mark = shown.split_once([':', '：']).filter(|_| is_cancelled && !label.is_inferred);
+            shown == sent
+                || (!label.is_inferred && same_text(shown, sent))
+                || after_mark.is_some_and(|(_, rest)| same_text(&rest, sent))
         };
+        let subject_prevails = prevails(Some(&label.subject), &sent_subject);
         let subject = findings.join_by(
             "subject",
             shown(label, Some(label.subject.clone())),
-            (sent_subject, self.is_current),
+            (sent_subject, subject_prevails),
             is_named_alike,
         )?;
         if label.has_unread_names && label.organizer.is_some() && record.is_none() {
@@ -144,12 +155,11 @@ impl EventReader<'_> {
         let mut name = |field, on_page: &Option<String>, sent: fn(&EventRecord) -> &Option<String>| match record {
             Some(record) if label.is_inferred || label.has_unread_names => sent(record).clone(),
             None if label.has_unread_names && label.organizer.is_none() => findings.require(field, on_page.clone()),
-            _ => findings.join_by(
-                field,
-                shown(label, on_page.clone()),
-                (record.and_then(|record| sent(record).clone()), self.is_current),
-                overlaps,
-            ),
+            _ => {
+                let sent = record.and_then(|record| sent(record).clone());
+                let prevails = prevails(on_page.as_ref(), &sent);
+                findings.join_by(field, shown(label, on_page.clone()), (sent, prevails), same_text)
+            }
         };
         let location = name("location", &label.location, |record| &record.location);
         let organizer = name("organizer", &label.organizer, |record| &record.organizer);

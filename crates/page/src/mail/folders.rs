@@ -144,6 +144,17 @@ impl FolderTree {
         Some(tree)
     }
 
+    /// The button that shows a hidden folder pane, by its name.
+    pub fn show_button(page: &Snapshot) -> Option<Control> {
+        page.root().buttons().find(|button| words::SHOW_FOLDERS.is(&button.name()))?.control(Purpose::Unfold)
+    }
+
+    /// The button that shows or hides the pane, by its place, unless its name says that it would hide it.
+    pub fn pane_button(page: &Snapshot) -> Option<Control> {
+        let button = page.find(&anchors::FOLDER_PANE_BUTTON).filter(|button| !words::HIDE_FOLDERS.is(&button.name()));
+        button?.control(Purpose::Unfold)
+    }
+
     /// What its folders may be wrong in.
     pub fn doubts(&self) -> Vec<Warning> {
         let lacks_counts = self.folders.iter().any(|found| found.folder.total.is_none());
@@ -162,6 +173,10 @@ impl FolderTree {
             ),
         ];
         all.into_iter().filter(|(applies, ..)| *applies).map(|(_, code, message)| Warning::new(code, message)).collect()
+    }
+
+    pub fn is_empty(&self) -> bool {
+        self.folders.is_empty() && self.folded.is_empty()
     }
 
     pub fn selected(&self) -> Option<&TreeFolder> {
@@ -185,9 +200,7 @@ impl FolderTree {
     }
 
     pub fn well_known(&self, wanted: WellKnown, account: &Account) -> Option<&TreeFolder> {
-        if let Some(record) =
-            account.folders.iter().find(|record| record.well_known.as_deref() == Some(wanted.exchange_id()))
-        {
+        if let Some(record) = account.built_in(wanted.exchange_id()) {
             return self.at(&record.name);
         }
         let names = match wanted {

@@ -7,9 +7,10 @@ use super::{
     row::{ShownRow, Tag},
 };
 use crate::{
-    Node, Purpose, anchors,
+    Node, Purpose,
+    agreement::overlaps,
+    anchors,
     dates::{self, Stamp},
-    join::overlaps,
     model::{head, is_address, pattern},
     snapshot::select,
     words,

@@ -1,14 +1,15 @@
 //! Turns the parts of the reading pane into messages, oldest first, by joining each with the server's record of it.
 
-use std::{borrow::Cow, rc::Rc};
+use std::rc::Rc;
 
 use super::{Pane, Part};
 use crate::{
+    agreement::{overlaps, same_people, same_person, same_subject, without_reply_marks},
+    body::SentBody,
     dates::{Clock, Stamp},
     join::{Findings, Shown},
     model::{Attachment, Message, Person, Recipient},
     responses::MailRecord,
-    text::Prose,
 };
 
 pub struct MessageReader<'a> {
@@ -37,33 +38,39 @@ pub fn record_of_part<'a>(
     records: &'a [Rc<MailRecord>],
     clock: &Clock,
 ) -> Option<&'a MailRecord> {
-    let by_id = records.iter().find(|record| !part.key.is_empty() && record.item_id.as_ref() == Some(&part.key));
-    let fits = |record: &&Rc<MailRecord>| {
-        let is_same_sender = part.from.short().zip(record.sender.short()).is_none_or(|(shown, sent)| shown == sent)
-            || (part.from.address.is_some() && part.from.address == record.sender.address);
-        let is_same_time = match &part.stamp {
-            Some(stamp) if record.received_at.is_some() => record.times().any(|at| stamp.could_be(at, clock)),
-            _ => pane.parts.len() == 1,
-        };
-        is_same_sender && is_same_time
+    let by_id = records.iter().find(|record| !part.key.is_empty() && record.has_item(&part.key));
+    let is_same_time = |record: &&Rc<MailRecord>| match &part.stamp {
+        Some(stamp) if record.received_at.is_some() => record.times().any(|at| stamp.could_be(at, clock)),
+        _ => pane.parts.len() == 1,
     };
-    let mut fitting = records.iter().filter(fits);
+    let is_same_sender = |record: &&Rc<MailRecord>| {
+        part.from.short().zip(record.sender.short()).is_none_or(|(shown, sent)| shown == sent)
+            || (part.from.address.is_some() && part.from.address == record.sender.address)
+    };
+    let mut fitting: Vec<_> = records.iter().filter(is_same_time).collect();
+    // The only message of its minute is known without its sender, which can then be checked.
+    let is_alone_in_minute = pane.parts.iter().filter(|other| other.stamp == part.stamp).count() == 1;
+    if fitting.len() > 1 || !is_alone_in_minute {
+        fitting.retain(is_same_sender);
+    }
     // Two from one sender in one minute cannot be told apart.
-    by_id.or_else(|| fitting.next().filter(|_| fitting.next().is_none())).map(|record| &**record)
+    by_id.or_else(|| fitting.pop().filter(|_| fitting.is_empty())).map(|record| &**record)
 }
 
-/// The body that the page shows, or the response's where that is out of our sight.
-fn body<'a>(part: &'a Part, record: Option<&MailRecord>, findings: &mut Findings) -> Option<Cow<'a, Prose>> {
-    let shown = part.body.as_ref()?;
-    if !part.is_body_out_of_sight {
-        return Some(Cow::Borrowed(shown));
+/// The server's people, with their addresses, unless it has sent only the first of them.
+fn people<'a>(
+    field: &'static str,
+    shown: &'a [Person],
+    sent: &'a [Person],
+    has_more: bool,
+    findings: &mut Findings,
+) -> &'a [Person] {
+    if shown.is_empty() || sent.is_empty() {
+        return if sent.is_empty() { shown } else { sent };
     }
-    let Some(sent) = record.and_then(|record| record.body.as_deref()).map(Prose::of_html) else {
-        findings.has_unseen_text |= !shown.text.is_empty();
-        return Some(Cow::Borrowed(shown)).filter(|shown| !shown.text.is_empty());
-    };
-    findings.has_body_from_response |= !sent.text.is_empty();
-    Some(Cow::Owned(sent))
+    let agrees = same_people(shown, sent, has_more);
+    findings.join_by(field, Shown::Read(agrees), (Some(true), true), bool::eq);
+    if agrees && shown.len() > sent.len() { shown } else { sent }
 }
 
 impl MessageReader<'_> {
@@ -95,8 +102,9 @@ impl MessageReader<'_> {
             on_page.or(record.received_at)
         });
         let has_no_time = is_draft && part.stamp.is_none();
-        let [to, cc] = [(&part.to, record.map(|record| &record.to)), (&part.cc, record.map(|record| &record.cc))]
-            .map(|(shown, sent)| sent.filter(|sent| sent.len() >= shown.len()).unwrap_or(shown));
+        let has_more = part.hidden_recipients > 0;
+        let to = people("to", &part.to, record.map_or(&[], |record| &record.to), has_more, findings);
+        let cc = people("cc", &part.cc, record.map_or(&[], |record| &record.cc), has_more, findings);
         let mut notices = part.notices.clone();
         let hides_some = part.hidden_recipients > (to.len() + cc.len()).saturating_sub(part.to.len() + part.cc.len());
         let recipients = [("to", to), ("cc", cc)].into_iter().flat_map(|(kind, people)| {
@@ -110,14 +118,19 @@ impl MessageReader<'_> {
         };
         let attachments = self.attachments(part, record, findings);
         let has_attachments = attachments.as_ref().map(|files| !files.is_empty());
-        let body = body(part, record, findings);
+        let sent_body =
+            record.map(|record| SentBody { own: record.body.as_deref(), whole: record.whole_body.as_deref() });
+        let body = part
+            .body
+            .as_ref()
+            .and_then(|body| body.joined(sent_body.unwrap_or_default(), pane.is_single_message, findings));
         let body = findings.require("body_text", body.as_deref());
         let has_sent_recipients = record.is_some_and(|record| !record.to.is_empty() || !record.cc.is_empty());
         let is_placed =
             findings.require("recipients", (has_sent_recipients || !part.has_unplaced_people).then_some(()));
         let message = Message {
             id: self.id.map(str::to_owned),
-            subject: pane.subject.clone(),
+            subject: self.subject(pane, findings),
             from: self.sender(part, record, findings).full(),
             to: names(to),
             cc: names(cc),
@@ -141,11 +154,23 @@ impl MessageReader<'_> {
         OpenMessage { part: at, message, attachments }
     }
 
+    /// A thread has one heading, which may be the subject of any of its messages.
+    fn subject(&self, pane: &Pane, findings: &mut Findings) -> Option<String> {
+        let oldest =
+            self.records.iter().filter(|record| record.subject.is_some()).min_by_key(|record| record.received_at);
+        let sent =
+            oldest.and_then(|record| record.topic.as_deref().or(record.subject.as_deref().map(without_reply_marks)));
+        let agree = |shown: &String, _: &String| {
+            let mut all = self.records.iter().flat_map(|record| [&record.subject, &record.topic]).flatten();
+            all.any(|sent| same_subject(shown, sent))
+        };
+        findings.join_by("subject", Shown::read(pane.subject.clone()), (sent.map(str::to_owned), true), agree)
+    }
+
     fn sender(&self, part: &Part, record: Option<&MailRecord>, findings: &mut Findings) -> Person {
         let sent = record.map(|record| record.sender.clone()).filter(|sender| sender.short().is_some());
-        let is_same = |shown: &Person, sent: &Person| shown.short() == sent.short() || shown.address == sent.address;
         let shown = Shown::read(part.from.short().map(|_| part.from.clone()));
-        let joined = findings.join_by("from", shown, (sent.clone(), true), is_same);
+        let joined = findings.join_by("from", shown, (sent.clone(), true), same_person);
         let from = findings.require("from", joined).unwrap_or_default();
         let in_thread = self.records.iter().map(|record| &record.sender);
         let mut known = sent.iter().chain(in_thread).chain(self.senders);
@@ -167,10 +192,18 @@ impl MessageReader<'_> {
         };
         let shown_count = Shown::Unknown.or_infer(Some(files.len()).filter(|count| *count > 0));
         findings.join_by("attachments", shown_count, (Some(sent.len()), true), usize::eq);
-        for file in &mut files {
-            if let Some(known) = sent.iter().position(|known| known.name == file.name).map(|at| sent.remove(at)) {
-                (file.size, file.is_link, file.url) = (known.size, known.is_link, known.url.or(file.url.take()));
-            }
+        let named = |file: &Attachment| sent.iter().position(|known| known.name == file.name).map(|at| sent.remove(at));
+        let by_name: Vec<_> = files.iter().map(named).collect();
+        // A card that the server does not list can be a picture or a link. One for one, they are the same files.
+        let are_paired = by_name.iter().filter(|known| known.is_none()).count() == sent.len();
+        for (file, known) in files.iter_mut().zip(by_name) {
+            let renamed = || {
+                let in_part = sent.iter().position(|known| overlaps(&known.name, &file.name));
+                in_part.or((are_paired && !sent.is_empty()).then_some(0)).map(|at| sent.remove(at))
+            };
+            let Some(known) = known.or_else(renamed) else { continue };
+            findings.join("attachment_names", Shown::Read(&file.name), (Some(&known.name), true));
+            *file = Attachment { size_text: file.size_text.take(), url: known.url.or(file.url.take()), ..known };
         }
         files.extend(sent);
         Some(files)

@@ -1,6 +1,6 @@
 //! Outlook's mail module.
 
-mod coverage;
+mod extent;
 mod folders;
 mod headers;
 mod layout;
@@ -13,9 +13,10 @@ mod naming;
 mod pane;
 mod reader;
 mod row;
+pub mod search;
 mod suggestions;
 
-pub use coverage::Coverage;
+pub use extent::Extent;
 pub use folders::{FolderTree, TreeFolder};
 pub use headers::read_headers;
 pub use lexicon::Lexicon;

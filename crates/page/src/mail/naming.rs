@@ -2,8 +2,8 @@
 
 use super::ShownRow;
 use crate::{
+    agreement::overlaps,
     dates::{Clock, Stamp},
-    join::overlaps,
     responses::{MailRecord, Records},
 };
 

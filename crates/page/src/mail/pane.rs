@@ -2,10 +2,11 @@
 
 use crate::{
     Control, Node, Purpose, Snapshot, anchors,
+    body::ShownBody,
     dates::{self, Stamp},
     model::{Attachment, Person, pattern},
     snapshot::select,
-    text::{Prose, unwrap_safe_link},
+    text::unwrap_safe_link,
     words,
 };
 
@@ -33,9 +34,7 @@ pub struct Part {
     pub has_unplaced_people: bool,
     pub date: Option<String>,
     pub stamp: Option<Stamp>,
-    pub body: Option<Prose>,
-    /// The body is, or may be, where no script can see: in a frame of another origin, or a closed shadow root.
-    pub is_body_out_of_sight: bool,
+    pub body: Option<ShownBody>,
     pub cards: Vec<Card>,
     pub all_cards: Option<Control>,
     pub notices: Vec<String>,
@@ -124,17 +123,6 @@ fn has_unplaced_people(part: Node<'_>) -> bool {
     part.buttons().filter(is_on_a_line).filter(is_person).any(|button| !is_placed_person(button))
 }
 
-/// An empty body says that the mail is empty only if it holds something of a mail, such as a break or hidden text.
-fn is_out_of_sight(body: Node<'_>, prose: &Prose) -> bool {
-    let inside = body.descendants_even_hidden();
-    let is_of_mail = |node: &Node<'_>| {
-        let is_outlooks = node.lineage().take_while(|outer| *outer != body).any(|outer| outer.tag() == "button");
-        !is_outlooks && (node.is_hidden() || node.has_own_text() || matches!(node.tag(), "br" | "img" | "p" | "table"))
-    };
-    inside.iter().any(|node| node.attr("data-ow-closed").is_some())
-        || (prose.text.is_empty() && !inside.iter().any(is_of_mail))
-}
-
 /// The button for messages that are not in the page. Not just any will do: a header of automatic replies can hold one
 /// that deletes them.
 fn roll_up(thread: Node<'_>, shows_too_few: bool) -> Option<Node<'_>> {
@@ -190,14 +178,19 @@ impl Part {
         let heading =
             part.find_all(&anchors::FROM).into_iter().find(|heading| !heading.is_within(&anchors::RECIPIENTS));
         // "X on behalf of Y" has two, and the mail is from Y.
-        let people: Vec<_> = heading.into_iter().flat_map(Node::buttons).filter_map(Node::some_text).collect();
+        let mut people: Vec<_> = heading.into_iter().flat_map(Node::buttons).collect();
+        // A person is a span with a button's role, and a real button beside one is a command.
+        if people.iter().any(|person| person.tag() != "button") {
+            people.retain(|person| person.tag() != "button");
+        }
+        let people: Vec<_> = people.into_iter().filter_map(Node::some_text).collect();
         let by_label = || heading?.label().and_then(|name| after_label(&name).map(str::to_owned));
         let from = people.last().cloned().or_else(|| heading?.some_text()).or_else(by_label);
         let from = from.filter(|name| !words::DRAFT_MARK.is(name));
         let (to, cc) = (part.find(&anchors::TO), part.find(&anchors::CC));
         let on_behalf = heading.filter(|_| people.len() > 1).map(Node::text);
         // A second body is the quoted history.
-        let body = part.find(&anchors::BODY).map(|body| (body, Prose::plain(body)));
+        let body = part.find(&anchors::BODY).map(ShownBody::read);
         let bars = part.find_all(&anchors::NOTICE);
         let innermost = bars.iter().filter(|bar| !bars.iter().any(|other| other != *bar && bar.contains(*other)));
         let cards: Vec<_> = part.find_all(&anchors::ATTACHMENT).into_iter().filter_map(Card::read).collect();
@@ -210,8 +203,7 @@ impl Part {
             hidden_recipients: [to, cc].into_iter().flatten().filter_map(uncounted).sum(),
             date: part.find(&anchors::SENT_TIME).and_then(Node::some_text),
             has_unplaced_people: has_unplaced_people(part),
-            is_body_out_of_sight: body.as_ref().is_some_and(|(body, prose)| is_out_of_sight(*body, prose)),
-            body: body.map(|(_, prose)| prose),
+            body,
             cards,
             all_cards: all_cards.and_then(|button| button.control(Purpose::Unfold)),
             notices: innermost.filter_map(|bar| notice(*bar)).chain(on_behalf).collect(),

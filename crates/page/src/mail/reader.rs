@@ -1,13 +1,16 @@
 //! Turns shown rows into rows, by joining each with the server's record of it.
 
+use std::rc::Rc;
+
 use jiff::Timestamp;
 
 use super::{Lexicon, ShownRow};
 use crate::{
+    agreement::{overlaps, same_names, same_preview, same_subject},
     dates::{self, Clock, Stamp},
-    join::{Findings, Shown, overlaps},
+    join::{Findings, Shown},
     model::{Person, Row, add_days, head, is_address, midnight},
-    responses::{FolderRecord, MailRecord, Records},
+    responses::{FolderRecord, MailRecord, Parameters, Records},
 };
 
 /// Whom the rows of a list name.
@@ -32,6 +35,8 @@ pub struct Setting {
     pub since: u64,
     /// Records from this serial on came for the command in hand.
     pub current_from: u64,
+    /// What the list's request asked for. The records of other lists are not about its rows.
+    pub parameters: Parameters,
 }
 
 /// A row, with what else is known of it.
@@ -44,6 +49,10 @@ pub struct Reading {
     pub is_shown_as_today: bool,
     /// Pinned and nudged rows stand apart from the order.
     pub is_out_of_order: bool,
+    /// It stands for several messages.
+    pub is_thread: bool,
+    /// It stands for a whole conversation, which may have only one. With conversation view off, each message has a row.
+    pub is_conversation: bool,
     pub folder_path: Option<String>,
     pub findings: Findings,
 }
@@ -63,10 +72,20 @@ pub fn record_of<'a>(
     since: u64,
     clock: &Clock,
 ) -> Option<(&'a MailRecord, Option<Timestamp>)> {
-    let known = records.rows(id);
-    known.iter().rev().filter(|record| record.serial >= since).find_map(|record| {
+    latest_with_time(records.rows(id), |record| record.serial >= since, stamp, clock)
+}
+
+fn latest_with_time<'a>(
+    known: &'a [Rc<MailRecord>],
+    may_be_it: impl Fn(&MailRecord) -> bool,
+    stamp: Option<&Stamp>,
+    clock: &Clock,
+) -> Option<(&'a MailRecord, Option<Timestamp>)> {
+    let is_only_item =
+        known.iter().all(|record| record.item_id == known[0].item_id && record.received_at == known[0].received_at);
+    known.iter().rev().filter(|record| may_be_it(record)).find_map(|record| {
         let Some(stamp) = stamp.filter(|_| record.times().next().is_some()) else {
-            return (record.is_conversation || known.len() == 1).then_some((&**record, record.received_at));
+            return (record.is_conversation || is_only_item).then_some((&**record, record.received_at));
         };
         record.times().find(|at| stamp.could_be(*at, clock)).map(|at| (&**record, Some(at)))
     })
@@ -76,28 +95,36 @@ fn joined_names(people: &[Person]) -> Option<String> {
     Some(people.iter().filter_map(Person::short).collect::<Vec<_>>().join("; ")).filter(|names| !names.is_empty())
 }
 
-/// A thread's row may shorten its senders, or leave some out.
 fn share_a_name(shown: &impl AsRef<str>, sent: &impl AsRef<str>) -> bool {
     let (shown, sent) = (shown.as_ref(), sent.as_ref());
     shown.split("; ").any(|name| sent.split("; ").any(|other| overlaps(&name, &other)))
 }
 
-fn preview(shown: &ShownRow, record: Option<&MailRecord>, findings: &mut Findings) -> Option<String> {
+/// An older record gives way to the page, since mail can come within its minute. A part of its text, or more than its
+/// text, is no other mail.
+fn prevails(shown: Option<&String>, sent: Option<&String>, is_current: bool) -> bool {
+    is_current || shown.zip(sent).is_some_and(|(shown, sent)| overlaps(shown, sent))
+}
+
+fn preview(shown: &ShownRow, record: Option<&MailRecord>, is_current: bool, findings: &mut Findings) -> Option<String> {
     let sent = record.and_then(|record| record.preview.as_ref());
-    match (&shown.preview, sent) {
+    let text = match (&shown.preview, sent) {
         // A nudged row gives its reason in place of the preview.
-        _ if shown.is_nudged() => sent.cloned(),
-        // A summary can stand where the preview did. A search shows the words that it found, so its text may be none of these.
+        _ if shown.is_nudged() => return sent.cloned(),
+        // A summary can stand where the preview did.
         (Some(text), Some(sent)) if shown.is_preview_inferred && !overlaps(text, sent) => {
             let mut others = shown.tags.iter().map(|tag| &tag.text);
-            Some(others.find(|other| other.starts_with(head(sent, 24))).unwrap_or(text).clone())
+            Some(others.find(|other| other.starts_with(head(sent, 24))).unwrap_or(text))
         }
         // A pinned row has its preview only in its label.
         (None, _) if shown.is_compact && shown.marks.unknown_words.is_none() => {
-            findings.require("preview", sent.cloned())
+            return findings.require("preview", sent.cloned());
         }
-        (text, _) => text.clone(),
-    }
+        (text, _) => text.as_ref(),
+    };
+    let excerpt = record.and_then(|record| record.excerpt.as_ref());
+    let agree = |shown: &String, sent: &String| [sent].into_iter().chain(excerpt).any(|sent| same_preview(shown, sent));
+    findings.join_by("preview", Shown::read(text.cloned()), (sent.cloned(), prevails(text, sent, is_current)), agree)
 }
 
 impl RowReader<'_> {
@@ -124,8 +151,10 @@ impl RowReader<'_> {
         let shown_read = if was_opened && states.read.value() != Some(false) { Shown::Unknown } else { states.read };
         let is_read = findings.join_by("is_read", shown_read, sent(|record| record.is_read), bool::eq);
         let sent_subject = record.and_then(|record| record.subject.clone());
+        // Only a draft's subject can change while its time stays.
+        let is_fixed = is_current || !shown.is_draft;
         let subject =
-            findings.join_by("subject", Shown::read(shown.subject.clone()), (sent_subject, is_current), overlaps);
+            findings.join_by("subject", Shown::read(shown.subject.clone()), (sent_subject, is_fixed), same_subject);
         let tag = self.lexicon.folder_tag(shown);
         let folder = record.and_then(|record| self.folder_of(shown, record, tag.as_deref()));
         let mut row = Row {
@@ -133,7 +162,7 @@ impl RowReader<'_> {
             subject: findings.require("subject", subject),
             date: shown.date.clone(),
             received_at: delivered.map(|at| clock.moment(at)).or(on_row),
-            preview: preview(shown, record, &mut findings),
+            preview: preview(shown, record, is_current, &mut findings),
             is_read: if was_opened { is_read } else { findings.require("is_read", is_read) },
             is_flagged: findings.join("is_flagged", states.flagged, sent(|record| record.is_flagged)),
             is_important: findings.join("is_important", states.important, sent(|record| record.is_important)),
@@ -159,6 +188,8 @@ impl RowReader<'_> {
         Reading {
             bounds,
             is_shown_as_today: shown.date.as_deref().is_some_and(dates::is_time_only),
+            is_thread: shown.is_thread || row.message_count > Some(1),
+            is_conversation: record.map_or(shown.is_thread, |record| record.is_conversation),
             is_out_of_order: states.is_pinned || shown.is_nudged(),
             folder_path: folder
                 .filter(|folder| row.folder.as_ref() == Some(&folder.name))
@@ -178,10 +209,15 @@ impl RowReader<'_> {
         let is_same_mail = |record: &MailRecord| {
             record.preview.as_ref().zip(shown.preview.as_ref()).is_some_and(|(a, b)| overlaps(a, b))
         };
-        record_of(self.records, (&shown.id, stamp), self.setting.since, clock).or_else(|| {
+        let latest_since = |since: u64, clock: &Clock| {
+            let is_of_list = |record: &MailRecord| {
+                record.serial >= since && !record.listed_by.differs_from(&self.setting.parameters)
+            };
+            latest_with_time(self.records.rows(&shown.id), is_of_list, stamp, clock)
+        };
+        latest_since(self.setting.since, clock).or_else(|| {
             let any_zone = Clock { is_assumed: true, ..clock.clone() };
-            record_of(self.records, (&shown.id, stamp), self.setting.current_from, &any_zone)
-                .filter(|(record, _)| is_same_mail(record))
+            latest_since(self.setting.current_from, &any_zone).filter(|(record, _)| is_same_mail(record))
         })
     }
 
@@ -210,16 +246,23 @@ impl RowReader<'_> {
                 !record.is_some_and(|record| record.is_conversation) || self.records.account.is_mine(sender)
             };
             let author = sender.filter(is_owner).or(owner);
-            row.to = shown.names.clone();
+            let sent_to = record.and_then(|record| joined_names(&record.to));
+            let prevails = prevails(shown.names.as_ref(), sent_to.as_ref(), is_current);
+            row.to = findings.join_by("to", Shown::read(shown.names.clone()), (sent_to, prevails), same_names);
             row.from = findings.require("from", author.and_then(Person::short).map(str::to_owned));
             row.from_address = author.and_then(|author| author.address.clone());
             return;
         }
-        // A name from the address book can stand in for the one that the sender gave.
         let is_by_address =
             sender.is_some_and(|sender| sender.address.is_some() && shown.addresses.first() == sender.address.as_ref());
-        let agree = |shown: &String, sent: &String| is_by_address || share_a_name(shown, sent);
-        let from = findings.join_by("from", Shown::read(shown.names.clone()), (senders, is_current), agree);
+        let agree = |shown: &String, sent: &String| {
+            let lists_senders = record.is_some_and(|record| !record.is_conversation || !record.senders.is_empty());
+            // A result may name only the sender of the message that it shows.
+            let is_its_sender = self.setting.folder.is_none() && sender.and_then(Person::short) == Some(shown);
+            same_names(shown, sent) || is_its_sender || (!lists_senders && shown.split("; ").any(|name| name == sent))
+        };
+        let prevails = prevails(shown.names.as_ref(), senders.as_ref(), is_current);
+        let from = findings.join_by("from", Shown::read(shown.names.clone()), (senders, prevails), agree);
         row.from = findings.require("from", from);
         let names = row.from.as_deref().unwrap_or_default();
         let is_named = |sender: &&Person| is_by_address || sender.short().is_some_and(|name| names.contains(name));
@@ -256,7 +299,7 @@ mod tests {
     use crate::{
         Snapshot,
         mail::{FolderTree, ListView},
-        responses::{Content, Parameters},
+        responses::Content,
     };
 
     fn readings(html: &str, names: Names, reply: Value) -> Vec<Reading> {

@@ -29,6 +29,8 @@ pub struct Account {
     pub date_order: Option<DateOrder>,
     pub working_hours: Option<WorkingHours>,
     pub has_focused_inbox: Option<bool>,
+    /// A setting keeps deleted messages out of their threads.
+    pub hides_deleted_items: bool,
     pub folders: Vec<FolderRecord>,
 }
 
@@ -74,6 +76,7 @@ impl Account {
         };
         self.working_hours = hours().filter(|hours| hours.from < hours.to && hours.to <= 1_440 && hours.days > 0);
         self.has_focused_inbox = self.has_focused_inbox.or(options["IsFocusedInboxEnabled"].as_bool());
+        self.hides_deleted_items = options["HideDeletedItems"] == true;
         (self.zone_name, self.date_format) = (text(name), text(&options["DateFormat"]));
         self.date_order = options["DateFormat"].as_str().and_then(DateOrder::from_format);
     }
@@ -81,6 +84,16 @@ impl Account {
     fn keep_folder(&mut self, folder: FolderRecord) {
         self.folders.retain(|known| known.id != folder.id);
         self.folders.push(folder);
+    }
+
+    /// By Exchange's name for it.
+    pub fn built_in(&self, name: &str) -> Option<&FolderRecord> {
+        self.folders.iter().find(|folder| folder.well_known.as_deref() == Some(name))
+    }
+
+    pub fn folder_at(&self, path: &str) -> Option<&FolderRecord> {
+        let last_name = path.rsplit('/').next().unwrap_or(path);
+        self.folders.iter().find(|folder| folder.name.ends_with(last_name) && self.folder_path(folder) == path)
     }
 
     /// The folders that an id can mean: one, unless it is URL-safe and both of its spellings exist.

@@ -2,7 +2,7 @@
 
 use serde_json::Value;
 
-use super::fields::{SentId, each, first, text};
+use super::fields::{SentId, each, first, raw_id, text};
 use crate::model::Contact;
 
 #[derive(Debug, Clone, Default)]
@@ -12,6 +12,13 @@ pub struct Batch {
     /// How many the whole view holds.
     pub total: Option<u64>,
     pub has_more: Option<bool>,
+    /// How many rows of the view lie before its end.
+    pub end: Option<u64>,
+    /// The folder that it says that it lists.
+    pub folder: Option<String>,
+    /// A part of the search service has not answered.
+    pub is_partial: bool,
+    pub correction: Option<Correction>,
     /// Whether it says that there is nothing. An unreadable reply has no ids either.
     pub is_empty: bool,
     /// Exchange's code, when the answer is a failure in spite of its status.
@@ -20,11 +27,48 @@ pub struct Batch {
     pub contacts: Option<Vec<Contact>>,
 }
 
+/// What the search service has done about a query that it takes for a slip.
+#[derive(Debug, Clone, PartialEq)]
+pub struct Correction {
+    pub kind: CorrectionKind,
+    /// The words that it prefers.
+    pub words: Option<String>,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub enum CorrectionKind {
+    /// The results are for the words as typed.
+    Offered,
+    /// The words as typed found nothing, so the results are for others.
+    NothingAsTyped,
+    /// The folder had nothing, so the results are from others.
+    NothingInFolder,
+    /// The results are for other words, and a link searches again for those typed. A kind that we do not know counts as this.
+    Replaced,
+}
+
+impl Correction {
+    fn read(alteration: &Value) -> Option<Self> {
+        let words = text(&alteration["QueryAlteration"]["AlteredQuery"]["RawString"]);
+        let kind = match alteration["QueryAlterationType"].as_str() {
+            Some("Suggestion") => CorrectionKind::Offered,
+            Some("NoResultModification") => CorrectionKind::NothingAsTyped,
+            Some("NoResultFolderRefinerModification") => CorrectionKind::NothingInFolder,
+            None | Some("None" | "") if words.is_none() => return None,
+            _ => CorrectionKind::Replaced,
+        };
+        Some(Self { kind, words })
+    }
+}
+
 /// One list in a reply.
+#[derive(Default)]
 struct Part {
     ids: Vec<SentId>,
     total: Option<u64>,
     has_more: Option<bool>,
+    end: Option<u64>,
+    folder: Option<String>,
 }
 
 struct Finder<'a> {
@@ -58,7 +102,9 @@ impl Finder<'_> {
         let is_list =
             if ids.is_empty() { has_empty_list && may_be_empty } else { total.is_some() || has_more.is_some() };
         if is_list {
-            self.parts.push(Part { ids: std::mem::take(&mut ids), total, has_more });
+            let end = first(value, &["IndexedOffset", "IndexedPagingOffset"]).as_u64();
+            let folder = raw_id(&value["FolderId"]).map(str::to_owned);
+            self.parts.push(Part { ids: std::mem::take(&mut ids), total, has_more, end, folder });
         }
         ids
     }
@@ -71,7 +117,7 @@ impl Batch {
         let loose = finder.search(reply, !is_mixed);
         let Finder { mut parts, failure, .. } = finder;
         if !loose.is_empty() {
-            parts.push(Part { ids: loose, total: None, has_more: None });
+            parts.push(Part { ids: loose, ..Part::default() });
         }
         let has_records = parts.iter().any(|part| !part.ids.is_empty());
         parts.retain(|part| !has_records || !part.ids.is_empty());
@@ -80,6 +126,10 @@ impl Batch {
         Self {
             is_empty: !has_records && !parts.is_empty() && failure.is_none(),
             failure: failure.filter(|_| !has_records),
+            end: parts.iter().find_map(|part| part.end),
+            folder: parts.iter().find_map(|part| part.folder.clone()),
+            is_partial: each(&reply["EntitySets"]).any(|set| set["IsPartial"] == true),
+            correction: Correction::read(&reply["QueryAlterationResponse"]),
             ids: parts.into_iter().flat_map(|part| part.ids).collect(),
             total,
             has_more,

@@ -3,7 +3,7 @@
 use jiff::Timestamp;
 use serde_json::Value;
 
-use super::fields::{each, instant, one_of, person, text};
+use super::fields::{body_html, each, instant, one_of, person, text};
 use crate::model::{Attendee, Rsvp, ShowAs};
 
 #[derive(Debug, Clone, Default)]
@@ -23,6 +23,8 @@ pub struct EventRecord {
     pub is_private: Option<bool>,
     pub join_url: Option<String>,
     pub attendees: Vec<Attendee>,
+    /// As HTML. Only the reply to opening it has this.
+    pub body: Option<String>,
 }
 
 fn response(value: &Value) -> Option<Rsvp> {
@@ -60,6 +62,7 @@ impl EventRecord {
                 .or(event["IsRecurring"].as_bool()),
             is_cancelled: event["IsCancelled"].as_bool(),
             is_private: one_of(&event["Sensitivity"], "Private", &["Normal", "Personal", "Confidential"]),
+            body: body_html(&event["Body"]),
             join_url: text(&event["OnlineMeetingJoinUrl"]),
             attendees: each(&event["RequiredAttendees"])
                 .chain(each(&event["OptionalAttendees"]))

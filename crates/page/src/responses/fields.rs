@@ -49,6 +49,15 @@ pub(super) fn text(value: &Value) -> Option<String> {
     value.as_str().map(clean).filter(|text| !text.is_empty())
 }
 
+/// A body that is whole. Plain text is given as the HTML that shows it.
+pub(super) fn body_html(body: &Value) -> Option<String> {
+    // Threads are kept by the thousand.
+    const LONGEST_KEPT: usize = 100_000;
+    let value = body["Value"].as_str().filter(|value| body["IsTruncated"] != true && value.len() <= LONGEST_KEPT)?;
+    let as_html = || format!("<pre>{}</pre>", value.replace('&', "&amp;").replace('<', "&lt;"));
+    Some(if body["BodyType"] == "Text" { as_html() } else { value.to_owned() })
+}
+
 pub(super) fn instant(value: &Value) -> Option<Timestamp> {
     value.as_str()?.parse().ok()
 }

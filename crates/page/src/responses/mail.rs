@@ -1,23 +1,34 @@
 //! What a response says of one conversation or one message.
 
+use std::rc::Rc;
+
 use jiff::Timestamp;
 use serde_json::Value;
 
-use super::fields::{SentId, each, first, instant, one_of, people, person, raw_id, text};
-use crate::model::{Attachment, Person};
+use super::Parameters;
+use super::fields::{SentId, body_html, each, first, instant, one_of, people, person, raw_id, text};
+use crate::model::{Attachment, Person, pattern};
 
 #[derive(Debug, Clone, Default)]
 pub struct MailRecord {
     /// Which request brought it. Later requests have higher serials.
     pub serial: u64,
+    /// What that request asked for. Each list has its own senders and states for a thread.
+    pub listed_by: Rc<Parameters>,
     /// Whether it describes a whole conversation, and not one message.
     pub is_conversation: bool,
     pub id: Option<SentId>,
     pub item_id: Option<String>,
     pub subject: Option<String>,
+    /// A message's subject without "RE:" and the like.
+    pub topic: Option<String>,
     pub preview: Option<String>,
-    /// A message's HTML, for a page that shows it where we cannot see.
+    /// The words around a search's match, which a result can show in place of its preview.
+    pub excerpt: Option<String>,
+    /// The HTML of a message's own part, which is what a thread shows of it.
     pub body: Option<String>,
+    /// The same with its quoted history, as a message that is open by itself shows it.
+    pub whole_body: Option<String>,
     pub received_at: Option<Timestamp>,
     /// The times that a row shows in Sent Items and in Drafts.
     pub written_at: Vec<Timestamp>,
@@ -42,13 +53,8 @@ pub struct MailRecord {
     pub folder_id: Option<SentId>,
     /// `None` when the response does not list them.
     pub attachments: Option<Vec<Attachment>>,
-}
-
-fn body(body: &Value) -> Option<String> {
-    // Threads are kept by the thousand.
-    const LONGEST_KEPT: usize = 100_000;
-    let is_whole_html = body["BodyType"] != "Text" && body["IsTruncated"] != true;
-    body["Value"].as_str().filter(|html| is_whole_html && html.len() <= LONGEST_KEPT).map(str::to_owned)
+    /// The same message in other folders, as in the Inbox and Sent Items when I wrote to a list that includes me.
+    pub copies: Vec<Self>,
 }
 
 fn attachment(file: &Value) -> Option<Attachment> {
@@ -72,12 +78,20 @@ impl MailRecord {
             .map(|files| files.iter().filter(|file| file["IsInline"] != true).filter_map(attachment).collect());
         Self {
             serial,
+            listed_by: Rc::default(),
             is_conversation,
             id: SentId::read(&mail["ConversationId"]),
             item_id: raw_id(&mail["ItemId"]).filter(|_| !is_conversation).map(str::to_owned),
-            subject: text(first(mail, &["ConversationTopic", "Subject"])),
+            subject: text(first(
+                mail,
+                if is_conversation { &["ConversationTopic", "Subject"] } else { &["Subject", "ConversationTopic"] },
+            )),
+            topic: text(&mail["ConversationTopic"]),
+            excerpt: text(&mail["HitHighlightedSummary"])
+                .map(|text| pattern!("</?[a-z0-9]+/?>").replace_all(&text, "").into()),
+            whole_body: body_html(first(mail, &["NormalizedBody", "Body"])),
             preview: text(&mail["Preview"]),
-            body: body(&mail["UniqueBody"]),
+            body: body_html(&mail["UniqueBody"]),
             received_at: instant(first(mail, &["LastDeliveryTime", "DateTimeReceived"])),
             written_at: ["LastSentTime", "DateTimeSent", "LastModifiedTime"]
                 .iter()
@@ -94,17 +108,73 @@ impl MailRecord {
             has_attachments,
             is_draft: mail["IsDraft"].as_bool(),
             differs_by_folder: ["UnreadCount", "HasAttachments", "Importance", "FlagStatus"].into_iter().any(differs),
-            message_count: first(mail, &["GlobalMessageCount", "MessageCount"]).as_u64(),
+            message_count: mail["GlobalMessageCount"].as_u64(),
             counted_since: serial,
             categories: mail["Categories"].as_array().map(|names| names.iter().filter_map(text).collect()),
             folder_id: SentId::read(&mail["ParentFolderId"]),
             attachments: listed_files.or((has_attachments == Some(false)).then(Vec::new)),
+            copies: Vec::new(),
         }
+    }
+
+    /// A folder's `MessageCount` is of that folder alone. A search's result has no other.
+    pub(super) fn of_row(mail: &Value, serial: u64, listed_by: &Rc<Parameters>) -> Self {
+        let record = Self::read(mail, serial);
+        let in_results = mail["MessageCount"].as_u64().filter(|_| listed_by.query.is_some());
+        Self { message_count: record.message_count.or(in_results), listed_by: listed_by.clone(), ..record }
     }
 
     /// Every time that its row may show.
     pub fn times(&self) -> impl Iterator<Item = Timestamp> {
-        self.received_at.into_iter().chain(self.written_at.iter().copied()).chain(self.returned_at)
+        let of_one =
+            |copy: &'_ Self| copy.received_at.into_iter().chain(copy.written_at.clone()).chain(copy.returned_at);
+        self.with_copies().flat_map(of_one)
+    }
+
+    pub fn with_copies(&self) -> impl Iterator<Item = &Self> {
+        [self].into_iter().chain(&self.copies)
+    }
+
+    pub fn has_item(&self, id: &str) -> bool {
+        self.with_copies().any(|copy| copy.item_id.as_deref() == Some(id))
+    }
+
+    /// A node of a thread is one message, and its items are that message's copies.
+    pub(super) fn of_node(node: &Value, serial: u64) -> Option<Self> {
+        let mut items: Vec<_> = each(&node["Items"]).map(|item| Self::read(item, serial)).collect();
+        let fullest = items.iter().position(|item| item.sender.short().is_some()).unwrap_or(0);
+        let message = (fullest < items.len()).then(|| items.remove(fullest))?;
+        Some(Self { copies: items, ..message })
+    }
+
+    /// A stub, or a reply about one message, has only some fields. The others stay as they were.
+    pub(super) fn completed_by(self, old: &Self) -> Self {
+        let longer = |new: Vec<Person>, old: &[Person]| if new.len() >= old.len() { new } else { old.to_vec() };
+        Self {
+            subject: self.subject.or_else(|| old.subject.clone()),
+            topic: self.topic.or_else(|| old.topic.clone()),
+            preview: self.preview.or_else(|| old.preview.clone()),
+            body: self.body.or_else(|| old.body.clone()),
+            whole_body: self.whole_body.or_else(|| old.whole_body.clone()),
+            received_at: self.received_at.or(old.received_at),
+            written_at: [self.written_at, old.written_at.clone()].concat().into_iter().take(6).collect(),
+            sender: if self.sender.short().is_some() { self.sender } else { old.sender.clone() },
+            to: if self.to.iter().any(|to| to.address.is_some()) {
+                longer(self.to, &old.to)
+            } else {
+                longer(old.to.clone(), &self.to)
+            },
+            cc: longer(self.cc, &old.cc),
+            is_read: self.is_read.or(old.is_read),
+            is_flagged: self.is_flagged.or(old.is_flagged),
+            is_important: self.is_important.or(old.is_important),
+            has_attachments: self.has_attachments.or(old.has_attachments),
+            is_draft: self.is_draft.or(old.is_draft),
+            categories: self.categories.or_else(|| old.categories.clone()),
+            folder_id: self.folder_id.or_else(|| old.folder_id.clone()),
+            attachments: self.attachments.or_else(|| old.attachments.clone()),
+            ..self
+        }
     }
 
     pub(super) fn is_described(&self) -> bool {
@@ -117,6 +187,8 @@ impl MailRecord {
     }
 
     pub(super) fn is_same_message(&self, other: &Self) -> bool {
-        self.item_id == other.item_id && (self.item_id.is_some() || self.received_at == other.received_at)
+        let mut ids = self.with_copies().filter_map(|copy| copy.item_id.as_deref());
+        let have_no_ids = self.item_id.is_none() && other.item_id.is_none();
+        ids.any(|id| other.has_item(id)) || (have_no_ids && self.received_at == other.received_at)
     }
 }

@@ -15,12 +15,12 @@ mod schedules;
 use std::{collections::HashMap, rc::Rc};
 
 pub use account::{Account, FolderRecord};
-pub use batch::Batch;
+pub use batch::{Batch, Correction, CorrectionKind};
 pub use events::EventRecord;
 pub use fields::SentId;
 use fields::{each, text};
 pub use mail::MailRecord;
-pub use parameters::Parameters;
+pub use parameters::{Parameters, Scope};
 pub use schedules::Availability;
 use serde_json::Value;
 
@@ -40,6 +40,9 @@ pub enum Content {
 
 /// Enough for the longest list that a command may ask for.
 const MOST_KEPT: usize = 30_000;
+
+/// For how many lists one row is kept.
+const MOST_LISTS: usize = 5;
 
 /// All that has been sent since the page was loaded. Each record has the serial of the request that brought it.
 #[derive(Default)]
@@ -62,10 +65,11 @@ impl Records {
         }
         let state = |chat: &Value| Some((text(&chat["id"])?, !chat["isRead"].as_bool()?));
         self.unread_chats.extend(each(&json["chats"]).filter_map(state));
+        let listed_by = Rc::new(parameters.clone());
         let mut keep = |value: &Value| match content {
             Content::Rows => {
                 let id = SentId::read(&value["ConversationId"])?;
-                self.keep_row(&id, MailRecord::read(value, serial));
+                self.keep_row(&id, MailRecord::of_row(value, serial, &listed_by));
                 Some(id)
             }
             Content::Contacts | Content::Schedules => None,
@@ -81,10 +85,15 @@ impl Records {
 
     fn read_thread(&mut self, value: &Value, parameters: &Parameters, serial: u64) -> Option<SentId> {
         let id = SentId::read(&value["ConversationId"])?;
-        let is_thread = value.get("ConversationNodes").is_some();
-        let in_nodes = each(&value["ConversationNodes"]).flat_map(|node| each(&node["Items"]));
-        let messages = in_nodes.chain((!is_thread).then_some(value)).map(|item| MailRecord::read(item, serial));
-        self.keep_thread(&id, messages.collect(), is_thread && parameters.asks_for_everything());
+        let Some(nodes) = value.get("ConversationNodes") else {
+            self.keep_message(&id, MailRecord::read(value, serial));
+            return Some(id);
+        };
+        // A reply with stubs lists every message.
+        let mut items = each(nodes).flat_map(|node| each(&node["Items"]));
+        let is_whole =
+            parameters.asks_for_everything() || items.any(|item| item["ContainsOnlyMandatoryProperties"] == true);
+        self.keep_thread(&id, each(nodes).filter_map(|node| MailRecord::of_node(node, serial)).collect(), is_whole);
         Some(id)
     }
 
@@ -101,9 +110,27 @@ impl Records {
         for spelling in id.spellings() {
             let known = self.rows.entry(spelling.to_owned()).or_default();
             // A thread is listed differently in each folder and tab that has a part of it.
-            known.retain(|old| !old.is_same_item(&record));
+            known.retain(|old| !old.is_same_item(&record) || !old.listed_by.is_of_same_list(&record.listed_by));
+            let mut twins = (0..known.len()).rev().filter(|at| known[*at].is_same_item(&record));
+            if let Some(oldest) = twins.nth(MOST_LISTS) {
+                known.remove(oldest);
+            }
             known.push(record.clone());
         }
+    }
+
+    fn known_message(&self, id: &SentId, new: &MailRecord) -> Option<&Rc<MailRecord>> {
+        id.spellings().flat_map(|spelling| self.thread(spelling)).find(|old| new.is_same_message(old))
+    }
+
+    /// A reply about one message says nothing of its copies, nor of when its thread was last sent.
+    fn keep_message(&mut self, id: &SentId, mut message: MailRecord) {
+        if let Some(old) = self.known_message(id, &message) {
+            let others = old.with_copies().filter(|copy| copy.item_id != message.item_id);
+            message.copies = others.map(|copy| MailRecord { copies: Vec::new(), ..copy.clone() }).collect();
+            message.serial = old.serial;
+        }
+        self.keep_thread(id, vec![message], false);
     }
 
     /// A repeat of the request brings only what has changed, and may name the other messages without describing them.
@@ -111,7 +138,12 @@ impl Records {
         if self.threads.len() > MOST_KEPT / 10 {
             forget_older_half(&mut self.threads);
         }
-        let messages: Vec<_> = messages.into_iter().filter(MailRecord::is_described).map(Rc::new).collect();
+        let completed = |new: MailRecord| match self.known_message(id, &new) {
+            Some(old) => new.completed_by(old),
+            None => new,
+        };
+        let messages: Vec<_> =
+            messages.into_iter().map(completed).filter(MailRecord::is_described).map(Rc::new).collect();
         for spelling in id.spellings().filter(|_| !messages.is_empty()) {
             let known = self.threads.entry(spelling.to_owned()).or_default();
             known.retain(|old| !is_whole && !messages.iter().any(|new| new.is_same_message(old)));
@@ -147,6 +179,20 @@ impl Records {
 
     pub fn thread(&self, id: &str) -> &[Rc<MailRecord>] {
         self.threads.get(id).map_or(&[], Vec::as_slice)
+    }
+
+    /// The messages of a thread that the page draws in any folder. Outside Deleted Items it leaves out a deleted draft,
+    /// and by a setting every deleted message.
+    pub fn drawn_of_thread(&self, id: &str) -> Vec<&MailRecord> {
+        let deleted_items = self.account.built_in("deleteditems");
+        let is_deleted = |copy: &MailRecord| Some(copy.folder_id.as_ref()?.is(&deleted_items?.id));
+        let is_drawn = |message: &&MailRecord| {
+            if message.is_draft == Some(true) {
+                return message.with_copies().any(|copy| is_deleted(copy) == Some(false));
+            }
+            !self.account.hides_deleted_items || message.with_copies().all(|copy| is_deleted(copy) != Some(true))
+        };
+        self.thread(id).iter().map(Rc::as_ref).filter(is_drawn).collect()
     }
 
     pub fn events(&self, id: &str) -> &[EventRecord] {
@@ -212,10 +258,30 @@ mod tests {
         assert!(!absorb(&mut Records::default(), Content::Rows, only_a_side_answer).is_empty);
     }
 
+    fn thread_of(nodes: Vec<Value>) -> Value {
+        let nodes: Vec<_> = nodes.into_iter().map(|items| json!({"Items": items})).collect();
+        json!({"Conversation": {"ConversationId": {"Id": "c"}, "ConversationNodes": nodes}})
+    }
+
+    #[test]
+    fn a_stub_or_a_reply_about_one_copy_changes_only_its_own_fields() {
+        let mut records = Records::default();
+        let bare = |id: &str| json!({"ItemId": {"Id": id}, "ConversationId": {"Id": "c"}, "DateTimeReceived": "2026-11-02T13:02:07Z"});
+        let (mut full, mut stub) = (bare("a"), bare("a"));
+        full["ToRecipients"] = json!([{"Name": "Ada", "EmailAddress": "ada@example.com"}]);
+        (stub["ContainsOnlyMandatoryProperties"], stub["IsRead"]) = (true.into(), true.into());
+        for reply in [thread_of(vec![json!([full, bare("b")])]), thread_of(vec![json!([stub, bare("b")])]), bare("b")] {
+            absorb(&mut records, Content::Threads, reply);
+            let [message] = records.thread("c") else { panic!("copies are one message") };
+            assert_eq!((message.to[0].address.as_deref(), message.copies.len()), (Some("ada@example.com"), 1));
+        }
+        assert_eq!(records.thread("c")[0].is_read, Some(true));
+    }
+
     #[test]
     fn a_delta_adds_to_a_thread_and_spoils_nothing() {
         let mut records = Records::default();
-        let thread = |items: Value| json!({"Conversation": {"ConversationId": {"Id": "c"}, "ConversationNodes": [{"Items": items}]}});
+        let thread = |items: Value| thread_of(each(&items).map(|item| json!([item])).collect());
         let item =
             |id: &str| json!({"ItemId": {"Id": id}, "DateTimeReceived": "2026-11-02T13:02:07Z", "IsRead": false});
         absorb(&mut records, Content::Threads, thread(json!([item("+"), item("/")])));

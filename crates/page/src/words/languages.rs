@@ -39,6 +39,9 @@ languages! {
         SORTED_BY_DATE: "sorted: by date";
         NO_FILTER: "filter";
         FILTER_NAME: "unread" guess "flagged" "to me" "has files" "mentions me" "has calendar invites";
+        SHOW_FOLDERS: "show navigation pane";
+        HIDE_FOLDERS: "hide navigation pane";
+        ALL_FOLDERS: "all folders";
         FAVORITES: "favorites";
         NOT_A_FOLDER: "favorites" "search folders" "go to groups" "groups" "add account" guess "create new folder";
         INBOX: "inbox";
@@ -55,6 +58,7 @@ languages! {
         CC_LABEL: "cc:";
         DOWNLOAD: "download";
         VIEW: "view";
+        MYSELF: guess "you";
         VIEW_SOURCE: "view message details" "view message source";
         PERSON_SUGGESTED: "people suggestion";
         SEARCH_SUGGESTED: "history suggestion";
@@ -224,6 +228,7 @@ languages! {
     }
 
     Japanese {
+        HIDE_FOLDERS: "ナビゲーション ウィンドウを表示しない";
         UNREAD: "未読";
         DRAFT_MARK: guess "[下書き]";
         NOTHING_SELECTED: "会話が選択されていません";

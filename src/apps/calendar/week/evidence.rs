@@ -6,7 +6,7 @@ use std::{collections::HashSet, rc::Rc};
 use jiff::{SignedDuration, Timestamp, civil::Date};
 
 use crate::{
-    apps::decide::{Call, Calls, Drawn, Fail, Grounds, Ms, Reason, Seen, UNANSWERED, allowance},
+    apps::decide::{Calls, Drawn, Fail, Grounds, Ms, Reason, Seen, UNANSWERED, allowance},
     browser::{Mark, RequestKind},
     error::{Error, Remedy},
     model::{add_days, midnight},
@@ -23,6 +23,8 @@ use crate::{
 pub struct WeekFetch {
     /// Its requests begin after this.
     pub mark: Mark,
+    /// Those of this load of the page do after this.
+    pub load_mark: Mark,
     /// The count of the week that was showing before.
     pub old_count: Option<Count>,
     /// When it was last fetched, and the replies, for the case that it comes from the cache.
@@ -44,17 +46,11 @@ pub struct Week {
     /// At least this many events could not be read.
     pub short_by: usize,
     pub unreadable: usize,
-    /// Neither the page nor a reply says how many there are.
-    pub is_uncounted: bool,
+    /// Nothing says how many calendars are ticked, so one may never have been fetched.
+    pub lacks_ticks: bool,
     pub lacks_a_calendar: bool,
     /// The page shows events that the server did not send.
     pub has_unconfirmed: bool,
-}
-
-impl Week {
-    pub fn is_whole(&self) -> bool {
-        self.short_by == 0 && !self.lacks_a_calendar && !self.is_uncounted
-    }
 }
 
 #[derive(Debug, Clone, Default)]
@@ -95,6 +91,10 @@ pub(super) struct WeekEvidence<'a> {
 
 fn overlaps(span: Range, range: Range) -> bool {
     span.0 < range.1 && (span.1 > range.0 || span.0 >= range.0)
+}
+
+fn ticked_calendars(grid: &Grid) -> Option<usize> {
+    grid.calendars_shown.max(grid.count.as_ref().and_then(|count| count.calendars))
 }
 
 /// Not the 404 that a side request gets all the time.
@@ -193,7 +193,7 @@ impl<'a> WeekEvidence<'a> {
     /// How long to wait for the reply of another calendar, and whether one is then known to be missing.
     fn wait_for_calendars(&self, grid: &Grid, calls: &Calls<'_>, is_empty: bool) -> (Ms, bool) {
         let answered: Vec<_> = calls.iter().filter(|call| call.kind.is_data() && call.batch().is_some()).collect();
-        let ticked = grid.calendars_shown.max(grid.count.as_ref().and_then(|count| count.calendars));
+        let ticked = ticked_calendars(grid);
         let mut named: Vec<_> = answered.iter().filter_map(|call| call.parameters.folder.as_ref()).collect();
         named.sort_unstable();
         named.dedup();
@@ -212,17 +212,18 @@ impl<'a> WeekEvidence<'a> {
         }
     }
 
+    /// All that named these days since the page was loaded, as when we paged through them.
+    fn calls_for_week<'s>(&self, seen: &Seen<'s, WeekView>) -> Calls<'s> {
+        let middle = seen.view.grid.days.get(seen.view.grid.days.len() / 2);
+        let calls = seen.replies.exactly(self.fetch.load_mark, &[RequestKind::Calendar]);
+        calls.only(|call| call.parameters.days.0.is_some() && middle.is_some_and(|day| call.parameters.may_cover(*day)))
+    }
+
     /// A week that we only paged through can have one calendar in the cache, and ask for the other alone.
     fn has_had_each_calendar(&self, seen: &Seen<'_, WeekView>) -> bool {
-        let grid = &seen.view.grid;
-        let calls = seen.replies.exactly(Mark::default(), &[RequestKind::Calendar]);
-        let is_of_week = |call: &&Call| {
-            call.parameters.days.0.is_some()
-                && grid.days.get(grid.days.len() / 2).is_some_and(|day| call.parameters.may_cover(*day))
-        };
-        let answered = calls.iter().filter(is_of_week).filter(|call| call.batch().is_some());
-        let named: HashSet<_> = answered.filter_map(|call| call.parameters.folder.as_ref()).collect();
-        grid.calendars_shown.is_some_and(|ticked| named.len() >= ticked)
+        let answered = self.calls_for_week(seen).only(|call| call.batch().is_some());
+        let named: HashSet<_> = answered.iter().filter_map(|call| call.parameters.folder.as_ref()).collect();
+        seen.view.grid.calendars_shown.is_some_and(|ticked| named.len() >= ticked)
     }
 
     /// What says that the tiles are this week's, from the strongest witness to the weakest.
@@ -270,6 +271,9 @@ impl<'a> WeekEvidence<'a> {
         self.week.was_asked = calls.is_answered();
         self.week.batches = match &self.fetch.earlier {
             Some((_, earlier)) if !self.week.was_asked => earlier.clone(),
+            None if !self.week.was_asked => {
+                self.calls_for_week(seen).readable().map(|(_, batch)| batch.clone()).collect()
+            }
             _ => calls.readable().map(|(_, batch)| batch.clone()).collect(),
         };
         let look = self.look(&grid.tiles, seen);
@@ -303,6 +307,7 @@ impl<'a> WeekEvidence<'a> {
         if for_calendars > 0 && answered > 0 && !lacks_one {
             self.week.replies_a_week = self.week.replies_a_week.max(Some(answered));
         }
+        self.week.lacks_ticks = ticked_calendars(grid).is_none();
         self.week.lacks_a_calendar = lacks_one && !self.has_had_each_calendar(seen);
         let is_unsent = |entry: &Entry| {
             entry.item_id.as_deref().is_some_and(|id| !self.week.batches.iter().any(|batch| batch.lists(id)))

@@ -98,7 +98,6 @@ impl<'a> WeekReading<'a> {
 
         self.evidence.week.short_by =
             short_by.unwrap_or_default().max(self.evidence.week.unreadable).max(self.unopened);
-        self.evidence.week.is_uncounted = short_by.is_none();
         self.evidence.week.grid = grid.clone();
         Ok(Step::Done(std::mem::take(&mut self.evidence.week), self.proof))
     }

@@ -209,7 +209,7 @@ impl Page for Week {
 impl Plan for WeekPlan {
     type Event = Event;
 
-    fn draw(dice: &mut Dice, conditions: &Conditions) -> Self {
+    fn draw(dice: &mut Dice, _: &Conditions) -> Self {
         use Hidden::{BehindDeadButton, InPopup, InRow, LateHour, Unreadable};
         let shows_ticks = !dice.one_in(3);
         Self {
@@ -220,10 +220,9 @@ impl Plan for WeekPlan {
             expects_cache: dice.one_in(2),
             knows_replies: dice.one_in(3),
             between_calendars: dice.pick(&[0, 300, 2_000]),
-            // Only the ticks and the requests can show that a calendar was never fetched.
-            forgets_a_calendar: dice.one_in(8) && shows_ticks && conditions.are_readable(),
+            forgets_a_calendar: dice.one_in(8),
             count_delay: dice.pick(&[Some(0), Some(100), Some(400), None]),
-            shows_ticks: shows_ticks || conditions.lag(),
+            shows_ticks,
             has_spinner: dice.one_in(4),
             hidden: dice.one_in(3).then(|| dice.pick(&[LateHour, InPopup, InRow, BehindDeadButton, Unreadable])),
             clicks_last: dice.one_in(4),
@@ -259,21 +258,21 @@ impl Plan for WeekPlan {
 
         let clock = Clock::utc();
         let read = world.run(&mut week, WeekReading::new(fetch.clone(), &clock, None))?;
-        if !read.is_whole() || read.has_unconfirmed {
-            let doubts = [
-                (read.lacks_a_calendar, "lacks a calendar"),
-                (read.is_uncounted, "uncounted"),
-                (read.has_unconfirmed, "unconfirmed"),
-            ];
+        if read.short_by > 0 || read.lacks_a_calendar || read.has_unconfirmed {
+            let doubts = [(read.lacks_a_calendar, "lacks a calendar"), (read.has_unconfirmed, "unconfirmed")];
             let named = doubts.iter().find(|(is_so, _)| *is_so).map(|(_, doubt)| (*doubt).to_owned());
             return Ok(Verdict::SaysSo(named.unwrap_or(format!("short by {}", read.short_by))));
         }
         let mut found: Vec<_> = read.entries.iter().map(|entry| entry.event.subject.clone()).collect();
         found.sort();
         let all: Vec<_> = (0..week.events_of_first(calendars)).map(|event| tile(event, 0).text).collect();
+        let is_unconfirmed = read.batches.is_empty() || read.lacks_ticks;
+        let verdict = |is_right, answer: &dyn std::fmt::Debug| {
+            if is_unconfirmed { Verdict::Unconfirmed { is_right } } else { Verdict::of(is_right, answer) }
+        };
         let last = read.entries.iter().find(|entry| Some(&entry.event.subject) == all.last());
         let Some(last) = last.filter(|_| self.clicks_last && found == all) else {
-            return Ok(Verdict::of(found == all, &found));
+            return Ok(verdict(found == all, &found));
         };
 
         let earlier = Some((Mark(0), read.batches.clone()));

@@ -82,8 +82,7 @@ impl Conditions {
     pub fn draw(dice: &mut Dice) -> Self {
         use Responses::{Readable, UnknownAddress, UnknownReply, UnknownShape};
         let responses = dice.pick(&[Readable, Readable, Readable, UnknownReply, UnknownShape, UnknownAddress]);
-        // With no reply to read, a page that draws later than we wait cannot be told from one that has nothing to draw.
-        let lags = dice.one_in(4) && responses == Readable;
+        let lags = dice.one_in(4);
         let fault = |dice: &mut Dice| Fault {
             request: dice.below(4) as u64,
             status: dice.pick(&[Some(401), Some(429), Some(500)]),

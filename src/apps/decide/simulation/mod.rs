@@ -1,7 +1,8 @@
 //! Runs the machines against simulated pages in virtual time. Two properties hold for each:
 //!
 //! - An answer equals the simulated mailbox, or says that it is not whole.
-//! - Where nothing fails, changes, lags or is missing from the page, it is whole.
+//! - Where nothing fails, changes, lags or is missing from the page, it is right. It is also proved, unless the
+//!   page has no witness that could prove it.
 //!
 //! A schedule is a tape of numbers, from which every choice is read. Zero is always the kindest choice, so a failure
 //! shrinks to the few things that caused it. `OUTLOOK_SCHEDULES` and `OUTLOOK_SEED` give a longer or another run.
@@ -28,6 +29,10 @@ pub enum Verdict {
     Right,
     /// It gave this warning or error.
     SaysSo(String),
+    /// It said that nothing proves its answer, on a page that has no witness that could.
+    Unconfirmed {
+        is_right: bool,
+    },
     Wrong(String),
 }
 
@@ -80,6 +85,7 @@ pub fn check_schedules<P: Plan>() {
         let mut world = World::new(conditions, dice);
         match plan.run(&mut world).unwrap_or_else(Verdict::from) {
             Verdict::Right => Ok(()),
+            Verdict::Unconfirmed { is_right } if is_right || !is_owed => Ok(()),
             Verdict::SaysSo(_) if !is_owed => Ok(()),
             verdict => {
                 Err(TestCaseError::fail(format!("{verdict:?} {}, in {plan:?} and {conditions:?}", world.account())))
@@ -98,6 +104,9 @@ impl Conditions {
         let mut world = World::new(self, Dice::new(vec![u8::MAX]));
         match plan.run(&mut world).unwrap_or_else(Verdict::from) {
             Verdict::Right => format!("right {}", world.account()),
+            Verdict::Unconfirmed { is_right } => {
+                format!("{}, unconfirmed, {}", if is_right { "right" } else { "wrong" }, world.account())
+            }
             Verdict::SaysSo(doubt) => format!("says [{doubt}] {}", world.account()),
             Verdict::Wrong(answer) => panic!("{answer} {}", world.account()),
         }

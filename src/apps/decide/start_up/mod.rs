@@ -262,3 +262,8 @@ impl Machine for StartUp<'_> {
         (self.state.steps > 0).then(|| format!("Loading, step {}", self.state.steps))
     }
 }
+
+/// Whether a page that has started was never seen to ask its server, and so may be showing a stored copy.
+pub fn is_start_unseen(replies: &super::Replies, mark: Mark) -> bool {
+    !replies.exactly(mark, &[RequestKind::StartUp]).is_answered()
+}

@@ -124,26 +124,30 @@ pub fn machine() -> StartUp<'static> {
 impl Plan for StartPlan {
     type Event = Event;
 
-    fn draw(dice: &mut Dice, conditions: &Conditions) -> Self {
+    fn draw(dice: &mut Dice, _: &Conditions) -> Self {
         use Account::{Expired, Refused, Renewable, Valid, WithoutMailbox};
-        // Without the start-up request, a stored copy cannot be told from the mailbox.
-        let is_seen = conditions.responses != Responses::UnknownAddress;
         Self {
             account: dice.pick(&[Valid, Renewable, Expired, Refused, WithoutMailbox]),
-            has_stored_copy: dice.one_in(3) && is_seen,
+            has_stored_copy: dice.one_in(3),
             flashes_prompt: dice.one_in(2),
         }
     }
 
-    fn excuses_doubt(&self, _: &Conditions) -> bool {
-        false
+    fn excuses_doubt(&self, conditions: &Conditions) -> bool {
+        self.has_stored_copy && conditions.responses == Responses::UnknownAddress
     }
 
     fn run(&self, world: &mut World<Event>) -> Result<Verdict> {
         let view = StartView { is_on_app_host: true, shows_splash: true, ..StartView::default() };
         let mut start = Start { plan: *self, view, is_renewed: false, has_started: false };
         world.ask(RequestKind::Document, Parameters::default(), Event::AppDocument);
-        let Err(error) = world.run(&mut start, machine()) else { return Ok(Verdict::of(start.has_started, "started")) };
+        let Err(error) = world.run(&mut start, machine()) else {
+            let is_unseen = super::is_start_unseen(&world.replies, Mark(0));
+            return Ok(match start.has_started {
+                false if is_unseen => Verdict::Unconfirmed { is_right: false },
+                has_started => Verdict::of(has_started, "started"),
+            });
+        };
         let is_right_error = match self.account {
             Account::Expired => error.code == Code::SessionInvalid,
             Account::Refused => error.code == Code::BlockedByPolicy,

@@ -126,26 +126,27 @@ fn cards(pane: &Pane) -> usize {
 }
 
 fn has_bodies(pane: &Pane) -> bool {
-    let has_body = |part: &Part| part.lacks_controls || part.body.as_ref().is_some_and(|body| !body.text.is_empty());
+    let has_body =
+        |part: &Part| part.lacks_controls || part.body.as_ref().is_some_and(|body| !body.prose.text.is_empty());
     !pane.is_busy && open_parts(pane).next().is_some() && open_parts(pane).all(has_body)
 }
 
 /// Whether a list has counted more messages than were sent, and did so after they were. A thread that was sent after
 /// the count is short for another reason: a long one comes in parts, and deleted messages can be left out.
 fn has_grown_since(listed: &MailRecord, sent: &[Rc<MailRecord>]) -> bool {
-    let is_short = !sent.is_empty() && listed.message_count.is_some_and(|count| count > sent.len() as u64);
+    let copies: usize = sent.iter().map(|message| message.with_copies().count()).sum();
+    let is_short = copies > 0 && listed.message_count.is_some_and(|count| count > copies as u64);
     let is_sent_later = sent.iter().any(|message| message.serial > listed.counted_since);
-    let has_listed_message = sent.iter().any(|message| message.received_at == listed.received_at);
+    let has_listed_message =
+        sent.iter().flat_map(|message| message.with_copies()).any(|copy| copy.received_at == listed.received_at);
     is_short && !(is_sent_later && has_listed_message)
 }
 
-/// For a reply that does not list the thread. It may say that nothing is new. Otherwise the page has to have drawn it, and
-/// the first drawing that follows it can still be of the page's own copy.
-fn confirms_pane(call: &Call, drawn: Drawn, quiet: Ms) -> bool {
+/// A reply that does not list the thread confirms the pane only by saying that nothing is new. No wait shows that the page
+/// has drawn one that we cannot read.
+fn has_nothing_new(call: &Call) -> bool {
     let names_thread = !call.parameters.conversations.is_empty();
-    let is_surely_drawn = drawn == Drawn::AfterReply && quiet >= allowance::LATE_DRAWING;
-    let has_nothing_new = |batch: &Batch| call.parameters.is_delta && batch.is_empty;
-    names_thread && call.batch().is_some_and(|batch| has_nothing_new(batch) || is_surely_drawn)
+    names_thread && call.parameters.is_delta && call.batch().is_some_and(|batch| batch.is_empty)
 }
 
 impl<'a> Opening<'a> {
@@ -189,7 +190,11 @@ impl<'a> Opening<'a> {
     fn calls<'s>(&self, seen: &Seen<'s, PaneView>, mark: Mark) -> Calls<'s> {
         let lists_others = |batch: &Rc<Batch>| !batch.ids.is_empty() && !batch.lists(self.id);
         let calls = seen.replies.since(mark, &[RequestKind::Thread]);
-        calls.only(|call| call.parameters.may_be_about(self.id) && !call.batch().is_some_and(lists_others))
+        // Opening a thread also fetches one of its messages, which says nothing of the others.
+        let shows_thread = self.own_pane(seen.view).is_some_and(|pane| !pane.is_single_message);
+        calls
+            .only(|call| call.parameters.may_be_about(self.id) && !call.batch().is_some_and(lists_others))
+            .only(|call| !(shows_thread && call.parameters.asks_for_item))
     }
 
     fn check_exists(&self, calls: &Calls<'_>) -> Result<(), Fail> {
@@ -221,7 +226,7 @@ impl<'a> Opening<'a> {
         let is_it = |part: &Part| {
             let has_its_time =
                 part.stamp.as_ref().is_some_and(|stamp| record.times().any(|at| stamp.could_be(at, self.clock)));
-            has_its_time || record.item_id.as_ref() == Some(&part.key)
+            has_its_time || record.has_item(&part.key)
         };
         pane.parts.iter().any(is_it)
     }
@@ -256,7 +261,7 @@ impl<'a> Opening<'a> {
             return Ok(Step::Wait(UNANSWERED));
         }
         let quiet = calls.quiet(still, seen.now).min(with_prefetches.quiet(still, seen.now));
-        let thread = seen.replies.records.thread(self.id);
+        let thread = seen.replies.records.drawn_of_thread(self.id);
         let is_sent = calls.readable().any(|(_, batch)| batch.lists(self.id));
         let is_link = matches!(self.entrance, Entrance::Link(_));
         let Some(pane) = self.own_pane(seen.view) else {
@@ -276,7 +281,7 @@ impl<'a> Opening<'a> {
         let shows_newest = newest.filter(|_| !pane.is_single_message).map(|record| self.shows_record(pane, record));
         let drawn = calls.drawn(still, seen.now);
         let matches_row = self.matches_row(pane, seen);
-        self.was_asked = is_link || is_sent || calls.iter().any(|call| confirms_pane(call, drawn, quiet));
+        self.was_asked = is_link || is_sent || calls.iter().any(has_nothing_new);
         let is_current = shows_newest != Some(false) && (is_link || is_sent || matches_row.unwrap_or(self.was_asked));
         let lacks_messages = self.depth > Depth::Newest
             && pane.more.is_none()

@@ -11,6 +11,7 @@ use crate::{
     model::Attachment,
     page::{
         Prose,
+        body::ShownBody,
         dates::{Clock, Stamp},
         mail::{Card, Pane, Part, ShownRow},
         responses::{Batch, MailRecord, Parameters, Records, SentId},
@@ -42,7 +43,11 @@ fn row() -> ShownRow {
 }
 
 fn part(minute: i8) -> Part {
-    Part { stamp: stamp(minute), body: Some(Prose { text: "Hello".into(), ..Prose::default() }), ..Part::default() }
+    Part {
+        stamp: stamp(minute),
+        body: Some(ShownBody::simulated(Prose { text: "Hello".into(), ..Prose::default() })),
+        ..Part::default()
+    }
 }
 
 /// Our thread, with the message that its row names, and then changed.
@@ -112,8 +117,8 @@ cases! {
         => "Some(1 shown, cards known) in 3.2 s (C): its attachments are known";
     one_that_failed_before_the_click_is_not: showing(|_| ()).answer(Thread, (0, 0), 500), open()
         => "Some(1 shown, cards known) in 0.2 s (C): its attachments are known";
-    an_unreadable_reply_to_our_request_counts_if_a_drawing_follows: showing(|pane| pane.parts.clear()).sent(Thread, about("a"), NOW, Batch::default()).then(200, pane(|_| ())), undated()
-        => "Some(1 shown, asked, cards known) in 2.9 s (C): its attachments are known";
+    an_unreadable_reply_confirms_nothing_though_a_drawing_follows: showing(|pane| pane.parts.clear()).sent(Thread, about("a"), NOW, Batch::default()).then(200, pane(|_| ())), undated()
+        => "None in 2.9 s (C): the pane may lack the newest message";
     but_not_if_the_pane_stays_as_it_was: showing(|_| ()).sent(Thread, about("a"), NOW, Batch::default()), undated()
         => "None in 2.8 s (C): the pane may lack the newest message";
     a_pane_that_fits_its_row_is_not_kept_waiting_for_that: showing(|pane| pane.parts.clear()).sent(Thread, about("a"), NOW, Batch::default()).then(200, pane(|_| ())), open()

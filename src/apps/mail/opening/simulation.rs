@@ -13,6 +13,7 @@ use crate::{
     model::Attachment,
     page::{
         Prose,
+        body::ShownBody,
         dates::{Clock, Stamp},
         mail::{Card, Pane, Part, ShownRow},
         responses::{Batch, MailRecord, Parameters, SentId},
@@ -104,8 +105,8 @@ fn parameters(id: &str, is_delta: bool) -> Parameters {
     Parameters { conversations: vec![SentId::new(id)], is_delta, ..Parameters::default() }
 }
 
-fn body(message: usize) -> Option<Prose> {
-    Some(Prose { text: format!("message {message}"), ..Prose::default() })
+fn body(message: usize) -> Option<ShownBody> {
+    Some(ShownBody::simulated(Prose { text: format!("message {message}"), ..Prose::default() }))
 }
 
 impl Reader {
@@ -292,7 +293,8 @@ impl Plan for PanePlan {
             let has_body = part.body == body(message).filter(|_| self.oddity != Some(Oddity::NoBody));
             has_body && (has_cards || is_listed || !opened.cards_are_drawn)
         };
-        let shown = opened.pane.parts.iter().map(|part| (part.body.as_ref().map(|body| &body.text), part.cards.len()));
+        let shown =
+            opened.pane.parts.iter().map(|part| (part.body.as_ref().map(|body| &body.prose.text), part.cards.len()));
         Ok(Verdict::of(needed.into_iter().all(is_whole), (shown.collect::<Vec<_>>(), opened.was_asked)))
     }
 }

@@ -15,7 +15,7 @@ use crate::{
     },
     browser::{Mark, RequestKind},
     error::{Caveat, Error, Result},
-    model::{Contact, Listing},
+    model::Contact,
     page::{
         Control, Snapshot,
         anchors::{self, Anchor},
@@ -142,7 +142,7 @@ impl Machine for Suggest<'_> {
 
 impl Mail {
     /// Leaves the suggestions open.
-    pub async fn suggest(&mut self, job: &Job, query: &str) -> Result<Listing<Contact>> {
+    pub async fn suggest(&mut self, job: &Job, query: &str) -> Result<Vec<Contact>> {
         self.begin(job);
         if !self.list.is_loaded() {
             self.list.look(job).await?;
@@ -154,37 +154,30 @@ impl Mail {
             _ => {}
         }
         job.report.progress("Looking people up");
-        Ok(match self.list.driver()?.run(job, Suggest::new(query)).await? {
-            Found::Sent(people) => Listing::whole(people),
-            Found::Shown { people, is_sure } => {
-                let is_cut = people.len() >= FEWEST_SHOWN;
-                let caveats = [
-                    (
-                        !is_sure,
-                        Caveat::Unverified,
-                        "the page does not confirm that its suggestions are the people for this query",
-                    ),
-                    (is_cut, Caveat::Incomplete, "the page shows only its first few people. Give more of the name"),
-                    (
-                        !people.is_empty(),
-                        Caveat::FieldsUnknown,
-                        "the page does not give job_title, department and office, so they are null",
-                    ),
-                ];
-                caveats
-                    .into_iter()
-                    .filter(|(applies, ..)| *applies)
-                    .for_each(|(_, code, message)| job.report.warn(code, message));
-                Listing { items: people, complete: is_sure && !is_cut }
-            }
-        })
+        let found = self.list.driver()?.run(job, Suggest::new(query)).await?;
+        job.report.covered("the search box's suggestions");
+        let (people, is_sure) = match found {
+            Found::Sent(people) => return Ok(people),
+            Found::Shown { people, is_sure } => (people, is_sure),
+        };
+        if !is_sure {
+            job.report.lacks("the page does not confirm that its suggestions are the people for this query");
+        }
+        if people.len() >= FEWEST_SHOWN {
+            job.report.lacks("the page shows only its first few people. Give more of the name");
+        }
+        if !people.is_empty() {
+            let message = "the page does not give job_title, department and office, so they are null";
+            job.report.warn(Caveat::FieldsUnknown, message);
+        }
+        Ok(people)
     }
 
     pub async fn end_suggestions(&self) -> Result<()> {
         self.list.driver()?.escape().await
     }
 
-    pub async fn people(&mut self, job: &Job, People { query }: &People) -> Result<Listing<Contact>> {
+    pub async fn people(&mut self, job: &Job, People { query }: &People) -> Result<Vec<Contact>> {
         let found = self.suggest(job, query).await?;
         self.end_suggestions().await.map(|()| found)
     }

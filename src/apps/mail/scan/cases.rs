@@ -8,6 +8,14 @@ cases! {
         => "right in 0.8 s (SSSSSS): we have as many rows as there are";
     a_full_last_page_ends_it_too: USUAL, ListPlan { length: 12, ..LIST }
         => "right in 0.4 s (SSSS): we have as many rows as there are";
+    a_page_that_begins_with_the_last_row_again_is_no_shift: USUAL, ListPlan { seeks: true, ..LIST }
+        => "right in 0.8 s (SSSSSS): we have as many rows as there are";
+    one_that_begins_further_down_is: USUAL, ListPlan { seeks: true, change: Some((120, Lifts(13))), push: None, wanted: Some(9), ..LIST }
+        => "says [Changed] in 0.4 s (SSSS): the server's list is not the page's";
+    a_hit_by_relevance_that_the_page_passes_over_is_missed_aloud: USUAL, ListPlan { kind: Search(0), oddity: Some(Omits(2)), wanted: Some(4), ..LIST }
+        => "says [Changed] in 0.0 s (): the server's list is not the page's";
+    one_that_belongs_further_down_is_not: USUAL, ListPlan { kind: Search(0), oddity: Some(Omits(5)), wanted: Some(4), ..LIST }
+        => "right in 0.0 s (): we have enough";
     the_caller_can_stop_it: USUAL, ListPlan { wanted: Some(5), ..LIST }
         => "right in 0.0 s (S): we have enough";
     a_search_ends_when_the_server_says_so: USUAL, ListPlan { kind: Search(2), ..LIST }
@@ -23,13 +31,13 @@ cases! {
     a_list_that_will_not_rewind_is_stale: USUAL, ListPlan { is_cached: true, kind: Search(2), oddity: Some(CannotScroll), ..LIST }
         => "says [the list cannot be scrolled to its top] in 5.1 s (SWW): the list is not at its beginning";
     the_page_s_count_ends_it_without_replies: UNREADABLE, LIST
-        => "right in 1.8 s (SSSSSSSWS): we have as many rows as there are";
+        => "right, unconfirmed, in 1.8 s (SSSSSSSWS): we have as many rows as there are";
     the_count_of_a_search_may_leave_out_its_top_results: UNREADABLE, ListPlan { kind: Search(2), ..LIST }
-        => "right in 1.8 s (SSSSSSSSWS): we have as many rows as there are";
-    a_list_that_fits_needs_no_count: UNKNOWN, ListPlan { length: 3, shows_size: false, ..LIST }
-        => "right in 1.0 s (SW): we have as many rows as there are";
-    a_longer_one_does: UNKNOWN, ListPlan { shows_size: false, ..LIST }
-        => "says [Unproven] in 5.3 s (SSSSSSSWWWS): the list has stopped, and nothing says how long it is";
+        => "right, unconfirmed, in 1.8 s (SSSSSSSSWS): we have as many rows as there are";
+    a_list_that_fits_is_unproved_without_a_count: UNKNOWN, ListPlan { length: 3, shows_size: false, ..LIST }
+        => "right, unconfirmed, in 1.0 s (SW): the list has stopped, and nothing says how long it is";
+    so_is_a_longer_one: UNKNOWN, ListPlan { shows_size: false, ..LIST }
+        => "right, unconfirmed, in 5.3 s (SSSSSSSWWWS): the list has stopped, and nothing says how long it is";
     a_placeholder_is_waited_for: USUAL, ListPlan { oddity: Some(Hole(5, 600)), ..LIST }
         => "right in 1.0 s (SSSSSSS): we have as many rows as there are";
     an_advertisement_is_passed_after_a_while: USUAL, ListPlan { oddity: Some(Advertisement(1)), ..LIST }
@@ -57,7 +65,7 @@ cases! {
     mail_that_comes_meanwhile_is_fetched_from_the_top: USUAL, ListPlan { change: Some((120, Arrives(2))), ..LIST }
         => "right in 5.3 s (SSSSSSSSWWWS): we have as many rows as there are";
     it_is_counted_without_replies: UNREADABLE, ListPlan { change: Some((120, Arrives(1))), ..LIST }
-        => "right in 1.8 s (SSSSSSSWS): we have as many rows as there are";
+        => "right, unconfirmed, in 1.8 s (SSSSSSSWS): we have as many rows as there are";
     a_lifted_thread_loses_its_old_place: USUAL, ListPlan { change: Some((120, Lifts(1))), ..LIST }
         => "right in 0.8 s (SSSSSS): we have as many rows as there are";
     a_screen_of_new_mail_is_too_much: USUAL, ListPlan { change: Some((500, Arrives(4))), ..LIST }

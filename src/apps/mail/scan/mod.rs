@@ -26,12 +26,12 @@ use crate::{
         Control, Scrolled, Snapshot,
         dates::Clock,
         mail::{ListView, ShownRow, name_rows},
-        responses::{Batch, Parameters, Records},
+        responses::{Batch, Parameters, Records, SentId},
     },
 };
 
 /// A search's reply begins with up to this many hits by relevance, which the page need not show.
-const HITS_BY_RELEVANCE: usize = 7;
+pub const HITS_BY_RELEVANCE: usize = 7;
 /// A list may number a toolbar and a header before its first row.
 const HIGHEST_FIRST_INDEX: usize = 2;
 const MOST_UNFOLD_CLICKS: u64 = 5;
@@ -60,6 +60,8 @@ pub enum End {
     Unproven,
     /// It stopped, though it has more.
     Stuck,
+    /// The search service has refused its next page.
+    Refused,
     /// The server's list changed under it, or has rows that the page left out.
     Changed,
 }
@@ -71,6 +73,7 @@ impl End {
             Self::Proven => "we have as many rows as there are",
             Self::Unproven => "the list has stopped, and nothing says how long it is",
             Self::Stuck => "the list has stopped, though it has more",
+            Self::Refused => "the server refuses to send more",
             Self::Changed => "the server's list is not the page's",
         }
     }
@@ -152,6 +155,12 @@ impl<'a> Scan<'a> {
         }
     }
 
+    /// The search service answers so when it is asked for results beyond its cap.
+    fn is_refusal(&self, call: &Call) -> bool {
+        let status = call.reply.as_ref().and_then(|reply| reply.status);
+        self.listed.is_search && call.parameters.is_continuation && status == Some(400)
+    }
+
     fn calls<'r>(&self, replies: &'r Replies) -> Calls<'r> {
         let first = if self.listed.is_search { RequestKind::Search } else { RequestKind::StartUp };
         let calls = replies.since(self.listed.mark, &[first, RequestKind::List]);
@@ -164,26 +173,50 @@ impl<'a> Scan<'a> {
             |batch: &Batch| batch.ids.iter().any(|id| self.gathered.has(id) || shown.iter().any(|row| row.may_be(id)));
         let mut server = Server { batches: self.listed.earlier.clone(), has_shifted: false };
         for (call, batch) in calls.readable().filter(|(_, batch)| is_ours(batch)) {
-            let repeats = |earlier: &Rc<Batch>| earlier.ids.last().is_some_and(|last| batch.ids.contains(last));
-            let lists_threads = !self.listed.is_search && batch.has_more.is_none();
-            server.has_shifted |=
-                lists_threads && call.parameters.is_continuation && server.batches.last().is_some_and(repeats);
+            let has_shifted = |earlier: &Rc<Batch>| match (earlier.ids.last(), call.parameters.seeks) {
+                // Such a page always begins with the last row again, so only its place in the list tells.
+                (last, true) => {
+                    let start = batch.end.map(|end| end.saturating_sub(batch.ids.len() as u64));
+                    last == batch.ids.first() && start.zip(earlier.end).is_some_and(|(start, end)| start >= end)
+                }
+                (last, false) => batch.has_more.is_none() && last.is_some_and(|last| batch.ids.contains(last)),
+            };
+            let is_later_page = !self.listed.is_search && call.parameters.is_continuation;
+            server.has_shifted |= is_later_page && server.batches.last().is_some_and(has_shifted);
             server.batches.push(batch.clone());
         }
         server
     }
 
+    /// A cached list may have had rows pushed out of it since its replies, which its count then shows.
+    fn may_be_held_to(&self, server: &Server) -> bool {
+        let with_pushed = server.totals().max().map(|total| total as usize + server.unsent(&self.gathered.rows));
+        self.listed.was_asked || !self.top.size.zip(with_pushed).is_some_and(|(size, sent)| size < sent)
+    }
+
     /// Whether a row that the server sent lies before the last one that we have, and is not among them.
-    fn has_skipped(&self, server: &Server) -> bool {
-        let excused = if self.listed.is_search { HITS_BY_RELEVANCE } else { 0 };
-        let sent: Vec<_> = server.batches.iter().flat_map(|batch| &batch.ids).skip(excused).collect();
-        let reached = self.gathered.rows.last().and_then(|last| sent.iter().position(|id| last.may_be(id)));
-        self.listed.was_asked && sent[..reached.unwrap_or(0)].iter().any(|id| !self.gathered.has(id))
+    fn has_skipped(&self, server: &Server, records: &Records) -> bool {
+        let mut sent: Vec<_> = server.batches.iter().flat_map(|batch| &batch.ids).collect();
+        let by_date = sent.split_off(if self.listed.is_search { HITS_BY_RELEVANCE.min(sent.len()) } else { 0 });
+        let Some(last) = self.gathered.rows.last().filter(|_| self.may_be_held_to(server)) else { return false };
+        let reached = by_date.iter().position(|id| last.may_be(id));
+        // A hit by relevance has its place by its time, which may be beyond where we have come.
+        let time_of = |id: &str| records.rows(id).last()?.received_at;
+        let is_passed = |id: &SentId| {
+            let times = id.spellings().find_map(time_of).zip(last.possible_ids().find_map(time_of));
+            times.is_none_or(|(own, last)| own > last)
+        };
+        let is_below_top_results = self.gathered.rows.len() > self.gathered.top_results();
+        let passed_hits = sent.iter().filter(|id| is_below_top_results && is_passed(id));
+        by_date[..reached.unwrap_or(0)].iter().chain(passed_hits).any(|id| !self.gathered.has(id))
     }
 
     fn has_every_row(&self, server: &Server) -> bool {
-        server.has_sent_last_page()
-            && server.batches.iter().rev().flat_map(|batch| &batch.ids).all(|id| self.gathered.has(id))
+        server.has_sent_last_page() && self.has_every_sent_row(server)
+    }
+
+    fn has_every_sent_row(&self, server: &Server) -> bool {
+        server.batches.iter().rev().flat_map(|batch| &batch.ids).all(|id| self.gathered.has(id))
     }
 
     /// How many rows there are said to be. The page's count follows what is pushed, and a search's total is an estimate.
@@ -237,7 +270,8 @@ impl<'a> Scan<'a> {
 
     fn read_on(&mut self, seen: &Seen<'_, ListView>, still: Ms) -> Decision<Scanned> {
         let list = seen.view;
-        let calls = self.calls(seen.replies);
+        let is_refused = self.calls(seen.replies).last().is_some_and(|call| self.is_refusal(call));
+        let calls = self.calls(seen.replies).only(|call| !self.is_refusal(call));
         calls.check(seen.now)?;
         let quiet = calls.quiet(still, seen.now);
         if still == 0 && !seen.has_acted {
@@ -262,13 +296,18 @@ impl<'a> Scan<'a> {
             self.ladder = Ladder::default();
         }
         // Ids repeat with conversation view off, so having them all is not yet having every row.
-        let is_counted = server.total().is_none_or(|total| self.gathered.rows.len() >= total)
-            || (list.scrolled == Some(Scrolled::End) && !server.ends_with_repeat());
+        // A search's total counts messages, and so says nothing of its rows.
+        let total = if self.listed.is_search { Some(server.entries()) } else { server.total() };
+        let is_counted =
+            total.is_none_or(|total| self.gathered.rows.len() >= total) || (is_at_end && !server.ends_with_repeat());
         if taken == new.len() && is_counted && self.has_every_row(&server) {
             return self.end(Some(End::Proven), &server, seen);
         }
         if taken > 0 && (self.is_enough)(&self.gathered, list, seen.replies) {
             return self.end(Some(End::Enough), &server, seen);
+        }
+        if is_refused && taken == new.len() && self.has_every_sent_row(&server) {
+            return self.end(Some(End::Refused), &server, seen);
         }
         let Some(last) = list.rows.last().and_then(|row| row.scroll).filter(|_| taken == new.len()) else {
             let is_hopeless = quiet > allowance::NOTHING_MORE;
@@ -294,7 +333,6 @@ impl<'a> Scan<'a> {
         if joined.is_none() {
             return Err(changed());
         }
-        self.top.scrolled = list.scrolled;
         self.end(list.is_busy.then_some(End::Stuck), &server, seen)
     }
 
@@ -325,20 +363,22 @@ impl<'a> Scan<'a> {
             if self.listed.was_asked { 0 } else { server.batches.len().saturating_sub(fetched.count() + 1) };
         let has_shrunk =
             !self.listed.is_search && (self.has_shrunk || !server.totals().skip(since_first_page).is_sorted());
-        let lacks_newcomers = server.has_shifted && newcomers == 0;
-        // A search's count may or may not include its top results.
-        let may_have_ended = self.was_at_end && !calls.iter().any(Call::has_failed);
-        let is_counted =
-            |expected: usize| count >= expected || (self.gathered.rows.len() == expected && may_have_ended);
+        let lacks_newcomers = server.has_shifted && newcomers == 0 && server.unsent(&self.gathered.rows) == 0;
+        // A search's count may be of messages, or include its top results, so having fewer rows says nothing.
+        let may_have_ended = self.listed.is_search && self.was_at_end && !calls.iter().any(Call::has_failed);
+        let lacks_twin = !self.listed.is_search
+            && self.may_be_held_to(&server)
+            && server.has_more_twins_than(&self.gathered.rows, end != Some(End::Enough) && self.has_every_row(&server));
         let end = match (end, self.expected(&server)) {
-            _ if has_shrunk || lacks_newcomers || self.has_skipped(&server) => End::Changed,
+            _ if has_shrunk || lacks_newcomers || lacks_twin || self.has_skipped(&server, &seen.replies.records) => {
+                End::Changed
+            }
             (Some(end), _) => end,
             _ if self.has_every_row(&server) => End::Proven,
             _ if server.promises_more() => End::Stuck,
-            (None, Some(expected)) if is_counted(expected) => End::Proven,
+            (None, Some(expected)) if count >= expected => End::Proven,
+            (None, Some(_)) if may_have_ended => End::Unproven,
             (None, Some(_)) => End::Stuck,
-            // A list that leaves room on the screen would have asked for more.
-            (None, None) if self.top.scrolled == Some(Scrolled::Fits) && !calls.has_unanswered() => End::Proven,
             (None, None) => End::Unproven,
         };
         self.finish(end, seen)

@@ -122,17 +122,17 @@ cases! {
     a_row_beyond_the_last_page_is_taken: sent(rows(0, "abc", End), "ab", Some(2), Some(false)), all()
         => "<abc> Proven in 0.0 s (): we have as many rows as there are";
     a_search_s_total_is_not_added_to: sent(rows(0, "xab", End), "abc", Some(3), None), search(99)
-        => "<xab> Proven in 1.0 s (SW): we have as many rows as there are";
+        => "<xab> Changed in 1.0 s (SW): the server's list is not the page's";
     a_row_that_was_not_sent_there_waits_for_a_redrawing: sent(top(), "abcde", Some(5), None).then(100, rows(2, "cxy", End)).then(900, rows(2, "cde", End)), all()
         => "<abcde> Proven in 0.9 s (S): we have as many rows as there are";
     and_is_taken_if_it_stays: sent(top(), "abcde", None, None).then(100, rows(2, "cx", Middle)), until(4, asked())
         => "<abcx> Enough in 2.8 s (S): we have enough";
     so_is_a_search_s_row_that_is_in_no_reply: sent(top(), "abcde", None, None).then(100, rows(2, "cx", Middle)), search(4)
-        => "<abcx> Enough in 2.8 s (S): we have enough";
+        => "<abcx> Changed in 2.8 s (S): the server's list is not the page's";
     unless_more_was_promised: sent(top(), "abcde", None, Some(true)).then(100, rows(2, "cx", Middle)), search(4)
-        => "<abcx> Enough in 0.1 s (S): we have enough";
+        => "<abcx> Changed in 0.1 s (S): the server's list is not the page's";
     a_search_s_order_is_the_page_s_own: sent(top(), "abcde", None, None).then(100, rows(2, "ce", Middle)), search(4)
-        => "<abce> Enough in 0.1 s (S): we have enough";
+        => "<abce> Changed in 0.1 s (S): the server's list is not the page's";
     a_row_without_an_id_waits_for_its_record: Script::showing(with(top(), |list| list.rows[2].id.clear())), until(3, asked())
         => "<abc> Enough in 0.2 s (): we have enough";
     rows_that_do_not_join_are_scrolled_back_to: Script::showing(with(top(), |list| list.size = Some(3))).then(100, rows(7, "xyz", End)), all()
@@ -145,8 +145,8 @@ cases! {
         => "<xabcde> Enough in 0.2 s (SS): we have enough";
     a_page_of_messages_may_repeat_an_id: sent(top(), "abc", None, Some(true)).sent(List, next_page(), (20, 50), Batch { has_more: Some(false), ..batch("cd") }).then(100, rows(2, "cCd", End)), all()
         => "<abcCd> Proven in 0.1 s (S): we have as many rows as there are";
-    a_search_s_count_may_include_its_top_results: Script::showing(results(End)), search(99)
-        => "<cdab> Proven in 4.7 s (SWWW): we have as many rows as there are";
+    a_search_that_has_its_count_only_with_its_top_results_is_unproved: Script::showing(results(End)), search(99)
+        => "<cdab> Unproven in 4.7 s (SWWW): the list has stopped, and nothing says how long it is";
     but_not_short_of_the_end: Script::showing(results(Start)), search(99)
         => "<cdab> Stuck in 4.7 s (SWWW): the list has stopped, though it has more";
     nor_after_a_failure: Script::showing(results(End)).answer(Other, (0, 10), 500), search(99)

@@ -1,5 +1,7 @@
 //! A recycled message list that loads in pages, while mail comes and goes.
 
+use jiff::Timestamp;
+
 use super::{End, Gathered, Listed, Scan, Scanned};
 use crate::{
     apps::decide::{
@@ -10,7 +12,7 @@ use crate::{
     error::Result,
     page::{
         mail::{ListView, ShownRow},
-        responses::{Batch, Parameters, SentId},
+        responses::{Batch, MailRecord, Parameters, SentId},
     },
 };
 
@@ -73,6 +75,8 @@ pub struct ListPlan {
     /// How long a change takes to reach the page, if it ever does.
     pub push: Option<Ms>,
     pub wanted: Option<usize>,
+    /// A later page is asked for by the last row, and begins with that again.
+    pub seeks: bool,
 }
 
 pub const LIST: ListPlan = ListPlan {
@@ -88,6 +92,7 @@ pub const LIST: ListPlan = ListPlan {
     change: None,
     push: Some(0),
     wanted: None,
+    seeks: false,
 };
 
 pub enum Event {
@@ -121,12 +126,12 @@ impl ListPlan {
     fn batch(&self, mailbox: &[Thread], offset: usize) -> (Vec<Thread>, Batch) {
         let sent: Vec<_> = mailbox.iter().skip(offset).take(PAGE).copied().collect();
         let batch = Batch {
-            contacts: None,
+            end: Some((offset + sent.len()) as u64),
             ids: sent.iter().map(|thread| SentId::new(&self.id(thread))).collect(),
             total: Some(mailbox.len() as u64),
             has_more: (self.kind != Kind::Threads).then_some(offset + PAGE < mailbox.len()),
             is_empty: sent.is_empty(),
-            failure: None,
+            ..Batch::default()
         };
         (sent, batch)
     }
@@ -141,6 +146,13 @@ impl List {
     pub fn new(plan: ListPlan, world: &mut World<Event>) -> Self {
         let mailbox: Vec<Thread> = (0..plan.length).map(|number| (number, 0)).collect();
         let (loaded, batch) = plan.batch(&mailbox, 0);
+        for (number, thread) in mailbox.iter().enumerate().filter(|_| world.is_readable()).collect::<Vec<_>>() {
+            let received_at = Timestamp::from_second(-(number as i64)).ok();
+            world
+                .replies
+                .records
+                .keep_row(&SentId::new(&plan.id(thread)), MailRecord { received_at, ..MailRecord::default() });
+        }
         world.answered(plan.request(), Parameters::default(), 200, batch);
         let mut list = Self { plan, mailbox, loaded, total: plan.length, top: 0, drawn_top: 0, is_fetching: false };
         // A cached list is where it was left.
@@ -257,7 +269,7 @@ impl Page for List {
         world.after(world.conditions.drawing / 20, Event::Redraw);
         let wants_more = self.top == self.lowest_top() && self.loaded.len() < self.total;
         if wants_more && !std::mem::replace(&mut self.is_fetching, true) && self.plan.oddity != Some(Oddity::Stops) {
-            let parameters = Parameters { is_continuation: true, ..Parameters::default() };
+            let parameters = Parameters { is_continuation: true, seeks: self.plan.seeks, ..Parameters::default() };
             world.ask(self.plan.request(), parameters, Event::Send(self.loaded.len()));
         }
     }
@@ -270,7 +282,9 @@ impl Page for List {
             }
             Event::Push(touched, change) => self.push(&touched, change),
             Event::Send(offset) => {
-                let (sent, batch) = self.plan.batch(&self.mailbox, offset);
+                let is_held = |(id, replies): &Thread| *replies == 0 && self.loaded.iter().any(|(held, _)| held == id);
+                let by_last_row = self.mailbox.iter().rposition(is_held).filter(|_| self.plan.seeks);
+                let (sent, batch) = self.plan.batch(&self.mailbox, by_last_row.unwrap_or(offset));
                 world.draw(Event::Append(sent, self.mailbox.len()));
                 return Some(batch);
             }
@@ -297,7 +311,7 @@ impl Page for List {
 impl Plan for ListPlan {
     type Event = Event;
 
-    fn draw(dice: &mut Dice, conditions: &Conditions) -> Self {
+    fn draw(dice: &mut Dice, _: &Conditions) -> Self {
         let (length, place) = (dice.below(21), 1 + dice.below(10));
         let kind = dice.pick(&[Kind::Threads, Kind::Threads, Kind::Messages, Kind::Search(0), Kind::Search(2)]);
         let change = match dice.below(5) {
@@ -313,10 +327,11 @@ impl Plan for ListPlan {
             Oddity::Advertisement(place),
             Oddity::Folded(place, Some(300)),
             Oddity::Folded(place, None),
+            Oddity::Omits(place),
             Oddity::Stops,
             Oddity::CannotScroll,
         ];
-        let mut plan = Self {
+        Self {
             length,
             kind,
             change: change.map(|change| (dice.pick(&[5, 30, 60, 120, 400, 1_000, 3_000]), change)),
@@ -329,15 +344,8 @@ impl Plan for ListPlan {
             needs_wheel: dice.one_in(4),
             is_anchored: !dice.one_in(2),
             wanted: dice.one_in(4).then(|| 1 + dice.below(15)),
-        };
-        // Without responses, a list that stops early learns of a change only by push, and of a removal only by its count.
-        let is_noticed = |(_, change)| {
-            plan.push == Some(0) && plan.is_numbered && (plan.shows_size || !matches!(change, Change::Removes(_)))
-        };
-        plan.wanted = plan.wanted.filter(|_| conditions.are_readable() || plan.change.is_none_or(is_noticed));
-        // Nor can a search that stops be told from one whose count includes its top results.
-        plan.oddity.take_if(|oddity| *oddity == Oddity::Stops && kind == Kind::Search(2) && !conditions.are_readable());
-        plan
+            seeks: kind == Kind::Threads && !dice.one_in(3),
+        }
     }
 
     fn excuses_doubt(&self, conditions: &Conditions) -> bool {
@@ -353,7 +361,9 @@ impl Plan for ListPlan {
         let before = list.mailbox.clone();
         self.change.into_iter().for_each(|(at, change)| world.after(at, Event::Change(change)));
         let Scanned { gathered, end, .. } = list.scan(world)?;
-        if !matches!(end, End::Enough | End::Proven) {
+        // A list that no reply names is never called complete, unless it has reached its start.
+        let is_unproved = !world.is_readable();
+        if !matches!(end, End::Enough | End::Proven | End::Unproven) || (end == End::Unproven && world.is_readable()) {
             return Ok(Verdict::SaysSo(format!("{end:?}")));
         }
         let found: Vec<_> = gathered.distinct().iter().map(|row| row.identity.clone()).collect();
@@ -361,9 +371,12 @@ impl Plan for ListPlan {
             let top_results = list.top_results();
             let others = mailbox.iter().filter(|thread| !top_results.contains(thread));
             let all: Vec<_> = top_results.iter().chain(others).map(identity).collect();
-            if end == End::Enough { all.starts_with(&found) } else { all == found }
+            // A caller reads one row more than it gives, and an id does not say which of its messages that row is.
+            let given = &found[..found.len().saturating_sub(usize::from(self.kind == Kind::Messages))];
+            if end == End::Enough { all.starts_with(given) } else { all == found }
         };
-        Ok(Verdict::of(is_found(&before) || is_found(&list.mailbox), (end, &found)))
+        let is_right = is_found(&before) || is_found(&list.mailbox);
+        Ok(if is_unproved { Verdict::Unconfirmed { is_right } } else { Verdict::of(is_right, (end, &found)) })
     }
 }
 

@@ -9,7 +9,7 @@ use crate::{
         mail::{
             memory::{PageMemory, View},
             scan::simulation::{Change, Event, Kind, LIST, List, ListPlan},
-            switch::Switched,
+            switch::{Proof, Switched},
             view::MailView,
         },
     },
@@ -51,7 +51,14 @@ impl Plan for SeekPlan {
     fn run(&self, world: &mut World<Event>) -> Result<Verdict> {
         let (mut list, id) = (List::new(self.list, world), format!("c{}", self.row));
         let mut memory = PageMemory::loaded(Timestamp::UNIX_EPOCH, Mark(0));
-        let switched = Switched { view: MailView::default(), mark: Mark(0), was_asked: true, parameters: None };
+        let switched = Switched {
+            view: MailView::default(),
+            mark: Mark(0),
+            was_asked: true,
+            proof: Proof::Reply,
+            parameters: None,
+            first_page: None,
+        };
         memory.switched(View::Folder { path: None, tab: None }, &switched, Timestamp::UNIX_EPOCH);
         memory.scanned(&list.scan(world)?, world.replies.answered_up_to());
         let Some((_, place)) = memory.place_of(&id) else { return Ok(Verdict::doubt("never listed")) };

@@ -5,19 +5,22 @@
 #[cfg(test)]
 mod cases;
 mod evidence;
+mod owner;
 mod route;
 #[cfg(test)]
 mod scripted;
 #[cfg(test)]
 mod simulation;
 
-use evidence::{Agreement, Evidence};
-pub use route::{Change, Departure, Destination};
+use std::rc::Rc;
+
+use evidence::{Evidence, Finding};
+pub use route::{Change, Departure, Destination, Proof};
 
 use super::view::MailView;
 use crate::{
     apps::decide::{
-        Action, Attempt, Attempted, Decision, Fail, Grounds, Machine, Regions, Seen, Step, Stillness, UNANSWERED,
+        Action, Attempt, Attempted, Call, Decision, Fail, Grounds, Machine, Regions, Seen, Step, Stillness, UNANSWERED,
         allowance, cannot_type, stale,
     },
     browser::Mark,
@@ -26,7 +29,7 @@ use crate::{
         Snapshot,
         dates::Clock,
         mail::{ListView, name_rows},
-        responses::{Parameters, Records},
+        responses::{Batch, Parameters, Records},
     },
 };
 
@@ -34,9 +37,11 @@ pub struct Switched {
     pub view: MailView,
     /// The view's requests begin after this.
     pub mark: Mark,
-    /// Whether the server is known to have sent these rows just now.
+    /// Whether the page has asked its server, and did not only answer from its cache.
     pub was_asked: bool,
+    pub proof: Proof,
     pub parameters: Option<Parameters>,
+    pub first_page: Option<Rc<Batch>>,
 }
 
 enum State {
@@ -50,17 +55,24 @@ enum State {
 pub struct Switch<'a> {
     evidence: Evidence<'a>,
     state: State,
+    /// An earlier click of ours that may have asked for the view already.
+    pub prepared_at: Option<Mark>,
     stillness: Stillness<(u64, bool, bool)>,
 }
 
 impl<'a> Switch<'a> {
     pub fn new(change: Change, destination: Destination<'a>, from: Departure<'a>) -> Self {
         let state = match destination {
-            Destination::Loaded(mark) => State::Arriving(mark),
+            Destination::Loaded(mark) | Destination::Linked(_, mark) => State::Arriving(mark),
             Destination::Results(_) => State::Typing(Attempt::default()),
             _ => State::Clicking(Attempt::default()),
         };
-        Self { evidence: Evidence::new(change, destination, from), state, stillness: Stillness::default() }
+        Self {
+            evidence: Evidence::new(change, destination, from),
+            state,
+            prepared_at: None,
+            stillness: Stillness::default(),
+        }
     }
 
     fn is_selected(&self, view: &MailView) -> bool {
@@ -69,7 +81,7 @@ impl<'a> Switch<'a> {
                 !view.list.shows_results && view.tree.at(path).is_some_and(|folder| folder.is_selected)
             }
             Destination::Tab(value) => view.list.tabs.iter().any(|tab| tab.value == value && tab.is_selected),
-            Destination::Loaded(_) | Destination::Results(_) => true,
+            Destination::Loaded(_) | Destination::Results(_) | Destination::Linked(..) => true,
         }
     }
 
@@ -79,7 +91,7 @@ impl<'a> Switch<'a> {
         }
         Error::ui_changed(match self.evidence.destination {
             _ if !list.has_content() => "the message list shows neither rows that we can read nor that it is empty",
-            Destination::Results(_) => "the list did not change to the results of the search",
+            Destination::Results(_) | Destination::Linked(..) => "the list did not change to the results of the search",
             Destination::Tab(_) => "the list did not change to the tab that was asked for",
             _ => "the list did not change to the folder that was asked for",
         })
@@ -87,32 +99,41 @@ impl<'a> Switch<'a> {
 
     fn arrive(&mut self, seen: &Seen<'_, MailView>, mark: Mark) -> Decision<Switched> {
         let (list, from) = (&seen.view.list, self.evidence.from);
-        let calls = seen.replies.since(mark, self.evidence.change.kinds()).only(|call| self.evidence.may_be_ours(call));
+        let calls = self.evidence.calls(seen, mark);
         calls.check(seen.now)?;
         let is_selected = self.is_selected(seen.view);
         let still = self.stillness.observe(&(list.signature(), is_selected, list.is_busy), seen.now);
-        let agreement = self.evidence.agreement(seen, &calls, mark);
         // The page asks for its next rows as soon as it has drawn the first.
-        let calls = calls.only(|call| !call.parameters.is_continuation);
+        let first_pages = self.evidence.calls(seen, mark).only(|call| !call.parameters.is_continuation);
+        let Finding { grounds, proof, call } =
+            self.evidence.find(seen, &calls, mark, first_pages.drawn(still, seen.now));
+        let calls = first_pages;
         let quiet = calls.quiet(still, seen.now);
         let is_waiting_for_unknown = quiet == 0 && calls.has_unanswered() && !from.expects_cache;
         if calls.is_unsettled() || is_waiting_for_unknown {
             return Ok(Step::Wait(UNANSWERED));
         }
-        let grounds = if !is_selected {
+        // The tree need not mark any folder, so a reply that names ours will do.
+        let needs_no_mark = matches!(self.evidence.destination, Destination::Folder(_))
+            && proof == Proof::Reply
+            && !list.shows_results
+            && seen.view.tree.selected().is_none();
+        let grounds = if !is_selected && !needs_no_mark {
             Grounds::Never("the folder or tab is not the selected one")
         } else if !list.has_content() {
             Grounds::Never("the list shows no rows, and does not say that it is empty")
         } else {
-            self.evidence.grounds(list, &agreement, &calls, calls.drawn(still, seen.now))
+            grounds
         };
         if grounds.hold(quiet) {
-            let call = match agreement {
-                Agreement::Exact(call) => Some(call),
-                _ => calls.iter().rfind(|call| call.kind.is_data()),
+            let switched = Switched {
+                view: seen.view.clone(),
+                mark,
+                was_asked: calls.is_answered(),
+                proof,
+                parameters: call.map(|call| call.parameters.clone()),
+                first_page: call.and_then(Call::batch).filter(|batch| batch.is_readable()).cloned(),
             };
-            let parameters = call.map(|call| call.parameters.clone());
-            let switched = Switched { view: seen.view.clone(), mark, was_asked: calls.is_answered(), parameters };
             return Ok(Step::Done(switched, grounds.reason()));
         }
         if let Some(failure) = list.failure.as_ref().filter(|_| quiet > allowance::LATE_REQUEST) {
@@ -157,7 +178,7 @@ impl Machine for Switch<'_> {
                 view.list.tabs.iter().find(|tab| tab.value == value).and_then(|tab| tab.show).map(Action::Click)
             }
             Destination::Results(query) => view.search_box.map(|target| Action::Type(target, query.into())),
-            Destination::Loaded(_) => None,
+            Destination::Loaded(_) | Destination::Linked(..) => None,
         };
         let (attempt, is_typing) = match &mut self.state {
             &mut State::Arriving(mark) => return self.arrive(seen, mark),
@@ -174,7 +195,7 @@ impl Machine for Switch<'_> {
                 Ok(Step::attempt(action))
             }
             Attempted::Reached(_) if is_typing => {
-                self.state = State::Entering(*attempt, seen.replies.mark);
+                self.state = State::Entering(*attempt, self.prepared_at.unwrap_or(seen.replies.mark));
                 Ok(Step::Act(Action::Enter))
             }
             Attempted::Reached(mark) => {

@@ -6,7 +6,7 @@ use std::collections::{HashMap, HashSet};
 
 use jiff::Timestamp;
 
-use super::{Change, Departure, Destination, Switch};
+use super::{Change, Departure, Destination, Proof, Switch};
 use crate::{
     apps::{
         decide::{
@@ -139,7 +139,12 @@ impl Stop {
     fn parameters(self) -> Parameters {
         let in_folder = |name: &str| self.query().is_none().then(|| name.to_owned());
         let query = self.query().map(str::to_owned);
-        Parameters { folder: in_folder(self.folder()), tab: in_folder(self.tab()), query, ..Parameters::default() }
+        Parameters {
+            folder: in_folder(self.folder()),
+            tab: in_folder(if self == Self::OtherTab { "1" } else { "0" }),
+            query,
+            ..Parameters::default()
+        }
     }
 
     fn view(self) -> View {
@@ -208,9 +213,7 @@ impl Outlook<'_> {
             _ => {}
         }
         let cached = self.cache.get(&stop).filter(|_| self.tour.cache != Cache::None && stop.query().is_none());
-        // A cached view that is first drawn after a reply which we cannot read passes for the drawing of that reply.
-        let must_precede_reply = self.tour.cache == Cache::ThenAsks && !world.is_readable();
-        let delay = if must_precede_reply { 0 } else { world.conditions.drawing / 20 };
+        let delay = world.conditions.drawing / 20;
         cached.into_iter().for_each(|round| world.after(delay, Event::Draw((stop, *round))));
         if cached.is_none() || self.tour.cache == Cache::ThenAsks {
             let kind = if stop.query().is_some() { RequestKind::Search } else { RequestKind::List };
@@ -295,45 +298,29 @@ impl Page for Outlook<'_> {
 impl Plan for Tour {
     type Event = Event;
 
-    fn draw(dice: &mut Dice, conditions: &Conditions) -> Self {
+    fn draw(dice: &mut Dice, _: &Conditions) -> Self {
         use Meanwhile::{Blank, Empty, Failure, Nothing, OldRows, OldTop, OldViewsMail, Spinner};
         let mut stops: Vec<Stop> = Vec::new();
         for _ in 0..dice.below(5) {
             let shows_tabs = matches!(stops.last(), None | Some(Stop::Inbox | Stop::OtherTab));
             stops.extend(Some(dice.pick(&Stop::ALL)).filter(|stop| shows_tabs || *stop != Stop::OtherTab));
         }
-        let mut tour = Self {
+        Self {
             stops,
             inbox_rows: dice.pick(&[12, 12, 5, 2, 0]),
             other_rows: dice.pick(&[5, 12, 2, 0]),
             cache: dice.pick(&[Cache::None, Cache::Silent, Cache::ThenAsks]),
             news: dice.pick(&[News::None, News::None, News::Mail, News::Marked]),
             meanwhile: dice.pick(&[OldRows, OldRows, Spinner, Blank, Empty, OldTop, OldViewsMail, Nothing, Failure]),
-        };
-        // A list that looks empty, and asks later than we wait or never, cannot be told from an empty one in the cache.
-        if conditions.asks_late() || tour.meanwhile == Nothing {
-            (tour.inbox_rows, tour.other_rows) = (tour.inbox_rows.max(5), tour.other_rows.max(5));
         }
-        // The same holds for old rows that change by themselves.
-        let top_has_unseen_mail = tour.meanwhile == OldTop && tour.news == News::Mail;
-        if conditions.asks_late() && (matches!(tour.meanwhile, Empty | OldViewsMail) || top_has_unseen_mail) {
-            tour.meanwhile = Blank;
-        }
-        // A request of unknown shape does not say that it is the old view's.
-        if !conditions.are_readable() && tour.meanwhile == OldViewsMail {
-            tour.cache = Cache::None;
-        }
-        tour
     }
 
     fn excuses_doubt(&self, conditions: &Conditions) -> bool {
         // Only a reply can show that rows which have not changed are those of the new view.
         let may_look_unchanged = self.stops.contains(&Stop::LikeInbox);
-        // And not one that another reply contradicts, because the mail was marked between the two.
-        let replies_differ = self.meanwhile == Meanwhile::OldViewsMail && self.news == News::Marked;
         matches!(self.meanwhile, Meanwhile::Nothing | Meanwhile::Failure)
             || self.stops.windows(2).any(|pair| pair == [Stop::LikeInbox, Stop::Inbox])
-            || (may_look_unchanged && (replies_differ || !conditions.are_readable()))
+            || (may_look_unchanged && !conditions.are_readable())
     }
 
     fn run(&self, world: &mut World<Event>) -> Result<Verdict> {
@@ -351,15 +338,22 @@ impl Plan for Tour {
             cache,
         };
         let (mut memory, mut habits) = (PageMemory::loaded(time_of(0), Mark(0)), Habits::default());
-        world.ask(RequestKind::List, inbox.parameters(), Event::Send(inbox));
+        // Start-up names no tab, and its reply names the folder.
+        world.ask(RequestKind::StartUp, Parameters { tab: None, ..inbox.parameters() }, Event::Send(inbox));
+        let mut is_proved = true;
         for (round, stop) in [inbox].into_iter().chain(self.stops.iter().copied()).enumerate() {
             let (change, destination) =
                 if round == 0 { (Change::Load, Destination::Loaded(Mark(0))) } else { stop.way_from(page.selected) };
             let old = memory.showing().map(|(_, visit)| visit.clone());
+            let earlier_page = memory.first_page_of(&stop.view());
             let from = Departure {
                 mailbox: None,
                 clock: &clock,
                 opened: &opened,
+                load_mark: Mark(0),
+                old_proof: old.as_ref().map_or(Proof::Nothing, |old| old.proof),
+                folder_id: Some(stop.folder()),
+                earlier_page: earlier_page.as_ref(),
                 old_top: old.as_ref().map_or(&[], |old| &old.top),
                 old_parameters: old.as_ref().and_then(|old| old.listed.parameters.as_ref()),
                 expects_cache: habits.cached_changes.contains(&change),
@@ -374,10 +368,14 @@ impl Plan for Tour {
                 switched.view.list.rows.iter().map(|row| (row.id.clone(), row.marks.read == Some(true))).collect();
             let is_as_in = |round: usize| self.rows((stop, round)).into_iter().take(SCREEN).eq(shown.clone());
             let confirmed = memory.confirmed_at(&stop.view()).as_second() as usize;
+            is_proved &= switched.proof >= Proof::EarlierReply;
             if !(confirmed..=round + 1).any(is_as_in) {
+                if switched.proof == Proof::Nothing {
+                    return Ok(Verdict::Unconfirmed { is_right: false });
+                }
                 // The scan that follows warns of a row that was sent and is not shown, and takes states from the reply.
                 let is_sent = |(id, _): &(String, bool)| self.rows((stop, round)).iter().any(|(sent, _)| sent == id);
-                let is_left_to_scan = switched.was_asked && !shown.is_empty() && shown.iter().all(is_sent);
+                let is_left_to_scan = switched.proof == Proof::Reply && !shown.is_empty() && shown.iter().all(is_sent);
                 return Ok(if is_left_to_scan {
                     Verdict::doubt("behind its reply")
                 } else {
@@ -389,7 +387,11 @@ impl Plan for Tour {
                 page.is_scrolled = self.meanwhile == Meanwhile::OldTop;
             }
         }
-        Ok(Verdict::Right)
+        Ok(match is_proved {
+            true => Verdict::Right,
+            false if world.is_readable() => Verdict::doubt("unproved"),
+            false => Verdict::Unconfirmed { is_right: true },
+        })
     }
 }
 

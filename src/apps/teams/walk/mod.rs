@@ -24,6 +24,9 @@ const KNOWN: &[RequestKind] = &[RequestKind::Chats];
 /// Teams also loads by requests that we do not recognise.
 const DATA: &[RequestKind] = &[RequestKind::Chats, RequestKind::Other];
 
+/// A list that has shown that it loads by a spinner or a button has ended when it shows neither. Any other may only be slow.
+pub const UNMARKED_END: &str = "nothing shows where it ends";
+
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub enum Direction {
     Down,
@@ -51,8 +54,15 @@ pub struct Walked<T> {
     /// Why the end is not proven, if it is not.
     pub doubt: Option<&'static str>,
     pub has_unsent: bool,
-    /// The ids that showed at its far end, the farthest last, if the walk got there.
-    pub last_screen: Option<Vec<String>>,
+    /// If the walk got there.
+    pub end: Option<ListEnd>,
+}
+
+#[derive(Clone, Default)]
+pub struct ListEnd {
+    /// The ids that showed there, the farthest last.
+    pub screen: Vec<String>,
+    pub is_proven: bool,
 }
 
 enum State {
@@ -74,7 +84,7 @@ pub struct Walk<'a, T> {
     /// Leaves the last items on screen, for a click.
     pub stays: bool,
     /// What showed where this list was last found to end. Finding its last item there again needs no wait for more.
-    pub known_end: Vec<String>,
+    pub known_end: ListEnd,
     state: State,
     walked: Walked<T>,
     /// Where the requests stood when we last asked for more.
@@ -82,6 +92,8 @@ pub struct Walk<'a, T> {
     /// The items that showed at the beginning. Back there, they prove that it has been drawn.
     first_screen: Option<Vec<String>>,
     has_scrolled: bool,
+    /// The list has shown a spinner, or a button for more.
+    marks_loading: bool,
     was_at_end: bool,
     ladder: Ladder,
     rewind: Rewind,
@@ -108,12 +120,13 @@ impl<'a, T: Clone> Walk<'a, T> {
             direction,
             mark,
             stays: false,
-            known_end: Vec::new(),
+            known_end: ListEnd::default(),
             state: State::Arriving(None),
-            walked: Walked { items: Vec::new(), had_enough: false, doubt: None, has_unsent: false, last_screen: None },
+            walked: Walked { items: Vec::new(), had_enough: false, doubt: None, has_unsent: false, end: None },
             asked_at: mark,
             first_screen: None,
             has_scrolled: false,
+            marks_loading: false,
             was_at_end: false,
             ladder: Ladder::default(),
             rewind: Rewind::default(),
@@ -168,8 +181,6 @@ impl<'a, T: Clone> Walk<'a, T> {
 
     /// Why a list that has stopped may have more.
     fn doubt(&self, strip: &Strip<T>, seen: &Seen<'_, StripView<T>>) -> Option<&'static str> {
-        // A list that came by a request that we saw would have made another for more.
-        let loads_visibly = seen.replies.exactly(self.mark, KNOWN).is_answered();
         match strip.scrolled {
             _ if strip.more.is_some() => Some("Teams did not load the rest"),
             _ if strip.is_busy => Some("Teams was still loading more"),
@@ -178,8 +189,8 @@ impl<'a, T: Clone> Walk<'a, T> {
             }
             Some(Scrolled::Fits) => None,
             Some(scrolled) if scrolled != self.direction.far_end() => Some("it stopped scrolling"),
-            _ if loads_visibly => None,
-            _ => Some("nothing shows where it ends"),
+            _ if self.marks_loading => None,
+            _ => Some(UNMARKED_END),
         }
     }
 
@@ -219,9 +230,10 @@ impl<'a, T: Clone> Walk<'a, T> {
         let has_room_for_none =
             (is_at_end || strip.scrolled == Some(Scrolled::Fits)) && strip.more.is_none() && !strip.is_busy;
         // The last item can be in the page all along, and those before it only a moment after a scroll.
-        let is_drawn = has_new_items || screen == self.known_end || quiet >= allowance::DRAWING;
-        if has_room_for_none && is_drawn && !screen.is_empty() && screen.last() == self.known_end.last() {
-            self.walked.last_screen = Some(screen);
+        let is_drawn = has_new_items || screen == self.known_end.screen || quiet >= allowance::DRAWING;
+        if has_room_for_none && is_drawn && !screen.is_empty() && screen.last() == self.known_end.screen.last() {
+            self.walked.doubt = self.walked.doubt.or((!self.known_end.is_proven).then_some(UNMARKED_END));
+            self.walked.end = Some(ListEnd { screen, ..self.known_end });
             return self.end(seen, "it ends where it did before");
         }
         let has_lengthened = std::mem::replace(&mut self.was_at_end, is_at_end) && !is_at_end;
@@ -258,7 +270,8 @@ impl<'a, T: Clone> Walk<'a, T> {
             return Ok(Step::Wait(reason));
         }
         self.walked.doubt = self.walked.doubt.or(self.doubt(strip, seen));
-        self.walked.last_screen = self.walked.doubt.is_none().then_some(screen);
+        let is_at_its_end = self.walked.doubt.is_none_or(|doubt| doubt == UNMARKED_END);
+        self.walked.end = is_at_its_end.then_some(ListEnd { screen, is_proven: self.walked.doubt.is_none() });
         self.end(seen, self.walked.doubt.unwrap_or(reason))
     }
 
@@ -269,11 +282,7 @@ impl<'a, T: Clone> Walk<'a, T> {
 
     fn finish(&mut self, reason: Reason) -> Step<Walked<T>> {
         Step::Done(
-            Walked {
-                items: std::mem::take(&mut self.walked.items),
-                last_screen: self.walked.last_screen.take(),
-                ..self.walked
-            },
+            Walked { items: std::mem::take(&mut self.walked.items), end: self.walked.end.take(), ..self.walked },
             reason,
         )
     }
@@ -314,6 +323,7 @@ impl<T: Clone> Machine for Walk<'_, T> {
         let still = self.stillness.observe(&strip.map(ids).unwrap_or_default(), seen.now);
         let quiet = seen.replies.exactly(self.mark, DATA).quiet(still, seen.now);
         self.walked.has_unsent |= strip.is_some_and(|strip| strip.unsent > 0);
+        self.marks_loading |= strip.is_some_and(|strip| strip.is_busy || strip.more.is_some());
         let may_be_stored = self.why_it_may_be_stored(seen, still);
         let Some(strip) = strip.filter(|strip| !strip.items.is_empty() || strip.more.is_some()) else {
             return self.await_items(seen, quiet);

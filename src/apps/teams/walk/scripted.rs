@@ -2,7 +2,7 @@
 
 use std::fmt;
 
-use super::{Direction, StripView, Walk, Walked};
+use super::{Direction, ListEnd, StripView, Walk, Walked};
 use crate::{
     apps::decide::simulation::{Script, cases, control},
     browser::{
@@ -33,7 +33,7 @@ fn walk() -> Walk<'static, ()> {
 }
 
 fn ending_at(screen: &str) -> Walk<'static, ()> {
-    Walk { known_end: screen.chars().map(String::from).collect(), ..walk() }
+    Walk { known_end: ListEnd { screen: screen.chars().map(String::from).collect(), is_proven: true }, ..walk() }
 }
 
 cases! {

@@ -1,6 +1,6 @@
 //! A list of Teams, which has no count, and may load more only for the wheel.
 
-use super::{Direction, StripView, Walk};
+use super::{Direction, StripView, UNMARKED_END, Walk};
 use crate::{
     apps::decide::{
         Action, Ms,
@@ -147,9 +147,8 @@ impl Page for Chats {
 impl Plan for StripPlan {
     type Event = Event;
 
-    fn draw(dice: &mut Dice, conditions: &Conditions) -> Self {
-        // A list that silently asks for no more looks like one that has ended.
-        let has_spinner = !dice.one_in(2) || conditions.lag();
+    fn draw(dice: &mut Dice, _: &Conditions) -> Self {
+        let has_spinner = !dice.one_in(2);
         let defect = dice
             .one_in(5)
             .then(|| dice.pick(&[Defect::CannotScroll, Defect::HasUnreadableItem, Defect::Blank, Defect::Stops]));
@@ -163,7 +162,7 @@ impl Plan for StripPlan {
             arrival: dice.one_in(4).then(|| dice.pick(&[50, 400, 2_000, 5_000])),
             wanted: dice.one_in(4).then(|| 1 + dice.below(12)),
             stays: false,
-            defect: defect.filter(|defect| has_spinner || *defect != Defect::Stops),
+            defect,
         }
     }
 
@@ -190,12 +189,13 @@ impl Plan for StripPlan {
         let mut walk = Walk::new(("the list", self.direction), Mark(0), &unread, &is_enough);
         walk.stays = self.stays;
         let walked = world.run(&mut chats, walk)?;
-        if let Some(doubt) = walked.doubt {
+        if let Some(doubt) = walked.doubt.filter(|doubt| *doubt != UNMARKED_END) {
             return Ok(Verdict::SaysSo(doubt.into()));
         }
         let found: Vec<usize> = walked.items.iter().map(|item| item.id.parse().unwrap()).collect();
         let is_found = |all: &[usize]| if walked.had_enough { all.starts_with(&found) } else { all == found };
-        Ok(Verdict::of(is_found(&before) || is_found(&chats.all), &found))
+        let is_right = is_found(&before) || is_found(&chats.all);
+        Ok(if walked.doubt.is_some() { Verdict::Unconfirmed { is_right } } else { Verdict::of(is_right, &found) })
     }
 }
 

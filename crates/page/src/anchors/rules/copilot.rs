@@ -9,8 +9,19 @@ pub const WRAPPER: Rule = by_layout("what lies around the editor, apart from the
     around.take_while(|outer| !holds_conversation(outer)).last().into_iter().collect()
 });
 
-fn articles(root: Node<'_>, place: usize) -> impl Iterator<Item = Node<'_>> {
-    root.find_all(&anchors::TURN).into_iter().filter_map(move |turn| with_role(turn, "article").nth(place))
+/// Each turn's question and answer. An article that stands alone is the answer if it has an answer's parts, and is
+/// otherwise neither for sure.
+fn turns(root: Node<'_>) -> impl Iterator<Item = (Option<Node<'_>>, Option<Node<'_>>)> {
+    let is_answer = |article: Node<'_>| {
+        article.find(&anchors::ANSWER_DONE).is_some() || article.find_as_usual(&anchors::ANSWER_TEXT).is_some()
+    };
+    root.find_all(&anchors::TURN).into_iter().map(
+        move |turn| match with_role(turn, "article").collect::<Vec<_>>()[..] {
+            [question, answer, ..] => (Some(question), Some(answer)),
+            [only] if is_answer(only) => (None, Some(only)),
+            _ => (None, None),
+        },
+    )
 }
 
 /// What follows the heading, and is not the buttons.
@@ -19,10 +30,13 @@ fn words_of(article: Node<'_>) -> Option<Node<'_>> {
     article.children().rfind(|part| !part.has_role("heading") && !part.has_role("button") && has_words(part))
 }
 
-pub const QUESTION: Rule =
-    by_aria("the text of a turn's first article", |root| articles(root, 0).filter_map(words_of).collect());
+pub const QUESTION: Rule = by_aria("the text of the first of a turn's two articles", |root| {
+    turns(root).filter_map(|(question, _)| words_of(question?)).collect()
+});
 
-pub const ANSWER: Rule = by_aria("a turn's second article", |root| articles(root, 1).collect());
+pub const ANSWER: Rule =
+    by_aria("a turn's second article", |root| turns(root).filter_map(|(_, answer)| answer).collect());
 
-pub const ANSWER_TEXT: Rule =
-    by_aria("the text of a turn's second article", |root| articles(root, 1).filter_map(words_of).collect());
+pub const ANSWER_TEXT: Rule = by_aria("the text of a turn's second article", |root| {
+    turns(root).filter_map(|(_, answer)| words_of(answer?)).collect()
+});

@@ -3,12 +3,11 @@
 
 use super::{Filter, ListView};
 use crate::{
-    error::{Caveat, Warning},
-    model::{Folder, Row},
+    model::{Folder, Gap, Row},
     responses::Parameters,
 };
 
-pub struct Coverage<'a> {
+pub struct Extent<'a> {
     pub list: &'a ListView,
     /// What the list's request asked for.
     pub parameters: Option<&'a Parameters>,
@@ -21,7 +20,7 @@ pub struct Coverage<'a> {
     pub rows: &'a [Row],
 }
 
-impl Coverage<'_> {
+impl Extent<'_> {
     fn filter(&self) -> Filter {
         let requested = self.parameters.and_then(|parameters| parameters.filter.as_deref());
         match (&self.list.filter, requested) {
@@ -55,42 +54,35 @@ impl Coverage<'_> {
     }
 
     /// Why the list may not be the whole folder.
-    pub fn doubts(&self) -> Vec<Warning> {
+    pub fn gaps(&self) -> Vec<Gap> {
         let is_vouched_for = || self.folder.is_none() || self.has_as_many_as_folder() || self.rows_disprove_filters();
         let of_filter = match self.filter() {
-            Filter::On(name) => Some(Warning::new(
-                Caveat::Filtered,
+            Filter::On(name) => Some(Gap::Filtered(
                 format!("the list has a filter on (\"{name}\"), which may hide mail. Turn it off in Outlook"),
             )),
-            Filter::Unknown if !is_vouched_for() => Some(Warning::new(
-                Caveat::Incomplete,
-                "nothing says whether the list has a filter on, which would hide mail. Look in Outlook, or run `outlook doctor`",
+            Filter::Unknown if !is_vouched_for() => Some(Gap::Incomplete(
+                "nothing says whether the list has a filter on, which would hide mail. Look in Outlook, or run `outlook doctor`".into(),
             )),
             Filter::Unknown | Filter::Off => None,
         };
         let tabs = "the inbox may be split into Focused and Other, but its tabs were not found, so only one was read. Run `outlook doctor`";
-        of_filter.into_iter().chain(self.may_lack_a_tab().then(|| Warning::new(Caveat::Incomplete, tabs))).collect()
+        of_filter.into_iter().chain(self.may_lack_a_tab().then(|| Gap::Incomplete(tabs.into()))).collect()
     }
 }
 
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::error::Caveat;
 
     fn doubts(list: ListView, request: &str, has_focused_inbox: Option<bool>, is_read: bool) -> Vec<Caveat> {
         let folder = Folder { name: "Inbox".into(), path: "Inbox".into(), total: Some(9), unread: Some(1) };
         let row =
             Row { is_read: Some(is_read), is_flagged: Some(false), has_attachments: Some(false), ..Row::default() };
         let parameters = Some(&Parameters::read(request));
-        let coverage = Coverage {
-            list: &list,
-            parameters,
-            folder: Some(&folder),
-            is_inbox: true,
-            has_focused_inbox,
-            rows: &[row],
-        };
-        coverage.doubts().iter().map(|warning| warning.code).collect()
+        let extent =
+            Extent { list: &list, parameters, folder: Some(&folder), is_inbox: true, has_focused_inbox, rows: &[row] };
+        extent.gaps().iter().filter_map(Gap::warning).map(|warning| warning.code).collect()
     }
 
     #[test]

@@ -1,0 +1,319 @@
+//! `search`: has Outlook search the folders that were asked for, for the words as typed, and beyond its cap on results.
+
+use std::collections::HashSet;
+
+use jiff::Timestamp;
+
+use super::{
+    Mail,
+    folders::Target,
+    haul::{Haul, ReadView},
+    query,
+    scan::End,
+    view::LIST,
+    window::{Window, key_of},
+};
+use crate::{
+    apps::{
+        Job,
+        decide::{Appear, Fill, Regions, allowance},
+        operation::Search,
+    },
+    browser::Mark,
+    error::{Caveat, Code, Result},
+    model::{Gap, Rows},
+    page::{
+        Control, Snapshot,
+        dates::Clock,
+        mail::{Extent, Setting, search, search_box},
+        responses::{Correction, CorrectionKind, Scope},
+    },
+};
+
+/// The search service stops at about this many results, and the search of another mailbox at this many.
+const CAP: usize = 1_000;
+const OTHER_MAILBOX_CAP: usize = 250;
+/// The days that a window's end is typed beyond the last row, in the order in which they are tried. The first surely
+/// takes in that row. The others are for a day that has more results than the cap.
+const MARGINS: [i64; 3] = [1, 0, -1];
+
+/// Where one pass of a search looks.
+#[derive(Clone, Copy)]
+enum Place<'a> {
+    /// It starts from the Inbox.
+    Everywhere(&'a Target),
+    Folder(&'a Target),
+}
+
+struct Searching<'a> {
+    job: &'a Job,
+    search: &'a Search,
+    window: &'a Window<'a>,
+    clock: &'a Clock,
+    setting: Setting,
+    haul: Haul,
+    /// Outlook was held to the one folder that was asked for.
+    is_held_to_folder: bool,
+}
+
+/// One way of ending at the cap is to say that there is no more. A result can count as its messages.
+fn is_capped(view: &ReadView, cap: usize) -> bool {
+    let (rows, near) = (view.scanned.gathered.distinct().len(), cap - cap / 10);
+    let total = view.visit.first_page.as_ref().and_then(|page| page.total).unwrap_or(0) as usize;
+    match view.scanned.end {
+        End::Enough | End::Changed => false,
+        End::Refused => true,
+        End::Proven | End::Stuck | End::Unproven => rows.max(total) >= near && rows <= cap + cap / 10,
+    }
+}
+
+impl Mail {
+    pub async fn search(&mut self, job: &Job, search: &Search) -> Result<Rows> {
+        self.begin(job);
+        let setting_mark = self.listener.mark();
+        let (_, target) = self.find_folder(job, search.folder.as_deref()).await?;
+        let (clock, filters) = (&self.listener.clock(job), &search.filters);
+        let window = &Window {
+            searched: Some(search),
+            folder: search.folder.as_ref().map(|_| &target),
+            limit: search.limit,
+            ..Window::between(filters.since, filters.until, job.began, clock)?
+        };
+        let (setting, haul) = (self.setting(setting_mark), Haul::default());
+        let mut searching = Searching { job, search, window, clock, setting, haul, is_held_to_folder: false };
+        let place = if search.folder.is_some() { Place::Folder(&target) } else { Place::Everywhere(&target) };
+        let scope = self.search_in(&mut searching, place).await?;
+        if search.folder.is_none() && scope.is_some_and(|scope| scope.has_all_folders && !scope.has_deleted_items) {
+            self.search_deleted_items(&mut searching).await?;
+        }
+        let Searching { mut haul, is_held_to_folder, .. } = searching;
+        haul.keep_each_thread_once();
+        self.settle_threads(job, &mut haul, window, window.folder).await?;
+        let mut found = self.rows_of(job, haul, window, clock)?;
+        let is_unheeded = |who: &String| found.rows.iter().any(|row| query::is_from_another(row, who));
+        if filters.from.as_ref().is_some_and(is_unheeded) {
+            let message = "some results name another sender than --from. Outlook may have matched an alias, or corrected the name";
+            job.report.warn(Caveat::Unverified, message);
+        }
+        let Some(folder) = window.folder.and_then(|target| target.folder.as_ref()) else { return Ok(found) };
+        let is_unverified = !is_held_to_folder && found.rows.iter().any(|row| row.folder.is_none());
+        if is_unverified || (target.has_namesake && self.listener.replies().records.account.folders.is_empty()) {
+            let message = format!(
+                "Outlook did not say exactly where each result is, so some may be from outside \"{}\"",
+                folder.path
+            );
+            job.report.warn(Caveat::Unverified, message);
+        }
+        for row in found.rows.iter_mut().filter(|_| !is_unverified) {
+            row.folder.get_or_insert_with(|| folder.name.clone());
+        }
+        Ok(found)
+    }
+
+    /// A setting leaves it out of a search of all folders.
+    async fn search_deleted_items(&mut self, searching: &mut Searching<'_>) -> Result<()> {
+        match self.find_folder(searching.job, Some("deleted")).await {
+            Ok((_, deleted)) => self.search_in(searching, Place::Folder(&deleted)).await.map(drop),
+            Err(error) if matches!(error.code, Code::FolderNotFound | Code::UiChanged) => {
+                let message =
+                    "Deleted Items was not searched, since Outlook's setting \"Include deleted items\" is off";
+                searching.job.report.lacks(format!("{message}, and the folder cannot be opened: {error}"));
+                Ok(())
+            }
+            Err(error) => Err(error),
+        }
+    }
+
+    /// Goes on in windows of time where Outlook stops at its cap. Gives the folders that Outlook searched.
+    async fn search_in(&mut self, searching: &mut Searching<'_>, place: Place<'_>) -> Result<Option<Scope>> {
+        let (job, cap) = (searching.job, if self.list.mailbox.is_some() { OTHER_MAILBOX_CAP } else { CAP });
+        let (mut reached, mut margins) = (None::<Timestamp>, MARGINS.iter());
+        let (mut had, mut margin) = (HashSet::new(), MARGINS[0]);
+        loop {
+            let Search { query, filters, .. } = searching.search;
+            let last_day = reached.and_then(|at| query::last_day(at, margin, &searching.clock.zone));
+            let typed = query::typed(query, filters, searching.window, last_day, &searching.clock.zone);
+            let is_as_typed = self.show_search(searching, place, &typed).await?;
+            let scope = self.shown_scope()?;
+            job.report.covered("a search");
+            if !is_as_typed {
+                return Ok(scope);
+            }
+            let window = Window { had: Some(&had), ..*searching.window };
+            let view = self.read_view(job, &window, &searching.setting).await?;
+            let found_before = searching.haul.found.len();
+            self.take_in(job, &mut searching.haul, &view, &window)?;
+            self.cover_results(job, &view, &searching.haul);
+            let keys = searching.haul.found[found_before..].iter().map(|reading| key_of(reading).map(str::to_owned));
+            let new: Vec<_> =
+                keys.enumerate().map(|(at, key)| key.unwrap_or((found_before + at).to_string())).collect();
+            had.extend(new);
+            if let Some(at) = reached.filter(|at| margin < MARGINS[0] && !self.reaches_up_to(&view, *at)) {
+                let day = searching.clock.zone.to_datetime(at).date();
+                job.report.lacks(format!(
+                    "Outlook gives about {cap} results for a search, and {day} has more, so some of that day's are missing. Narrow the search"
+                ));
+            }
+            if !is_capped(&view, cap) {
+                job.report.gaps(view.shortfall());
+                return Ok(scope);
+            }
+            if had.len() > searching.window.limit || view.is_past_start {
+                return Ok(scope);
+            }
+            if view.reached.is_some_and(|now| reached.is_none_or(|before| now < before)) {
+                (reached, margins) = (view.reached, MARGINS.iter());
+            }
+            let Some(next) = margins.next().filter(|_| reached.is_some()) else {
+                let count = had.len();
+                job.report.lacks(format!(
+                    "Outlook gives about {cap} results for a search, and stopped after {count}. Narrow the search"
+                ));
+                return Ok(scope);
+            };
+            margin = *next;
+        }
+    }
+
+    /// Whether a window has a result from this time or later, so that nothing lies between it and the window before.
+    fn reaches_up_to(&self, view: &ReadView, time: Timestamp) -> bool {
+        let records = &self.listener.replies().records;
+        let since = view.visit.confirmed_mark.0;
+        let sent = view.scanned.gathered.rows.iter().flat_map(|row| records.rows(&row.id));
+        sent.filter(|record| record.serial >= since).any(|record| record.received_at >= Some(time))
+    }
+
+    fn cover_results(&self, job: &Job, view: &ReadView, haul: &Haul) {
+        let parameters = view.visit.listed.parameters.as_ref();
+        let (list, rows) = (&view.scanned.top, &haul.every_row);
+        job.report
+            .gaps(Extent { list, parameters, folder: None, is_inbox: false, has_focused_inbox: None, rows }.gaps());
+        let unread_request =
+            "Outlook's request does not say which folders it searched, so some may be missing. Run `outlook doctor`";
+        let lacks_scope = parameters.is_none_or(|asked| asked.query.is_none() && asked.scope.is_none());
+        job.report.gaps(view.lack_of_proof().or(lacks_scope.then(|| Gap::Incomplete(unread_request.into()))));
+        if view.scanned.batches.iter().any(|batch| batch.is_partial) {
+            job.report.lacks("Outlook says that its results are partial. Try again later");
+        }
+    }
+
+    /// The folders that the search that is showing is held to. `None` where its request names none.
+    fn shown_scope(&self) -> Result<Option<Scope>> {
+        let parameters = self.list.showing()?.1.listed.parameters;
+        Ok(parameters.and_then(|asked| asked.scope.or_else(|| asked.folder.as_deref().map(Scope::of_folder))))
+    }
+
+    /// Whether the search that is showing takes in the place, and whether it is held to it.
+    fn fit_of_scope(&self, place: Place<'_>) -> Result<(bool, bool)> {
+        let account = &self.listener.replies().records.account;
+        Ok(match (self.shown_scope()?, place) {
+            (None, _) => (true, false),
+            (Some(scope), Place::Everywhere(_)) => (scope.has_all_folders, scope.has_all_folders),
+            (Some(scope), Place::Folder(target)) => {
+                let folder = target.path().and_then(|path| account.folder_at(path));
+                // Without its id, a search from a folder that is not of all folders is of that one.
+                let is_named = folder.map_or(!scope.has_all_folders, |folder| scope.names(folder));
+                let is_deleted_items =
+                    folder.is_some_and(|folder| folder.well_known.as_deref() == Some("deleteditems"));
+                (is_named || (scope.has_all_folders && !is_deleted_items), is_named && !scope.has_all_folders)
+            }
+        })
+    }
+
+    /// False when the rows that are showing are not for the words as typed, and so are not to be read.
+    async fn show_search(&mut self, searching: &mut Searching<'_>, place: Place<'_>, typed: &str) -> Result<bool> {
+        let job = searching.job;
+        let (Place::Everywhere(start) | Place::Folder(start)) = place;
+        self.list.show_results(job, start.path(), typed).await?;
+        let name = start.folder.as_ref().map(|folder| folder.name.as_str());
+        let is_wrong = match (self.fit_of_scope(place)?, place) {
+            ((false, _), _) => true,
+            // Results from other folders would use up the cap. The picker tells folders only by their names.
+            ((true, is_held), Place::Folder(_)) => !is_held && !start.has_namesake && self.shown_scope()?.is_some(),
+            ((true, _), Place::Everywhere(_)) => false,
+        };
+        match place {
+            Place::Everywhere(_) if is_wrong => self.pick_scope(job, typed, None).await?,
+            Place::Folder(_) if is_wrong && name.is_some() => self.pick_scope(job, typed, name).await?,
+            _ => {}
+        }
+        let (is_covered, is_held) = self.fit_of_scope(place)?;
+        searching.is_held_to_folder = is_held;
+        match place {
+            _ if is_covered => {}
+            Place::Everywhere(_) if self.list.mailbox.is_some() => {
+                job.report.lacks("Outlook searches only one folder of this mailbox at a time. Search the others with --folder");
+            }
+            Place::Everywhere(_) => job.report.lacks(
+                "Outlook searched only one folder, and offers no choice of all. Set Settings > General > Search > Search scope to \"All folders\", or search each with --folder",
+            ),
+            Place::Folder(_) => job.report.lacks(format!(
+                "Outlook did not search \"{}\". In Settings > General > Search, turn on \"Include deleted items\" or set the scope to \"Current folder\"",
+                name.unwrap_or("Deleted Items")
+            )),
+        }
+        self.undo_correction(job, typed).await
+    }
+
+    /// Clicks what `find` finds, if that comes soon. Gives the mark after which its requests begin.
+    async fn click_if_offered(&self, job: &Job, find: impl Fn(&Snapshot) -> Option<Control>) -> Result<Option<Mark>> {
+        let driver = self.list.driver()?;
+        let offer = Appear::new("a control of the search", Regions::default(), |page| find(page).map(|_| ((), 0)));
+        match driver.run(job, offer.within(allowance::LATE_REQUEST)).await? {
+            Some(()) => driver.click(job, find).await,
+            None => Ok(None),
+        }
+    }
+
+    /// The picker changes this search, and no setting. `folder` is `None` for all folders.
+    async fn pick_scope(&mut self, job: &Job, typed: &str, folder: Option<&str>) -> Result<()> {
+        let driver = self.list.driver()?;
+        // It shows while the box is in use.
+        if search::scope_picker(&*driver.page(Regions::default()).await?).is_none() {
+            driver.run(job, Fill::new(search_box, typed)).await?;
+        }
+        let Some(opened) = self.click_if_offered(job, search::scope_picker).await? else { return Ok(()) };
+        if self.click_if_offered(job, |page| search::scope_choice(page, folder)).await?.is_none() {
+            driver.escape().await?;
+        }
+        self.list.show_other_results(job, opened, false).await
+    }
+
+    fn shown_correction(&self) -> Result<Option<Correction>> {
+        Ok(self.list.showing()?.1.first_page.and_then(|page| page.correction.clone()))
+    }
+
+    /// False when Outlook shows the results of another search than ours.
+    async fn undo_correction(&mut self, job: &Job, typed: &str) -> Result<bool> {
+        let say = |message: String| job.report.warn(Caveat::OtherSpelling, message);
+        if self.list.showing()?.1.first_page.is_none() {
+            let line = search::correction_line(&*self.list.driver()?.page(LIST).await?);
+            line.into_iter()
+                .for_each(|line| say(format!("Outlook says \"{line}\", so the results may be for other words")));
+        }
+        let Some(Correction { kind, words }) = self.shown_correction()? else { return Ok(true) };
+        let suggestion = words.as_ref().map_or("other words".into(), |words| format!("\"{words}\""));
+        match kind {
+            CorrectionKind::NothingInFolder => return Ok(false),
+            CorrectionKind::NothingAsTyped => {
+                say(format!("nothing matches the words as typed. Outlook suggests {suggestion}"));
+                return Ok(false);
+            }
+            CorrectionKind::Offered => {}
+            CorrectionKind::Replaced => {
+                let link = |page: &Snapshot| search::verbatim_link(page, typed, words.as_deref());
+                if let Some(mark) = self.click_if_offered(job, link).await? {
+                    self.list.show_other_results(job, mark, true).await?;
+                }
+            }
+        }
+        let kind = self.shown_correction()?.map(|correction| correction.kind);
+        if kind == Some(CorrectionKind::Replaced) {
+            say(format!("Outlook searched for {suggestion}, and those results are left out"));
+            job.report.lacks("Outlook would not search for the words as typed. Put them in quotes");
+        } else {
+            say(format!("the results are for the words as typed. Outlook suggests {suggestion}"));
+        }
+        Ok(matches!(kind, None | Some(CorrectionKind::Offered)))
+    }
+}
