@@ -227,6 +227,21 @@ mod tests {
         }
     }
 
+    /// A stored cursor holds the hash of this text.
+    #[test]
+    fn a_first_page_s_question_is_spelt_as_in_the_first_version_of_cursors() {
+        let list = crate::apps::operation::List {
+            folder: None,
+            since: None,
+            until: None,
+            unread_only: false,
+            limit: 0,
+            as_at: None,
+        };
+        let spelt = r#"{"folder":null,"since":null,"until":null,"unread_only":false,"limit":0}"#;
+        assert_eq!(serde_json::to_string(&list).unwrap(), spelt);
+    }
+
     #[test]
     fn a_window_stays_where_it_was_at_the_first_page() {
         let (then, now) = ("2026-03-04T23:50:00+09:00".parse().unwrap(), "2026-03-05T00:10:00+09:00".parse().unwrap());

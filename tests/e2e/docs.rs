@@ -71,6 +71,9 @@ fn every_example_runs_and_fits_its_schema() {
         }
         let _ = std::fs::remove_dir_all(fixture.path("files"));
         let Ok(envelope) = serde_json::from_str::<Value>(&fixture.text(&arguments)) else { continue };
+        // Only a limit or the room for it cuts an answer here. A list of Teams may have nothing to mark its end.
+        let is_cut = envelope["has_more"] == true || envelope["left_out"][0].is_object();
+        assert!(envelope["complete"] != false || is_cut || arguments[1].starts_with("teams"), "{example}: {envelope}");
         let schema = each(&described["commands"])
             .iter()
             .find(|command| command["name"] == envelope["operation"])

@@ -146,10 +146,10 @@ fn the_main_commands_run_on_a_whole_real_page() {
 #[test]
 #[ignore = "reads OUTLOOK_EVAL_DIR"]
 fn a_real_page_without_responses_gives_its_rows_and_does_not_claim_to_be_the_inbox() {
+    let id = regex::Regex::new(r#"data-convid="([^"]+)""#).unwrap();
     for name in ["inbox", "inbox-ja"] {
         let path = Path::new(&std::env::var("OUTLOOK_EVAL_DIR").unwrap()).join(format!("captures/{name}.html"));
         let page = std::fs::read_to_string(path).unwrap();
-        let id = regex::Regex::new(r#"data-convid="([^"]+)""#).unwrap();
         let mut ids: Vec<_> = id.captures_iter(&page).map(|found| found[1].to_owned()).collect();
         ids.sort();
         let (address, _) = serve(page);

@@ -169,6 +169,11 @@ fn a_search_goes_on_where_the_service_says_that_a_thousand_are_all() {
 }
 
 #[test]
+fn a_search_goes_on_where_each_message_is_a_row() {
+    assert_eq!(goes_on_beyond_the_cap(&[Quirk::SearchEndsAtCap, Quirk::ConversationsOff], 1_020)["has_more"], true);
+}
+
+#[test]
 fn a_day_with_more_results_than_the_cap_is_named() {
     let fixture = with_many(&[Quirk::SearchEndsAtCap], 10);
     fixture
@@ -176,7 +181,7 @@ fn a_day_with_more_results_than_the_cap_is_named() {
         .mailbox
         .mails
         .push(Mail { at: "2026-01-01T12:00:00Z".parse().unwrap(), ..mail_of(0, "Old quince", "Dry") });
-    let found = fixture.incomplete(&["search", "quince", "--limit", "2000"], "of that day's are missing");
+    let found = fixture.incomplete(&["search", "quince", "--limit", "2000"], "of that day's may be missing");
     assert_eq!((each(&found).len(), &found[1_000]["subject"]), (1_001, &json!("Old quince")));
 }
 

@@ -17,7 +17,7 @@ pub struct ShownBody {
     stretches: Vec<String>,
     /// It is, or may be, where no script can see: in a frame of another origin, or a closed shadow root.
     is_out_of_sight: bool,
-    /// A button in it or beside it has words, as "Show more" would.
+    /// A button in it or right after it has words, as "Show more" would.
     may_be_folded: bool,
 }
 
@@ -80,7 +80,7 @@ impl ShownBody {
 
     pub(super) fn read(body: Node<'_>) -> Self {
         let (prose, inside) = (Prose::plain(body), body.descendants_even_hidden());
-        let beside = body.parent().into_iter().flat_map(Node::children);
+        let beside = body.parent().into_iter().flat_map(Node::children).filter(|next| next.previous() == Some(body));
         let may_be_folded =
             inside.iter().copied().chain(beside).any(|node| is_button(node) && node.some_text().is_some());
         Self {
@@ -101,7 +101,8 @@ impl ShownBody {
         // A mail's own styles can hide text, which is then not for a reader's eyes. Only the page knows what they do.
         let may_hide_itself = || pattern!(r"(?i)<style|style\s*=|color\s*=|\bhidden\b").is_match(html);
         let shows_less = || letters(&self.prose.text).len() < letters(&Prose::plain(source.root()).text).len();
-        holds_it && !((self.may_be_folded || !may_hide_itself()) && shows_less())
+        let is_folded = self.stretches.len() > 1 && (self.may_be_folded || !may_hide_itself()) && shows_less();
+        holds_it && !is_folded
     }
 
     /// The page's text, or the response's where that differs or is out of our sight. `is_alone` says that the message is

@@ -130,7 +130,7 @@ impl Mail {
         }
         if !unknown.is_empty() {
             job.report.lacks(format!(
-                "{} threads whose newest message is later, or in another folder, were left out, and may have one that belongs. Without --until and --folder, they are listed",
+                "{} threads were left out whose newest message is after the window or in another folder, though they may have one that belongs. A later end of the window, or no --folder, lists them",
                 unknown.len()
             ));
         }

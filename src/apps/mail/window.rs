@@ -26,13 +26,19 @@ pub struct Window<'a> {
     pub limit: usize,
     /// A folder is wanted as it was then, before later replies lifted its threads.
     pub as_at: Option<Timestamp>,
-    /// The threads that earlier windows of a search have given.
+    /// The marks of the results that earlier windows of a search have given.
     pub had: Option<&'a HashSet<String>>,
 }
 
 /// Its thread's id, where it stands for the whole thread.
 pub fn key_of(reading: &Reading) -> Option<&str> {
     Some(reading.row.id.as_str()).filter(|id| !id.is_empty() && reading.is_conversation)
+}
+
+/// What tells a result from the others, in whichever window of a search it comes.
+pub fn mark_of(reading: &Reading) -> String {
+    let Reading { row, bounds, .. } = reading;
+    key_of(reading).map_or_else(|| format!("{:?}", (&row.id, bounds, &row.subject, &row.preview)), str::to_owned)
 }
 
 /// Whether a row is wholly before `bound`. `None` when it may be on either side.
@@ -120,7 +126,7 @@ impl Window<'_> {
         let is_past_start =
             in_order.len() > rises * 3 && last_ones.all(|reading| self.is_before_start(reading) == Some(true));
         let is_new = |reading: &Reading| {
-            let is_had = self.had.zip(key_of(reading)).is_some_and(|(had, key)| had.contains(key));
+            let is_had = self.had.is_some_and(|had| !had.is_empty() && had.contains(&mark_of(reading)));
             !is_had && self.admits(reading) == Some(true)
         };
         let is_full = || {

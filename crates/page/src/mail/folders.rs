@@ -149,10 +149,10 @@ impl FolderTree {
         page.root().buttons().find(|button| words::SHOW_FOLDERS.is(&button.name()))?.control(Purpose::Unfold)
     }
 
-    /// The button that shows or hides the pane, by its place, unless its name says that it would hide it.
+    /// The button that shows or hides the pane, by its place and its bare icon, unless its name says that it would hide it.
     pub fn pane_button(page: &Snapshot) -> Option<Control> {
-        let button = page.find(&anchors::FOLDER_PANE_BUTTON).filter(|button| !words::HIDE_FOLDERS.is(&button.name()));
-        button?.control(Purpose::Unfold)
+        let may_show = |button: &Node<'_>| button.some_text().is_none() && !words::HIDE_FOLDERS.is(&button.name());
+        page.find(&anchors::FOLDER_PANE_BUTTON).filter(may_show)?.control(Purpose::Unfold)
     }
 
     /// What its folders may be wrong in.

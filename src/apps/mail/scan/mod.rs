@@ -191,7 +191,7 @@ impl<'a> Scan<'a> {
     /// A cached list may have had rows pushed out of it since its replies, which its count then shows.
     fn may_be_held_to(&self, server: &Server) -> bool {
         let with_pushed = server.totals().max().map(|total| total as usize + server.unsent(&self.gathered.rows));
-        self.listed.was_asked || !self.top.size.zip(with_pushed).is_some_and(|(size, sent)| size < sent)
+        self.listed.was_asked || self.top.size.zip(with_pushed).is_none_or(|(size, sent)| size >= sent)
     }
 
     /// Whether a row that the server sent lies before the last one that we have, and is not among them.

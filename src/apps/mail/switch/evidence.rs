@@ -184,7 +184,9 @@ impl<'a> Evidence<'a> {
             None if unsent == 0 => Agreement::Loose,
             _ => Agreement::Contradicted,
         };
-        Some((agreement, led.map_or(latest, |(call, _)| call)))
+        // A search can ask for files or people beside its mail.
+        let with_a_row = || first_pages.iter().find(|(_, batch)| sent.iter().any(|row| row.is_in(batch)));
+        Some((agreement, led.filter(|_| !sent.is_empty()).or_else(with_a_row).map_or(latest, |(call, _)| call)))
     }
 
     pub fn find<'c>(&self, seen: &Seen<'c, MailView>, calls: &Calls<'c>, mark: Mark, drawn: Drawn) -> Finding<'c> {
@@ -271,8 +273,13 @@ impl<'a> Evidence<'a> {
             let sent: Vec<_> = list.rows.iter().filter(|row| row.is_in(batch)).collect();
             let is_mostly_sent = list.rows.len() - sent.len() <= MOST_PUSHED.min(sent.len());
             let was_its_before = self.from.earlier_page.is_some_and(|page| Rc::ptr_eq(page, batch));
-            // Any earlier search would pass for ours, reworded.
-            let by_request = if self.is_search() { Owner::Another } else { self.owner(call, seen) };
+            // Only the same words will do, since any earlier search would pass for ours, reworded.
+            let by_request = match self.destination {
+                Destination::Results(query) | Destination::Linked(query, _) => {
+                    if call.parameters.query == Some(query.to_lowercase()) { Owner::Ours } else { Owner::Another }
+                }
+                _ => self.owner(call, seen),
+            };
             match (if was_its_before { Owner::Ours } else { by_request }, novelty) {
                 (Owner::Ours, _) if list.says_empty => batch.is_empty,
                 (Owner::Ours | Owner::Unknown, Novelty::Replaced) => is_mostly_sent && !sent.is_empty(),

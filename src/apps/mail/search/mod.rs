@@ -1,22 +1,24 @@
 //! `search`: has Outlook search the folders that were asked for, for the words as typed, and beyond its cap on results.
 
+mod scope;
+mod spelling;
+
 use std::collections::HashSet;
 
 use jiff::Timestamp;
+use scope::Place;
 
 use super::{
     Mail,
-    folders::Target,
     haul::{Haul, ReadView},
     query,
     scan::End,
-    view::LIST,
-    window::{Window, key_of},
+    window::{Window, mark_of},
 };
 use crate::{
     apps::{
         Job,
-        decide::{Appear, Fill, Regions, allowance},
+        decide::{Appear, Regions, allowance},
         operation::Search,
     },
     browser::Mark,
@@ -25,8 +27,8 @@ use crate::{
     page::{
         Control, Snapshot,
         dates::Clock,
-        mail::{Extent, Setting, search, search_box},
-        responses::{Correction, CorrectionKind, Scope},
+        mail::{Extent, Setting},
+        responses::Scope,
     },
 };
 
@@ -37,14 +39,6 @@ const OTHER_MAILBOX_CAP: usize = 250;
 /// takes in that row. The others are for a day that has more results than the cap.
 const MARGINS: [i64; 3] = [1, 0, -1];
 
-/// Where one pass of a search looks.
-#[derive(Clone, Copy)]
-enum Place<'a> {
-    /// It starts from the Inbox.
-    Everywhere(&'a Target),
-    Folder(&'a Target),
-}
-
 struct Searching<'a> {
     job: &'a Job,
     search: &'a Search,
@@ -54,6 +48,8 @@ struct Searching<'a> {
     haul: Haul,
     /// Outlook was held to the one folder that was asked for.
     is_held_to_folder: bool,
+    /// The words that Outlook would rather search for.
+    suggestion: Option<String>,
 }
 
 /// One way of ending at the cap is to say that there is no more. A result can count as its messages.
@@ -80,16 +76,24 @@ impl Mail {
             ..Window::between(filters.since, filters.until, job.began, clock)?
         };
         let (setting, haul) = (self.setting(setting_mark), Haul::default());
-        let mut searching = Searching { job, search, window, clock, setting, haul, is_held_to_folder: false };
+        let mut searching =
+            Searching { job, search, window, clock, setting, haul, is_held_to_folder: false, suggestion: None };
         let place = if search.folder.is_some() { Place::Folder(&target) } else { Place::Everywhere(&target) };
         let scope = self.search_in(&mut searching, place).await?;
         if search.folder.is_none() && scope.is_some_and(|scope| scope.has_all_folders && !scope.has_deleted_items) {
             self.search_deleted_items(&mut searching).await?;
         }
-        let Searching { mut haul, is_held_to_folder, .. } = searching;
+        let Searching { mut haul, is_held_to_folder, suggestion, .. } = searching;
         haul.keep_each_thread_once();
         self.settle_threads(job, &mut haul, window, window.folder).await?;
         let mut found = self.rows_of(job, haul, window, clock)?;
+        if let Some(suggestion) = suggestion {
+            let outcome = if found.rows.is_empty() { "there are no results" } else { "the results are" };
+            job.report.warn(
+                Caveat::OtherSpelling,
+                format!("{outcome} for the words as typed. Outlook suggests {suggestion}"),
+            );
+        }
         let is_unheeded = |who: &String| found.rows.iter().any(|row| query::is_from_another(row, who));
         if filters.from.as_ref().is_some_and(is_unheeded) {
             let message = "some results name another sender than --from. Outlook may have matched an alias, or corrected the name";
@@ -144,14 +148,11 @@ impl Mail {
             let found_before = searching.haul.found.len();
             self.take_in(job, &mut searching.haul, &view, &window)?;
             self.cover_results(job, &view, &searching.haul);
-            let keys = searching.haul.found[found_before..].iter().map(|reading| key_of(reading).map(str::to_owned));
-            let new: Vec<_> =
-                keys.enumerate().map(|(at, key)| key.unwrap_or((found_before + at).to_string())).collect();
-            had.extend(new);
+            had.extend(searching.haul.found[found_before..].iter().map(mark_of));
             if let Some(at) = reached.filter(|at| margin < MARGINS[0] && !self.reaches_up_to(&view, *at)) {
                 let day = searching.clock.zone.to_datetime(at).date();
                 job.report.lacks(format!(
-                    "Outlook gives about {cap} results for a search, and {day} has more, so some of that day's are missing. Narrow the search"
+                    "Outlook gives about {cap} results for a search, and {day} has as many, so some of that day's may be missing. Narrow the search"
                 ));
             }
             if !is_capped(&view, cap) {
@@ -197,62 +198,14 @@ impl Mail {
         }
     }
 
-    /// The folders that the search that is showing is held to. `None` where its request names none.
-    fn shown_scope(&self) -> Result<Option<Scope>> {
-        let parameters = self.list.showing()?.1.listed.parameters;
-        Ok(parameters.and_then(|asked| asked.scope.or_else(|| asked.folder.as_deref().map(Scope::of_folder))))
-    }
-
-    /// Whether the search that is showing takes in the place, and whether it is held to it.
-    fn fit_of_scope(&self, place: Place<'_>) -> Result<(bool, bool)> {
-        let account = &self.listener.replies().records.account;
-        Ok(match (self.shown_scope()?, place) {
-            (None, _) => (true, false),
-            (Some(scope), Place::Everywhere(_)) => (scope.has_all_folders, scope.has_all_folders),
-            (Some(scope), Place::Folder(target)) => {
-                let folder = target.path().and_then(|path| account.folder_at(path));
-                // Without its id, a search from a folder that is not of all folders is of that one.
-                let is_named = folder.map_or(!scope.has_all_folders, |folder| scope.names(folder));
-                let is_deleted_items =
-                    folder.is_some_and(|folder| folder.well_known.as_deref() == Some("deleteditems"));
-                (is_named || (scope.has_all_folders && !is_deleted_items), is_named && !scope.has_all_folders)
-            }
-        })
-    }
-
     /// False when the rows that are showing are not for the words as typed, and so are not to be read.
     async fn show_search(&mut self, searching: &mut Searching<'_>, place: Place<'_>, typed: &str) -> Result<bool> {
         let job = searching.job;
-        let (Place::Everywhere(start) | Place::Folder(start)) = place;
-        self.list.show_results(job, start.path(), typed).await?;
-        let name = start.folder.as_ref().map(|folder| folder.name.as_str());
-        let is_wrong = match (self.fit_of_scope(place)?, place) {
-            ((false, _), _) => true,
-            // Results from other folders would use up the cap. The picker tells folders only by their names.
-            ((true, is_held), Place::Folder(_)) => !is_held && !start.has_namesake && self.shown_scope()?.is_some(),
-            ((true, _), Place::Everywhere(_)) => false,
-        };
-        match place {
-            Place::Everywhere(_) if is_wrong => self.pick_scope(job, typed, None).await?,
-            Place::Folder(_) if is_wrong && name.is_some() => self.pick_scope(job, typed, name).await?,
-            _ => {}
-        }
-        let (is_covered, is_held) = self.fit_of_scope(place)?;
-        searching.is_held_to_folder = is_held;
-        match place {
-            _ if is_covered => {}
-            Place::Everywhere(_) if self.list.mailbox.is_some() => {
-                job.report.lacks("Outlook searches only one folder of this mailbox at a time. Search the others with --folder");
-            }
-            Place::Everywhere(_) => job.report.lacks(
-                "Outlook searched only one folder, and offers no choice of all. Set Settings > General > Search > Search scope to \"All folders\", or search each with --folder",
-            ),
-            Place::Folder(_) => job.report.lacks(format!(
-                "Outlook did not search \"{}\". In Settings > General > Search, turn on \"Include deleted items\" or set the scope to \"Current folder\"",
-                name.unwrap_or("Deleted Items")
-            )),
-        }
-        self.undo_correction(job, typed).await
+        self.list.show_results(job, place.start().path(), typed).await?;
+        self.set_scope(job, place, typed).await?;
+        let is_as_typed = self.undo_correction(searching, typed).await?;
+        searching.is_held_to_folder = self.check_scope(job, place)?;
+        Ok(is_as_typed)
     }
 
     /// Clicks what `find` finds, if that comes soon. Gives the mark after which its requests begin.
@@ -263,57 +216,5 @@ impl Mail {
             Some(()) => driver.click(job, find).await,
             None => Ok(None),
         }
-    }
-
-    /// The picker changes this search, and no setting. `folder` is `None` for all folders.
-    async fn pick_scope(&mut self, job: &Job, typed: &str, folder: Option<&str>) -> Result<()> {
-        let driver = self.list.driver()?;
-        // It shows while the box is in use.
-        if search::scope_picker(&*driver.page(Regions::default()).await?).is_none() {
-            driver.run(job, Fill::new(search_box, typed)).await?;
-        }
-        let Some(opened) = self.click_if_offered(job, search::scope_picker).await? else { return Ok(()) };
-        if self.click_if_offered(job, |page| search::scope_choice(page, folder)).await?.is_none() {
-            driver.escape().await?;
-        }
-        self.list.show_other_results(job, opened, false).await
-    }
-
-    fn shown_correction(&self) -> Result<Option<Correction>> {
-        Ok(self.list.showing()?.1.first_page.and_then(|page| page.correction.clone()))
-    }
-
-    /// False when Outlook shows the results of another search than ours.
-    async fn undo_correction(&mut self, job: &Job, typed: &str) -> Result<bool> {
-        let say = |message: String| job.report.warn(Caveat::OtherSpelling, message);
-        if self.list.showing()?.1.first_page.is_none() {
-            let line = search::correction_line(&*self.list.driver()?.page(LIST).await?);
-            line.into_iter()
-                .for_each(|line| say(format!("Outlook says \"{line}\", so the results may be for other words")));
-        }
-        let Some(Correction { kind, words }) = self.shown_correction()? else { return Ok(true) };
-        let suggestion = words.as_ref().map_or("other words".into(), |words| format!("\"{words}\""));
-        match kind {
-            CorrectionKind::NothingInFolder => return Ok(false),
-            CorrectionKind::NothingAsTyped => {
-                say(format!("nothing matches the words as typed. Outlook suggests {suggestion}"));
-                return Ok(false);
-            }
-            CorrectionKind::Offered => {}
-            CorrectionKind::Replaced => {
-                let link = |page: &Snapshot| search::verbatim_link(page, typed, words.as_deref());
-                if let Some(mark) = self.click_if_offered(job, link).await? {
-                    self.list.show_other_results(job, mark, true).await?;
-                }
-            }
-        }
-        let kind = self.shown_correction()?.map(|correction| correction.kind);
-        if kind == Some(CorrectionKind::Replaced) {
-            say(format!("Outlook searched for {suggestion}, and those results are left out"));
-            job.report.lacks("Outlook would not search for the words as typed. Put them in quotes");
-        } else {
-            say(format!("the results are for the words as typed. Outlook suggests {suggestion}"));
-        }
-        Ok(matches!(kind, None | Some(CorrectionKind::Offered)))
     }
 }
