@@ -27,7 +27,7 @@ fn the_inbox_s_rows_never_pass_for_the_first_folder_that_is_opened() {
 
 #[test]
 fn the_first_change_of_tab_is_waited_for_and_needs_no_second_load() {
-    let fixture = Fixture::new(Scenario { latency_ms: 1_000, filler: 12, ..scenario(&[]) });
+    let fixture = slow();
     assert_digest(&fixture.complete(&["digest", "--fresh"]), &fixture.expected_today());
     assert_eq!(fixture.loads(), 1);
 }
@@ -121,6 +121,8 @@ fn a_hidden_folder_pane_is_shown_in_any_language() {
 
 #[test]
 fn a_late_folder_tree_is_waited_for() {
+    let fixture = Fixture::new(scenario(&[Quirk::LateTree]));
+    assert_eq!(each(&fixture.complete(&["folders"])).len(), fixture.world().mailbox.folders.len());
     reads_folders(scenario(&[Quirk::LateTree]));
 }
 
