@@ -50,3 +50,15 @@ need_rust() {
   fi
   need cc build-essential
 }
+
+# Debian has no package of it.
+need_actionlint() {
+  PATH=$PATH:$PWD/target/actionlint/bin
+  command -v actionlint >/dev/null && return
+  if ! command -v micromamba >/dev/null; then
+    echo "actionlint is missing. Install it, or micromamba, and run this again." >&2
+    return 1
+  fi
+  echo "actionlint is missing, so it is being installed from conda-forge into target/actionlint." >&2
+  micromamba create --quiet --yes --prefix "$PWD/target/actionlint" --channel conda-forge actionlint >&2
+}

@@ -1,4 +1,4 @@
-//! What is said beside a result: progress and notices as the work goes, and its coverage, warnings and freshness.
+//! Collects what is said beside a result: progress and notices while the work runs, and its gaps, warnings and age.
 
 use std::{
     cell::{Ref, RefCell},
@@ -8,7 +8,7 @@ use std::{
 use serde::{Deserialize, Serialize};
 
 use crate::{
-    error::{Caveat, Warning},
+    error::{Warning, WarningCode},
     model::{Coverage, Gap, Moment},
 };
 
@@ -104,7 +104,7 @@ impl Report {
         (self.sink)(Note::Notice(text.into()));
     }
 
-    pub fn warn(&self, code: Caveat, message: impl Into<String>) {
+    pub fn warn(&self, code: WarningCode, message: impl Into<String>) {
         self.warn_all([Warning::new(code, message)]);
     }
 

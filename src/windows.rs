@@ -1,4 +1,4 @@
-//! Handles, users and jobs on Windows.
+//! Wraps the Windows calls for handles, users and job objects.
 
 use std::{
     io,

@@ -3,7 +3,7 @@ name: Release
 
 on:
   push:
-    tags: ["v[0-9]+.[0-9]+.[0-9]+*"]
+    tags: ["v[0-9]+.[0-9]+.[0-9]+"]
 
 permissions:
   contents: read
@@ -17,9 +17,8 @@ jobs:
     strategy:
       matrix:
         include:
-          # The oldest Ubuntu on offer, since a binary needs the glibc that it was built with.
-          - { target: x86_64-unknown-linux-gnu, runner: ubuntu-22.04 }
-          - { target: aarch64-unknown-linux-gnu, runner: ubuntu-22.04-arm }
+          - { target: x86_64-unknown-linux-gnu, runner: ubuntu-24.04 }
+          - { target: aarch64-unknown-linux-gnu, runner: ubuntu-24.04-arm }
           - { target: x86_64-apple-darwin, runner: macos-15-intel }
           - { target: aarch64-apple-darwin, runner: macos-15 }
           # With the C runtime inside, it needs no Visual C++ redistributable.
@@ -30,10 +29,9 @@ jobs:
       SUFFIX: ${{ matrix.suffix }}
       RUSTFLAGS: ${{ matrix.flags }}
     steps:
-      - uses: actions/checkout@v4
-      - name: Check that the tag is the crate's version
-        run: grep -qF "version = \"${GITHUB_REF_NAME#v}\"" <(head -n 5 Cargo.toml)
-      - run: rustup toolchain install stable --profile minimal && cargo +stable build --locked --release --target "$TARGET"
+      - uses: actions/checkout@v6
+      - run: rustup toolchain install stable --profile minimal && rustup default stable
+      - run: packaging/build.sh "$TARGET" "$GITHUB_REF_NAME"
       - run: packaging/package.sh "$TARGET" "target/$TARGET/release/outlook$SUFFIX" dist
       - name: Install it
         if: runner.os != 'Windows'
@@ -45,7 +43,7 @@ jobs:
       - name: Run what was installed
         run: |
           "$HOME/.local/bin/outlook" describe >/dev/null
-      - uses: actions/upload-artifact@v4
+      - uses: actions/upload-artifact@v6
         with:
           name: ${{ matrix.target }}
           path: dist
@@ -56,8 +54,8 @@ jobs:
     permissions:
       contents: write
     steps:
-      - uses: actions/checkout@v4
-      - uses: actions/download-artifact@v4
+      - uses: actions/checkout@v6
+      - uses: actions/download-artifact@v7
         with:
           path: dist
           merge-multiple: true
@@ -70,4 +68,5 @@ jobs:
           sed "s|release = ''|release = '$address'|" packaging/install.ps1 >dist/install.ps1
           cat dist/*.sha256 >dist/SHA256SUMS
           notes="Linux and macOS: \`curl -fsSL $address/install.sh | sh\`"$'\n\n'"Windows: \`irm $address/install.ps1 | iex\`"
+          notes+=$'\n\n'"Before you upgrade, read [the changes]($GITHUB_SERVER_URL/$GITHUB_REPOSITORY/blob/$GITHUB_REF_NAME/CHANGELOG.md)."
           gh release create "$GITHUB_REF_NAME" dist/* --verify-tag --notes "$notes"

@@ -1,4 +1,4 @@
-//! What the apps have in common.
+//! Defines what mail, the calendar, Teams and Copilot each provide, and the browser that they share.
 
 use std::{
     cell::{Cell, RefCell},

@@ -1,6 +1,7 @@
-//! One tab of an app, and the one loop that runs a machine against it.
+//! Runs state machines against one browser tab.
 //!
-//! This is also the input layer of the guard: it acts only on controls that a parser has named for that purpose.
+//! This is also the half of the guard that watches our input: it acts only on controls that a parser has picked for
+//! that purpose.
 
 use std::{
     cell::{Cell, RefCell},
@@ -13,8 +14,8 @@ use super::{
     Job,
     app::SharedBrowser,
     decide::{
-        Action, Click, Decision, Fail, Landmark, Machine, Ms, Reason, Regions, Seen, StartUp, Step, allowance, expired,
-        is_start_unseen, stale,
+        Action, Click, Decision, Fail, Landmark, Machine, Ms, Reason, Regions, Seen, StartUp, Step, expired,
+        is_start_unseen, stale, wait_limit,
     },
     listener::Listener,
 };
@@ -24,7 +25,7 @@ use crate::{
     error::{Code, Error, Result, Symptom},
     page::{
         Control, Purpose, Snapshot,
-        anchors::{self, Anchor, Need},
+        locators::{self, Locator, Need},
         obstacles,
     },
 };
@@ -82,13 +83,13 @@ impl<'a> Address<'a> {
 
 fn scope(regions: Regions) -> Scope {
     // Without one that is always there, the page has changed, and its fallbacks may lie anywhere.
-    let area = regions.anchors.first().map(|anchor| anchor.area);
-    let (needed, others): (Vec<&Anchor>, Vec<_>) =
-        regions.anchors.iter().partition(|anchor| anchor.need == Need::Always && Some(anchor.area) == area);
+    let area = regions.locators.first().map(|locator| locator.area);
+    let (needed, others): (Vec<&Locator>, Vec<_>) =
+        regions.locators.iter().partition(|locator| locator.need == Need::Always && Some(locator.area) == area);
     Scope {
-        needed: needed.into_iter().map(Anchor::usual_css).collect(),
-        others: others.into_iter().map(Anchor::css).collect(),
-        documents: anchors::BODY.css(),
+        needed: needed.into_iter().map(Locator::usual_css).collect(),
+        others: others.into_iter().map(Locator::css).collect(),
+        documents: locators::BODY.css(),
         omits_documents: !regions.has_bodies,
     }
 }
@@ -130,21 +131,21 @@ impl Driver {
         self.run_for(job, machine, job.call.timeout).await.map_err(|error| self.explained(error))
     }
 
-    async fn run_for<M: Machine>(&self, job: &Job, mut machine: M, patience: Duration) -> Result<M::Output> {
+    async fn run_for<M: Machine>(&self, job: &Job, mut machine: M, time_limit: Duration) -> Result<M::Output> {
         let (mut progress, mut progressed_at, mut stalled_at) = (None, Instant::now(), Instant::now());
         let (mut read, mut limit, mut has_acted) = (None::<(Rc<Snapshot>, M::View)>, 0, false);
         let began = Instant::now();
         self.waiting.set((machine.goal(), NO_ANSWER));
         loop {
-            let left = patience.saturating_sub(progressed_at.elapsed());
+            let left = time_limit.saturating_sub(progressed_at.elapsed());
             let looked = tokio::time::timeout(left, self.look(machine.regions(), limit)).await;
-            let (page, now) = looked.ok().filter(|_| !left.is_zero()).ok_or_else(|| timed_out(patience))??;
+            let (page, now) = looked.ok().filter(|_| !left.is_zero()).ok_or_else(|| timed_out(time_limit))??;
             read.take_if(|(last, _)| !Rc::ptr_eq(last, &page));
             let (_, view) = read.get_or_insert_with(|| (page.clone(), machine.read(&page)));
             let decision = {
                 let replies = &self.listener.replies();
                 M::identify(view, &replies.records, &self.listener.clock(job));
-                machine.decide(&Seen { view, replies, now, patience: patience.as_millis() as Ms, has_acted })
+                machine.decide(&Seen { view, replies, now, time_limit: time_limit.as_millis() as Ms, has_acted })
             };
             self.note_reason(machine.goal(), &decision, began.elapsed());
             let step = decision.map_err(|Fail(error, _)| error)?;
@@ -315,12 +316,12 @@ impl Driver {
             state: Default::default(),
         };
         let mark = start_up.mark;
-        let patience = if to.is_attended { Duration::from_millis(allowance::SIGN_IN) } else { job.call.timeout };
+        let time_limit = if to.is_attended { Duration::from_millis(wait_limit::SIGN_IN) } else { job.call.timeout };
         let arrive = async {
             self.waiting.set((to.landmark_name, NO_ANSWER));
-            let navigated = tokio::time::timeout(patience, self.tab.navigate(to.url)).await;
-            navigated.map_err(|_| timed_out(patience))??;
-            self.run_for(job, start_up, patience).await
+            let navigated = tokio::time::timeout(time_limit, self.tab.navigate(to.url)).await;
+            navigated.map_err(|_| timed_out(time_limit))??;
+            self.run_for(job, start_up, time_limit).await
         };
         arrive.await.map_err(|mut error| {
             let is_held_up = self.listener.replies().exactly(mark, &[RequestKind::Document]).has_unanswered();
@@ -377,7 +378,7 @@ pub fn how_to_allow(names: &[String]) -> String {
     format!("The guard refused {listed}. If that only reads, set OUTLOOK_ALLOW_REQUESTS='{setting}'")
 }
 
-fn timed_out(patience: Duration) -> Error {
-    Error::failed(format!("timed out after {} s. Try again, or raise --timeout", patience.as_secs()))
+fn timed_out(time_limit: Duration) -> Error {
+    Error::failed(format!("timed out after {} s. Try again, or raise --timeout", time_limit.as_secs()))
         .with_symptom(Symptom::TimedOut)
 }

@@ -1,4 +1,4 @@
-//! One caller's piece of work.
+//! Holds the settings and the report of one operation that a caller has asked for.
 
 use std::{cell::RefCell, collections::BTreeMap};
 

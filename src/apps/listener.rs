@@ -1,4 +1,4 @@
-//! Follows the browser's traffic for one app, and keeps that app's replies up to date.
+//! Parses the responses that one app's pages receive, and keeps what they say for the state machines.
 
 use std::{
     cell::{Cell, Ref, RefCell},

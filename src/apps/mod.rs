@@ -1,5 +1,7 @@
-//! What to open, click and wait for, in a folder for each app. Each wait is a machine, `decide` holds what those have in
-//! common, and `driver` runs them against a tab. An app strings them together and remembers what its page shows.
+//! Knows what to open, click and wait for in each app: mail, the calendar, Teams and Copilot.
+//!
+//! Each wait is a state machine. `decide` holds what those have in common, and `driver` runs them against a browser
+//! tab. An app runs them one after another, and remembers what its page shows.
 
 mod app;
 mod calendar;
@@ -11,6 +13,7 @@ mod job;
 mod listener;
 mod mail;
 pub mod operation;
+mod perform;
 mod retries;
 mod sign_in;
 mod teams;

@@ -1,35 +1,25 @@
-//! What a caller can ask of the browser. These cross the session's socket, so they hold no relative path and no setting.
+//! Declares the operations that a command can ask the session for. They cross a socket to another process, so they hold
+//! no relative path and no setting.
 
 use std::{collections::BTreeMap, path::PathBuf};
 
+use jiff::{Timestamp, tz::TimeZone};
 use serde::{Deserialize, Serialize, de::DeserializeOwned};
 
-use serde_json::Value;
-
-use super::{Job, Workspace};
-use crate::error::{Error, Result};
-use crate::model::{
-    Activity, Agenda, Attachment, Channel, Chat, Check, Contact, EventDetails, EventId, Filters, Folder, Hit, Original,
-    Person, Rows, Span, Thread, Transcript, When, add_days, midnight,
+use crate::{
+    error::{Error, Result},
+    model::{
+        Activity, Agenda, Attachment, Channel, Chat, Check, Contact, EventDetails, EventId, Filters, Folder, Hit,
+        Original, Person, Rows, Span, Thread, Transcript, When, add_days, midnight,
+    },
 };
-use jiff::{Timestamp, tz::TimeZone};
 
 pub trait Operation: Into<Request> {
     type Output: Serialize + DeserializeOwned;
 }
 
-/// `app.method` has that app to itself, and is tried again after a fault that can be mended. A bare name is the workspace's.
-macro_rules! serve {
-    ($workspace:ident, $job:ident, $wanted:ident, $app:ident . $method:ident) => {
-        $workspace.with(&$workspace.$app, $job, async |app| app.$method($job, $wanted).await).await?
-    };
-    ($workspace:ident, $job:ident, $wanted:ident, $method:ident) => {
-        $workspace.$method($job, $wanted).await?
-    };
-}
-
 macro_rules! operations {
-    ($($(#[$doc:meta])* $name:ident { $($(#[$field_doc:meta])* $field:ident: $kind:ty),* } -> $output:ty, by $($server:ident).+ $(, then $then:ident)?;)+) => {
+    ($($(#[$doc:meta])* $name:ident { $($(#[$field_doc:meta])* $field:ident: $kind:ty),* } -> $output:ty;)+) => {
         $(
             $(#[$doc])*
             #[derive(Debug, Clone, Serialize, Deserialize)]
@@ -48,59 +38,47 @@ macro_rules! operations {
 
         #[derive(Debug, Clone, Serialize, Deserialize)]
         pub enum Request { $($name($name)),+ }
-
-        impl Workspace {
-            pub async fn perform(&self, request: Request, job: &Job) -> Result<Value> {
-                match &request {$(
-                    Request::$name(wanted) => {
-                        let output: $output = serve!(self, job, wanted, $($server).+);
-                        $(let output = self.$then(job, output);)?
-                        Ok(serde_json::to_value(output)?)
-                    }
-                )+}
-            }
-        }
     };
 }
 
 operations! {
     /// Gives the mailbox's owner.
-    SignIn { app: AppName, may_open_window: bool, wants_window: bool } -> Person, by sign_in;
+    SignIn { app: AppName, may_open_window: bool, wants_window: bool } -> Person;
     Search { query: String, filters: Filters, folder: Option<String>, limit: usize }
-        -> Rows, by mail.search, then with_refs;
+        -> Rows;
     List {
         folder: Option<String>, since: Option<When>, until: Option<When>, unread_only: bool, limit: usize,
         /// A thread counts by its newest message of that time, whatever replies have lifted it since.
         #[serde(default, skip_serializing_if = "Option::is_none")]
         as_at: Option<Timestamp>
-    } -> Rows, by mail.list, then with_refs;
-    Read { id: String, hint: Option<String>, whole_thread: bool } -> Thread, by mail.read;
-    ReadWithHeaders { read: Read } -> Thread, by mail.read_with_headers;
+    } -> Rows;
+    Read { id: String, hint: Option<String>, whole_thread: bool } -> Thread;
+    ReadWithHeaders { read: Read } -> Thread;
     /// Downloads each message of a thread into `staging`, but for those whose keys are in `had`.
-    Export { id: String, had: Vec<String>, staging: PathBuf } -> Vec<Original>, by mail.export;
-    People { query: String } -> Vec<Contact>, by mail.people;
+    Export { id: String, had: Vec<String>, staging: PathBuf } -> Vec<Original>;
+    People { query: String } -> Vec<Contact>;
     /// The folders besides the inbox that mail is delivered or filed to.
-    OwnFolders {} -> Vec<Folder>, by mail.own_folders;
-    Folders {} -> Vec<Folder>, by mail.folders;
+    OwnFolders {} -> Vec<Folder>;
+    Folders {} -> Vec<Folder>;
     /// With `staging`, files are downloaded into it under made-up names. `with_holders` adds those that may hold a match.
     Attachments { id: String, glob: Option<String>, with_holders: bool, staging: Option<PathBuf>, most_bytes: Option<u64> }
-        -> Vec<Attachment>, by mail.attachments;
-    Events { since: When, until: Until } -> Agenda, by calendar.events;
-    EventDetail { id: EventId, full: bool } -> EventDetails, by calendar.detail;
+        -> Vec<Attachment>;
+    Events { since: When, until: Until } -> Agenda;
+    EventDetail { id: EventId, full: bool } -> EventDetails;
     /// When any of these people is busy. It fails unless Outlook accounts for all of `spans`.
-    BusyTimes { people: Vec<String>, spans: Vec<Span> } -> Vec<Span>, by calendar.busy_times;
-    Feed { mentions_only: bool, since: Option<When>, limit: usize } -> Vec<Activity>, by teams.feed;
-    Chats { unread_only: bool, limit: usize } -> Vec<Chat>, by teams.chats;
-    Channels { limit: usize } -> Vec<Channel>, by teams.channels;
-    TeamsSearch { query: String, limit: usize } -> Vec<Hit>, by teams.search;
+    BusyTimes { people: Vec<String>, spans: Vec<Span> } -> Vec<Span>;
+    Feed { mentions_only: bool, since: Option<When>, limit: usize } -> Vec<Activity>;
+    Chats { unread_only: bool, limit: usize } -> Vec<Chat>;
+    Channels { limit: usize } -> Vec<Channel>;
+    TeamsSearch { query: String, limit: usize } -> Vec<Hit>;
     /// Of a chat, or of a channel with their replies.
-    ChatMessages { name: String, limit: usize } -> Transcript, by teams.messages;
+    ChatMessages { name: String, limit: usize } -> Transcript;
     /// Gives the answer as Markdown.
-    AskCopilot { prompt: String } -> String, by copilot.ask;
-    Examine { captures: bool } -> Examination, by examine;
-    ProveUnread { id: String } -> UnreadProof, by prove_unread;
+    AskCopilot { prompt: String } -> String;
+    Examine { captures: bool } -> Examination;
+    ProveUnread { id: String } -> UnreadProof;
     /// Looks at the loaded mail page, if there is one. It loads and clicks nothing.
-    Glance {} -> Option<PageSignature>, by glance;
+    Glance {} -> Option<PageSignature>;
 }
 
 impl Events {

@@ -1,9 +1,9 @@
-//! How often an operation is tried again after a fault that can be mended.
+//! Decides whether a failed operation is tried again, and waits where Outlook asks us to.
 
 use std::time::{Duration, Instant};
 
 use super::Job;
-use crate::error::{Caveat, Error, Remedy, Result};
+use crate::error::{Error, Remedy, Result, WarningCode};
 
 /// The further tries that one operation has had.
 pub struct Retries<'a> {
@@ -31,7 +31,7 @@ impl<'a> Retries<'a> {
         tracing::debug!("trying again ({remedy:?}): {error}");
         self.used.push(remedy);
         let warnings = self.job.report.take().warnings;
-        self.job.report.warn_all(warnings.into_iter().filter(|warning| warning.code == Caveat::Throttled));
+        self.job.report.warn_all(warnings.into_iter().filter(|warning| warning.code == WarningCode::Throttled));
         match remedy {
             Remedy::Wait(pause) => self.pause(pause, &error).await,
             _ => Ok(()),
@@ -46,7 +46,7 @@ impl<'a> Retries<'a> {
             )));
         }
         self.job.report.notice(format!("{error}. Waiting {seconds} s, as it asks."));
-        self.job.report.warn(Caveat::Throttled, format!("{error} and asked us to wait {seconds} s, which we did"));
+        self.job.report.warn(WarningCode::Throttled, format!("{error} and asked us to wait {seconds} s, which we did"));
         // A back-off that the server asked for.
         tokio::time::sleep(pause).await;
         Ok(())

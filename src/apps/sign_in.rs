@@ -1,4 +1,4 @@
-//! Signing in at a window, and forgetting a sign-in.
+//! Opens a window for the user to sign in at, and deletes a sign-in for `logout`.
 
 use std::{collections::HashSet, convert::Infallible, time::Duration};
 
@@ -19,11 +19,11 @@ use crate::{
 };
 
 /// Deletes the profile. False if it is the user's own, which is kept.
-pub async fn forget_sign_in(settings: &BrowserSettings, patience: Duration) -> Result<bool> {
+pub async fn forget_sign_in(settings: &BrowserSettings, time_limit: Duration) -> Result<bool> {
     if !settings.profile.exists() {
         return Ok(true);
     }
-    let profile = Profile::open(settings, patience).await?;
+    let profile = Profile::open(settings, time_limit).await?;
     if profile.is_ours() { profile.delete().map(|()| true) } else { Ok(false) }
 }
 
@@ -52,7 +52,7 @@ async fn tell_of_refusals(job: &Job, traffic: &Traffic) -> Infallible {
         let suspects = traffic.refused_unknown();
         if suspects.iter().filter(|name| told.insert((*name).clone())).count() > 0 {
             job.report.notice(format!(
-                "{} and run this again. That is needed only if the sign-in stands still",
+                "{} and run this again. That is needed only if the sign-in is stuck",
                 how_to_allow(&suspects)
             ));
         }

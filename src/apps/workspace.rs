@@ -1,4 +1,4 @@
-//! Owns the browser and the apps, and sees an operation through the faults that can be mended.
+//! Owns the browser and the apps, and runs an operation again if a reload or a restart may make it succeed.
 
 use std::{
     cell::{Cell, RefCell},
@@ -20,9 +20,9 @@ use super::{
 use crate::{
     browser::{Browser, Launch},
     config::BrowserSettings,
-    config::refs::Refs,
-    error::{Caveat, Code, Error, Remedy, Result},
+    error::{Code, Error, Remedy, Result, WarningCode},
     model::{Rows, thread_ref},
+    store::refs::Refs,
 };
 
 /// An app serves one caller at a time.
@@ -170,7 +170,7 @@ impl Workspace {
         let remembered = self.refs.borrow_mut().remember(named.iter().map(|row| row.id.as_str()));
         match remembered {
             Ok(()) => named.into_iter().for_each(|row| row.short_name = Some(thread_ref(&row.id))),
-            Err(error) => job.report.warn(Caveat::FieldsUnknown, format!("ref is null: {error}")),
+            Err(error) => job.report.warn(WarningCode::FieldsUnknown, format!("ref is null: {error}")),
         }
         found
     }

@@ -1,7 +1,8 @@
-//! Carries chromiumoxide's typed commands to the browser and brings back answers and events.
+//! Carries commands to the browser over Chrome's DevTools protocol (CDP), and brings back answers and events.
 //!
-//! chromiumoxide's own handler is not used. It needs a TCP port, attaches to service workers and stalls them, ignores
-//! certificate errors, and drops any event that does not fit its types, which for the guard would be a hung request.
+//! No CDP library is used. chromiumoxide's connection needs a TCP port, stalls service workers, ignores certificate errors
+//! and drops any event that does not fit its types, which for the guard would be a hung request. Its types alone take
+//! longer to compile than the 30 commands that we send are worth.
 
 use std::{
     cell::{Cell, RefCell},
@@ -10,7 +11,6 @@ use std::{
     time::Duration,
 };
 
-use chromiumoxide_types::Command;
 use serde_json::{Value, json};
 use tokio::sync::{mpsc, oneshot};
 
@@ -114,14 +114,15 @@ impl Connection {
     }
 
     /// Sends a command now. Its answer is left as JSON, so that a newer browser's extra values cannot spoil it.
-    pub fn send<C: Command>(
+    pub fn send(
         &self,
         session: Option<&str>,
-        command: C,
-    ) -> impl Future<Output = Result<Value>> + use<'_, C> {
+        method: &str,
+        params: Value,
+    ) -> impl Future<Output = Result<Value>> + use<'_> {
         let id = self.next_id.replace(self.next_id.get() + 1);
         let (reply, answer) = oneshot::channel();
-        let mut message = json!({"id": id, "method": command.identifier(), "params": command});
+        let mut message = json!({"id": id, "method": method, "params": params});
         if let Some(session) = session {
             message["sessionId"] = session.into();
         }
@@ -138,7 +139,7 @@ impl Connection {
     }
 
     /// Sends a command whose answer does not matter.
-    pub fn post<C: Command>(&self, session: Option<&str>, command: C) {
-        drop(self.send(session, command));
+    pub fn post(&self, session: Option<&str>, method: &str, params: Value) {
+        drop(self.send(session, method, params));
     }
 }

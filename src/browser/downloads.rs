@@ -1,4 +1,4 @@
-//! Downloads, which are forbidden except while an attachment is being saved.
+//! Forbids downloads, except while an attachment or a message is being saved.
 
 use std::{
     cell::{Cell, RefCell},
@@ -6,10 +6,7 @@ use std::{
     rc::Rc,
 };
 
-use chromiumoxide_cdp::cdp::browser_protocol::browser::{
-    SetDownloadBehaviorBehavior as Behavior, SetDownloadBehaviorParams,
-};
-use serde_json::Value;
+use serde_json::{Value, json};
 use tokio::sync::OnceCell;
 
 use super::{Tab, cdp::Connection};
@@ -66,7 +63,7 @@ impl Downloads {
     }
 
     pub(super) fn forbid(&self) {
-        self.connection.post(None, SetDownloadBehaviorParams::new(Behavior::Deny));
+        self.connection.post(None, "Browser.setDownloadBehavior", json!({"behavior": "deny"}));
     }
 
     /// Whether a policy has the browser ask where to save, and none restricts what it saves. It lists its settings on a page.
@@ -84,13 +81,12 @@ impl Downloads {
         self.dir.replace(dir.to_owned());
         self.latest.take();
         // Only the default obeys DownloadRestrictions. The other is our answer to "Save as", which `--out` has given.
-        let behavior = if answers_prompt { Behavior::AllowAndName } else { Behavior::Default };
-        let allow = SetDownloadBehaviorParams {
-            events_enabled: Some(true),
-            download_path: answers_prompt.then(|| self.landing.to_string_lossy().into_owned()),
-            ..SetDownloadBehaviorParams::new(behavior)
+        let allow = if answers_prompt {
+            json!({"behavior": "allowAndName", "eventsEnabled": true, "downloadPath": self.landing.to_string_lossy()})
+        } else {
+            json!({"behavior": "default", "eventsEnabled": true})
         };
-        self.connection.send(None, allow).await?;
+        self.connection.send(None, "Browser.setDownloadBehavior", allow).await?;
         Ok(DownloadPass(self))
     }
 

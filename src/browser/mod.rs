@@ -1,4 +1,4 @@
-//! A guarded browser. It knows what Outlook's requests mean, and nothing of Outlook's markup.
+//! Starts and controls a browser behind the guard. It knows what Outlook's requests mean, and nothing of its markup.
 
 mod cdp;
 mod downloads;
@@ -19,30 +19,24 @@ use std::{
 };
 
 use cdp::{Connection, Event};
-use chromiumoxide_cdp::cdp::browser_protocol::{
-    browser::{CloseParams, GetVersionParams},
-    network::CookieParam,
-    page::HandleJavaScriptDialogParams,
-    storage::{GetCookiesParams, SetCookiesParams},
-    target::{CloseTargetParams, GetTargetsParams},
-};
-pub use downloads::{Download, Downloads};
 use guard::Guard;
-pub use guard::{SIGN_OUT, SignInPass, is_known_write, rings_a_phone};
-pub use profile::{Profile, last_sites};
-pub use request::RequestKind;
-use serde_json::Value;
-pub use tab::{Markup, Reach, Scope, Scroll, Tab, load_error};
+use serde_json::{Value, json};
 use tokio::{process::Child, sync::mpsc, time::timeout};
-pub use traffic::{Asked, Exchange, Mark, Traffic};
 
 use crate::{
     config::{BrowserSettings, CallSettings},
     error::{Code, Error, Result},
 };
 
+pub use downloads::{Download, Downloads};
+pub use guard::{SIGN_OUT, SignInPass, is_known_write, rings_a_phone};
+pub use profile::{Profile, last_sites};
+pub use request::RequestKind;
+pub use tab::{Markup, Reach, Scope, Scroll, Tab, load_error};
+pub use traffic::{Asked, Exchange, Mark, Traffic};
+
 /// Cookies on their way from the sign-in window to the next browser. They can be neither shown nor stored.
-pub struct Cookies(Vec<CookieParam>);
+pub struct Cookies(Vec<Value>);
 
 #[derive(Clone, Copy, PartialEq)]
 pub enum Launch {
@@ -106,7 +100,7 @@ impl Browser {
         let greet = async {
             browser.guard.enable().await?;
             browser.downloads.forbid();
-            browser.connection.send(None, GetVersionParams {}).await
+            browser.connection.send(None, "Browser.getVersion", json!({})).await
         };
         let version = tokio::select! {
             greeted = timeout(call.timeout.max(Duration::from_secs(10)), greet) => greeted.ok().and_then(Result::ok),
@@ -118,7 +112,7 @@ impl Browser {
         };
         if !browser.profile.borrow().is_in_use() {
             // Its pages, if it has any, are the user's own.
-            browser.connection.post(None, CloseParams {});
+            browser.connection.post(None, "Browser.close", json!({}));
             browser.wait_for_exit(Duration::from_secs(5)).await;
             return Err(Error::new(
                 Code::BlockedByPolicy,
@@ -154,13 +148,13 @@ impl Browser {
     }
 
     pub async fn cookies(&self) -> Result<Cookies> {
-        let mut answer = self.connection.send(None, GetCookiesParams::default()).await?;
+        let mut answer = self.connection.send(None, "Storage.getCookies", json!({})).await?;
         // The profile keeps the others by itself.
         let for_this_run =
             answer["cookies"].as_array_mut().into_iter().flatten().filter(|cookie| cookie["session"] == true);
         let convert = |cookie: &mut Value| {
             cookie.as_object_mut()?.remove("expires");
-            serde_json::from_value(cookie.take()).ok()
+            Some(cookie.take())
         };
         Ok(Cookies(for_this_run.filter_map(convert).collect()))
     }
@@ -177,7 +171,7 @@ impl Browser {
     }
 
     async fn pages(&self) -> Vec<String> {
-        let answer = self.connection.send(None, GetTargetsParams::default()).await.unwrap_or_default();
+        let answer = self.connection.send(None, "Target.getTargets", json!({})).await.unwrap_or_default();
         let pages = answer["targetInfos"].as_array().into_iter().flatten().filter(|target| target["type"] == "page");
         pages.filter_map(|page| page["targetId"].as_str().map(str::to_owned)).collect()
     }
@@ -187,7 +181,8 @@ impl Browser {
         self.keeper.replace(Some(keeper));
         // One at a time, so that a cookie which the browser rejects does not take the others with it.
         for cookie in cookies {
-            if self.connection.send(None, SetCookiesParams::new(vec![cookie])).await.is_err() && !self.is_alive() {
+            let set = self.connection.send(None, "Storage.setCookies", json!({"cookies": [cookie]})).await;
+            if set.is_err() && !self.is_alive() {
                 return Err(Error::failed("the browser closed while it took over the sign-in"));
             }
         }
@@ -203,22 +198,23 @@ impl Browser {
                 if ids.is_empty() {
                     break;
                 }
-                ids.into_iter().for_each(|id| self.connection.post(None, CloseTargetParams::new(id)));
+                ids.into_iter()
+                    .for_each(|id| self.connection.post(None, "Target.closeTarget", json!({"targetId": id})));
                 ticks.tick().await;
             }
         };
-        let patience = if timeout(Duration::from_secs(3), close_pages).await.is_ok() {
-            self.connection.post(None, CloseParams {});
+        let time_limit = if timeout(Duration::from_secs(3), close_pages).await.is_ok() {
+            self.connection.post(None, "Browser.close", json!({}));
             Duration::from_secs(10)
         } else {
             Duration::ZERO
         };
-        self.wait_for_exit(patience).await;
+        self.wait_for_exit(time_limit).await;
     }
 
-    async fn wait_for_exit(&self, patience: Duration) {
+    async fn wait_for_exit(&self, time_limit: Duration) {
         let Some(mut child) = self.child.take() else { return };
-        if timeout(patience, child.wait()).await.is_err() {
+        if timeout(time_limit, child.wait()).await.is_err() {
             let _ = child.kill().await;
         }
         self.sweep();
@@ -257,7 +253,8 @@ async fn route_events(
             }
             // Cancel is the harmless answer to every native dialog but "Leave this page?".
             "Page.javascriptDialogOpening" => {
-                connection.post(session.as_deref(), HandleJavaScriptDialogParams::new(params["type"] == "beforeunload"))
+                let answer = json!({"accept": params["type"] == "beforeunload"});
+                connection.post(session.as_deref(), "Page.handleJavaScriptDialog", answer)
             }
             _ => {}
         }

@@ -482,7 +482,8 @@
         requestAnimationFrame(resolve);
         setTimeout(resolve, 200);
       });
-      if (!element.isConnected || element.textContent !== text) return null;
+      // What the page has hidden meanwhile is gone, and not covered.
+      if (!element.checkVisibility() || element.textContent !== text) return null;
       const { left, top, width, height } = visibleBox(element);
       const [x, y] = [left + width / 2, top + height / 2];
       return landingPoint(element) ?? (isCovered(element, x, y) ? { x, y, covered: true } : null);

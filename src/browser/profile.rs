@@ -1,4 +1,4 @@
-//! The browser profile: checked, locked, and cleared of writes that wait to be replayed.
+//! Checks and locks the browser profile, and deletes any refused writes that Outlook has queued in it to send again.
 
 use std::{
     fs,
@@ -11,21 +11,19 @@ use serde_json::{Value, json};
 
 use super::{keyring::Desktop, platform};
 use crate::{
-    config::{
-        BrowserSettings,
-        paths::{Lock, create_private_dir, write_atomically},
-        site::Sites,
-    },
+    config::{BrowserSettings, site::Sites},
     error::{Error, Result},
+    store::{
+        file::{Lock, create_private_dir, entries, remove, write_atomically},
+        versioned::{Format, StoredFile},
+    },
 };
 
-const NOTE_FILE: &str = "outlook-web.json";
-const NOTE_VERSION: u32 = 1;
+const NOTE: Format = Format { name: "the profile's note", version: 1, if_damaged: None };
 
 /// What we remember about a profile, inside it.
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
 struct Note {
-    version: u32,
     made_by_us: bool,
     /// Another brand of browser could not decrypt the cookies, and would drop them.
     browser: Option<PathBuf>,
@@ -37,13 +35,13 @@ struct Note {
     addresses: Option<[String; 3]>,
 }
 
-fn note_in(dir: &Path) -> Option<Note> {
-    serde_json::from_slice(&fs::read(dir.join(NOTE_FILE)).ok()?).ok()
+fn note_file(dir: &Path) -> StoredFile {
+    NOTE.at(dir.join("outlook-web.json"))
 }
 
 /// Where a profile last opened Outlook.
 pub fn last_sites(profile: &Path) -> Option<Sites> {
-    Sites::from_addresses(&note_in(profile)?.addresses?)
+    Sites::from_addresses(&note_file(profile).read::<Note>().ok()??.addresses?)
 }
 
 pub struct Profile {
@@ -53,7 +51,7 @@ pub struct Profile {
 }
 
 impl Profile {
-    pub async fn open(settings: &BrowserSettings, patience: Duration) -> Result<Self> {
+    pub async fn open(settings: &BrowserSettings, time_limit: Duration) -> Result<Self> {
         refuse_everyday(&settings.profile)?;
         let is_new = !settings.profile.exists();
         let is_own = settings.profile == settings.account_dir.own_profile();
@@ -63,32 +61,17 @@ impl Profile {
         if is_new || is_empty || dir.join("Local State").exists() {
             create_private_dir(&dir)?;
         }
-        let lock = Lock::take(&dir.join("outlook-web.lock"), patience).await?;
+        let lock = Lock::take(&dir.join("outlook-web.lock"), time_limit).await?;
         wait_for_other_browser(&dir).await?;
-        let stored = note_in(&dir);
-        if stored.as_ref().is_some_and(|note| note.version > NOTE_VERSION) {
-            return Err(Error::invalid(format!(
-                "the profile {} belongs to a newer outlook. Upgrade this one",
-                dir.display()
-            )));
-        }
-        let made_by_us = is_new || is_own;
-        let mut profile = Self { dir, note: stored.unwrap_or_default(), lock: Some(lock) };
-        profile.amend(|note| {
-            note.version = NOTE_VERSION;
-            note.made_by_us |= made_by_us;
-        })?;
+        let mut profile = Self { note: note_file(&dir).read()?.unwrap_or_default(), dir, lock: Some(lock) };
+        profile.amend(|note| note.made_by_us |= is_new || is_own)?;
         Ok(profile)
     }
 
     fn amend(&mut self, change: impl FnOnce(&mut Note)) -> Result<()> {
         let before = self.note.clone();
         change(&mut self.note);
-        if self.note == before {
-            Ok(())
-        } else {
-            write_atomically(&self.dir.join(NOTE_FILE), &serde_json::to_vec(&self.note)?)
-        }
+        if self.note == before { Ok(()) } else { note_file(&self.dir).stage(&self.note)?.commit() }
     }
 
     /// The browser that the settings name, else the one that this profile has used, else one that is installed.
@@ -173,7 +156,7 @@ impl Profile {
             entries(&folder.join("IndexedDB")).filter(is_of_site).chain(of_embedded_frames)
         });
         for path in databases.chain([self.downloads()]) {
-            let _ = fs::remove_dir_all(&path).or_else(|_| fs::remove_file(&path));
+            let _ = remove(&path);
         }
     }
 
@@ -183,15 +166,8 @@ impl Profile {
 
     pub fn delete(mut self) -> Result<()> {
         self.release();
-        if let Some(cache) = platform::stray_cache(&self.dir) {
-            let _ = fs::remove_dir_all(cache);
-        }
-        fs::remove_dir_all(&self.dir).map_err(|cause| Error::file("delete", &self.dir, cause))
+        remove(&self.dir)
     }
-}
-
-fn entries(dir: &Path) -> impl Iterator<Item = PathBuf> + use<> {
-    fs::read_dir(dir).into_iter().flatten().flatten().map(|entry| entry.path())
 }
 
 /// A snap cannot write to hidden folders, so a new profile for one is made in its own, and linked from ours.

@@ -1,4 +1,4 @@
-//! A request that a page has made, and what it is for.
+//! Tells what a page's request is for, such as a list, a search or a thread.
 
 use std::collections::BTreeMap;
 

@@ -1,22 +1,7 @@
-//! One page: navigation, snapshots and real input.
+//! Controls one tab: loads a URL, takes snapshots of the page, and clicks, types and scrolls as a person would.
 
 use std::{rc::Rc, time::Duration};
 
-use chromiumoxide_cdp::cdp::{
-    browser_protocol::{
-        emulation::{SetFocusEmulationEnabledParams, SetScriptExecutionDisabledParams},
-        input::{
-            DispatchKeyEventParams, DispatchKeyEventType, DispatchMouseEventParams, DispatchMouseEventType,
-            InsertTextParams, MouseButton,
-        },
-        inspector, page,
-        service_worker::{self, StopAllWorkersParams},
-        storage::ClearDataForOriginParams,
-        target::{AttachToTargetParams, CloseTargetParams, CreateTargetParams},
-    },
-    js_protocol::runtime::EvaluateParams,
-};
-use chromiumoxide_types::Command;
 use serde::{Deserialize, Serialize, de::DeserializeOwned};
 use serde_json::{Value, json};
 
@@ -118,23 +103,22 @@ impl Tab {
             Err(error) => Err(error),
         };
         // A window each, so that no tab is ever in the background.
-        let create = CreateTargetParams { new_window: Some(true), ..CreateTargetParams::new("about:blank") };
-        let target = field(connection.send(None, create).await, "targetId")?;
-        let attach = AttachToTargetParams { flatten: Some(true), ..AttachToTargetParams::new(target.clone()) };
-        let session = field(connection.send(None, attach).await, "sessionId")?;
+        let create = json!({"url": "about:blank", "newWindow": true});
+        let target = field(connection.send(None, "Target.createTarget", create).await, "targetId")?;
+        let attach = json!({"targetId": target, "flatten": true});
+        let session = field(connection.send(None, "Target.attachToTarget", attach).await, "sessionId")?;
         let tab = Self { connection, target, session };
-        tab.post(inspector::EnableParams {});
-        tab.post(page::EnableParams::default());
-
+        tab.post("Inspector.enable", json!({}));
+        tab.post("Page.enable", json!({}));
         Ok(tab)
     }
 
-    async fn send(&self, command: impl Command) -> Result<Value> {
-        self.connection.send(Some(&self.session), command).await
+    async fn send(&self, method: &str, params: Value) -> Result<Value> {
+        self.connection.send(Some(&self.session), method, params).await
     }
 
-    fn post(&self, command: impl Command) {
-        self.connection.post(Some(&self.session), command);
+    fn post(&self, method: &str, params: Value) {
+        self.connection.post(Some(&self.session), method, params);
     }
 
     /// The id by which requests name its top frame.
@@ -148,39 +132,37 @@ impl Tab {
 
     /// A service worker that was running before the guard came on is outside it until it restarts.
     pub(super) async fn stop_service_workers(&self) -> Result<()> {
-        self.post(service_worker::EnableParams {});
-        let stopped = self.send(StopAllWorkersParams {}).await;
-        self.post(service_worker::DisableParams {});
+        self.post("ServiceWorker.enable", json!({}));
+        let stopped = self.send("ServiceWorker.stopAllWorkers", json!({})).await;
+        self.post("ServiceWorker.disable", json!({}));
         stopped.map(drop)
     }
 
     pub async fn clear_indexed_db(&self, origin: &str) -> Result<()> {
-        self.send(ClearDataForOriginParams::new(origin, "indexeddb")).await.map(drop)
+        self.send("Storage.clearDataForOrigin", json!({"origin": origin, "storageTypes": "indexeddb"})).await.map(drop)
     }
 
     /// Outlook renders an empty list in a tab without the focus. Call this only once the page has stopped moving between
     /// sites: Chromium's renderer often crashes when the two coincide.
     pub fn feign_focus(&self) {
-        self.post(SetFocusEmulationEnabledParams::new(true));
+        self.post("Emulation.setFocusEmulationEnabled", json!({"enabled": true}));
     }
 
     /// The text of one of the browser's own pages, once it has loaded.
     pub(super) async fn whole_text(&self) -> Result<String> {
         let script = "new Promise((done) => { const give = () => done(document.body.textContent); document.readyState === 'complete' ? give() : addEventListener('load', give); })";
-        let evaluate = EvaluateParams { await_promise: Some(true), ..EvaluateParams::new(script) };
-        let answer = self.connection.send(Some(&self.session), evaluate).await?;
+        let answer = self.send("Runtime.evaluate", json!({"expression": script, "awaitPromise": true})).await?;
         Ok(answer["result"]["value"].as_str().unwrap_or_default().to_owned())
     }
 
     #[cfg(test)]
     pub async fn accessibility_tree(&self) -> Result<Value> {
-        use chromiumoxide_cdp::cdp::browser_protocol::accessibility::GetFullAxTreeParams;
-        self.send(GetFullAxTreeParams::default()).await
+        self.send("Accessibility.getFullAXTree", json!({})).await
     }
 
     pub async fn navigate(&self, url: &str) -> Result<()> {
-        self.post(SetFocusEmulationEnabledParams::new(false));
-        let answer = self.send(page::NavigateParams::new(url)).await?;
+        self.post("Emulation.setFocusEmulationEnabled", json!({"enabled": false}));
+        let answer = self.send("Page.navigate", json!({"url": url})).await?;
         match answer["errorText"].as_str() {
             // The page moved on by itself, or has a status that the caller reads from the traffic.
             None
@@ -193,12 +175,8 @@ impl Tab {
 
     /// `None` when the page was between two documents.
     async fn evaluate(&self, expression: String) -> Result<Option<Value>> {
-        let call = EvaluateParams {
-            return_by_value: Some(true),
-            await_promise: Some(true),
-            ..EvaluateParams::new(expression)
-        };
-        match self.send(call).await {
+        let call = json!({"expression": expression, "returnByValue": true, "awaitPromise": true});
+        match self.send("Runtime.evaluate", call).await {
             Ok(mut answer) => match answer["exceptionDetails"]["exception"]["description"].as_str() {
                 Some(thrown) => Err(Error::failed(format!(
                     "the page could not be read: {}",
@@ -229,7 +207,7 @@ impl Tab {
 
     /// Has a waiting `markup` return now.
     pub fn stop_waiting(&self) {
-        self.post(EvaluateParams::new(format!("{PROBE}?.stopWaiting()")));
+        self.post("Runtime.evaluate", json!({"expression": format!("{PROBE}?.stopWaiting()")}));
     }
 
     /// Clicks an element. The probe stops a click that lands on anything else.
@@ -240,12 +218,10 @@ impl Tab {
         if covered {
             return Ok(Reach::Covered);
         }
-        let mouse = |kind| DispatchMouseEventParams::new(kind, x, y);
-        let button =
-            |kind| DispatchMouseEventParams { button: Some(MouseButton::Left), click_count: Some(1), ..mouse(kind) };
-        self.post(mouse(DispatchMouseEventType::MouseMoved));
-        self.post(button(DispatchMouseEventType::MousePressed));
-        self.send(button(DispatchMouseEventType::MouseReleased)).await?;
+        let button = |kind| json!({"type": kind, "x": x, "y": y, "button": "left", "clickCount": 1});
+        self.post("Input.dispatchMouseEvent", json!({"type": "mouseMoved", "x": x, "y": y}));
+        self.post("Input.dispatchMouseEvent", button("mousePressed"));
+        self.send("Input.dispatchMouseEvent", button("mouseReleased")).await?;
         // A click that has led to another document leaves nobody to ask.
         Ok(if self.probe("endClick", json!([])).await? == Some(false) { Reach::Missed } else { Reach::Reached })
     }
@@ -253,7 +229,7 @@ impl Tab {
     /// Replaces the text of a box. Types nothing unless the focus is in it, which a modal dialog prevents.
     pub async fn fill(&self, handle: Handle, text: &str) -> Result<Reach> {
         match self.probe("selectAll", json!([handle])).await? {
-            Some(true) => self.send(InsertTextParams::new(text)).await?,
+            Some(true) => self.send("Input.insertText", json!({"text": text})).await?,
             Some(false) => return Ok(Reach::Covered),
             None => return Ok(Reach::Missed),
         };
@@ -272,7 +248,7 @@ impl Tab {
             return Ok(Reach::Missed);
         }
         let pressed = self.press(Key::Enter).await;
-        self.post(EvaluateParams::new(format!("{PROBE}?.unfence()")));
+        self.post("Runtime.evaluate", json!({"expression": format!("{PROBE}?.unfence()")}));
         pressed.map(|()| Reach::Reached)
     }
 
@@ -283,17 +259,13 @@ impl Tab {
 
     async fn press(&self, key: Key) -> Result<()> {
         let (name, code, text) = match key {
-            Key::Enter => ("Enter", 13, Some("\r")),
-            Key::Escape => ("Escape", 27, None),
+            Key::Enter => ("Enter", 13, "\r"),
+            Key::Escape => ("Escape", 27, ""),
         };
-        let event = |kind| DispatchKeyEventParams {
-            key: Some(name.into()),
-            code: Some(name.into()),
-            windows_virtual_key_code: Some(code),
-            ..DispatchKeyEventParams::new(kind)
-        };
-        self.post(DispatchKeyEventParams { text: text.map(Into::into), ..event(DispatchKeyEventType::KeyDown) });
-        self.send(event(DispatchKeyEventType::KeyUp)).await.map(drop)
+        let event =
+            |kind, text| json!({"type": kind, "key": name, "code": name, "windowsVirtualKeyCode": code, "text": text});
+        self.post("Input.dispatchKeyEvent", event("keyDown", text));
+        self.send("Input.dispatchKeyEvent", event("keyUp", "")).await.map(drop)
     }
 
     /// Sets the scroll position of the list that holds `item`, and says whether it moved.
@@ -309,8 +281,8 @@ impl Tab {
         if covered {
             return Ok(Reach::Covered);
         }
-        let wheel = DispatchMouseEventParams::new(DispatchMouseEventType::MouseWheel, x, y);
-        let turn = self.send(DispatchMouseEventParams { delta_x: Some(0.0), delta_y: Some(distance), ..wheel });
+        let wheel = json!({"type": "mouseWheel", "x": x, "y": y, "deltaX": 0, "deltaY": distance});
+        let turn = self.send("Input.dispatchMouseEvent", wheel);
         // Some pages never acknowledge a wheel event.
         tokio::time::timeout(Duration::from_secs(1), turn).await.unwrap_or(Ok(Value::Null))?;
         Ok(Reach::Reached)
@@ -319,8 +291,8 @@ impl Tab {
 
 impl Drop for Tab {
     fn drop(&mut self) {
-        self.post(SetScriptExecutionDisabledParams::new(true));
-        self.connection.post(None, CloseTargetParams::new(self.target.clone()));
+        self.post("Emulation.setScriptExecutionDisabled", json!({"value": true}));
+        self.connection.post(None, "Target.closeTarget", json!({"targetId": self.target}));
     }
 }
 

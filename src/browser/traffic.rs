@@ -1,4 +1,4 @@
-//! What the pages have asked for and been told. We only listen: nothing here sends a request.
+//! Records the pages' requests and their responses. It only listens, and never sends a request.
 
 use std::{
     cell::{Cell, RefCell},

@@ -1,11 +1,12 @@
-//! The flags that every command takes, and the commands that are about the program itself.
+//! Defines the flags that every command takes, and the commands `mcp`, `describe` and `completions`.
 
 use std::{ffi::OsString, path::PathBuf};
 
 use clap::{Arg, Args, ValueEnum};
 
 use crate::{
-    command::{self, examples_help},
+    call::{Declared, examples_help},
+    command,
     config::Overrides,
     mcp::Offer,
     output::Format,
@@ -64,7 +65,7 @@ pub struct McpFlags {
     /// Leave codes, sign-in links and account numbers in the results
     #[arg(long)]
     pub no_redact: bool,
-    /// Give no result longer than this. One that was cut says how to go on
+    /// Cut every result to this many characters. One that was cut says how to get the rest
     #[arg(long, value_name = "N", value_parser = clap::builder::RangedU64ValueParser::<usize>::new().range(1_000..))]
     pub max_result_chars: Option<usize>,
 }
@@ -113,7 +114,7 @@ pub fn command_line() -> clap::Command {
         .about(env!("CARGO_PKG_DESCRIPTION"))
         .after_help(examples_help(&["--demo digest", "auth", "search \"from:ngozi budget\""]))
         .subcommand_required(true)
-        .subcommands(command::ALL.iter().map(command::Declared::cli))
+        .subcommands(command::ALL.iter().map(Declared::cli))
         .subcommands([mcp, describe, completions])
 }
 

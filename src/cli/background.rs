@@ -1,4 +1,5 @@
-//! Wires a command to its session, and runs as that session. The only place that knows of the demo.
+//! Connects a command to its session, and is the entry point of the session's own process. Only this file knows of the
+//! demo.
 
 use std::{io::Write, process::ExitCode};
 
@@ -11,7 +12,7 @@ use crate::{
         paths::AccountDir,
         site::{Sites, parse_base},
     },
-    error::{Caveat, Error, Result, Warning},
+    error::{Error, Result, Warning, WarningCode},
     session::{self, Client, LogRelay, Spec},
 };
 
@@ -31,7 +32,7 @@ fn demo_sites(origin: &str) -> Result<Sites> {
 fn prepare(spec: &Spec) -> Result<BrowserSettings> {
     #[cfg(feature = "demo")]
     if spec.is_demo {
-        let replica = crate::demo::Replica::start(crate::demo::Scenario::default())
+        let replica = outlook_replica::Replica::start(outlook_replica::Scenario::default())
             .map_err(|cause| Error::failed(format!("cannot start the demo: {cause}")))?;
         return Ok(BrowserSettings { sites: demo_sites(&replica.keep_running())?, ..spec.browser.clone() });
     }
@@ -53,7 +54,10 @@ pub fn client(settings: &mut Settings, is_demo: bool) -> Result<Client> {
     }
     let refused = settings.browser.allow_requests.iter().filter(|entry| is_known_write(entry));
     settings.warnings.extend(refused.map(|entry| {
-        Warning::new(Caveat::Setting, format!("OUTLOOK_ALLOW_REQUESTS: {entry} is a known write, and stays refused"))
+        Warning::new(
+            WarningCode::Setting,
+            format!("OUTLOOK_ALLOW_REQUESTS: {entry} is a known write, and stays refused"),
+        )
     }));
     Ok(Client::new(Spec { browser: settings.browser.clone(), is_demo }, settings.session_idle, prepare))
 }

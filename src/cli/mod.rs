@@ -14,7 +14,8 @@ use arguments::{Globals, McpFlags, command_line};
 use clap::{ArgMatches, FromArgMatches, ValueEnum, error::ErrorKind};
 
 use crate::{
-    command::{self, Context, Declared, Envelope, Failure, Layout, arguments_error},
+    call::{Context, Declared, Envelope, Failure, Layout, arguments_error},
+    command,
     config::{Settings, Sources},
     error::{Error, Result, Warning},
     output::{Format, Printer, Reporter},
@@ -31,10 +32,11 @@ pub fn run(arguments: impl IntoIterator<Item = OsString>) -> ExitCode {
             .and_then(|served| served)
             .map_or_else(|error| background::decline(&error), |()| ExitCode::SUCCESS);
     }
+    #[cfg(feature = "documents")]
     if let [_, role, wanted] = &arguments[..]
         && role == crate::files::READER
     {
-        return crate::files::serve(&wanted.to_string_lossy());
+        return crate::files::child::serve(&wanted.to_string_lossy());
     }
     let cli = command_line();
     let operation = arguments
@@ -139,7 +141,8 @@ async fn execute(
         context.redact()?;
     }
     let mut printer = Printer::new(format, declared.layout);
-    (printer.fields, printer.redactor) = (globals.fields.clone(), context.redactor.clone());
+    printer.fields = globals.fields.clone();
+    printer.redactor = context.redactor.clone();
     let print = Rc::new(move |envelope: &dyn Envelope| {
         reporter.clear();
         printer.print(envelope)
@@ -157,7 +160,7 @@ async fn execute(
     let outcome = tokio::select! {
         outcome = (declared.run)(matches, &context) => Ok(outcome),
         () = reader_left.notified() => Err(ExitCode::SUCCESS),
-        () = interrupted() => Err(if declared.name == "watch" { ExitCode::SUCCESS } else { INTERRUPTED.into() }),
+        () = interrupted() => Err(if matches!(declared.layout, Layout::Stream(_)) { ExitCode::SUCCESS } else { INTERRUPTED.into() }),
     };
     context.report.progress("");
     let code = match outcome {

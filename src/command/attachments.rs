@@ -7,24 +7,25 @@ use schemars::JsonSchema;
 use serde::Serialize;
 use tempfile::TempPath;
 
-use super::{
-    Command, Context, Effect, Layout, Tool, arguments,
-    document::{self, Content},
-    envelope::Many,
-    part::Part,
-};
 use crate::{
     apps::operation,
-    config::paths::{STAGING_PREFIX, create_private_dir, expand},
+    call::{
+        Command, Context, Effect, Layout, Tool, arguments,
+        document::{self, Content},
+        envelope::Many,
+        part::Part,
+    },
+    config::paths::expand,
     error::{Error, Result},
     files::{self, Found, Wanted},
     model::{Attachment, is_active, pattern},
+    store::file::{STAGING_PREFIX, create_private_dir},
 };
 
 /// List a conversation's attachments, read their text, or save them
 #[derive(clap::Args)]
 pub struct Attachments {
-    /// The ref or id of a row, or several with spaces between them
+    /// The ref (short name) or id of a thread, or several separated by spaces
     #[arg(required = true, value_parser = arguments::text)]
     id: Vec<String>,
     /// Save the files in this folder
@@ -94,7 +95,7 @@ impl Command for Attachments {
     ];
     const LAYOUT: Layout = Layout::Rows(&["ref", "name", "size_text", "path", "url"]);
     const EFFECT: Effect = Effect::Local;
-    const TOOL: Option<Tool> = Some(Tool { withheld: &["out", "overwrite"], effect: Effect::ReadOnly });
+    const TOOL: Option<Tool> = Some(Tool { withheld: &["out", "overwrite"], ..Tool::PAGED_BY_OFFSET });
     type Output = Many<File>;
 
     async fn run(self, context: &Context) -> Result<Many<File>> {

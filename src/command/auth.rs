@@ -1,9 +1,9 @@
 use schemars::JsonSchema;
 use serde::Serialize;
 
-use super::{Command, Context, Effect};
 use crate::{
     apps::operation::{AppName, SignIn},
+    call::{Command, Context, Effect},
     error::Result,
 };
 
@@ -16,7 +16,7 @@ pub struct Auth {
     /// Always open the window, and leave it open until you close it, to choose another account
     #[arg(long, conflicts_with = "check")]
     window: bool,
-    /// The app to sign in to. Teams or Copilot can ask for more than mail does
+    /// The app to sign in to. Teams or Copilot may need a sign-in of its own
     #[arg(long, value_enum, default_value_t)]
     app: AppName,
 }

@@ -7,18 +7,19 @@ use jiff::tz::TimeZone;
 use schemars::JsonSchema;
 use serde::Serialize;
 
-use super::{
-    Command, Context, Layout, READING_TOOL, Tool, arguments,
-    budget::{self, Cut, pop},
-    envelope::{One, Shape},
-    gather::{self, part},
-};
 use crate::{
     apps::operation::{Events, Feed, Until},
+    call::{
+        Command, Context, Layout, Tool, arguments,
+        envelope::{One, Shape},
+        failures::optional,
+        size_limit::{self, Shortened},
+    },
     error::Result,
+    mailbox::{self, Scope},
     model::{Event, Rsvp, When},
     triage::{
-        input::Mail,
+        Mail,
         open::{Kind, Open, shortened},
         redact::Redactor,
     },
@@ -33,11 +34,11 @@ const LONGEST_TEXT: usize = 120;
 /// Say what needs you now, in one short answer: open requests, today's meetings, mentions, and the rest as counts
 #[derive(clap::Args)]
 pub struct Brief {
-    /// The mail from this time on, such as 7d after a week away
+    /// Cover the mail from this time on, such as 7d after a week away
     #[arg(long, value_name = "TIME", default_value = "1d")]
     since: When,
-    /// The most characters of JSON. What is left out is counted
-    #[arg(long, value_name = "N", default_value_t = 6_000, value_parser = budget::most_characters())]
+    /// Keep the JSON within this many characters, and count what is left out
+    #[arg(long, value_name = "N", default_value_t = 6_000, value_parser = size_limit::most_characters())]
     max_chars: usize,
     /// Do not load Teams, which may show you as online
     #[arg(long)]
@@ -166,8 +167,8 @@ impl Brief {
             return None;
         }
         let feed = Feed { mentions_only: true, since: Some(self.since), limit: arguments::MAX_LIMIT };
-        let feed = part(context, "Teams", context.call(feed).await)?;
-        budget::note_left_out(context, "mentions", feed.len().saturating_sub(LATEST_MENTIONS), "teams --mentions");
+        let feed = optional(context, "Teams", context.call(feed).await)?;
+        size_limit::note_left_out(context, "mentions", feed.len().saturating_sub(LATEST_MENTIONS), "teams --mentions");
         let mut mentions: Vec<_> = (feed.into_iter().take(LATEST_MENTIONS))
             .map(|item| Mention { sender: item.sender, channel: item.channel, preview: item.preview, time: item.time })
             .collect();
@@ -179,29 +180,29 @@ impl Brief {
 impl Command for Brief {
     const NAME: &'static str = "brief";
     const EXAMPLES: &'static [&'static str] = &["brief", "brief --since 7d --no-teams -o markdown"];
-    const LAYOUT: Layout = Layout::Answer;
-    const TOOL: Option<Tool> = READING_TOOL;
+    const LAYOUT: Layout = Layout::Brief;
+    const TOOL: Option<Tool> = Some(Tool::READING);
     const IS_REDACTED: bool = true;
-    type Output = One<Morning>;
+    type Output = One<Shortened<Morning>>;
 
     fn shape(_: &Self::Output) -> Shape {
         Shape::Parts
     }
 
-    async fn run(self, context: &Context) -> Result<One<Morning>> {
+    async fn run(self, context: &Context) -> Result<One<Shortened<Morning>>> {
         let scoring = context.scoring_file()?.scoring;
         let redactor = Redactor::new(&scoring.triage.safety_rules);
         let in_utc = |when: &When| when.resolve(jiff::Timestamp::now(), &TimeZone::UTC);
         let own_since = std::cmp::min_by_key(self.since, OWN_MAIL, in_utc);
         // If mail cannot be read, as without a sign-in, the others are not worth waiting for.
-        let gathered = gather::list(context, &scoring, self.since, own_since, None).await?;
-        let listed = gathered.listed.clone();
-        let (mails, agenda, mentions) = tokio::join!(
-            gathered.opened(context, listed),
+        let gathered = mailbox::gather(context, Scope::everything(self.since, own_since)).await?;
+        let run = gathered.run(&scoring);
+        let (open, agenda, mentions) = tokio::join!(
+            gathered.open_items(context, &run, gathered.listed.clone()),
             context.call(Events { since: When::FromNow(0), until: Until::Days(1) }),
             self.mentions(context, &redactor),
         );
-        let (agenda, open) = (part(context, "the calendar", agenda), gathered.run.open(mails?));
+        let (agenda, open) = (optional(context, "the calendar", agenda), open?);
         let named: HashSet<_> = open.iter().map(|open| open.id.clone()).collect();
         let rest =
             tallies(gathered.listed.iter().filter(|mail| !mail.is_mine && !named.contains(&mail.row.id)), &redactor);
@@ -211,31 +212,17 @@ impl Command for Brief {
 
         let meetings = agenda.map(|agenda| meetings(&agenda.events, &agenda.time_zone(), &redactor));
         let mut results = Morning { needs_me, waiting_on_others, meetings, mentions, rest };
-        let since = gathered.run.window.since;
-        let cut = |part, keeps, pop, command: &str| Cut { part, keeps, pop, command: command.into() };
-        let everything = format!("brief --since {since} --max-chars 100000");
         // Senders go first, and that loses no count.
-        while !budget::fits(&results, context, Self::NAME, self.max_chars) && merge_last_sender(&mut results.rest) {}
-        let cuts = [3, 0].into_iter().flat_map(|keeps| {
-            [
-                cut(
-                    "mentions",
-                    keeps,
-                    |all: &mut Morning, keeps| pop(all.mentions.as_mut(), keeps),
-                    "teams --mentions",
-                ),
-                cut(
-                    "waiting_on_others",
-                    keeps,
-                    |all, keeps| pop(Some(&mut all.waiting_on_others), keeps),
-                    "waiting --on others",
-                ),
-                cut("rest", keeps * 2, |all, keeps| pop(Some(&mut all.rest), keeps), &everything),
-                cut("meetings", keeps * 2, |all, keeps| pop(all.meetings.as_mut(), keeps), "calendar --days 1"),
-                cut("needs_me", keeps * 3, |all, keeps| pop(Some(&mut all.needs_me), keeps), &everything),
-            ]
-        });
-        budget::fit(&mut results, context, Self::NAME, self.max_chars, cuts);
-        Ok(One { results })
+        while !size_limit::fits(&results, context, Self::NAME, self.max_chars) && merge_last_sender(&mut results.rest) {
+        }
+        let everything = format!("brief --since {} --max-chars 100000", run.window.since);
+        let lists = [
+            ("mentions", 3, "teams --mentions"),
+            ("waiting_on_others", 3, "waiting --on others"),
+            ("rest", 6, &everything),
+            ("meetings", 6, "calendar --days 1"),
+            ("needs_me", 9, &everything),
+        ];
+        Ok(One { results: size_limit::cut_lists(&results, context, Self::NAME, self.max_chars, &lists) })
     }
 }

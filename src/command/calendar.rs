@@ -1,14 +1,14 @@
 use schemars::JsonSchema;
 use serde::Serialize;
 
-use super::{
-    Command, Context, Layout, READING_TOOL, Tool,
-    accounts::{Accounts, Answers},
-    arguments,
-    envelope::Many,
-};
 use crate::{
     apps::operation::{Events, Until},
+    call::{
+        Command, Context, Layout, Tool,
+        accounts::{Accounts, Answers},
+        arguments,
+        envelope::Many,
+    },
     error::{Error, Result},
     model::{Agenda, Event, When, Window},
 };
@@ -68,7 +68,7 @@ impl Command for Calendar {
     const NAME: &'static str = "calendar";
     const EXAMPLES: &'static [&'static str] = &["calendar --days 1", "calendar --since now --until \"now + 14d\""];
     const LAYOUT: Layout = Layout::Rows(EVENT_COLUMNS);
-    const TOOL: Option<Tool> = READING_TOOL;
+    const TOOL: Option<Tool> = Some(Tool::READING);
     type Output = EventList;
 
     async fn run(self, context: &Context) -> Result<EventList> {

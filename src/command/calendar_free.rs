@@ -5,10 +5,10 @@ use jiff::{
 use schemars::JsonSchema;
 use serde::Serialize;
 
-use super::{Command, Context, Layout, READING_TOOL, Tool, envelope::Many};
 use crate::{
     apps::operation::{BusyTimes, Events, Until},
-    error::{Caveat, Error, Result},
+    call::{Command, Context, Layout, Tool, envelope::Many},
+    error::{Error, Result, WarningCode},
     model::{Moment, Span, When, WorkingHours, add_days, gaps, is_address, pattern, weekday_name},
 };
 
@@ -24,7 +24,7 @@ pub struct CalendarFree {
     /// Such as 09:00-17:00 [default: the mailbox's working hours]
     #[arg(long, value_name = "FROM-TO", value_parser = hours)]
     hours: Option<(u32, u32)>,
-    /// Only when these are free too: addresses, with commas between them. `outlook people` finds them
+    /// Only when these people are free too: their addresses, separated by commas. `outlook people` finds them
     #[arg(long, value_name = "A,B", value_delimiter = ',', value_parser = address)]
     with: Vec<String>,
 }
@@ -81,7 +81,7 @@ impl Command for CalendarFree {
         "calendar-free --with mateo@northwind.example,priya@northwind.example",
     ];
     const LAYOUT: Layout = Layout::Rows(&["when", "minutes"]);
-    const TOOL: Option<Tool> = READING_TOOL;
+    const TOOL: Option<Tool> = Some(Tool::READING);
     type Output = Many<Slot>;
 
     async fn run(self, context: &Context) -> Result<Many<Slot>> {
@@ -92,7 +92,7 @@ impl Command for CalendarFree {
         let zone = agenda.time_zone();
         if agenda.working_hours.is_none() && self.hours.is_none() {
             let message = "Outlook did not give its working hours, so Monday to Friday, 09:00-17:00, is assumed. --hours sets others";
-            context.report.warn(Caveat::Unverified, message);
+            context.report.warn(WarningCode::Unverified, message);
         }
         let working = agenda.working_hours.unwrap_or(WorkingHours::USUAL);
         let (from, to) = self.hours.unwrap_or((working.from, working.to));

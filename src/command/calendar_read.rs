@@ -1,8 +1,8 @@
 use jiff::{Timestamp, tz::TimeZone};
 
-use super::{Command, Context, Layout, READING_TOOL, Tool, envelope::One};
 use crate::{
     apps::operation::{EventDetail, Events, Until},
+    call::{Command, Context, Layout, Tool, envelope::One},
     error::{Code, Error, Result},
     model::{EventDetails, EventId, day_of_event_ref, is_ref},
 };
@@ -73,7 +73,7 @@ impl Command for CalendarRead {
     const NAME: &'static str = "calendar-read";
     const EXAMPLES: &'static [&'static str] = &["calendar-read \"$EVENT\" --full"];
     const LAYOUT: Layout = Layout::Event;
-    const TOOL: Option<Tool> = READING_TOOL;
+    const TOOL: Option<Tool> = Some(Tool::READING);
     type Output = One<EventDetails>;
 
     async fn run(self, context: &Context) -> Result<One<EventDetails>> {

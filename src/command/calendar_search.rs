@@ -1,11 +1,9 @@
 use jiff::{Timestamp, tz::TimeZone};
 
-use super::{
-    Command, Context, Layout, READING_TOOL, Tool, arguments,
-    calendar::{EVENT_COLUMNS, EventList},
-};
+use super::calendar::{EVENT_COLUMNS, EventList};
 use crate::{
     apps::operation::{Events, Until},
+    call::{Command, Context, Layout, Tool, arguments},
     error::{Error, Result},
     model::{Event, When, fold, pattern},
 };
@@ -95,7 +93,7 @@ impl Command for CalendarSearch {
     const NAME: &'static str = "calendar-search";
     const EXAMPLES: &'static [&'static str] = &["calendar-search \"subject:planning after:today\""];
     const LAYOUT: Layout = Layout::Rows(EVENT_COLUMNS);
-    const TOOL: Option<Tool> = READING_TOOL;
+    const TOOL: Option<Tool> = Some(Tool::READING);
     type Output = EventList;
 
     async fn run(self, context: &Context) -> Result<EventList> {

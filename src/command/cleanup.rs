@@ -1,6 +1,6 @@
-use super::{Command, Context, Layout, READING_TOOL, Tool, arguments, envelope::One};
 use crate::{
     apps::operation::List,
+    call::{Command, Context, Layout, Tool, arguments, envelope::One},
     error::Result,
     triage::{
         cleanup::{Plan, plan},
@@ -29,7 +29,7 @@ impl Command for Cleanup {
     const NAME: &'static str = "cleanup";
     const EXAMPLES: &'static [&'static str] = &["cleanup", "cleanup --export powershell --table"];
     const LAYOUT: Layout = Layout::Cleanup;
-    const TOOL: Option<Tool> = READING_TOOL;
+    const TOOL: Option<Tool> = Some(Tool::READING);
     type Output = One<Plan>;
 
     async fn run(self, context: &Context) -> Result<One<Plan>> {

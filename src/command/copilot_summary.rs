@@ -1,9 +1,9 @@
 use schemars::JsonSchema;
 use serde::Serialize;
 
-use super::{Command, Context, Effect, Layout, Tool, arguments};
 use crate::{
     apps::operation::AskCopilot,
+    call::{Command, Context, Effect, Layout, Tool, arguments},
     error::Result,
     page::copilot::{SummaryItem, summary_items},
 };
@@ -46,7 +46,7 @@ impl Command for CopilotSummary {
     const EXAMPLES: &'static [&'static str] = &["copilot-summary --type email --since yesterday"];
     const LAYOUT: Layout = Layout::Copilot;
     const EFFECT: Effect = Effect::Trace;
-    const TOOL: Option<Tool> = Some(Tool { withheld: &[], effect: Effect::Trace });
+    const TOOL: Option<Tool> = Some(Tool { effect: Effect::Trace, ..Tool::READING });
     type Output = Summary;
 
     async fn run(self, context: &Context) -> Result<Summary> {

@@ -1,60 +1,16 @@
-//! The commands as data, from the same declarations that parse them.
+//! Gives the commands, their flags and their schemas as JSON, from the same declarations that parse them.
 
-use std::any::TypeId;
-
-use serde::Serialize;
 use serde_json::{Value, json};
 
-use super::{
-    Envelope,
-    envelope::{One, Shape, success},
-    named,
+use super::named;
+use crate::{
+    call::{
+        Envelope,
+        envelope::{One, Shape, success},
+        flags,
+    },
+    error::{Code, Error, Result, WarningCode, nearest},
 };
-use crate::error::{Caveat, Code, Error, Result, nearest};
-
-#[derive(Serialize)]
-pub struct Flag {
-    /// Also its name as an MCP argument.
-    pub name: String,
-    /// Null for a positional argument.
-    pub flag: Option<String>,
-    #[serde(rename = "type")]
-    pub kind: &'static str,
-    pub required: bool,
-    pub default: Option<String>,
-    pub values: Vec<String>,
-    pub help: String,
-}
-
-pub fn flags(command: &clap::Command) -> Vec<Flag> {
-    let flag = |argument: &clap::Arg| {
-        let takes_value = argument.get_action().takes_values();
-        let is_number = [TypeId::of::<usize>(), TypeId::of::<u64>(), TypeId::of::<i64>()]
-            .iter()
-            .any(|number| argument.get_value_parser().type_id() == *number);
-        Flag {
-            name: argument.get_id().to_string(),
-            flag: argument.get_long().map(|long| format!("--{long}")),
-            kind: if !takes_value {
-                "boolean"
-            } else if is_number {
-                "integer"
-            } else {
-                "string"
-            },
-            required: argument.is_required_set(),
-            default: argument.get_default_values().first().map(|value| value.to_string_lossy().into_owned()),
-            values: argument
-                .get_possible_values()
-                .iter()
-                .filter(|_| takes_value)
-                .map(|value| value.get_name().to_owned())
-                .collect(),
-            help: argument.get_help().map(ToString::to_string).unwrap_or_default(),
-        }
-    };
-    command.get_arguments().map(flag).collect()
-}
 
 fn meanings(schema: schemars::Schema) -> Value {
     let codes = schema.get("oneOf").and_then(Value::as_array).into_iter().flatten();
@@ -88,7 +44,7 @@ pub fn describe(cli: &clap::Command, only: Option<&str>) -> Result<Box<dyn Envel
         "commands": commands,
         "global_flags": flags(cli),
         "error_codes": meanings(schemars::schema_for!(Code)),
-        "warning_codes": meanings(schemars::schema_for!(Caveat)),
+        "warning_codes": meanings(schemars::schema_for!(WarningCode)),
     });
     Ok(success("describe", One { results }, Shape::Single, &Default::default()))
 }

@@ -1,6 +1,6 @@
-use super::{Command, Context, Layout, READING_TOOL, Tool, accounts::Accounts, arguments, envelope::Many};
 use crate::{
     apps::operation::List,
+    call::{Command, Context, Layout, Tool, accounts::Accounts, arguments, envelope::Many},
     error::Result,
     model::{Row, When},
     triage::{
@@ -36,7 +36,7 @@ impl Command for Digest {
         "subject",
         "importance_signals",
     ]);
-    const TOOL: Option<Tool> = READING_TOOL;
+    const TOOL: Option<Tool> = Some(Tool::READING);
     const IS_REDACTED: bool = true;
     type Output = Many<ScoredRow>;
 

@@ -1,5 +1,9 @@
-use super::{Command, Context, Layout, READING_TOOL, Tool, envelope::Many};
-use crate::{apps::operation, error::Result, model::Folder};
+use crate::{
+    apps::operation,
+    call::{Command, Context, Layout, Tool, envelope::Many},
+    error::Result,
+    model::Folder,
+};
 
 /// List every folder, with its counts
 #[derive(clap::Args)]
@@ -9,7 +13,7 @@ impl Command for Folders {
     const NAME: &'static str = "folders";
     const EXAMPLES: &'static [&'static str] = &["folders"];
     const LAYOUT: Layout = Layout::Rows(&["path", "total", "unread"]);
-    const TOOL: Option<Tool> = READING_TOOL;
+    const TOOL: Option<Tool> = Some(Tool::READING);
     type Output = Many<Folder>;
 
     async fn run(self, context: &Context) -> Result<Many<Folder>> {

@@ -7,16 +7,16 @@ use jiff::tz::TimeZone;
 use schemars::JsonSchema;
 use serde::Serialize;
 
-use super::{
-    Command, Context, Layout, arguments,
-    document::{self, Content},
-    envelope::One,
-    part::Part,
-};
 use crate::{
+    call::{
+        Command, Context, Layout, arguments,
+        document::{self, Content},
+        envelope::One,
+        part::Part,
+    },
     config::{
         paths::expand,
-        text_file::{read_page, unreadable},
+        text_file::{INPUT_LIMIT_MIB, read_text, unreadable},
     },
     error::{Code, Error, Result},
     files::{self, Wanted},
@@ -31,7 +31,7 @@ use crate::{
     },
 };
 
-/// Read a saved page, or with --text a document, with the same parsers, without a browser
+/// Read a saved Outlook page without a browser, or with --text the text of a document
 #[derive(clap::Args)]
 pub struct Inspect {
     /// A file, or - for stdin
@@ -109,7 +109,7 @@ impl Command for Inspect {
         if !self.part.is_whole() {
             return Err(Error::invalid("--max-chars and --offset need --text"));
         }
-        let page = Snapshot::new("", &read_page(&path)?);
+        let page = Snapshot::new("", &read_text(&path, INPUT_LIMIT_MIB)?);
         if self.aria {
             if page.was_cut {
                 context.report.lacks("the page has more elements than we read, so its end is missing");

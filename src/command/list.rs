@@ -1,12 +1,12 @@
 use schemars::JsonSchema;
 use serde::Serialize;
 
-use super::{
-    Command, Context, Layout, MAIL_COLUMNS, READING_TOOL, Tool, arguments,
-    paging::{Continuation, FirstLook, Paging},
-};
 use crate::{
     apps::operation,
+    call::{
+        Command, Context, Layout, MAIL_COLUMNS, Tool, arguments,
+        paging::{Continuation, FirstLook, Paging},
+    },
     error::Result,
     model::{Row, When},
 };
@@ -29,7 +29,7 @@ pub struct List {
     /// The most rows to return [default: 20], or to count [default: 10000]
     #[arg(long, value_parser = arguments::limit())]
     limit: Option<usize>,
-    /// Count the rows instead
+    /// Give only the number of rows
     #[arg(long, conflicts_with = "cursor")]
     count: bool,
     #[command(flatten)]
@@ -64,7 +64,7 @@ impl Command for List {
     const EXAMPLES: &'static [&'static str] =
         &["list --unread --since 7d", "list --folder Projects/Alpha", "list --since today --count"];
     const LAYOUT: Layout = Layout::Rows(MAIL_COLUMNS);
-    const TOOL: Option<Tool> = READING_TOOL;
+    const TOOL: Option<Tool> = Some(Tool::PAGED_BY_CURSOR);
     type Output = Listed;
 
     async fn run(self, context: &Context) -> Result<Listed> {

@@ -1,5 +1,9 @@
-use super::{Command, Context, Layout, READING_TOOL, Tool, arguments, envelope::Many};
-use crate::{apps::operation, error::Result, model::Contact};
+use crate::{
+    apps::operation,
+    call::{Command, Context, Layout, Tool, arguments, envelope::Many},
+    error::Result,
+    model::Contact,
+};
 
 /// Find somebody's address, best match first. These are the search box's suggestions, and not the whole directory
 #[derive(clap::Args)]
@@ -13,7 +17,7 @@ impl Command for People {
     const NAME: &'static str = "people";
     const EXAMPLES: &'static [&'static str] = &["people priya"];
     const LAYOUT: Layout = Layout::Rows(&["name", "address", "job_title", "department", "office"]);
-    const TOOL: Option<Tool> = READING_TOOL;
+    const TOOL: Option<Tool> = Some(Tool::READING);
     type Output = Many<Contact>;
 
     async fn run(self, context: &Context) -> Result<Many<Contact>> {

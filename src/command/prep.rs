@@ -5,16 +5,19 @@ use schemars::JsonSchema;
 use serde::Serialize;
 
 use super::{
-    Command, Context, Layout, READING_TOOL, Tool,
-    budget::{self, Cut, pop},
     calendar_read::{self, Name},
-    envelope::{One, Shape},
-    gather::{self, part},
     waiting::USUAL_SINCE,
 };
 use crate::{
     apps::operation::{EventDetail, Events, Read, Search, Until},
+    call::{
+        Command, Context, Layout, Tool,
+        envelope::{One, Shape},
+        failures::optional,
+        size_limit::{self, Shortened},
+    },
     error::{Code, Error, Result},
+    mailbox::{self, Scope},
     model::{Attendee, Caution, EventDetails, Moment, Person, Row, When, fold, pattern},
     triage::{
         open::{Kind, Open, shortened},
@@ -33,8 +36,8 @@ pub struct Prep {
     /// The ref or id of an event [default: your next meeting]
     #[arg(value_parser = calendar_read::name)]
     id: Option<Name>,
-    /// The most characters of JSON. What is left out is counted
-    #[arg(long, value_name = "N", default_value_t = 4_000, value_parser = budget::most_characters())]
+    /// Keep the JSON within this many characters, and count what is left out
+    #[arg(long, value_name = "N", default_value_t = 4_000, value_parser = size_limit::most_characters())]
     max_chars: usize,
 }
 
@@ -123,7 +126,7 @@ impl People {
 async fn related(context: &Context, mut row: Row, redactor: &Redactor) -> Related {
     let mut files = Some(Vec::new());
     if row.has_attachments != Some(false) {
-        let thread = part(
+        let thread = optional(
             context,
             "a thread's files",
             context.call(Read { id: row.id.clone(), hint: None, whole_thread: true }).await,
@@ -166,16 +169,16 @@ fn occasion(details: EventDetails, redactor: &Redactor) -> (Occasion, Vec<Attend
 impl Command for Prep {
     const NAME: &'static str = "prep";
     const EXAMPLES: &'static [&'static str] = &["prep", "prep \"$EVENT\""];
-    const LAYOUT: Layout = Layout::Answer;
-    const TOOL: Option<Tool> = READING_TOOL;
+    const LAYOUT: Layout = Layout::Prep;
+    const TOOL: Option<Tool> = Some(Tool::READING);
     const IS_REDACTED: bool = true;
-    type Output = One<Preparation>;
+    type Output = One<Shortened<Preparation>>;
 
     fn shape(_: &Self::Output) -> Shape {
         Shape::Parts
     }
 
-    async fn run(self, context: &Context) -> Result<One<Preparation>> {
+    async fn run(self, context: &Context) -> Result<One<Shortened<Preparation>>> {
         let scoring = context.scoring_file()?.scoring;
         let redactor = Redactor::new(&scoring.triage.safety_rules);
         let name = match self.id {
@@ -183,15 +186,14 @@ impl Command for Prep {
             None => next_meeting(context).await?,
         };
         let details = context.call(EventDetail { id: name.resolve(context).await?, full: true }).await?;
-        let gathered = gather::list(context, &scoring, USUAL_SINCE, USUAL_SINCE, None).await?;
-        let people = People::of(&details, &gathered.run.owner);
+        let gathered = mailbox::gather(context, Scope::everything(USUAL_SINCE, USUAL_SINCE)).await?;
+        let people = People::of(&details, &gathered.owner);
         let is_with_them = |row: &Row| people.are_among(&row.from) || people.are_among(&row.to);
         let ids: HashSet<_> =
             gathered.listed.iter().filter(|mail| is_with_them(&mail.row)).map(|mail| &mail.row.id).collect();
         let theirs: Vec<_> = gathered.listed.iter().filter(|mail| ids.contains(&mail.row.id)).cloned().collect();
         let mut rows: Vec<_> = theirs.iter().map(|mail| mail.row.clone()).collect();
-        let mails = gathered.opened(context, theirs).await?;
-        let mut open = gathered.run.open(mails);
+        let mut open = gathered.open_items(context, &gathered.run(&scoring), theirs).await?;
         open.retain(|open| open.kind != Kind::Alert && people.are_among(&open.who));
         Open::sort_by_weight(&mut open);
 
@@ -207,7 +209,7 @@ impl Command for Prep {
         let query =
             topic(&details.event.subject).iter().map(|word| format!("subject:{word}")).collect::<Vec<_>>().join(" ");
         if !query.is_empty() {
-            let found = part(
+            let found = optional(
                 context,
                 "the mail with its subject",
                 context
@@ -226,21 +228,8 @@ impl Command for Prep {
             format!("calendar-read {} --full", event.short_name),
             format!("prep {} --max-chars 100000", event.short_name),
         );
-        let mut results = Preparation { event, attendees, threads, open };
-        let cut = |part, keeps, pop, command: &str| Cut { part, keeps, pop, command: command.into() };
-        let cuts = [3, 0].into_iter().flat_map(|keeps| {
-            [
-                cut(
-                    "attendees",
-                    keeps * 4,
-                    |all: &mut Preparation, keeps| pop(Some(&mut all.attendees), keeps),
-                    &whole_event,
-                ),
-                cut("threads", keeps, |all, keeps| pop(Some(&mut all.threads), keeps), &everything),
-                cut("open", keeps, |all, keeps| pop(Some(&mut all.open), keeps), &everything),
-            ]
-        });
-        budget::fit(&mut results, context, Self::NAME, self.max_chars, cuts);
-        Ok(One { results })
+        let results = Preparation { event, attendees, threads, open };
+        let lists = [("attendees", 12, whole_event.as_str()), ("threads", 3, &everything), ("open", 3, &everything)];
+        Ok(One { results: size_limit::cut_lists(&results, context, Self::NAME, self.max_chars, &lists) })
     }
 }

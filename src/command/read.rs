@@ -1,16 +1,16 @@
 use schemars::JsonSchema;
 use serde::Serialize;
 
-use super::{Command, Context, Layout, READING_TOOL, Tool, arguments, envelope::Shape, part::Part};
 use crate::{
     apps::operation,
+    call::{Command, Context, Layout, Tool, arguments, envelope::Shape, failures::one_by_one, part::Part},
     error::{Error, Result},
     model::{Message, Person, Thread},
+    store::triage_state,
     triage::{
         cautions::Inspector,
         senders::{self, Kind},
         settings::Scoring,
-        store::{self, Store},
         zones::{self, Recurring},
     },
 };
@@ -18,10 +18,10 @@ use crate::{
 /// Read the newest message of a conversation. It stays unread
 #[derive(clap::Args)]
 pub struct Read {
-    /// The ref or id of a row. Several, with spaces between them, give an array
+    /// The ref (short name) or id of a thread. Several, separated by spaces, give an array
     #[arg(required = true, value_parser = arguments::text)]
     id: Vec<String>,
-    /// A search that finds it. Only a hint: any id can be read without one
+    /// A search that finds it, as a hint. Any id can be read without one
     #[arg(long, value_parser = arguments::text)]
     query: Option<String>,
     /// Add every message of the conversation, oldest first
@@ -104,10 +104,10 @@ impl Read {
             shortened.for_each(|(message, _)| message.containers.clear());
             thread = redacted;
         }
-        let state = Store::path(&settings.browser.account_dir, settings.call.mailbox.as_deref());
-        let recurring = self.new_text.then(|| store::recurring(&state));
+        let recurring = self.new_text.then(|| triage_state::recurring(&triage_state::file(settings)));
         for message in messages(&mut thread) {
-            (message.web_link, message.short_name) = (Some(web_link.clone()), short_name.clone());
+            message.web_link = Some(web_link.clone());
+            message.short_name = short_name.clone();
             recurring.iter().for_each(|recurring| keep_own_words(message, recurring));
             message.containers.clear();
             let Some(body) = &mut message.body_text else { continue };
@@ -125,7 +125,7 @@ impl Command for Read {
     const EXAMPLES: &'static [&'static str] =
         &["read \"$ID\"", "read \"$ID\" --thread --new-text --max-chars 2000", "read \"$ID\" --headers"];
     const LAYOUT: Layout = Layout::Message;
-    const TOOL: Option<Tool> = READING_TOOL;
+    const TOOL: Option<Tool> = Some(Tool::PAGED_BY_OFFSET);
     type Output = Threads;
 
     fn shape(threads: &Threads) -> Shape {
@@ -137,20 +137,14 @@ impl Command for Read {
         if let [id] = ids[..] {
             return Ok(Threads { results: Outcomes::One(self.one(context, id).await?), count: None });
         }
-        let (mut outcomes, mut failures) = (Vec::new(), 0);
-        for id in &ids {
-            outcomes.push(match self.one(context, id).await {
-                Ok(thread) => Outcome::Read(thread),
-                Err(error) if error.bars_all() => return Err(error),
-                Err(error) => {
-                    failures += 1;
-                    Outcome::Failed { id: (*id).to_owned(), error }
-                }
-            });
-        }
+        let read = one_by_one(&ids, async |id| self.one(context, id).await).await?;
+        let failures = read.iter().filter(|outcome| outcome.is_err()).count();
         if failures > 0 {
             context.report.lacks(format!("{failures} of {} threads could not be read, and have an error", ids.len()));
         }
-        Ok(Threads { results: Outcomes::Several(outcomes), count: Some(ids.len()) })
+        let outcome = |(id, read): (&&str, Result<_>)| {
+            read.map_or_else(|error| Outcome::Failed { id: (*id).to_owned(), error }, Outcome::Read)
+        };
+        Ok(Threads { results: Outcomes::Several(ids.iter().zip(read).map(outcome).collect()), count: Some(ids.len()) })
     }
 }

@@ -1,13 +1,13 @@
 use schemars::JsonSchema;
 use serde::Serialize;
 
-use super::{
-    Command, Context, Layout, READING_TOOL, Tool, arguments,
-    envelope::Many,
-    paging::{Continuation, FirstLook, Paging},
-};
 use crate::{
     apps::operation,
+    call::{
+        Command, Context, Layout, Tool, arguments,
+        envelope::Many,
+        paging::{Continuation, FirstLook, Paging},
+    },
     error::{Error, Result},
     model::{Filters, Row, When},
 };
@@ -62,7 +62,7 @@ impl Command for Search {
         "search --from mateo --since 7d --has-attachments",
     ];
     const LAYOUT: Layout = Layout::Rows(&["ref", "account", "state", "date", "from", "subject", "folder"]);
-    const TOOL: Option<Tool> = READING_TOOL;
+    const TOOL: Option<Tool> = Some(Tool::PAGED_BY_CURSOR);
     type Output = Found;
 
     async fn run(self, context: &Context) -> Result<Found> {

@@ -1,5 +1,8 @@
-use super::{Command, Context, Effect, envelope::One};
-use crate::{error::Result, session::Status};
+use crate::{
+    call::{Command, Context, Effect, envelope::One},
+    error::Result,
+    session::Status,
+};
 
 /// Show or end the background session that keeps Outlook loaded
 #[derive(clap::Args)]

@@ -3,8 +3,8 @@ use std::path::{Path, PathBuf};
 use schemars::JsonSchema;
 use serde::Serialize;
 
-use super::{Command, Context, Effect, envelope::One};
 use crate::{
+    call::{Command, Context, Effect, envelope::One},
     config::paths::expand,
     error::{Error, Result},
 };

@@ -1,9 +1,9 @@
 use schemars::JsonSchema;
 use serde::Serialize;
 
-use super::{Command, Context, Layout, READING_TOOL, Tool, arguments, envelope::Many};
 use crate::{
     apps::operation::{Channels, Chats, Feed},
+    call::{Command, Context, Layout, Tool, arguments, envelope::Many},
     error::Result,
     model::{Activity, Channel, Chat, When},
 };
@@ -47,7 +47,7 @@ impl Command for Teams {
     const NAME: &'static str = "teams";
     const EXAMPLES: &'static [&'static str] = &["teams --mentions --since 7d", "teams --unread", "teams --channels"];
     const LAYOUT: Layout = Layout::Rows(&["state", "time", "type", "sender", "name", "channel", "preview"]);
-    const TOOL: Option<Tool> = READING_TOOL;
+    const TOOL: Option<Tool> = Some(Tool::READING);
     type Output = Many<TeamsItem>;
 
     async fn run(self, context: &Context) -> Result<Many<TeamsItem>> {

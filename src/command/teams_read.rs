@@ -1,8 +1,12 @@
 use schemars::JsonSchema;
 use serde::Serialize;
 
-use super::{Command, Context, Layout, READING_TOOL, Tool, arguments, envelope::Many};
-use crate::{apps::operation::ChatMessages, error::Result, model::ChatMessage};
+use crate::{
+    apps::operation::ChatMessages,
+    call::{Command, Context, Layout, Tool, arguments, envelope::Many},
+    error::Result,
+    model::ChatMessage,
+};
 
 /// Read a Teams chat, or a channel's posts with every reply, newest first. It stays unread
 #[derive(clap::Args)]
@@ -27,7 +31,7 @@ impl Command for TeamsRead {
     const EXAMPLES: &'static [&'static str] =
         &["teams-read \"Launch crew\" --limit 10", "teams-read Engineering/General --limit 2"];
     const LAYOUT: Layout = Layout::Rows(&["time", "sender", "content"]);
-    const TOOL: Option<Tool> = READING_TOOL;
+    const TOOL: Option<Tool> = Some(Tool::READING);
     type Output = ChatLog;
 
     async fn run(self, context: &Context) -> Result<ChatLog> {

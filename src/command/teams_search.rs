@@ -1,5 +1,9 @@
-use super::{Command, Context, Layout, READING_TOOL, Tool, arguments, envelope::Many};
-use crate::{apps::operation, error::Result, model::Hit};
+use crate::{
+    apps::operation,
+    call::{Command, Context, Layout, Tool, arguments, envelope::Many},
+    error::Result,
+    model::Hit,
+};
 
 /// Search the messages of Teams' chats and channels, in Teams' order. Nothing is marked read
 #[derive(clap::Args)]
@@ -26,7 +30,7 @@ impl Command for TeamsSearch {
     const NAME: &'static str = "teams-search";
     const EXAMPLES: &'static [&'static str] = &["teams-search \"release notes\" --limit 5"];
     const LAYOUT: Layout = Layout::Rows(&["time", "sender", "conversation", "preview"]);
-    const TOOL: Option<Tool> = READING_TOOL;
+    const TOOL: Option<Tool> = Some(Tool::READING);
     type Output = Many<Hit>;
 
     async fn run(self, context: &Context) -> Result<Many<Hit>> {

@@ -3,15 +3,15 @@ use std::collections::HashSet;
 use schemars::JsonSchema;
 use serde::Serialize;
 
-use super::{Command, Context, Effect, Layout, Tool, envelope::Many};
 use crate::{
     apps::operation::{List, Search},
-    config::paths::write_atomically,
+    call::{Command, Context, Effect, Layout, Tool, envelope::Many},
     error::{Error, Result},
+    store::file::write_atomically,
     triage::{
         redact::Redactor,
         scoring::{ScoredRow, rank},
-        settings::{Scoring, ScoringFile},
+        settings::Scoring,
         tuning::{self, Tier, Verdict},
     },
 };
@@ -71,13 +71,13 @@ impl Command for Tune {
     const EXAMPLES: &'static [&'static str] = &["tune"];
     const LAYOUT: Layout = Layout::Rows(&["ref", "importance_score", "from", "subject", "importance_signals"]);
     const EFFECT: Effect = Effect::Local;
-    const TOOL: Option<Tool> = Some(Tool { withheld: &["save"], effect: Effect::ReadOnly });
+    const TOOL: Option<Tool> = Some(Tool { withheld: &["save"], ..Tool::READING });
     const IS_REDACTED: bool = true;
     type Output = Tuned;
 
     async fn run(self, context: &Context) -> Result<Tuned> {
         let path = &context.settings.scoring_file;
-        let load = || if self.save { ScoringFile::load(path, false) } else { context.scoring_file() };
+        let load = || if self.save { context.read_scoring(false) } else { context.scoring_file() };
         let scoring = load()?.scoring;
         let mut rows = Vec::new();
         for (done, query) in QUERIES.iter().enumerate() {

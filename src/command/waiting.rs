@@ -1,8 +1,9 @@
 use std::path::PathBuf;
 
-use super::{Command, Context, Effect, Layout, Tool, envelope::Many, gather, input};
 use crate::{
+    call::{Command, Context, Layout, Tool, envelope::Many},
     error::Result,
+    mailbox::{self, Scope, file},
     model::When,
     triage::open::{Kind, Open},
 };
@@ -36,8 +37,8 @@ pub struct Waiting {
 impl Command for Waiting {
     const NAME: &'static str = "waiting";
     const EXAMPLES: &'static [&'static str] = &["waiting", "waiting --on others --since 7d"];
-    const LAYOUT: Layout = Layout::Answer;
-    const TOOL: Option<Tool> = Some(Tool { withheld: &["input"], effect: Effect::ReadOnly });
+    const LAYOUT: Layout = Layout::Waiting;
+    const TOOL: Option<Tool> = Some(Tool { withheld: &["input"], ..Tool::READING });
     const IS_REDACTED: bool = true;
     type Output = Many<Open>;
 
@@ -45,19 +46,19 @@ impl Command for Waiting {
         let scoring = context.scoring_file()?.scoring;
         let mut items = if let Some(path) = &self.input {
             let (run, mut mails) =
-                input::run_over(context, &scoring, input::read_input(context, path)?, (self.since, self.now));
+                file::run_over(context, &scoring, file::read_input(context, path)?, (self.since, self.now));
             mails.retain(|mail| {
                 self.now.is_none() || mail.row.received_at.is_none_or(|received| received.at <= run.now)
             });
-            run.open(mails)
+            run.open_items(mails)
         } else {
-            let ((now, zone), since) = (input::clock(context, self.now), self.since.unwrap_or(USUAL_SINCE));
+            let ((now, zone), since) = (context.clock(self.now), self.since.unwrap_or(USUAL_SINCE));
             // Only the session knows the mailbox's days, and it knows no other "now".
             let since = self.now.map_or(since, |_| When::At(since.resolve(now, &zone)));
-            let mut gathered = gather::list(context, &scoring, since, since, self.now.map(|_| now)).await?;
+            let scope = Scope { as_at: self.now.map(|_| now), ..Scope::everything(since, since) };
+            let mut gathered = mailbox::gather(context, scope).await?;
             let listed = std::mem::take(&mut gathered.listed);
-            let mails = gathered.opened(context, listed).await?;
-            gathered.run.open(mails)
+            gathered.open_items(context, &gathered.run(&scoring), listed).await?
         };
         let waits_on = |open: &Open| if open.kind == Kind::AskedByMe { Party::Others } else { Party::Me };
         items.retain(|open| open.kind != Kind::Alert && self.on.is_none_or(|party| party == waits_on(open)));

@@ -5,15 +5,16 @@ use std::{
 
 use jiff::{SignedDuration, Timestamp};
 
-use super::{
-    Command, Context, Layout, MAIL_COLUMNS, arguments,
-    envelope::{One, Shape, success},
-};
 use crate::{
-    apps::operation::{Glance, List, Operation, PageSignature, Read},
-    error::{Caveat, Code, Error, Result},
-    model::{Moment, Person, Row, Rows, When, head},
-    report::Covered,
+    apps::operation::{Glance, PageSignature},
+    call::{
+        Command, Context, Layout, MAIL_COLUMNS, arguments,
+        envelope::{One, Shape, success},
+    },
+    error::{Code, Error, Result, WarningCode},
+    mailbox::{Folders, Gathered, Scope, gather, read_thread},
+    model::{Moment, Person, Row, When, head},
+    triage::Mail,
 };
 
 /// Mail can be listed some time after the time that it bears.
@@ -32,7 +33,7 @@ pub struct Watch {
     /// First catch up from this time: a date, today, 36h
     #[arg(long, value_name = "TIME")]
     since: Option<When>,
-    /// The least time between two looks, unless Outlook pushes mail. A slow Outlook is asked less often
+    /// Seconds between two checks for mail. Mail that Outlook pushes shows at once, and a slow Outlook is asked less often
     #[arg(long, value_name = "SECONDS", default_value_t = 5, value_parser = clap::value_parser!(u64).range(1..=3_600))]
     interval: u64,
 }
@@ -59,7 +60,7 @@ fn opening(text: Option<&str>) -> String {
 impl Command for Watch {
     const NAME: &'static str = "watch";
     const EXAMPLES: &'static [&'static str] = &["watch", "watch --since 2h --fields from,subject"];
-    const LAYOUT: Layout = Layout::Rows(MAIL_COLUMNS);
+    const LAYOUT: Layout = Layout::Stream(MAIL_COLUMNS);
     type Output = One<Row>;
 
     async fn run(self, context: &Context) -> Result<One<Row>> {
@@ -69,29 +70,21 @@ impl Command for Watch {
         let (mut start, mut was_pushed) = (None, false);
         loop {
             let look_began = Instant::now();
-            let list = List {
-                folder: self.folder.clone(),
-                since: Some(since),
-                until: None,
-                unread_only: false,
-                as_at: None,
-                limit: arguments::MAX_LIMIT,
-            };
+            context.accept_views_within(if context.settings.max_age.is_zero() { Duration::ZERO } else { MAX_AGE });
+            let scope = Scope { folders: Folders::One(self.folder.as_deref()), since, as_at: None };
             let mut pause = Duration::from_secs(self.interval);
             let before_look = glance(context).await;
-            let listed = look(context, list).await.map(|found| context.all_of(found.sample(&context.report)));
-            match listed.and_then(|found| context.with_ids(context.with_cautions(found))) {
+            match gather(context, scope).await {
                 Ok(found) => {
                     let has_all = context.report.remarks().coverage.is_complete();
                     let is_first = start.is_none();
-                    let zone = found.time_zone();
-                    let start = *start
-                        .get_or_insert(self.since.map_or(began, |since| since.resolve(found.looked_at.at, &zone)));
+                    let (zone, looked_at) = (found.zone.clone(), found.window.until.at);
+                    let start = *start.get_or_insert(self.since.map_or(began, |since| since.resolve(looked_at, &zone)));
                     // Without seconds, mail of the starting minute may have come after the start.
                     let is_old = |at: Moment| {
                         at.at < start && (at.at.as_second() % 60 != 0 || at.minute() < start.as_second() / 60)
                     };
-                    for row in found.rows.iter().rev() {
+                    for Mail { row, .. } in found.listed.iter().rev() {
                         let known = seen.0.get(&row.id).cloned().unwrap_or_default();
                         if !seen.insert(row) || (is_first && row.received_at.is_some_and(is_old)) {
                             continue;
@@ -102,7 +95,7 @@ impl Command for Watch {
                             })
                         };
                         for row in earlier_in_thread(context, &found, row)
-                            .await
+                            .await?
                             .into_iter()
                             .filter(is_missed)
                             .chain([row.clone()])
@@ -116,7 +109,7 @@ impl Command for Watch {
                         }
                     }
                     if has_all {
-                        let next = before(found.as_of).max(since.resolve(found.looked_at.at, &zone));
+                        let next = before(found.as_of).max(since.resolve(looked_at, &zone));
                         seen.0.retain(|_, marks| marks.iter().any(|(minute, _)| (minute + 1) * 60 >= next.as_second()));
                         since = When::At(next);
                     }
@@ -127,8 +120,10 @@ impl Command for Watch {
                     }
                 }
                 Err(error) if start.is_some() && matches!(error.code, Code::OperationFailed | Code::UiChanged) => {
-                    context.report.notice(format!("Could not look just now, and will try again: {error}"));
-                    context.report.warn(Caveat::Retrying, "a look failed, so this message may be reported late");
+                    context.report.notice(format!("Could not check for mail just now, and will try again: {error}"));
+                    context
+                        .report
+                        .warn(WarningCode::Retrying, "a check for mail failed, so this message may be reported late");
                 }
                 Err(error) => return Err(error),
             }
@@ -139,11 +134,6 @@ impl Command for Watch {
             was_pushed = wait_for_push(context, if was_pushed { GLANCE_INTERVAL } else { pause }, before_look).await;
         }
     }
-}
-
-async fn look<O: Operation>(context: &Context, operation: O) -> Result<Covered<O::Output>> {
-    let max_age = if context.settings.max_age.is_zero() { Duration::ZERO } else { MAX_AGE };
-    context.look_within(operation, Timestamp::now(), max_age).await
 }
 
 async fn glance(context: &Context) -> Option<PageSignature> {
@@ -175,15 +165,11 @@ fn is_among(row: &Row, at: Moment, known: &[(i64, Option<String>)]) -> bool {
 }
 
 /// A thread's row shows only its newest message, and others may have come since the last look.
-async fn earlier_in_thread(context: &Context, found: &Rows, row: &Row) -> Vec<Row> {
+async fn earlier_in_thread(context: &Context, found: &Gathered, row: &Row) -> Result<Vec<Row>> {
     if !found.threads.contains(&row.id) {
-        return Vec::new();
+        return Ok(Vec::new());
     }
-    let Ok(thread) = look(context, Read { id: row.id.clone(), hint: None, whole_thread: true }).await else {
-        context.report.lacks("this thread could not be opened, so only its newest message is reported");
-        return Vec::new();
-    };
-    let thread = thread.absorb(&context.report);
+    let messages = read_thread(context, row).await?;
     let is_mine = |from: &Person| {
         (from.address.is_some() && from.address == found.owner.address)
             || (from.name.is_some() && from.name == found.owner.name)
@@ -192,7 +178,7 @@ async fn earlier_in_thread(context: &Context, found: &Rows, row: &Row) -> Vec<Ro
     let as_row = |mut message: crate::model::Message| {
         inspector.message(&mut message);
         let from = Person::parse(message.from.as_deref()?);
-        (!message.is_draft && !is_mine(&from)).then(|| Row {
+        (!is_mine(&from)).then(|| Row {
             id: row.id.clone(),
             from: from.short().map(str::to_owned),
             from_address: from.address,
@@ -207,12 +193,12 @@ async fn earlier_in_thread(context: &Context, found: &Rows, row: &Row) -> Vec<Ro
             ..Row::default()
         })
     };
-    let mut rows: Vec<_> = thread.messages.into_iter().flatten().filter_map(as_row).collect();
+    let mut rows: Vec<_> = messages.into_iter().flatten().filter_map(as_row).collect();
     // The row's own message, and any that came after it and will have their turn.
     let minute = |row: &Row| row.received_at.map(Moment::minute);
     let own = rows.iter().rposition(|other| {
         minute(other) == minute(row) && opening(other.preview.as_deref()) == opening(row.preview.as_deref())
     });
     rows.truncate(own.or_else(|| rows.iter().rposition(|other| minute(other) <= minute(row))).unwrap_or(0));
-    rows
+    Ok(rows)
 }

@@ -1,4 +1,4 @@
-//! Makes the advice in a message work as it is written, for the caller who gets it.
+//! Adds the caller's own flags and `.env` path to the advice in a message, so that it can be followed word for word.
 
 use std::path::PathBuf;
 

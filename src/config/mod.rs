@@ -1,10 +1,8 @@
 //! Settings. A flag beats the environment, which beats `.env`, which beats the default.
 
 pub mod advice;
-pub mod cursors;
 mod env_file;
 pub mod paths;
-pub mod refs;
 pub mod site;
 pub mod text_file;
 
@@ -18,7 +16,7 @@ use jiff::Timestamp;
 use serde::{Deserialize, Serialize};
 
 use crate::{
-    error::{Caveat, Error, Result, Warning, nearest},
+    error::{Error, Result, Warning, WarningCode, nearest},
     model::{DateOrder, is_address, zone_named},
 };
 use advice::Advice;
@@ -196,7 +194,7 @@ impl Sources {
             if upper.starts_with("OUTLOOK") {
                 let message =
                     format!("{}: {key} is not a setting. The nearest are {}", place(line), nearest(&key, VARIABLES));
-                self.warnings.push(Warning::new(Caveat::Setting, message));
+                self.warnings.push(Warning::new(WarningCode::Setting, message));
             }
         }
         Ok(())

@@ -1,4 +1,4 @@
-//! Where Outlook, Teams and Copilot live.
+//! Holds and checks the URLs of Outlook, Teams and Copilot.
 
 use percent_encoding::{AsciiSet, NON_ALPHANUMERIC, utf8_percent_encode};
 use serde::{Deserialize, Serialize};

@@ -1,4 +1,5 @@
-//! Tells a file's kind from its content, and reads mail, HTML and plain text. An error's text follows the file's name.
+//! Tells a file's kind from its content, and reads mail, HTML and plain text. An error is worded to follow the file's
+//! name, as in "is damaged".
 
 use std::panic::catch_unwind;
 
@@ -7,9 +8,9 @@ use outlook_documents::{Content, Enclosure, Reading, Unreadable};
 
 use super::mime::{Mime, Piece, is_message};
 use crate::{
-    config::text_file::{declared_encoding, decode_any},
-    model::{Person, pattern},
+    model::{Person, head, pattern},
     page::Prose,
+    text::{AMBIGUOUS, Certainty, Text, decode},
 };
 
 /// `name` only settles what the content leaves open.
@@ -20,7 +21,7 @@ pub fn read(bytes: &[u8], name: &str) -> Result<Reading, String> {
 }
 
 fn unguarded(bytes: &[u8], extension: &str) -> Result<Reading, String> {
-    match outlook_documents::read(bytes, |html| html_file(html).text) {
+    match outlook_documents::read(bytes, |html| Prose::of_html(&decode(html).text).text) {
         Err(Unreadable::OtherKind) => textual(bytes, extension),
         known => known.map_err(|why| why.to_string()),
     }
@@ -36,7 +37,8 @@ fn textual(bytes: &[u8], extension: &str) -> Result<Reading, String> {
     if is_picture(bytes) {
         return Err("is a picture or a scan, which has no text".into());
     }
-    let opening = decode_any(&bytes[..bytes.len().min(8_192)]);
+    let Text { text, certainty } = decode(bytes);
+    let opening = head(&text, 8_192);
     // A note can begin "Subject:" too.
     let headers = opening.split("\n\n").next().and_then(|lines| lines.split("\r\n\r\n").next()).unwrap_or_default();
     let has_envelope =
@@ -44,40 +46,29 @@ fn textual(bytes: &[u8], extension: &str) -> Result<Reading, String> {
     let is_html = pattern!(
         r"(?i)^\s*(?:<\?xml[^>]*>\s*|<!--(?s:.*?)-->\s*)*<(?:!doctype html|html|head|body|meta|style|table|div)[\s>]"
     )
-    .is_match(&opening);
-    match extension {
-        _ if is_message(&opening) && (has_envelope || extension == "eml") => {
-            mail(bytes).ok_or(Unreadable::Damaged.to_string())
-        }
-        _ if is_html || ["htm", "html"].contains(&extension) => {
-            let page = html_file(bytes);
-            let gaps = page.truncated.then(|| "is too long a page to read whole, so its end is missing".to_owned());
-            Ok(Reading { text: page.text, gaps: gaps.into_iter().collect(), ..Reading::default() })
-        }
-        _ => match plain(bytes) {
-            Some(text) if pattern!(r"^\s*BEGIN:V[A-Z]+").is_match(&text) => {
-                Ok(Reading { text: unfolded(&text), ..Reading::default() })
-            }
-            Some(text) if !bytes.is_empty() || !is_of_office(extension) => Ok(Reading { text, ..Reading::default() }),
-            _ if is_of_office(extension) => Err(Unreadable::Damaged.to_string()),
-            _ => Err(Unreadable::OtherKind.to_string()),
-        },
+    .is_match(opening);
+    if is_message(opening) && (has_envelope || extension == "eml") {
+        return mail(bytes).ok_or(Unreadable::Damaged.to_string());
     }
+    let mut gaps = Vec::from_iter((certainty == Certainty::Ambiguous).then(|| AMBIGUOUS.to_owned()));
+    let controls = text.chars().filter(|c| c.is_control() && !c.is_whitespace()).count();
+    let is_binary = controls * 50 > text.len() || text.contains('\0');
+    let text = match extension {
+        _ if is_html || ["htm", "html"].contains(&extension) => {
+            let page = Prose::of_html(&text);
+            gaps.extend(page.truncated.then(|| "is too long a page to read whole, so its end is missing".to_owned()));
+            page.text
+        }
+        _ if is_of_office(extension) && (is_binary || bytes.is_empty()) => return Err(Unreadable::Damaged.to_string()),
+        _ if is_binary => return Err(Unreadable::OtherKind.to_string()),
+        _ if pattern!(r"^\s*BEGIN:V[A-Z]+").is_match(&text) => unfolded(&text.replace("\r\n", "\n")),
+        _ => text.replace("\r\n", "\n"),
+    };
+    Ok(Reading { text, gaps, ..Reading::default() })
 }
 
 fn is_of_office(extension: &str) -> bool {
     ["pdf", "doc", "docx", "xls", "xlsx", "ppt", "pptx", "msg", "zip"].contains(&extension)
-}
-
-fn html_file(bytes: &[u8]) -> Prose {
-    let declared = declared_encoding(bytes).filter(|_| std::str::from_utf8(bytes).is_err() || bytes.contains(&0x1b));
-    Prose::of_html(&declared.map_or_else(|| decode_any(bytes), |encoding| encoding.decode(bytes).0.into_owned()))
-}
-
-fn plain(bytes: &[u8]) -> Option<String> {
-    let text = decode_any(bytes);
-    let controls = text.chars().filter(|c| c.is_control() && !c.is_whitespace()).count();
-    (controls * 50 <= text.len() && !text.contains('\0')).then(|| text.replace("\r\n", "\n"))
 }
 
 /// A calendar file wraps its lines and escapes its commas.
@@ -115,6 +106,7 @@ fn mail(bytes: &[u8]) -> Option<Reading> {
     let parts = mime.body(read, |part| part.text.trim().is_empty());
     let gaps = [
         (mime.is_encrypted(), "is encrypted, so only its headers are given"),
+        (mime.is_ambiguous.get(), AMBIGUOUS),
         (parts.iter().any(|part| part.truncated), "has too long a body to read whole, so its end is missing"),
     ];
     Some(Reading {

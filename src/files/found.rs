@@ -1,4 +1,4 @@
-//! What passes between us and the child that reads a file.
+//! Defines the request to the child process that reads a file, and its answer.
 
 use serde::{Deserialize, Serialize};
 

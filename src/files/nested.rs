@@ -1,4 +1,5 @@
-//! Files inside files. They are listed in the outer one's text, a mail among them is given whole, and a name reaches any.
+//! Reads files inside files. They are listed in the outer file's text, an attached mail is given whole, and `--name`
+//! picks one at any depth.
 
 use outlook_documents::{Content, Enclosure, Reading};
 

@@ -1,11 +1,12 @@
-//! Turns a tool's arguments into a command line. Models are loose with types, so what has one meaning is taken.
+//! Turns a tool's arguments into a command line. Models often send the wrong JSON type, so a value is accepted whenever
+//! its meaning is clear.
 
 use rmcp::model::JsonObject;
 use serde_json::Value;
 
-use super::{offered_flags, tool_name};
+use super::schema::{offered_flags, tool_name};
 use crate::{
-    command::Declared,
+    call::Declared,
     error::{Error, Result},
     model::pattern,
 };
@@ -26,11 +27,7 @@ pub fn switch(name: &str, value: &Value) -> Result<bool> {
 pub fn command_line(declared: &Declared, mut arguments: JsonObject) -> Result<Vec<String>> {
     let (mut options, mut positional) = (vec![declared.name.to_owned()], vec!["--".to_owned()]);
     for flag in offered_flags(declared) {
-        let separator = match (declared.name, flag.name.as_str()) {
-            ("read" | "export", "id") => Some(" "),
-            (_, "with") => Some(","),
-            _ => None,
-        };
+        let separator = flag.separator.map(String::from);
         let text = match (arguments.remove(&flag.name), flag.kind) {
             (None, _) => continue,
             (Some(value), "boolean") if switch(&flag.name, &value)? => None,
@@ -40,15 +37,15 @@ pub fn command_line(declared: &Declared, mut arguments: JsonObject) -> Result<Ve
             // An event's id is JSON text, which some clients parse.
             (Some(id @ Value::Object(_)), _) if flag.name == "id" => Some(id.to_string()),
             (Some(Value::Array(all)), _) if all.iter().all(Value::is_string) && separator.is_some() => {
-                Some(all.iter().filter_map(Value::as_str).collect::<Vec<_>>().join(separator.unwrap_or_default()))
+                Some(all.iter().filter_map(Value::as_str).collect::<Vec<_>>().join(&separator.unwrap_or_default()))
             }
             _ => return Err(Error::invalid(format!("{} must be of the type {}", flag.name, flag.kind))),
         };
         match flag.flag {
             Some(long) => options.push(text.map_or(long.clone(), |text| format!("{long}={text}"))),
-            None => positional.extend(text.iter().flat_map(|text| match declared.name {
-                "read" | "export" => text.split_whitespace().map(str::to_owned).collect(),
-                _ => vec![text.clone()],
+            None => positional.extend(text.iter().flat_map(|text| match flag.separator {
+                Some(_) => text.split_whitespace().map(str::to_owned).collect(),
+                None => vec![text.clone()],
             })),
         }
     }

@@ -1,24 +1,26 @@
-//! The MCP front. A tool call becomes a command line, so both fronts check their arguments in one way.
+//! Serves the commands as MCP tools. A tool call becomes a command line, so both are checked by the same code.
 
 mod arguments;
-mod bound;
+mod schema;
 
-use std::{rc::Rc, sync::Arc};
+use std::rc::Rc;
 
 use arguments::{command_line, in_tool_terms, is_left_out, switch};
 use rmcp::{
     ErrorData, RoleServer, ServerHandler, ServiceExt,
     model::{
         CallToolRequestParams, CallToolResponse, CallToolResult, Implementation, JsonObject, ListToolsResult,
-        PaginatedRequestParams, ProgressNotificationParam, ServerCapabilities, ServerConfig, Tool, ToolAnnotations,
+        PaginatedRequestParams, ProgressNotificationParam, ServerCapabilities, ServerConfig,
     },
     service::RequestContext,
 };
-use serde_json::{Value, json};
+use schema::{offered_flags, tool, tool_name};
+use serde_json::Value;
 use tokio::sync::{mpsc, oneshot};
 
 use crate::{
-    command::{self, Context, Declared, Effect, Failure, Flag, arguments_error, flags},
+    call::{Context, Declared, Effect, Failure, arguments_error, size_limit::cut_envelope},
+    command,
     config::Settings,
     error::{Error, Result},
     model::is_address,
@@ -47,69 +49,6 @@ struct Call {
 struct Server {
     offered: Vec<&'static Declared>,
     calls: mpsc::UnboundedSender<Call>,
-}
-
-fn tool_name(declared: &Declared) -> String {
-    declared.name.replace('-', "_")
-}
-
-fn offered_flags(declared: &Declared) -> Vec<Flag> {
-    flags(&declared.cli())
-        .into_iter()
-        .filter(|flag| declared.tool.is_some_and(|tool| !tool.withheld.contains(&flag.name.as_str())))
-        .collect()
-}
-
-/// Formats such as `uint64` are not JSON Schema's, and make a client warn of each.
-fn drop_number_formats(schema: &mut Value) {
-    match schema {
-        Value::Object(fields) => {
-            let is_of_number = |format: &str| format.contains("int") || ["float", "double"].contains(&format);
-            fields.retain(|key, value| key != "format" || !value.as_str().is_some_and(is_of_number));
-            fields.values_mut().for_each(drop_number_formats);
-        }
-        Value::Array(schemas) => schemas.iter_mut().for_each(drop_number_formats),
-        _ => {}
-    }
-}
-
-fn tool(declared: &Declared) -> Tool {
-    let flags = offered_flags(declared);
-    let mut input = json!({"type": "object", "properties": {}, "additionalProperties": false});
-    for flag in &flags {
-        let default = flag.default.as_ref().map(|default| format!(" [default: {default}]")).unwrap_or_default();
-        input["properties"][&flag.name] = json!({"type": flag.kind, "description": format!("{}{default}", flag.help)});
-        if !flag.values.is_empty() {
-            input["properties"][&flag.name]["enum"] = json!(flag.values);
-        }
-    }
-    input["properties"]["fields"] =
-        json!({"type": "string", "description": "Keep only these fields of each result, such as id,from,subject"});
-    input["properties"]["mailbox"] = json!({"type": "string", "description": "The address of a shared mailbox"});
-    input["properties"]["fresh"] = json!({"type": "boolean", "description": "Have Outlook ask its server again, where it would answer from a cache of up to a minute"});
-    input["required"] = flags.iter().filter(|flag| flag.required).map(|flag| flag.name.as_str()).collect();
-
-    let mut output = (declared.schema)();
-    drop_number_formats(&mut output);
-    output["properties"]["untrusted_content"] = json!({"type": "string"});
-    // `fields` can leave any of them out.
-    output["$defs"]
-        .as_object_mut()
-        .into_iter()
-        .flat_map(|kinds| kinds.values_mut())
-        .filter_map(Value::as_object_mut)
-        .for_each(|kind| drop(kind.remove("required")));
-    let object = |value: Value| Arc::new(value.as_object().cloned().unwrap_or_default());
-    let is_read_only = declared.tool.is_some_and(|tool| tool.effect == Effect::ReadOnly);
-    let about = declared.cli().get_about().map(ToString::to_string).unwrap_or_default();
-    let about = if declared.effect == Effect::Local && is_read_only {
-        about.replace(", read their text, or save them", ", or read their text")
-    } else {
-        about
-    };
-    Tool::new(tool_name(declared), about, object(input))
-        .with_raw_output_schema(object(output))
-        .with_annotations(ToolAnnotations::new().read_only(is_read_only).destructive(false).open_world(true))
 }
 
 /// Tells a client that has asked for it of each step, and every few seconds that the call lives, so that it goes on waiting.
@@ -219,8 +158,9 @@ async fn answer(Call { declared, mut arguments, mut reply, .. }: Call, mut conte
     let number =
         |name: &str| arguments.get(name).and_then(|value| value.to_string().trim_matches('"').parse::<usize>().ok());
     let (offset, max_chars) = (number("offset").unwrap_or(0), number("max_chars"));
-    let has_texts = declared.name == "read"
-        || arguments.get("text").is_some_and(|text| switch("text", text).is_ok_and(|is_on| is_on));
+    let has_flag = |name: &str| offered_flags(declared).iter().any(|flag| flag.name == name);
+    let asks_for_text = arguments.get("text").is_some_and(|text| switch("text", text).is_ok_and(|is_on| is_on));
+    let has_texts = has_flag("offset") && (asks_for_text || !has_flag("text"));
     // The command cuts best, since it keeps a part's links with it. Several ids share the room.
     if let Some(most) =
         offer.most_characters.filter(|_| has_texts && max_chars.is_some() == arguments.contains_key("max_chars"))
@@ -248,7 +188,8 @@ async fn answer(Call { declared, mut arguments, mut reply, .. }: Call, mut conte
         }
     }
     // What was cut from a digest must not count as reported.
-    let was_cut = offer.most_characters.is_some_and(|most| bound::fit(&mut envelope, most, offset));
+    let when_cut = declared.tool.map_or("", |tool| tool.when_cut);
+    let was_cut = offer.most_characters.is_some_and(|most| cut_envelope(&mut envelope, most, offset, when_cut));
     if let Some(Err(error)) = reply.send(envelope).ok().filter(|()| !was_cut).map(|()| context.delivered()) {
         eprintln!("error: {error}");
     }

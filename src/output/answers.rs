@@ -1,4 +1,4 @@
-//! `brief`, `waiting`, `prep` and one event, for a person.
+//! Lays out `brief`, `waiting`, `prep` and one event for a person to read.
 
 use serde_json::Value;
 
@@ -7,6 +7,7 @@ use super::{
     records::{cautions, day_and_time, each, span, text},
     triage::due,
 };
+use crate::call::Layout;
 
 fn item(tone: Tone, line: String, details: impl IntoIterator<Item = (&'static str, String)>) -> Block {
     Block::Item(tone, line, details.into_iter().filter(|(_, value)| !value.is_empty()).collect())
@@ -107,18 +108,18 @@ fn section<'a>(
     [Block::Heading(heading.into())].into_iter().chain(lines.into_iter().flatten()).chain(note).collect()
 }
 
-pub fn view(envelope: &Value) -> Vec<Block> {
+pub fn view(envelope: &Value, layout: Layout) -> Vec<Block> {
     let results = &envelope["results"];
     let part = |heading, name: &str, line| section(heading, results[name].as_array(), line);
-    let parts = match envelope["operation"].as_str() {
-        Some("brief") => vec![
+    let parts = match layout {
+        Layout::Brief => vec![
             part("Needs you", "needs_me", open),
             part("Waiting on others", "waiting_on_others", open),
             part("Meetings left today", "meetings", meeting),
             part("Latest mentions in Teams", "mentions", mention),
             part("Other mail", "rest", tally),
         ],
-        Some("prep") => vec![
+        Layout::Prep => vec![
             occasion(&results["event"], &results["attendees"]),
             part("Open with them", "open", open),
             part("Recent mail", "threads", thread),

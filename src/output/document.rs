@@ -1,4 +1,5 @@
-//! A view for people, which can be written for a terminal or as Markdown. All its text is made inert here.
+//! Writes headings, tables and text for a terminal or as Markdown. All text is escaped here, so that mail cannot act on
+//! its reader.
 
 use std::fmt::Write;
 

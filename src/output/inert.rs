@@ -1,4 +1,4 @@
-//! Makes untrusted text safe for each kind of reader.
+//! Escapes untrusted text for a terminal, a spreadsheet or Markdown.
 
 use crate::model::{is_active, pattern};
 

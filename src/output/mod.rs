@@ -1,4 +1,4 @@
-//! Writes an envelope in the format that was asked for. Mail is untrusted, so every format keeps its text inert.
+//! Writes an envelope in the format that was asked for. Mail is untrusted, so every format escapes its text.
 
 mod answers;
 mod document;
@@ -13,14 +13,15 @@ use std::{
     io::{self, BufWriter, IsTerminal, Write},
 };
 
-pub use records::keep_fields;
-pub use reporter::Reporter;
 use serde_json::Value;
 
 use crate::{
-    command::{Envelope, Layout},
+    call::{Envelope, Layout},
     triage::redact::Redactor,
 };
+
+pub use records::keep_fields;
+pub use reporter::Reporter;
 
 #[derive(Debug, Clone, Copy, PartialEq, clap::ValueEnum)]
 pub enum Format {
@@ -77,7 +78,7 @@ impl Printer {
 
     fn write(&self, mut envelope: Value, out: &mut dyn Write) -> io::Result<()> {
         let is_first = !self.has_printed.replace(true);
-        let is_stream = envelope["operation"] == "watch";
+        let is_stream = matches!(self.layout, Layout::Stream(_));
         let failure = envelope["error"].as_object().map(|error| {
             format!(
                 "error: {} ({})",
@@ -91,7 +92,6 @@ impl Printer {
         if is_whole_envelope {
             return json_line(&envelope, out);
         }
-        let layout = if self.fields.is_empty() { self.layout } else { Layout::Rows(&[]) };
         match self.format {
             _ if failure.is_some() => {}
             Format::Jsonl => {
@@ -99,11 +99,11 @@ impl Printer {
             }
             Format::Csv => records::write_csv(&records::of(&envelope, self.layout), &self.fields, is_first, out)?,
             _ => {
-                let document = match layout {
-                    Layout::Rows(columns) if is_stream || !self.fields.is_empty() => {
-                        views::rows(&records::of(&envelope, self.layout), columns, &envelope, is_first)
-                    }
-                    _ => views::of(&envelope, layout),
+                let rows = |columns| views::rows(&records::of(&envelope, self.layout), columns, &envelope, is_first);
+                let document = match self.layout {
+                    _ if !self.fields.is_empty() => rows(&[]),
+                    Layout::Stream(columns) => rows(columns),
+                    layout => views::of(&envelope, layout),
                 };
                 let text = if self.format == Format::Markdown {
                     document.markdown()

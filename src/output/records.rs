@@ -1,4 +1,4 @@
-//! A result as flat records, for JSON Lines, CSV and `--fields`.
+//! Flattens a result into records, for JSON Lines, CSV and `--fields`.
 
 use std::io::{self, Write};
 
@@ -6,7 +6,7 @@ use jiff::civil::Date;
 use serde_json::{Map, Value, json};
 
 use super::inert;
-use crate::{command::Layout, model::Moment};
+use crate::{call::Layout, model::Moment};
 
 pub fn each(value: &Value) -> &[Value] {
     value.as_array().map_or(&[], Vec::as_slice)
@@ -33,8 +33,10 @@ pub fn cautions(record: &Value) -> String {
 
 /// A document that `inspect` has read is one record.
 fn has_sections(layout: Layout, results: &Map<String, Value>) -> bool {
-    matches!(layout, Layout::Sections | Layout::Triage | Layout::Cleanup | Layout::Answer)
-        && !results.contains_key("text")
+    matches!(
+        layout,
+        Layout::Sections | Layout::Triage | Layout::Cleanup | Layout::Brief | Layout::Waiting | Layout::Prep
+    ) && !results.contains_key("text")
 }
 
 pub fn keep_fields(envelope: &mut Value, layout: Layout, fields: &[String]) {
@@ -84,7 +86,7 @@ pub fn of(envelope: &Value, layout: Layout) -> Vec<Value> {
             sections
                 .iter()
                 .flat_map(|(name, section)| {
-                    let alone = Some(section).filter(|_| layout == Layout::Answer);
+                    let alone = Some(section).filter(|_| matches!(layout, Layout::Brief | Layout::Prep));
                     each(section).iter().chain(alone).filter_map(move |record| in_section(name, record))
                 })
                 .collect()

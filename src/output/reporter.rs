@@ -1,4 +1,4 @@
-//! Progress, notices and logs on stderr.
+//! Writes progress, notices and logs to stderr.
 
 use std::{io::Write, time::Duration};
 

@@ -1,4 +1,4 @@
-//! The digest of `triage`, for a person.
+//! Lays out the result of `triage` for a person to read.
 
 use serde_json::Value;
 

@@ -1,4 +1,4 @@
-//! What a person sees of each kind of result.
+//! Lays out each kind of result for a person to read.
 
 use jiff::{Timestamp, tz::TimeZone};
 use serde_json::Value;
@@ -8,7 +8,7 @@ use super::{
     records::{self, each, text},
 };
 use crate::{
-    command::{Layout, MAIL_COLUMNS},
+    call::{Layout, MAIL_COLUMNS},
     model::{Moment, zone_named},
 };
 
@@ -205,7 +205,7 @@ fn section(heading: &str, records: &Value, columns: &[&str]) -> Vec<Block> {
 
 fn doctor(envelope: &Value) -> Vec<Block> {
     let checks = each(&envelope["results"]);
-    let is_anchor = |check: &&Value| {
+    let is_locator = |check: &&Value| {
         check["status"] == "not_seen"
             || (check["status"] == "held" && check["witnesses"].as_object().is_some_and(|all| !all.is_empty()))
     };
@@ -226,7 +226,7 @@ fn doctor(envelope: &Value) -> Vec<Block> {
     };
     let count = |status: &str| checks.iter().filter(|check| check["status"] == status).count();
     let totals = format!(
-        "{} held, {} fell back, {} missing, {} not on show. --json lists every anchor.",
+        "{} held, {} fell back, {} missing, {} not seen. --json lists every check.",
         count("held"),
         count("fell_back"),
         count("missing"),
@@ -235,7 +235,7 @@ fn doctor(envelope: &Value) -> Vec<Block> {
     let saved = each(&envelope["captures"])
         .iter()
         .map(|path| Block::Item(Tone::Plain, format!("saved {}", text(path)), Vec::new()));
-    checks.iter().filter(|check| !is_anchor(check)).map(line).chain(saved).chain([Block::Prose(totals)]).collect()
+    checks.iter().filter(|check| !is_locator(check)).map(line).chain(saved).chain([Block::Prose(totals)]).collect()
 }
 
 pub fn of(envelope: &Value, layout: Layout) -> Document {
@@ -252,13 +252,15 @@ pub fn of(envelope: &Value, layout: Layout) -> Document {
             vec![Block::Heading(text(&results["id"])), Block::Text(text(&results["error"]["message"]))]
         }
         Layout::Rows(columns) if results.is_array() => rows(&with_replies(each(results)), columns, envelope, true).0,
-        Layout::Rows(_) | Layout::Record => records::of(envelope, layout).iter().flat_map(record).collect(),
+        Layout::Rows(_) | Layout::Stream(_) | Layout::Record => {
+            records::of(envelope, layout).iter().flat_map(record).collect()
+        }
         Layout::Message => [Block::Heading(text(&results["subject"]))]
             .into_iter()
             .chain(records::of(envelope, layout).iter().flat_map(message))
             .collect(),
         Layout::Event => super::answers::event(results),
-        Layout::Answer => super::answers::view(envelope),
+        Layout::Brief | Layout::Waiting | Layout::Prep => super::answers::view(envelope, layout),
         Layout::Triage => super::triage::view(results, &envelope["warnings"]),
         Layout::Doctor if envelope["report"].is_string() => vec![Block::Page(text(&envelope["report"]))],
         Layout::Doctor => doctor(envelope),

@@ -1,4 +1,4 @@
-//! The caller's side: finds or starts the session, or does without one.
+//! Sends an operation to the session, and starts the session if none is running. It can also work without one.
 
 use std::{cell::RefCell, collections::BTreeMap, rc::Rc, time::Duration};
 
@@ -20,12 +20,10 @@ use crate::{
         Job, Workspace, last_sites,
         operation::{Operation, Request},
     },
-    config::{
-        BrowserSettings, CallSettings,
-        paths::{AccountDir, Lock, create_private_dir},
-    },
+    config::{BrowserSettings, CallSettings, paths::AccountDir},
     error::{Error, Result},
     report::{Covered, Note, Remarks, Report},
+    store::file::{Lock, create_private_dir},
 };
 
 #[derive(Debug, Clone, Default, Serialize, Deserialize, JsonSchema)]
@@ -94,7 +92,7 @@ impl Client {
         Ok(Covered::new(serde_json::from_value(value)?, remarks))
     }
 
-    async fn local(&self, patience: Duration) -> Result<Rc<Workspace>> {
+    async fn local(&self, time_limit: Duration) -> Result<Rc<Workspace>> {
         let _alone = self.starting.lock().await;
         if let Some(workspace) = self.local.borrow().clone() {
             return Ok(workspace);
@@ -104,7 +102,7 @@ impl Client {
         if self.account().file("session.lock").exists()
             && Lock::try_take(&self.account().file("session.lock"))?.is_none()
         {
-            self.end(Hello::Retire, patience).await?;
+            self.end(Hello::Retire, time_limit).await?;
         }
         let workspace = Rc::new(Workspace::new((self.prepare)(&self.spec)?));
         Ok(self.local.borrow_mut().insert(workspace).clone())
@@ -144,7 +142,7 @@ impl Client {
         &self,
         mut stream: Stream,
         hello: &Hello<Work>,
-        patience: Duration,
+        time_limit: Duration,
         report: &dyn Fn(Note),
     ) -> Ending {
         if send(&mut stream, hello).await.is_err() {
@@ -153,7 +151,7 @@ impl Client {
         let mut lines = BufReader::new(stream).lines();
         let mut has_begun = false;
         loop {
-            let Ok(line) = timeout(patience.clamp(HEARTBEAT * 10, HEARTBEAT * 30), lines.next_line()).await else {
+            let Ok(line) = timeout(time_limit.clamp(HEARTBEAT * 10, HEARTBEAT * 30), lines.next_line()).await else {
                 self.kill_stuck();
                 return Ending::Lost;
             };
@@ -176,7 +174,7 @@ impl Client {
         }
     }
 
-    async fn reach(&self, patience: Duration) -> Result<Stream> {
+    async fn reach(&self, time_limit: Duration) -> Result<Stream> {
         let account = self.account();
         let address = socket::address(account)?;
         if let Some(stream) = socket::connect(&address).await? {
@@ -184,13 +182,13 @@ impl Client {
         }
         sandbox::check(account)?;
         create_private_dir(&account.0)?;
-        let patience = patience.max(Duration::from_secs(15));
-        let _only_starter = Lock::take(&account.file("start.lock"), patience).await?;
+        let time_limit = time_limit.max(Duration::from_secs(15));
+        let _only_starter = Lock::take(&account.file("start.lock"), time_limit).await?;
         if let Some(stream) = socket::connect(&address).await? {
             return Ok(stream);
         }
         // One that is ending still has the browser.
-        drop(Lock::take(&account.file("session.lock"), patience).await?);
+        drop(Lock::take(&account.file("session.lock"), time_limit).await?);
         let cannot_start = |cause: &dyn std::fmt::Display| {
             Error::failed(format!(
                 "cannot start the background session: {cause}. OUTLOOK_SESSION_IDLE=0 does without one"
@@ -203,7 +201,7 @@ impl Client {
             send(&mut input, &self.spec).await?;
             BufReader::new(output).lines().next_line().await
         };
-        match timeout(patience, start)
+        match timeout(time_limit, start)
             .await
             .map_err(|cause| cannot_start(&cause))?
             .map_err(|cause| cannot_start(&cause))?
@@ -240,15 +238,15 @@ impl Client {
     }
 
     /// Returns once the session and its browser have ended.
-    pub async fn stop(&self, patience: Duration) -> Result<()> {
-        self.end(Hello::Stop, patience).await
+    pub async fn stop(&self, time_limit: Duration) -> Result<()> {
+        self.end(Hello::Stop, time_limit).await
     }
 
-    async fn end(&self, how: Hello<Work>, patience: Duration) -> Result<()> {
+    async fn end(&self, how: Hello<Work>, time_limit: Duration) -> Result<()> {
         self.ask(how).await?;
         let lock = self.account().file("session.lock");
         if lock.exists() {
-            Lock::take(&lock, patience.max(Duration::from_secs(15))).await?;
+            Lock::take(&lock, time_limit.max(Duration::from_secs(15))).await?;
         }
         Ok(())
     }

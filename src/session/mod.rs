@@ -1,4 +1,4 @@
-//! The background process that keeps an account's browser warm, and the way to reach it.
+//! Keeps an account's browser open between commands, in a background process that we call the session.
 
 mod client;
 mod protocol;

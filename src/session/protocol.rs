@@ -1,6 +1,8 @@
-//! One JSON line from the caller, then lines from the session until `Done`.
+//! Defines the messages on the session's socket: one JSON line from the caller, then lines from the session until
+//! `Done`.
 //!
-//! A session outlives an upgrade. So `Hello` keeps its shape, and a request is read only once the fingerprints agree.
+//! A session can still be running after an upgrade. So `Hello` never changes its shape, and a request is parsed only if
+//! both sides have the same binary and settings.
 
 use std::time::Duration;
 

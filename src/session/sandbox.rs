@@ -1,4 +1,4 @@
-//! Tells an agent's sandbox from other reasons why the session is out of reach.
+//! Recognises when an agent's sandbox is the reason that the session cannot be reached.
 
 use std::{io, path::Path};
 

@@ -1,4 +1,4 @@
-//! The session's side: serves callers until it is idle, stopped or out of date.
+//! Serves callers from the session's process, until it is idle, stopped or out of date.
 
 use std::{
     cell::Cell,
@@ -22,12 +22,10 @@ use super::{
 };
 use crate::{
     apps::{Job, Workspace},
-    config::{
-        BrowserSettings,
-        paths::{Lock, write_atomically},
-    },
+    config::BrowserSettings,
     error::{Error, Result},
     report::{Note, Remarks, Report},
+    store::file::{Lock, write_atomically},
 };
 
 static LOG: LazyLock<broadcast::Sender<String>> = LazyLock::new(|| broadcast::channel(256).0);

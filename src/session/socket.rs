@@ -1,4 +1,4 @@
-//! Where a session listens, and how its process is started and ended. What differs by platform is here.
+//! Opens the session's socket, and starts and ends its process, on each operating system.
 
 use std::{
     io,

@@ -1,6 +1,6 @@
 //! `--all-accounts`.
 
-use outlook_web::demo::{Mail, Scenario, SignIn};
+use outlook_replica::{Mail, Scenario, SignIn};
 use serde_json::{Value, json};
 
 use crate::support::*;

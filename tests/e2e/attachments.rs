@@ -1,4 +1,4 @@
-use outlook_web::demo::{File, Mail, Quirk};
+use outlook_replica::{File, Mail, Quirk};
 use serde_json::json;
 
 use crate::support::*;
@@ -31,7 +31,7 @@ fn files_are_saved_byte_for_byte_and_links_are_reported() {
 
 #[test]
 fn a_name_from_a_mail_stays_inside_the_folder() {
-    let fixture = Fixture::full(scenario(&[Quirk::DownloadInPreview]));
+    let fixture = Fixture::new(scenario(&[Quirk::DownloadInPreview]));
     let file = |name: &str| File { name: name.into(), bytes: name.into(), url: None };
     let mail = Mail {
         files: vec![file("../../.env"), file("/etc/env"), file("ENV"), file("at-once.zip")],

@@ -1,6 +1,6 @@
-//! Where the real Outlook is less kind than a parser would like. Each scene is played with the responses and without.
+//! Tests the ways in which the real Outlook makes a page hard to read, each with its responses and without.
 
-use outlook_web::demo::{Mail, Quirk, Responses, Scenario};
+use outlook_replica::{Mail, Quirk, Responses, Scenario};
 use serde_json::json;
 
 use crate::support::*;
@@ -35,7 +35,8 @@ fn attachment_cards_that_come_late_are_not_missed() {
             by_link["results"]["has_attachments"] == true
                 || (by_link["results"]["has_attachments"].is_null() && !has_responses)
         );
-        fixture.results(&["digest"]);
+        let digest = if has_responses { Fixture::results } else { Fixture::without_addresses };
+        digest(fixture, &["digest"]);
         assert_eq!(fixture.results(&["read", &id])["attachment_names"], json!(["Q4-budget.xlsx"]));
         assert_eq!(column(&fixture.results(&["attachments", &id]), "name"), ["Q4-budget.xlsx"]);
     });

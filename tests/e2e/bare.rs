@@ -1,4 +1,4 @@
-//! A bare CDP script with no guard and no checks: the control for the guard's test, and the benchmark's floor.
+//! A bare CDP script with no guard and no checks: the control for the guard's test, and the benchmark's baseline.
 
 use std::process::{Child, Stdio};
 
@@ -8,16 +8,16 @@ use serde_json::{Value, json};
 
 use crate::support::{Fixture, eventually, processes_naming, signal};
 
-const ROWS: &str = "[...document.querySelectorAll('[data-convid]')]";
-const LOADED: &str = "document.querySelector('[data-convid], [data-calitemid], [data-mid], [data-app-section=Form_Content]') \
+pub const ROWS: &str = "[...document.querySelectorAll('[data-convid]')]";
+pub const LOADED: &str = "document.querySelector('[data-convid], [data-calitemid], [data-mid], [data-app-section=Form_Content]') \
     && !document.querySelector('#loadingScreen')";
 
 pub struct Bare {
-    child: Child,
-    profile: std::path::PathBuf,
+    pub child: Child,
+    pub profile: std::path::PathBuf,
     socket: WebSocketStream<ConnectStream>,
     target: Value,
-    session: Value,
+    pub session: Value,
     next_id: u64,
 }
 
@@ -59,11 +59,6 @@ impl Bare {
                 .take();
         bare.until(LOADED).await;
         bare
-    }
-
-    pub async fn load(&mut self, fixture: &Fixture, path: &str) {
-        self.send("Page.navigate", json!({"url": format!("{}{path}", fixture.replica.origin)})).await;
-        self.until(LOADED).await;
     }
 
     pub async fn send(&mut self, method: &str, params: Value) -> Value {
@@ -131,12 +126,12 @@ impl Bare {
         self.until(&format!("({shown}) !== window.before")).await;
     }
 
-    async fn change_list(&mut self, act: impl AsyncFnOnce(&mut Self)) {
+    pub async fn change_list(&mut self, act: impl AsyncFnOnce(&mut Self)) {
         self.change(&format!("{ROWS}.map((row) => row.dataset.convid).join()"), act).await;
     }
 
     /// Scrolls until this many rows have been in the DOM.
-    async fn scroll_through(&mut self, rows: usize) {
+    pub async fn scroll_through(&mut self, rows: usize) {
         while self
             .run(&format!("{ROWS}.at(-1).closest('[data-index]').dataset.index"))
             .await
@@ -166,72 +161,8 @@ impl Bare {
         self.until(&format!("document.getElementById('CONV_' + {id} + '_SUBJECT')")).await;
     }
 
-    /// Scrolls to about the row's place, clicks it, and waits for its pane.
-    pub async fn open(&mut self, id: &str, place: usize) {
-        let row = format!("document.querySelector('[data-convid=\"{id}\"]')");
-        let scroller = "document.querySelector('[data-testid=virtuoso-scroller]')";
-        self.run(&format!("{row} || ({scroller}.scrollTop = ({place} - 4) * {ROWS}[1].offsetHeight)")).await;
-        self.until(&row).await;
-        // The list draws its rows again in the frame after a scroll.
-        let scroll = format!("{row}.scrollIntoView({{block: 'nearest'}})");
-        self.run(&format!("((top) => ({scroll}, top === {scroller}.scrollTop || new Promise(requestAnimationFrame)))({scroller}.scrollTop)")).await;
-        self.click(&format!("{row}.querySelector('.TtcXM')")).await;
-        self.until(&format!("document.getElementById('CONV_{}_SUBJECT')", &id[id.len() - 11..])).await;
-    }
-
-    /// Clicks each of these rows in the order of the list.
-    pub async fn open_all(&mut self, mut ids: Vec<String>) {
-        while !ids.is_empty() {
-            match self
-                .run(&format!("{ROWS}.map((row) => row.dataset.convid).find((id) => {}.includes(id))", json!(ids)))
-                .await
-                .as_str()
-            {
-                Some(id) => {
-                    self.open(id, 0).await;
-                    ids.retain(|left| left != id);
-                }
-                None => {
-                    self.change_list(async |this| drop(this.run(&format!("{ROWS}.at(-1).scrollIntoView()")).await))
-                        .await
-                }
-            }
-        }
-        self.run("document.querySelector('[data-testid=virtuoso-scroller]').scrollTop = 0").await;
-    }
-
-    /// Has both tabs of the inbox fetched. Today's mail fits the first screen of each.
-    pub async fn both_tabs(&mut self) {
-        for _ in 0..2 {
-            self.change_list(async |this| {
-                this.click("document.querySelector('[role=tab][aria-selected=false]')").await
-            })
-            .await;
-        }
-    }
-
-    pub async fn leave_search(&mut self) {
-        self.change_list(async |this| this.click("document.querySelector('[data-folder-name=inbox] span')").await)
-            .await;
-    }
-
-    /// 1 is the previous week and 2 the next.
-    pub async fn page_week(&mut self, button: usize) {
-        self.click(&format!("document.querySelectorAll('[role=toolbar] button')[{button}]")).await;
-        self.until("document.querySelector('[data-calitemid]')").await;
-        if self.run("Boolean(document.querySelector('[aria-label*=\"more events\"]'))").await == true {
-            self.click("document.querySelector('[aria-label*=\"more events\"]')").await;
-        }
-    }
-
     pub async fn close_tab(&mut self) {
         self.send("Target.closeTarget", json!({"targetId": self.target})).await;
-    }
-
-    /// Lets the browser save its profile.
-    pub async fn close(mut self) {
-        self.send("Browser.close", json!({})).await;
-        self.child.wait().unwrap();
     }
 }
 

@@ -1,6 +1,6 @@
 //! Bodies whose meaning is in their style, read in the browser and from a saved file.
 
-use outlook_web::demo::Mail;
+use outlook_replica::Mail;
 use serde_json::Value;
 
 use crate::support::*;

@@ -1,5 +1,5 @@
 use jiff::{Timestamp, ToSpan, tz::TimeZone};
-use outlook_web::demo::{Event, Quirk, Responses, Scenario};
+use outlook_replica::{Event, Quirk, Responses, Scenario};
 use serde_json::{Value, json};
 
 use crate::support::*;

@@ -1,6 +1,6 @@
-//! Whole commands on a replica whose markup has changed. `src/ablation` tries every single change on snapshots.
+//! Whole commands on a replica whose markup has changed. `src/markup_changes` tries every single change on snapshots.
 
-use outlook_web::demo::{MarkupChange, Quirk, Responses, Scenario};
+use outlook_replica::{MarkupChange, Quirk, Responses, Scenario};
 use serde_json::{Value, json};
 
 use crate::support::*;
@@ -26,13 +26,13 @@ fn in_own_zone(fixture: Fixture) -> Fixture {
     fixture.with("OUTLOOK_TIME_ZONE", &zone).with("OUTLOOK_DATE_FORMAT", "M/d/yyyy")
 }
 
-/// The results of a command that says no more than that it fell back on `anchor`.
+/// The results of a command that says no more than that it fell back on `locator`.
 #[track_caller]
-fn by_fallback(fixture: &Fixture, arguments: &[&str], anchor: &str) -> Value {
+fn by_fallback(fixture: &Fixture, arguments: &[&str], locator: &str) -> Value {
     let mut found = fixture.ok(arguments);
     assert!(warning_codes(&found).iter().all(|code| *code == "MARKUP_CHANGED"), "{arguments:?}: {}", found["warnings"]);
     assert!(
-        found["warnings"].to_string().contains(&format!("\\\"{anchor}\\\"")),
+        found["warnings"].to_string().contains(&format!("\\\"{locator}\\\"")),
         "{arguments:?}: {}",
         found["warnings"]
     );
@@ -45,7 +45,7 @@ const PRIVATE_MAIL: &str = "data-convid data-app-section data-index data-item-in
 
 #[test]
 fn mail_is_read_with_all_private_markup_gone() {
-    let (fixture, usual) = (changed(scenario(&[]), PRIVATE_MAIL), Fixture::usual());
+    let (fixture, usual) = (changed(small(&[]), PRIVATE_MAIL), Fixture::new(small(&[])));
     assert_rows(&by_fallback(&fixture, &["list", "--limit", "500"], "row"), &fixture.expected_inbox());
     assert_digest(&by_fallback(&fixture, &["digest"], "inbox_tab"), &fixture.expected_today());
     assert_rows(&by_fallback(&fixture, &["search", "budget"], "search_box"), &fixture.expected_search("budget"));
@@ -100,7 +100,7 @@ fn the_calendar_is_read_with_all_private_markup_gone() {
             scenario(&[]),
             "data-calitemid data-column-date data-app-section id=selectedInterval id=UniqueMessageBody",
         ),
-        Fixture::usual(),
+        Fixture::shared(),
     );
     let events = by_fallback(&fixture, &["calendar", "--days", "14"], "tile");
     assert_eq!(events, usual.results(&["calendar", "--days", "14"]));
@@ -113,16 +113,16 @@ fn the_calendar_is_read_with_all_private_markup_gone() {
 fn teams_and_copilot_are_read_with_all_private_markup_gone() {
     let changes = "data-tid data-testid data-test-id data-item-type data-mid id=chat-list-item id=activity-feed-item id=chat-header id=author- \
         id=timestamp- id=content- id=chat-pane-list id=read-status-icon id=14d6962d id=3b64df9d id=m365-chat class=fai-";
-    let (fixture, usual) = (changed(scenario(&[]), changes), Fixture::usual());
+    let (fixture, usual) = (changed(scenario(&[]), changes), Fixture::shared());
     let teams = fixture.world().teams.clone();
     usual.world().teams = teams;
-    for (arguments, anchor) in [
+    for (arguments, locator) in [
         (&["teams", "--chats", "--limit", "100"][..], "chat"),
         (&["teams", "--limit", "39"], "feed_item"),
         (&["teams-read", "Launch crew", "--limit", "30"], "chat_message"),
         (&["copilot-summary"], "editor"),
     ] {
-        assert_eq!(by_fallback(&fixture, arguments, anchor), usual.results(arguments), "{arguments:?}");
+        assert_eq!(by_fallback(&fixture, arguments, locator), usual.results(arguments), "{arguments:?}");
     }
 }
 
@@ -164,6 +164,8 @@ fn a_reworded_state_is_never_false() {
 #[test]
 fn tabs_and_filters_are_found_without_their_marks_or_are_missed_aloud() {
     let unmarked = in_own_zone(changed(without_responses(&[Quirk::PivotTabs]), "data-app-section"));
+    // Without responses, a thread with several senders would also be said to have no address.
+    unmarked.world().mailbox.mails.retain(|mail| !mail.subject.contains("Launch plan"));
     assert_eq!(each(&by_fallback(&unmarked, &["digest"], "inbox_tab")).len(), unmarked.expected_today().len());
     for (fixture, code) in [
         (changed(scenario(&[Quirk::Filtered]), "id=mailListFilterMenu"), "FILTERED"),

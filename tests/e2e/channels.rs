@@ -1,7 +1,7 @@
 //! Teams' channels, its search, and the times of its activity.
 
 use jiff::Timestamp;
-use outlook_web::demo::Quirk;
+use outlook_replica::Quirk;
 use serde_json::{Value, json};
 
 use crate::support::*;

@@ -1,6 +1,6 @@
 //! Outlook's behaviours in random combinations. `scripts/combinations` runs many, and the usual tests a few.
 
-use outlook_web::demo::{Correction, Mail, Quirk, Scenario};
+use outlook_replica::{Correction, Mail, Quirk, Scenario};
 use proptest::{
     prelude::Rng,
     test_runner::{RngAlgorithm, TestRng},

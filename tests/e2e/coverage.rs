@@ -2,7 +2,7 @@
 
 use std::{io::Write, process::Stdio};
 
-use outlook_web::demo::{Mail, Responses, Scenario};
+use outlook_replica::{Mail, Responses, Scenario};
 use serde_json::{Value, json};
 
 use crate::support::*;
@@ -15,7 +15,7 @@ fn piped(fixture: &Fixture, input: &Value, arguments: &[&str]) -> Value {
 
 #[test]
 fn a_pipe_says_that_its_input_was_cut() {
-    let fixture = Fixture::full(Scenario { filler: 5, ..scenario(&[]) });
+    let fixture = Fixture::new(Scenario { filler: 5, ..scenario(&[]) });
     let (whole, cut) = (fixture.ok(&["search", "subject:Q4"]), fixture.ok(&["list", "--limit", "1"]));
     assert_eq!((&cut["complete"], &cut["has_more"], &cut["warnings"]), (&json!(false), &json!(true), &json!([])));
     let mut doubted = whole.clone();
@@ -45,6 +45,6 @@ fn without_responses_only_a_list_that_has_reached_its_start_is_complete() {
     assert_eq!((&recent["count"], &recent["complete"]), (&json!(2), &json!(true)), "{recent}");
     for arguments in [&["list", "--limit", "3"][..], &["list", "--limit", "500"], &["search", "budget"], &["calendar"]]
     {
-        assert!(!each(&fixture.incomplete(arguments, "no response of Outlook's")).is_empty());
+        assert!(!each(&fixture.incomplete(arguments, "no response from Outlook")).is_empty());
     }
 }

@@ -8,7 +8,7 @@ use std::{
     process::Stdio,
 };
 
-use outlook_web::demo::{Scenario, SignIn};
+use outlook_replica::{Scenario, SignIn};
 use serde_json::{Value, json};
 
 use crate::{sign_in::Display, support::*};

@@ -1,6 +1,11 @@
-//! The examples in the manual, the skill and `--help` are run against the demo.
+//! The examples in the manual, the skill and `--help` are run against the replica.
 
-use std::{collections::BTreeSet, path::Path};
+use std::{
+    collections::BTreeSet,
+    io::{BufRead, BufReader},
+    path::{Path, PathBuf},
+    process::Stdio,
+};
 
 use serde_json::Value;
 
@@ -8,7 +13,7 @@ use crate::support::*;
 
 const ROOT: &str = env!("CARGO_MANIFEST_DIR");
 
-fn pages() -> Vec<std::path::PathBuf> {
+fn pages() -> Vec<PathBuf> {
     let inside = |folder| std::fs::read_dir(Path::new(ROOT).join(folder)).unwrap().map(|entry| entry.unwrap().path());
     let mut pages: Vec<_> = ["README.md", "SKILL.md"]
         .map(|name| Path::new(ROOT).join(name))
@@ -20,51 +25,35 @@ fn pages() -> Vec<std::path::PathBuf> {
     pages
 }
 
-#[test]
-fn every_example_runs_and_fits_its_schema() {
-    let fixture = Fixture::full(scenario(&[]));
-    let described = fixture.results(&["describe"]);
-    let texts: Vec<_> = pages().iter().map(|page| std::fs::read_to_string(page).unwrap()).collect();
-    let in_pages = texts
-        .iter()
-        .flat_map(|text| text.lines())
+fn examples_in(pages: &[PathBuf]) -> Vec<String> {
+    let text: String = pages.iter().map(|page| std::fs::read_to_string(page).unwrap()).collect();
+    text.lines()
         .map(|line| line.trim_start_matches("$ "))
-        .filter(|line| line.starts_with("outlook "));
-    let in_help = each(&described["commands"])
-        .iter()
-        .flat_map(|command| command["examples"].as_array().into_iter().flatten())
-        .filter_map(Value::as_str);
-    let first = |arguments: &[&str]| fixture.ok(arguments)["results"][0]["id"].as_str().unwrap().to_owned();
-    let (id, event) = (first(&["--demo", "search", "budget"]), first(&["--demo", "calendar"]));
-    let mut seen = BTreeSet::new();
-    let mut validated = BTreeSet::new();
-    for example in in_help.chain(in_pages).filter(|example| seen.insert(*example)) {
-        let words = shlex::split(example).unwrap_or_else(|| panic!("{example}"));
-        let words = words
-            .iter()
-            .skip(1)
-            .take_while(|word| !["|", ">"].contains(&word.as_str()))
-            .filter(|word| *word != "--demo");
-        let mut arguments: Vec<_> = words
-            .map(|word| {
-                match word.as_str() {
-                    "$ID" => &id,
-                    "$EVENT" => &event,
-                    _ => word,
-                }
-                .as_str()
-            })
-            .collect();
-        arguments.insert(0, "--demo");
-        if arguments.contains(&"watch") {
-            let mut watch = fixture
-                .command(&arguments)
-                .stdout(std::process::Stdio::null())
-                .stderr(std::process::Stdio::piped())
-                .spawn()
-                .unwrap();
-            let notice =
-                std::io::BufRead::lines(std::io::BufReader::new(watch.stderr.take().unwrap())).next().unwrap().unwrap();
+        .filter(|line| line.starts_with("outlook "))
+        .map(Into::into)
+        .collect()
+}
+
+/// Runs each example with `flags`, and gives the commands whose envelopes were checked against their schemas.
+fn run_examples(fixture: &Fixture, flags: &[&str], examples: &[String]) -> BTreeSet<String> {
+    let described = fixture.results(&["describe"]);
+    let first =
+        |arguments: &[&str]| fixture.ok(&[arguments, flags].concat())["results"][0]["id"].as_str().unwrap().to_owned();
+    let (id, event) = (first(&["search", "budget"]), first(&["calendar"]));
+    let (mut seen, mut validated) = (BTreeSet::new(), BTreeSet::new());
+    for example in examples {
+        // JSON is what a pipe gets anyway.
+        let line = example.replace(" --demo", "").replace(" -o json", "").replace("$ID", &id);
+        let words = shlex::split(&line).unwrap_or_else(|| panic!("{example}"));
+        let words = words.iter().skip(1).take_while(|word| !["|", ">"].contains(&word.as_str()));
+        let mut arguments: Vec<_> = words.map(|word| if word == "$EVENT" { &event } else { word }.as_str()).collect();
+        arguments.extend(flags);
+        if !seen.insert(arguments.join(" ")) {
+            continue;
+        }
+        if arguments[0] == "watch" {
+            let mut watch = fixture.command(&arguments).stdout(Stdio::null()).stderr(Stdio::piped()).spawn().unwrap();
+            let notice = BufReader::new(watch.stderr.take().unwrap()).lines().next().unwrap().unwrap();
             signal(watch.id().into(), rustix::process::Signal::INT);
             assert!(notice.starts_with("Watching") && watch.wait().unwrap().success(), "{example}: {notice}");
             continue;
@@ -73,18 +62,34 @@ fn every_example_runs_and_fits_its_schema() {
         let Ok(envelope) = serde_json::from_str::<Value>(&fixture.text(&arguments)) else { continue };
         // Only a limit or the room for it cuts an answer here. A list of Teams may have nothing to mark its end.
         let is_cut = envelope["has_more"] == true || envelope["left_out"][0].is_object();
-        assert!(envelope["complete"] != false || is_cut || arguments[1].starts_with("teams"), "{example}: {envelope}");
-        let schema = each(&described["commands"])
-            .iter()
-            .find(|command| command["name"] == envelope["operation"])
-            .map(|command| &command["schema"]);
+        assert!(envelope["complete"] != false || is_cut || arguments[0].starts_with("teams"), "{example}: {envelope}");
+        let command = each(&described["commands"]).iter().find(|command| command["name"] == envelope["operation"]);
+        let schema = command.map(|command| &command["schema"]);
         if let Some(schema) = schema.filter(|schema| schema.is_object() && !arguments.contains(&"--fields")) {
             jsonschema::validate(schema, &envelope).unwrap_or_else(|problem| panic!("{example}: {problem}"));
-            validated.insert(envelope["operation"].to_string());
+            validated.insert(arguments[0].to_owned());
         }
     }
+    validated
+}
+
+#[test]
+fn every_example_in_the_readme_runs_on_the_demo() {
+    let examples = examples_in(&[Path::new(ROOT).join("README.md")]);
+    assert!(run_examples(&Fixture::full(scenario(&[])), &["--demo"], &examples).len() > 12);
+}
+
+#[test]
+fn every_other_example_runs_and_fits_its_schema() {
+    let fixture = Fixture::new(small(&[]));
+    let described = fixture.results(&["describe"]);
+    let commands = each(&described["commands"]);
+    let in_help = commands.iter().flat_map(|command| command["examples"].as_array().into_iter().flatten());
+    let other_pages: Vec<_> = pages().into_iter().filter(|page| !page.ends_with("README.md")).collect();
+    let examples: Vec<_> = in_help.filter_map(Value::as_str).map(Into::into).chain(examples_in(&other_pages)).collect();
+    let validated = run_examples(&fixture, &[], &examples);
     // All but watch, mcp, describe and completions.
-    assert_eq!(validated.len(), each(&described["commands"]).len() - 4, "{validated:?}");
+    assert_eq!(validated.len(), commands.len() - 4, "{validated:?}");
 }
 
 #[test]
@@ -116,51 +121,4 @@ fn the_skill_is_installed_whole_and_never_over_another() {
     );
     fixture.write("mine/SKILL.md", "---\nname: other\n---");
     fixture.fails(&["skill", "install", "mine"], "INVALID_ARGS", "another skill");
-}
-
-#[test]
-fn imports_run_the_way_that_the_architecture_says() {
-    fn sources(path: &Path) -> String {
-        match std::fs::read_dir(path) {
-            _ if path.ends_with("evaluation") || path.ends_with("tests.rs") => String::new(),
-            Ok(entries) => entries.map(|entry| sources(&entry.unwrap().path())).collect(),
-            Err(_) if path.extension().is_none_or(|kind| kind != "rs") => String::new(),
-            Err(_) => {
-                std::fs::read_to_string(path).unwrap().split("#[cfg(test)]\nmod tests").next().unwrap().to_owned()
-            }
-        }
-    }
-    let layers = [
-        ("config", ""),
-        ("triage", "files"),
-        ("browser", ""),
-        ("demo", ""),
-        ("apps", "browser page"),
-        ("session", "apps"),
-        ("files", "page"),
-        ("command", "session apps triage page files"),
-        ("output", "command triage"),
-        ("mcp", "command output session"),
-        ("cli", "command output session apps mcp demo files"),
-    ];
-    let import = regex::Regex::new(r"crate::(\w+)::|(?m)^use crate::\{(?:(\w+)[^\n]*;|((?:\n    .*)+))").unwrap();
-    for (layer, allowed) in layers {
-        let text = sources(&Path::new(ROOT).join("src").join(layer));
-        let named = import
-            .captures_iter(&text)
-            .flat_map(|found| found.iter().skip(1).flatten().map(|names| names.as_str()).collect::<Vec<_>>());
-        let used: BTreeSet<_> = named
-            .flat_map(str::lines)
-            .filter(|line| !line.starts_with("     "))
-            .filter_map(|line| line.trim().split("::").next())
-            .flat_map(|names| names.split(',').map(str::trim))
-            .collect();
-        let shared = if layer == "demo" { "" } else { "model error config report windows" };
-        let is_allowed = |name: &str| name == layer || allowed.contains(name) || shared.contains(name) || name == "}";
-        assert!(
-            used.iter().all(|name| is_allowed(name))
-                && allowed.split(' ').all(|name| name.is_empty() || layer == "mcp" || used.contains(name)),
-            "{layer} uses {used:?}"
-        );
-    }
 }

@@ -1,6 +1,6 @@
 //! `doctor` and `inspect`.
 
-use outlook_web::demo::{File, Quirk};
+use outlook_replica::{File, Quirk};
 use serde_json::json;
 
 use crate::support::*;
@@ -10,7 +10,7 @@ const PLANTED: [&str; 9] =
 
 #[test]
 fn captures_keep_their_structure_and_nothing_personal() {
-    let fixture = Fixture::full(scenario(&[]));
+    let fixture = Fixture::new(small(&[]));
     let secret_ids: Vec<_> = {
         let world = &mut *fixture.world();
         let person = || ("Zebulon Quixote".to_owned(), "zebulon@wombat.example".to_owned());

@@ -2,7 +2,7 @@
 
 use std::{path::PathBuf, process::Stdio};
 
-use outlook_web::demo::{File, Mail, Scenario};
+use outlook_replica::{File, Mail, Scenario};
 use serde_json::{Value, json};
 
 use crate::{made_files::*, support::*};
@@ -87,7 +87,7 @@ fn a_far_cell_and_a_long_sheet_are_read_to_their_end() {
 
 #[test]
 fn a_name_reaches_into_archives_and_mail() {
-    let fixture = Fixture::full(Scenario { cards_ms: 0, ..scenario(&[]) });
+    let fixture = Fixture::new(Scenario { cards_ms: 0, ..scenario(&[]) });
     let sheet = std::fs::read(case("xlsx-percent.xlsx")).unwrap();
     let pack = archive(&[("terms.txt", b"Net 30"), ("inner.zip", &archive(&[("q4/rates.xlsx", &sheet)]))]);
     let id = mail_with(&fixture, &[("pack.zip", &pack), ("notes.txt", b"Hello")]);
@@ -113,7 +113,7 @@ fn a_name_reaches_into_archives_and_mail() {
 
 #[test]
 fn no_attachment_outlives_a_killed_run_or_logout() {
-    let fixture = Fixture::full(Scenario { cards_ms: 0, ..scenario(&[]) });
+    let fixture = Fixture::new(Scenario { cards_ms: 0, ..scenario(&[]) });
     let id = mail_with(&fixture, &[("long.xlsx", &long_workbook(50_000))]);
     let mut child = fixture.command(&["attachments", &id, "--text"]).stdout(Stdio::null()).spawn().unwrap();
     let children = format!("/proc/{0}/task/{0}/children", child.id());
@@ -135,16 +135,20 @@ fn no_attachment_outlives_a_killed_run_or_logout() {
 
 #[test]
 fn each_kind_of_file_gives_its_text_or_says_why_not() {
-    let docx = include_bytes!("../../src/demo/files/plan.docx");
+    let docx = include_bytes!("../../crates/replica/src/files/plan.docx");
     let readable: [(&str, &[u8], &str); 8] = [
-        ("a.pdf", include_bytes!("../../src/demo/files/plan.pdf"), "--- Page 2 ---\nYour access code is [redacted]."),
+        (
+            "a.pdf",
+            include_bytes!("../../crates/replica/src/files/plan.pdf"),
+            "--- Page 2 ---\nYour access code is [redacted].",
+        ),
         ("a.docx", docx, "on ~~Tuesday~~ Thursday.\nTask | Owner | Days\nCafé signage |  | 3\n"),
         (
             "a.xlsx",
-            include_bytes!("../../src/demo/files/budget.xlsx"),
+            include_bytes!("../../crates/replica/src/files/budget.xlsx"),
             "124500.5\nDesign |  | 42000\n\n--- Sheet Notes ---",
         ),
-        ("a.pptx", include_bytes!("../../src/demo/files/plan.pptx"), "--- Slide 2 ---\nShip on Thursday"),
+        ("a.pptx", include_bytes!("../../crates/replica/src/files/plan.pptx"), "--- Slide 2 ---\nShip on Thursday"),
         ("a.csv", b"Name;Ort\r\nJ\xfcrgen M\xfcller;K\xf6ln\r\n", "Jürgen Müller;Köln"),
         ("a.html", b"<p>10<sup>6</sup><script>x()</script>", "10^6"),
         ("a.eml", b"From: a@example.com\r\nSubject: =?utf-8?q?Caf=C3=A9?=\r\n\r\nHello", "Subject: Café\n\nHello"),
@@ -158,7 +162,7 @@ fn each_kind_of_file_gives_its_text_or_says_why_not() {
         ("b.xlsx", &archive, "swells"),
         ("b.bin", b"\x7fELF\0\0\0\0", "of a kind"),
     ];
-    let fixture = Fixture::full(Scenario { cards_ms: 0, ..scenario(&[]) });
+    let fixture = Fixture::new(Scenario { cards_ms: 0, ..scenario(&[]) });
     let files: Vec<_> = readable.iter().chain(&unreadable).map(|(name, bytes, _)| (*name, *bytes)).collect();
     let id = mail_with(&fixture, &files);
 

@@ -2,7 +2,7 @@
 
 use std::{io::Write, process::Stdio};
 
-use outlook_web::demo::{Quirk, Scenario};
+use outlook_replica::{Quirk, Scenario};
 use serde_json::{Value, json};
 
 use crate::support::*;
@@ -66,7 +66,7 @@ fn each_message_of_a_thread_has_its_own_headers() {
 
 #[test]
 fn an_export_is_what_outlook_gives_and_goes_on_where_it_stopped() {
-    let fixture = Fixture::full(scenario(&[]));
+    let fixture = Fixture::new(scenario(&[]));
     fixture
         .deliver("../Notes: CON", "Could you read this by Friday?\nFrom here on it is new.\n>From there on it is not.");
     let rows = fixture.text(&["search", "subject:con subject:notes OR subject:launch subject:plan"]);

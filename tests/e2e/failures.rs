@@ -4,7 +4,7 @@ use std::{
     process::{Command, Stdio},
 };
 
-use outlook_web::demo::Quirk;
+use outlook_replica::Quirk;
 
 use crate::support::*;
 

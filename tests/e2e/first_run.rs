@@ -6,7 +6,7 @@ use std::{
     process::Stdio,
 };
 
-use outlook_web::demo::{File, Quirk, Scenario, SignIn};
+use outlook_replica::{File, Quirk, Scenario, SignIn};
 use rustix::process::Signal;
 use serde_json::{Value, json};
 
@@ -16,9 +16,11 @@ const ROOT: &str = env!("CARGO_MANIFEST_DIR");
 
 #[test]
 fn an_archive_is_installed_outside_the_checkout_and_a_damaged_one_is_not() {
-    let fixture = Fixture::full(scenario(&[]));
+    let fixture = Fixture::new(scenario(&[]));
     let target = format!("{}-unknown-linux-gnu", std::env::consts::ARCH);
     let mut pack = fixture.program(Path::new(ROOT).join("packaging/package.sh"));
+    // Compressing a debug build well would take most of this test's time.
+    pack.env("GZIP", "-1");
     assert!(pack.args([&target, BINARY, "dist"]).status().unwrap().success());
     let install =
         || fixture.program("sh").arg(Path::new(ROOT).join("packaging/install.sh")).arg("dist").output().unwrap();
@@ -141,7 +143,7 @@ fn each_clients_lines_start_a_server() {
 
 #[test]
 fn a_report_tries_every_command_and_names_nobody() {
-    let fixture = Fixture::full(scenario(&[Quirk::EveryWriteRoute])).with("OUTLOOK_ACCOUNT", "kumquat");
+    let fixture = Fixture::new(small(&[Quirk::EveryWriteRoute])).with("OUTLOOK_ACCOUNT", "kumquat");
     {
         let world = &mut *fixture.world();
         let person = || ("Zebulon Quixote".to_owned(), "zebulon@wombat.example".to_owned());

@@ -9,7 +9,7 @@ const HOSTILE: &str = "=cmd|x \u{1b}]0;title\u{7} \u{9b}2J \u{202e}gpj ![x](http
 
 #[test]
 fn hostile_text_is_inert_in_every_format() {
-    let fixture = Fixture::usual();
+    let fixture = Fixture::new(small(&[]));
     let id = fixture.deliver(HOSTILE, HOSTILE);
     assert_eq!(fixture.results(&["list"])[0]["subject"], HOSTILE);
     for command in [&["list"][..], &["read", &id], &["triage", "--dry-run", "--since", "2m"]] {

@@ -1,4 +1,4 @@
-use outlook_web::demo::{Quirk, Scenario};
+use outlook_replica::{Quirk, Scenario};
 
 use crate::{bare::Bare, support::*};
 
@@ -37,7 +37,7 @@ fn nothing_is_written_by_any_route() {
 #[test]
 fn a_thread_that_is_only_listed_tells_nobody() {
     let fixture = Fixture::full(scenario(&[Quirk::EveryWriteRoute]));
-    fixture.results(&["list"]);
+    fixture.results(&["list", "--limit", "1"]);
     for name in ["GetLinkPreview", "/actions/ei", "/actionsb2netcore/", "/shares/", "/Masking"] {
         eventually(name, || fixture.status()["refused"].to_string().contains(name));
     }

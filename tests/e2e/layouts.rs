@@ -1,26 +1,29 @@
 //! Languages, date formats and layouts.
 
 use jiff::Timestamp;
-use outlook_web::demo::{Mail, Quirk, Responses, Scenario};
+use outlook_replica::{Mail, Quirk, Responses, Scenario};
 use serde_json::{Value, json};
 
 use crate::support::*;
 
-/// Without the responses, a field may be null or lack its seconds, but is never wrong.
+/// Without the responses, a field may be null with a warning, or lack its seconds, but is never wrong.
 #[track_caller]
 fn assert_never_wrong(found: &Value, expected: &[Value], may_be_null: &[&str]) {
     assert_eq!(column(&found["results"], "id"), column(&expected.into(), "id"));
+    let is_said_unknown = |field: &str| {
+        let names_it = |warning: &Value| warning["message"].as_str().unwrap().contains(field);
+        each(&found["warnings"]).iter().any(|warning| warning["code"] == "FIELDS_UNKNOWN" && names_it(warning))
+    };
     for (row, expected) in each(&found["results"]).iter().zip(expected) {
         for (field, value) in expected.as_object().unwrap() {
             let is_excused = may_be_null.contains(&field.as_str())
                 || (field == "from_address" && row["from"].as_str().unwrap().contains("; "))
                 || (row["is_pinned"] == true && ["received_at", "preview"].contains(&field.as_str()));
             match (field.as_str(), &row[field]) {
-                (_, Value::Null) if is_excused => {}
+                (_, Value::Null) if is_excused && is_said_unknown(field) => {}
                 ("received_at", Value::String(at)) => {
                     assert_eq!(*at, format!("{}00{}", &value.as_str().unwrap()[..17], &value.as_str().unwrap()[19..]))
                 }
-
                 (_, found) => assert_eq!(found, value, "{field} of {row}"),
             }
         }

@@ -1,6 +1,6 @@
 //! What Outlook's own code and captures of it show of lists, threads and the folder tree.
 
-use outlook_web::demo::{Mail, Quirk, Scenario};
+use outlook_replica::{Mail, Quirk, Scenario};
 use serde_json::{Value, json};
 
 use crate::support::*;
@@ -79,7 +79,7 @@ fn bodies(fixture: &Fixture, mails: Vec<Mail>) -> Value {
 
 #[test]
 fn the_copies_of_a_message_are_one_message() {
-    let fixture = Fixture::usual();
+    let fixture = Fixture::shared();
     let copies = |(minutes, text)| {
         ["Inbox", "Sent Items"].map(|folder| Mail {
             from: me(&fixture),
@@ -139,8 +139,7 @@ fn the_page_may_have_its_ids_converted() {
 
 #[test]
 fn texts_that_the_page_has_reworked_are_given_as_the_server_sent_them() {
-    let [plain, reworked] =
-        [&[][..], &[Quirk::ReworkedTexts]].map(|quirks| Fixture::full(Scenario { cards_ms: 0, ..scenario(quirks) }));
+    let [plain, reworked] = [&[][..], &[Quirk::ReworkedTexts]].map(|quirks| Fixture::new(small(quirks)));
     let id = plain.id_of("Q4 budget");
     let long = mail_of(1, "Long", "One\n\nTwo\n\nThree\n\nFour");
     for fixture in [&plain, &reworked] {

@@ -19,7 +19,7 @@ pub fn swelling_archive() -> Vec<u8> {
 
 /// One of the demo's Office files, with one part replaced.
 pub fn with_part(file: &str, name: &str, content: &str) -> Vec<u8> {
-    let demo = std::fs::File::open(format!("{}/src/demo/files/{file}", env!("CARGO_MANIFEST_DIR"))).unwrap();
+    let demo = std::fs::File::open(format!("{}/crates/replica/src/files/{file}", env!("CARGO_MANIFEST_DIR"))).unwrap();
     let mut demo = zip::ZipArchive::new(demo).unwrap();
     let mut copy = zip::ZipWriter::new_append(Cursor::new(archive(&[(name, content.as_bytes())]))).unwrap();
     for at in 0..demo.len() {
@@ -75,20 +75,4 @@ pub fn pdf(pages: &[String]) -> Vec<u8> {
     let (size, table) = (objects.len() + 1, file.len());
     let trailer = format!("trailer\n<</Size {size}/Root 1 0 R>>\nstartxref\n{table}\n%%EOF\n");
     format!("{file}xref\n0 {size}\n0000000000 65535 f \n{places}{trailer}").into()
-}
-
-/// Each page has 35 lines of prose and a table of 15 rows.
-pub fn long_pdf(pages: usize) -> Vec<u8> {
-    let page = |page: usize| {
-        let sentence = |line| {
-            format!(
-                "Clause {page}.{line}: the supplier delivers the goods to the site within ten working days of an order."
-            )
-        };
-        let prose = (0..35).map(|line| words(60, 790 - 13 * line, &sentence(line)));
-        let cells =
-            (0..60).map(|at| words(60 + at % 4 * 120, 300 - 15 * (at / 4), &format!("{},{at:03}.50", page + 1)));
-        prose.chain(cells).collect()
-    };
-    pdf(&(0..pages).map(page).collect::<Vec<_>>())
 }

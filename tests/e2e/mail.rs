@@ -1,4 +1,4 @@
-use outlook_web::demo::{Mail, Quirk, Scenario};
+use outlook_replica::{Mail, Quirk, Scenario};
 use serde_json::json;
 
 use crate::support::*;

@@ -1,22 +1,32 @@
-use std::sync::{
-    Arc,
-    atomic::{AtomicUsize, Ordering},
+use std::{
+    process::Stdio,
+    sync::{
+        Arc,
+        atomic::{AtomicUsize, Ordering},
+    },
 };
 
 use rmcp::{
     ClientHandler, Peer, RoleClient, ServiceExt,
     model::{CallToolRequestParams, CallToolResult, ProgressNotificationParam},
     service::{NotificationContext, RunningService},
-    transport::TokioChildProcess,
 };
 use serde_json::{Value, json};
+use tokio::process::{ChildStdin, ChildStdout};
 
 use crate::support::*;
 
 type Client = RunningService<RoleClient, ()>;
 
+/// The server ends when its stdin is closed.
+fn server(fixture: &Fixture, arguments: &[&str]) -> (ChildStdout, ChildStdin) {
+    let mut command = tokio::process::Command::from(fixture.command(arguments));
+    let child = command.stdin(Stdio::piped()).stdout(Stdio::piped()).spawn().unwrap();
+    (child.stdout.unwrap(), child.stdin.unwrap())
+}
+
 async fn connect(fixture: &Fixture, arguments: &[&str]) -> Client {
-    ().serve(TokioChildProcess::new(tokio::process::Command::from(fixture.command(arguments))).unwrap()).await.unwrap()
+    ().serve(server(fixture, arguments)).await.unwrap()
 }
 
 /// Also checks the result against the tool's own schema.
@@ -42,8 +52,7 @@ async fn loose_arguments_are_taken_and_results_are_bounded() {
     let (fixture, listener) = (Fixture::usual(), Listener::default());
     let long = "All work and no \"play\". ".repeat(400);
     let id = fixture.deliver("Long", long.trim());
-    let server = tokio::process::Command::from(fixture.command(&["mcp", "--max-result-chars", "3000"]));
-    let client = listener.clone().serve(TokioChildProcess::new(server).unwrap()).await.unwrap();
+    let client = listener.clone().serve(server(&fixture, &["mcp", "--max-result-chars", "3000"])).await.unwrap();
     assert!(!json!(client.list_all_tools().await.unwrap()).to_string().contains("\"uint"));
 
     let (_, list) =

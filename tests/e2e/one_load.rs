@@ -1,7 +1,7 @@
 //! A session loads Outlook once, and says how old a cached view is.
 
 use jiff::Timestamp;
-use outlook_web::demo::{Mail, Quirk, Responses, Scenario};
+use outlook_replica::{Mail, Quirk, Responses, Scenario};
 use serde_json::json;
 
 use crate::support::*;
@@ -18,12 +18,13 @@ fn a_digest_a_search_and_their_reads_take_one_load() {
         let read = |row: &serde_json::Value| {
             assert_eq!(fixture.ok(&["read", row["id"].as_str().unwrap()])["results"]["subject"], row["subject"])
         };
-        let digest = fixture.results(&["digest"]);
+        let rows = if responses == Responses::Present { Fixture::results } else { Fixture::without_addresses };
+        let digest = rows(&fixture, &["digest"]);
         each(&digest).iter().step_by(11).for_each(read);
         let search = if responses == Responses::Present { Fixture::results } else { Fixture::unproved };
         each(&search(&fixture, &["search", "from:mateo"])).iter().step_by(9).for_each(read);
         read(&digest[0]);
-        assert_eq!(fixture.results(&["digest"]), digest);
+        assert_eq!(rows(&fixture, &["digest"]), digest);
         assert_eq!(fixture.loads(), 1, "{responses:?} {quirks:?}");
 
         assert_eq!(fixture.ok(&["read", &fixture.id_of("October")])["results"]["subject"], "Invoice 19877 for October");

@@ -1,7 +1,7 @@
 //! The filters of `search`, and `--cursor`.
 
 use jiff::{SignedDuration, Timestamp};
-use outlook_web::demo::{Mail, Quirk, Scenario};
+use outlook_replica::{Mail, Quirk, Scenario};
 use serde_json::{Value, json};
 
 use crate::support::*;

@@ -1,7 +1,7 @@
 //! `people`, and `calendar-free --with`.
 
 use jiff::Timestamp;
-use outlook_web::demo::{Quirk, Responses, Scenario, busy_times};
+use outlook_replica::{Quirk, Responses, Scenario, busy_times};
 use serde_json::{Value, json};
 
 use crate::support::*;

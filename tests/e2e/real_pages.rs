@@ -154,9 +154,9 @@ fn a_real_page_without_responses_gives_its_rows_and_does_not_claim_to_be_the_inb
         ids.sort();
         let (address, _) = serve(page);
         let fixture = Fixture::usual().with("OUTLOOK_BASE_URL", &address);
-        let listed = fixture.incomplete(&["list", "--limit", "5"], "no response of Outlook's");
+        let listed = fixture.incomplete(&["list", "--limit", "5"], "no response from Outlook");
         assert_eq!(each(&listed).len(), ids.len().min(5), "{name}");
-        let digest = fixture.incomplete(&["digest", "--since", "2020-01-01"], "no response of Outlook's");
+        let digest = fixture.incomplete(&["digest", "--since", "2020-01-01"], "no response from Outlook");
         let mut found = column(&digest, "id");
         found.sort_unstable();
         assert_eq!(found, ids, "{name}");

@@ -2,7 +2,7 @@
 
 use std::{collections::BTreeSet, io::Write, path::Path};
 
-use outlook_web::demo::{Quirk, Responses, Scenario, SignIn};
+use outlook_replica::{Quirk, Responses, Scenario, SignIn};
 use regex::Regex;
 use serde_json::Value;
 
@@ -91,6 +91,8 @@ fn a_request_passes_under_the_name_that_the_guard_gives_it() {
 fn each_setting_that_is_advised_mends_its_fault() {
     let fixture = Fixture::new(Scenario { responses: Responses::Absent, ..scenario(&[]) });
     let zone = fixture.world().scenario.zone.clone();
+    // Without responses, a thread with several senders would also be said to have no address.
+    fixture.world().mailbox.mails.retain(|mail| !mail.subject.contains("Launch plan"));
     follow(&fixture, &["digest"], "Set OUTLOOK_TIME_ZONE", &[("OUTLOOK_TIME_ZONE", &zone)]);
 
     let fixture = Fixture::usual().with("OUTLOOK_BROWSER_PATH", "");
@@ -114,7 +116,7 @@ fn each_address_that_is_advised_mends_its_fault() {
 
 #[test]
 fn each_flag_and_look_up_that_is_advised_leads_on() {
-    let fixture = Fixture::full(Scenario { start_ms: 4_000, ..scenario(&[]) });
+    let fixture = Fixture::new(Scenario { start_ms: 4_000, ..small(&[]) });
     assert!(complaint(&fixture, &["folders", "--timeout", "2"]).contains("raise --timeout"));
     fixture.results(&["folders", "--timeout", "30"]);
 
@@ -169,10 +171,19 @@ fn no_message_advises_what_no_test_has_followed() {
         }
     }
     let root = Path::new(env!("CARGO_MANIFEST_DIR"));
-    let source: String =
-        ["src/apps", "src/browser", "src/session", "src/command", "crates/page/src", "crates/model/src/error.rs"]
-            .map(|part| sources(&root.join(part)))
-            .concat();
+    let source: String = [
+        "src/apps",
+        "src/browser",
+        "src/session",
+        "src/call",
+        "src/mailbox",
+        "src/store",
+        "src/command",
+        "crates/page/src",
+        "crates/model/src/error.rs",
+    ]
+    .map(|part| sources(&root.join(part)))
+    .concat();
     let code = source
         .lines()
         .filter(|line| !line.trim_start().starts_with("//") && !line.contains("#[ignore"))

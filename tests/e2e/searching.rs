@@ -1,7 +1,7 @@
 //! Where a search looks, for which words, in which time, and how far.
 
 use jiff::{SignedDuration, Timestamp};
-use outlook_web::demo::{Correction, Mail, Quirk, Scenario};
+use outlook_replica::{Correction, Mail, Quirk, Scenario};
 use serde_json::{Value, json};
 
 use crate::support::*;
@@ -102,7 +102,7 @@ fn a_thread_is_found_by_any_matching_message_in_the_window() {
         // Which message has which of two words is more than we can tell.
         fixture.incomplete(
             &["search", "quince OR medlar", "--since", &since, "--until", &until],
-            "may have one that belongs",
+            "an earlier message in them may match",
         );
     }
 }

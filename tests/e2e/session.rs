@@ -1,6 +1,6 @@
 use std::{os::unix::fs::PermissionsExt, process::Stdio, time::Instant};
 
-use outlook_web::demo::{Mail, Quirk, Scenario};
+use outlook_replica::{Mail, Quirk, Scenario};
 use rustix::process::Signal;
 
 use crate::support::*;
@@ -120,7 +120,7 @@ fn ctrl_c_cancels_only_its_own_caller() {
 
 #[test]
 fn a_session_is_private_and_is_replaced_or_ends_when_it_should() {
-    let fixture = Fixture::full(scenario(&[]));
+    let fixture = Fixture::new(scenario(&[]));
     check_search(&fixture, "budget");
     let first = pid(&fixture, "pid");
     for (path, mode) in [("", 0o700), ("profile", 0o700), ("session.sock", 0o600)] {

@@ -3,7 +3,7 @@ use std::{
     process::{Child, Command, Stdio},
 };
 
-use outlook_web::demo::{Quirk, Scenario, SignIn};
+use outlook_replica::{Quirk, Scenario, SignIn};
 use rustix::process::Signal;
 
 use crate::support::*;
@@ -119,7 +119,7 @@ fn a_form_post_that_a_service_worker_relays_signs_in() {
 
 #[test]
 fn a_move_to_another_host_is_followed() {
-    let fixture = Fixture::full(scenario(&[Quirk::MovedHost]));
+    let fixture = Fixture::new(scenario(&[Quirk::MovedHost]));
     assert_digest(&fixture.results(&["digest"]), &fixture.expected_today());
     assert_eq!(fixture.results(&["read", &fixture.id_of("API freeze")])["subject"], "Alpha: API freeze");
 }

@@ -1,6 +1,6 @@
 //! What Outlook's entry script does when its start-up request fails.
 
-use outlook_web::demo::Scenario;
+use outlook_replica::Scenario;
 
 use crate::support::*;
 

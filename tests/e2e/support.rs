@@ -1,15 +1,18 @@
+//! Starts a replica and the binary for a test, and says what the right answers are.
+
 use std::{
     path::{Path, PathBuf},
-    process::{Command, Output},
-    sync::MutexGuard,
+    process::{Child, Command, Output, Stdio},
+    sync::{LazyLock, Mutex, MutexGuard, PoisonError},
     time::{Duration, Instant},
 };
 
 use jiff::Timestamp;
-use outlook_web::demo::{Mail, Quirk, Replica, Row, Scenario, World};
+use outlook_replica::{Mail, Quirk, Replica, Row, Scenario, World};
 use serde_json::{Value, json};
 use tempfile::TempDir;
 
+pub const NO_ADDRESS: &str = "the page does not give from_address for some items, so they are null";
 pub const BINARY: &str = env!("CARGO_BIN_EXE_outlook");
 
 /// A zone in which it is now about `hour`, so that no test meets midnight.
@@ -22,6 +25,11 @@ pub fn scenario(quirks: &[Quirk]) -> Scenario {
     Scenario { zone: zone_where_it_is(15), quirks: quirks.into(), filler: 60, ..Scenario::default() }
 }
 
+/// With little routine mail, for a test that opens every thread or runs every command.
+pub fn small(quirks: &[Quirk]) -> Scenario {
+    Scenario { filler: 12, cards_ms: 0, ..scenario(quirks) }
+}
+
 pub struct Fixture {
     pub replica: Replica,
     pub home: TempDir,
@@ -29,7 +37,7 @@ pub struct Fixture {
 }
 
 impl Fixture {
-    /// For what happens in the page. The browser is the light one, unless OUTLOOK_BROWSER_PATH names another.
+    /// The browser is the light one, unless OUTLOOK_BROWSER_PATH names another.
     pub fn new(scenario: Scenario) -> Self {
         let fixture = Self::full(scenario);
         if std::env::var_os("OUTLOOK_BROWSER_PATH").is_some() || which::which("chromium-headless-shell").is_err() {
@@ -39,7 +47,7 @@ impl Fixture {
         fixture.with("OUTLOOK_BROWSER_PATH", concat!(env!("CARGO_MANIFEST_DIR"), "/tests/e2e/light-browser"))
     }
 
-    /// With the browser that a user has: for the guard, the sign-in, the profile, windows and downloads.
+    /// With the browser that a user has: for the guard, the sign-in, the profile, windows, policies, and the README.
     pub fn full(scenario: Scenario) -> Self {
         let replica = Replica::start(scenario).unwrap();
         replica.world().is_painted = false;
@@ -51,6 +59,19 @@ impl Fixture {
 
     pub fn usual() -> Self {
         Self::new(scenario(&[]))
+    }
+
+    /// One usual replica and browser for the tests that change nothing, and do not count what the session has done.
+    pub fn shared() -> Lease {
+        static SHARED: LazyLock<Mutex<(Fixture, Child)>> = LazyLock::new(|| {
+            let fixture = Fixture::usual();
+            // A static is never dropped, so this cleans up when the tests' end closes its stdin.
+            let mut cleaner = fixture.program("sh");
+            cleaner.args(["-c", r#"cat; "$0" session stop; rm -r "$1""#, BINARY]).arg(fixture.home.path());
+            let cleaner = cleaner.stdin(Stdio::piped()).stdout(Stdio::null()).stderr(Stdio::null()).spawn().unwrap();
+            Mutex::new((fixture, cleaner))
+        });
+        Lease(SHARED.lock().unwrap_or_else(PoisonError::into_inner))
     }
 
     pub fn with(mut self, name: &str, value: &str) -> Self {
@@ -92,8 +113,9 @@ impl Fixture {
     }
 
     pub fn ok(&self, arguments: &[&str]) -> Value {
-        let envelope = envelope(&self.command(arguments).output().unwrap());
-        assert_eq!(envelope["status"], "ok", "{arguments:?}: {envelope}");
+        let output = self.command(&[&["-v"], arguments].concat()).output().unwrap();
+        let envelope = envelope(&output);
+        assert_eq!(envelope["status"], "ok", "{arguments:?}: {envelope}\n{}", String::from_utf8_lossy(&output.stderr));
         envelope
     }
 
@@ -101,6 +123,14 @@ impl Fixture {
     pub fn results(&self, arguments: &[&str]) -> Value {
         let mut envelope = self.ok(arguments);
         assert_eq!(envelope["warnings"], json!([]), "{arguments:?}");
+        envelope["results"].take()
+    }
+
+    /// As `results`, but that without responses a row with several senders has no address.
+    #[track_caller]
+    pub fn without_addresses(&self, arguments: &[&str]) -> Value {
+        let mut envelope = self.ok(arguments);
+        assert_eq!(column(&envelope["warnings"], "message"), [NO_ADDRESS], "{arguments:?}");
         envelope["results"].take()
     }
 
@@ -125,7 +155,7 @@ impl Fixture {
     pub fn unproved(&self, arguments: &[&str]) -> Value {
         let mut envelope = self.ok(arguments);
         let is_of_proof =
-            |message: &&str| message.starts_with("no response of Outlook's") || message.ends_with("where it ends");
+            |message: &&str| message.starts_with("no response from Outlook") || message.ends_with("where it ends");
         let messages = column(&envelope["warnings"], "message");
         assert!(
             envelope["complete"] == false && !messages.is_empty() && messages.iter().all(is_of_proof),
@@ -202,6 +232,22 @@ impl Fixture {
     /// The browsers and helpers that use this fixture's profiles.
     pub fn browsers(&self) -> Vec<u64> {
         processes_naming(self.home.path())
+    }
+}
+
+pub struct Lease(MutexGuard<'static, (Fixture, Child)>);
+
+impl std::ops::Deref for Lease {
+    type Target = Fixture;
+
+    fn deref(&self) -> &Fixture {
+        &self.0.0
+    }
+}
+
+impl Drop for Lease {
+    fn drop(&mut self) {
+        assert!(std::thread::panicking() || self.world().writes.is_empty());
     }
 }
 

@@ -1,7 +1,7 @@
 //! Teams and Copilot.
 
 use jiff::Timestamp;
-use outlook_web::demo::{Quirk, Scenario};
+use outlook_replica::{Quirk, Scenario};
 use serde_json::{Value, json};
 
 use crate::support::*;

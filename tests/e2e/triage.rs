@@ -1,6 +1,6 @@
 use std::{os::unix::fs::PermissionsExt, process::Stdio};
 
-use outlook_web::demo::{Mail, Quirk, Scenario};
+use outlook_replica::{Mail, Quirk, Scenario};
 use serde_json::{Value, json};
 
 use crate::support::*;
@@ -280,7 +280,7 @@ fn tune_grades_suggests_and_saves_around_what_is_there() {
 
 #[test]
 fn a_clean_up_rule_moves_what_its_search_finds() {
-    let fixture = Fixture::usual();
+    let fixture = Fixture::shared();
     let plan = fixture.results(&["cleanup", "--export", "graph"]);
     assert!((1..=9).contains(&each(&plan["folders"]).len()));
     for rule in each(&plan["rules"]) {

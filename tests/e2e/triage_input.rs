@@ -118,6 +118,22 @@ fn untidy_files_keep_their_text() {
 }
 
 #[test]
+fn a_file_that_fits_several_encodings_says_so() {
+    let fixture = Fixture::usual();
+    let [note, csv, eml] = [
+        ("note.txt", "£5"),
+        ("export.csv", "Subject,Body\nRent,£5"),
+        ("mail.eml", "From: a@b.example\nSubject: Rent\n\n£5"),
+    ]
+    .map(|(name, text)| fixture.write(name, encoding_rs::WINDOWS_1252.encode(text).0));
+    let [note_text, mail_text] = [&note, &eml].map(|path| fixture.ok(&["inspect", path, "--text"]));
+    assert_eq!(note_text["results"]["text"], "£5");
+    for found in [note_text, mail_text, triage(&fixture, &csv), triage(&fixture, &eml)] {
+        assert!(found["warnings"].to_string().contains("does not name its encoding"), "{found}");
+    }
+}
+
+#[test]
 fn files_are_read_as_mail_programs_save_them() {
     let (fixture, folder) = (Fixture::usual(), concat!(env!("CARGO_MANIFEST_DIR"), "/tests/e2e/fixtures/input"));
     let cases: Value = serde_json::from_str(include_str!("fixtures/input/expected.json")).unwrap();

@@ -1,7 +1,7 @@
 //! What stays open in triage, through busy threads, later runs and wrong clocks.
 
 use jiff::{SignedDuration, Timestamp};
-use outlook_web::demo::{Mail, Scenario};
+use outlook_replica::{Mail, Scenario};
 use serde_json::{Value, json};
 
 use crate::{
@@ -168,4 +168,14 @@ fn in_outlook_the_whole_thread_is_judged_and_old_flags_are_taken_in() {
     assert!(column(&elsewhere["open_loops"], "from").iter().all(|from| !from.contains(['S', ';'])), "{elsewhere}");
     let own_words = fixture.results(&["read", &id, "--new-text"]);
     assert_eq!((&own_words["body_text"], own_words.get("containers")), (&json!("Same here."), None));
+}
+
+#[test]
+fn a_thread_that_was_left_unopened_is_read_by_the_next_run() {
+    let fixture = Fixture::new(Scenario { filler: 0, filler_today: 0, ..small(&[]) });
+    let beyond_preview = format!("{} Could you send me the signed lease?", "We met on the hill. ".repeat(20));
+    let newer = (0..60).map(|number| mail_of(10, &format!("Note {number}"), "We met on the hill."));
+    fixture.world().mailbox.mails = newer.chain([mail_of(30, "Lease", &beyond_preview)]).collect();
+    assert_eq!(fixture.incomplete(&["triage"], "only the 60 likeliest of 61")["needs_attention"], json!([]));
+    assert_eq!(column(&fixture.complete(&["triage"])["needs_attention"], "subject"), ["Lease"]);
 }

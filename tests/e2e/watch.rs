@@ -5,7 +5,7 @@ use std::{
     time::Duration,
 };
 
-use outlook_web::demo::{Mail, Quirk, SignIn};
+use outlook_replica::{Mail, Quirk, SignIn};
 use rustix::process::Signal;
 use serde_json::Value;
 

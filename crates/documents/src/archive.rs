@@ -1,4 +1,4 @@
-//! A ZIP file, of which only so much is ever unpacked.
+//! Reads a ZIP file, with a limit on how much is unpacked.
 
 use std::{
     cell::{Cell, RefCell},
@@ -63,10 +63,8 @@ impl Archive {
     /// A part in UTF-8 or UTF-16.
     pub fn text(&self, name: &str) -> Result<String> {
         let bytes = self.bytes(name)?;
-        match encoding_rs::Encoding::for_bom(&bytes) {
-            Some((encoding, _)) => Ok(encoding.decode(&bytes).0.into_owned()),
-            None => String::from_utf8(bytes).map_err(|_| Unreadable::Damaged),
-        }
+        let (text, _, has_errors) = encoding_rs::UTF_8.decode(&bytes);
+        if has_errors { Err(Unreadable::Damaged) } else { Ok(text.into_owned()) }
     }
 
     pub fn listing(&self) -> Reading {

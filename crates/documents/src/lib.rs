@@ -18,71 +18,15 @@ mod ooxml;
 mod open_document;
 mod outlook;
 mod pdf;
+mod reading;
 mod rtf;
 mod sheet;
 mod xml;
 
-use std::{fmt, io::Cursor};
+use std::io::Cursor;
 
-/// How many threads read one file.
-pub const MOST_THREADS: usize = 4;
-
-/// What one archive may unpack to.
-const MOST_UNPACKED: u64 = 200 << 20;
-/// A few cells can spread over a table of any size.
-const MOST_TEXT: usize = 64 << 20;
-
-pub type HtmlToText = fn(&[u8]) -> String;
-
-#[derive(Debug, Default)]
-pub struct Reading {
-    /// A mail's sender, subject and so on. No other file has any.
-    pub headers: Vec<(&'static str, String)>,
-    pub text: String,
-    /// What is missing from the text, in words that follow the file's name.
-    pub gaps: Vec<String>,
-    pub files: Vec<Enclosure>,
-}
-
-/// A file inside a file.
-#[derive(Debug)]
-pub struct Enclosure {
-    pub name: String,
-    pub content: Content,
-}
-
-#[derive(Debug)]
-pub enum Content {
-    Bytes(Vec<u8>),
-    /// A mail in a .msg is no file of its own.
-    Mail(Reading),
-    Unreadable(Unreadable),
-}
-
-/// It displays as words that follow the file's name.
-#[derive(Debug, Clone, Copy, PartialEq)]
-pub enum Unreadable {
-    /// Not one of this crate's formats.
-    OtherKind,
-    Damaged,
-    Encrypted,
-    Scan,
-    Swells,
-}
-
-type Result<T> = std::result::Result<T, Unreadable>;
-
-impl fmt::Display for Unreadable {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        match self {
-            Self::OtherKind => write!(f, "is of a kind whose text we cannot read"),
-            Self::Damaged => write!(f, "is damaged"),
-            Self::Encrypted => write!(f, "is encrypted"),
-            Self::Scan => write!(f, "has no text, as a scan has none"),
-            Self::Swells => write!(f, "is an archive that swells to more than {} MiB", MOST_UNPACKED >> 20),
-        }
-    }
-}
+pub use reading::{Content, Enclosure, HtmlToText, MOST_THREADS, Reading, Unreadable};
+use reading::{MOST_TEXT, MOST_UNPACKED, Result, contains};
 
 /// The kind of file is told from its content. Mail and Word files can hold HTML, which goes through `html_to_text`.
 pub fn read(bytes: &[u8], html_to_text: HtmlToText) -> Result<Reading> {
@@ -100,10 +44,6 @@ pub fn read(bytes: &[u8], html_to_text: HtmlToText) -> Result<Reading> {
         _ if is_pdf() => pdf::read(bytes),
         _ => Err(Unreadable::OtherKind),
     }
-}
-
-fn contains(bytes: &[u8], part: &[u8]) -> bool {
-    bytes.windows(part.len()).any(|window| window == part)
 }
 
 fn zipped(bytes: &[u8], html_to_text: HtmlToText) -> Result<Reading> {
@@ -132,19 +72,5 @@ fn compound(bytes: &[u8], html_to_text: HtmlToText) -> Result<Reading> {
         () if file.exists("Workbook") || file.exists("Book") => legacy::workbook::read(bytes, &mut file),
         () if file.exists("__properties_version1.0") => Ok(outlook::msg::read(&mut file, html_to_text)),
         () => Err(Unreadable::OtherKind),
-    }
-}
-
-impl Reading {
-    /// Adds a part under its heading, unless it is empty.
-    fn section(&mut self, heading: &str, text: &str) {
-        if !text.trim().is_empty() {
-            self.text.truncate(self.text.trim_end().len());
-            self.text += &format!(
-                "{}--- {heading} ---\n{}\n",
-                if self.text.is_empty() { "" } else { "\n\n" },
-                text.trim_matches('\n')
-            );
-        }
     }
 }

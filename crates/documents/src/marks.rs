@@ -1,4 +1,5 @@
-//! How every format writes what plain text cannot show. A mail's body has the same marks.
+//! Writes what plain text cannot show, such as struck-out text and superscripts, with the same marks as in a mail's
+//! body.
 
 pub type Rgb = [u8; 3];
 pub const WHITE: Rgb = [255; 3];

@@ -1,4 +1,4 @@
-//! A worksheet of any format: each cell as it is displayed, a row to a line.
+//! Writes a worksheet of any format as text, a row to a line, with each cell as it is displayed.
 
 use std::{
     collections::BTreeSet,

@@ -1,6 +1,7 @@
-//! Markup in, a tree out.
+//! Parses HTML into a tree.
 //!
-//! html5ever is generic, and so is compiled into whoever uses it. In a crate of its own it can be optimised in a debug build.
+//! html5ever is generic, so it is compiled into the crate that uses it. In this small crate it can be optimised even in
+//! a debug build.
 
 pub mod literal;
 pub mod standard;

@@ -86,7 +86,7 @@ pub fn parse(text: &str) -> Option<Html> {
 
 #[cfg(test)]
 mod tests {
-    use proptest::{prelude::*, test_runner::RngSeed};
+    use proptest::prelude::*;
 
     use super::*;
 
@@ -105,7 +105,7 @@ mod tests {
     }
 
     proptest! {
-        #![proptest_config(ProptestConfig { rng_seed: RngSeed::Fixed(7), failure_persistence: None, ..ProptestConfig::default() })]
+        #![proptest_config(outlook_testing::seeded())]
 
         #[test]
         fn any_tree_keeps_its_nesting(markup in any_tree()) {

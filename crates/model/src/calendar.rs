@@ -1,3 +1,5 @@
+//! Defines events, their ids and free times.
+
 use jiff::{Timestamp, tz::TimeZone};
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};

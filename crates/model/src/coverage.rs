@@ -1,9 +1,9 @@
-//! What an answer is drawn from, and what it lacks. `complete` is made from this and from nothing else.
+//! Records what was read for an answer, and what is missing from it. `complete` is made from this alone.
 
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
-use crate::error::{Caveat, Warning};
+use crate::error::{Warning, WarningCode};
 
 /// Items of one part of an answer that there was no room for.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize, JsonSchema)]
@@ -31,9 +31,9 @@ impl Gap {
     pub fn warning(&self) -> Option<Warning> {
         Some(match self {
             Self::Limit => return None,
-            Self::NoRoom(_) => Warning::new(Caveat::Incomplete, "not everything fits: see left_out"),
-            Self::Filtered(message) => Warning::new(Caveat::Filtered, message),
-            Self::Incomplete(message) => Warning::new(Caveat::Incomplete, message),
+            Self::NoRoom(_) => Warning::new(WarningCode::Incomplete, "not everything fits: see left_out"),
+            Self::Filtered(message) => Warning::new(WarningCode::Filtered, message),
+            Self::Incomplete(message) => Warning::new(WarningCode::Incomplete, message),
         })
     }
 }

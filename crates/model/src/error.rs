@@ -51,6 +51,8 @@ pub enum Remedy {
 /// What was seen, where a caller further up decides by it.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Symptom {
+    /// The place that results are saved to takes no more.
+    CannotWrite,
     TimedOut,
     /// The page was asked for something, and nothing came of it.
     NoReaction,
@@ -94,6 +96,7 @@ impl Error {
     /// Whether whatever else was asked for would fail in the same way.
     pub fn bars_all(&self) -> bool {
         matches!(self.code, Code::AuthRequired | Code::SessionInvalid | Code::BlockedByPolicy)
+            || self.shows(Symptom::CannotWrite)
     }
 
     pub fn shows(&self, symptom: Symptom) -> bool {
@@ -126,7 +129,7 @@ impl From<serde_json::Error> for Error {
 /// Why an answer is less than certain or less than whole.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
 #[serde(rename_all = "SCREAMING_SNAKE_CASE")]
-pub enum Caveat {
+pub enum WarningCode {
     /// Outlook did not name the mailbox's zone, so the machine's was used.
     TimeZoneAssumed,
     /// Some dates could be day-first or month-first, and are null.
@@ -139,7 +142,7 @@ pub enum Caveat {
     Filtered,
     /// The page did not confirm something. The message says what.
     Unverified,
-    /// The page has changed, and the answer was got by a fallback. The message names the anchor.
+    /// The page has changed, and the answer was got by a fallback. The message names the locator.
     MarkupChanged,
     /// Outlook prefers another spelling of the query. The message names it.
     OtherSpelling,
@@ -153,12 +156,12 @@ pub enum Caveat {
 
 #[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
 pub struct Warning {
-    pub code: Caveat,
+    pub code: WarningCode,
     pub message: String,
 }
 
 impl Warning {
-    pub fn new(code: Caveat, message: impl Into<String>) -> Self {
+    pub fn new(code: WarningCode, message: impl Into<String>) -> Self {
         Self { code, message: message.into() }
     }
 }

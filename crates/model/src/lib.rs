@@ -1,4 +1,4 @@
-//! The values that every layer shares. They know neither markup nor browser.
+//! Defines the values that every layer shares. They know neither markup nor browser.
 
 mod calendar;
 mod coverage;
@@ -7,8 +7,6 @@ mod mail;
 mod provenance;
 mod short_name;
 mod teams;
-#[cfg(any(test, feature = "testing"))]
-pub mod testing;
 mod time;
 
 pub use calendar::*;
@@ -33,10 +31,10 @@ pub enum Health {
     NotSeen,
 }
 
-/// What an anchor can be found by. Each changes for reasons of its own.
+/// What a locator can be found by. Each changes for reasons of its own.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize, JsonSchema)]
 #[serde(rename_all = "snake_case")]
-pub enum Witness {
+pub enum EvidenceSource {
     /// Ids, classes and `data-` attributes.
     Markup,
     /// Roles, names and states.
@@ -45,7 +43,7 @@ pub enum Witness {
     Layout,
 }
 
-impl std::fmt::Display for Witness {
+impl std::fmt::Display for EvidenceSource {
     fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
         f.write_str(match self {
             Self::Markup => "markup",
@@ -63,8 +61,8 @@ pub struct Check {
     pub status: Health,
     pub detail: String,
     pub next_step: Option<String>,
-    /// For an anchor that the page shows, whether each of its witnesses holds.
-    pub witnesses: std::collections::BTreeMap<Witness, bool>,
+    /// For a locator that the page shows, whether each of its sources of evidence holds.
+    pub witnesses: std::collections::BTreeMap<EvidenceSource, bool>,
 }
 
 impl Check {

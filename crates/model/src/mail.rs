@@ -1,3 +1,5 @@
+//! Defines rows, messages, folders and people.
+
 use schemars::JsonSchema;
 use serde::{Deserialize, Deserializer, Serialize, Serializer};
 
@@ -180,7 +182,7 @@ pub struct Message {
     /// Whether `body_text` was cut.
     pub truncated: bool,
     pub links: Vec<Link>,
-    /// Null when Outlook drew no attachment in time, and nothing says that there is none.
+    /// Null when Outlook drew no attachment in time, so we cannot tell whether the message has any.
     pub has_attachments: Option<bool>,
     pub attachment_names: Vec<String>,
     /// Outlook's own notices about the message.

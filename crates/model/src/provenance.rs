@@ -1,4 +1,4 @@
-//! What a message's headers say of where it came from.
+//! Defines what a message's headers say about where it came from.
 
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};

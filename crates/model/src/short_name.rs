@@ -1,4 +1,4 @@
-//! `ref`: a short name that is computed from an id, and so never changes.
+//! Computes a ref, the eight-character short name of a thread or an event, from its id.
 
 use jiff::civil::Date;
 

@@ -1,3 +1,5 @@
+//! Defines Teams' activity, chats, channels and messages.
+
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 

@@ -1,3 +1,5 @@
+//! Parses the times that a user types, and holds a time together with its offset.
+
 use std::{borrow::Cow, fmt, str::FromStr};
 
 use jiff::{

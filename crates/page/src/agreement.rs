@@ -1,5 +1,5 @@
-//! When a text on the page says the same as the server's. Case, spacing and punctuation do not count, and all else does:
-//! a text that has lost or gained a word differs.
+//! Decides whether a text on the page says the same as the server's. Case, spacing and punctuation do not count. A text
+//! that has lost or gained a word differs.
 
 use std::collections::BTreeSet;
 

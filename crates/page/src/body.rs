@@ -1,13 +1,13 @@
-//! The body of a message or an event as the page holds it, checked against the HTML that the server sent.
+//! Reads the body of a message or an event from the page, and checks it against the HTML that the server sent.
 
 use std::borrow::Cow;
 
 use crate::{
-    Node, Snapshot,
+    Node,
     agreement::letters,
+    dom::{Child, Dom},
     join::{Findings, Shown},
     model::pattern,
-    snapshot::Child,
     text::Prose,
 };
 
@@ -73,7 +73,6 @@ fn is_out_of_sight(body: Node<'_>, inside: &[Node<'_>], prose: &Prose) -> bool {
 }
 
 impl ShownBody {
-    #[cfg(any(test, feature = "testing"))]
     pub fn simulated(prose: Prose) -> Self {
         Self { prose, ..Self::default() }
     }
@@ -94,7 +93,7 @@ impl ShownBody {
     /// Whether the page holds the text of this HTML and no other, and hides none of it by itself. `may_add` allows for
     /// quoted history after it.
     fn shows(&self, html: &str, may_add: bool) -> bool {
-        let source = Snapshot::of_source(html);
+        let source = Dom::of_mail(html).0;
         let sent = stretches(source.root(), |_| false).concat();
         let goes_on = || self.stretches.len() > 1 || self.stretches.concat().starts_with(&sent);
         let holds_it = is_made_of(&sent, &self.stretches) || (may_add && goes_on());
@@ -133,6 +132,7 @@ impl ShownBody {
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::Snapshot;
 
     #[test]
     fn the_server_s_text_is_given_where_the_page_has_more_or_less_of_its_own_accord() {
@@ -152,7 +152,7 @@ mod tests {
             ),
         ] {
             let page = Snapshot::new("", &format!("<div id=UniqueMessageBody>{shown}</div>"));
-            let body = ShownBody::read(page.find(&crate::anchors::BODY).unwrap());
+            let body = ShownBody::read(page.find(&crate::locators::BODY).unwrap());
             let (sent, mut findings) = (SentBody { own: Some(sent), whole: None }, Findings::default());
             let joined = body.joined(sent, false, &mut findings).unwrap();
             assert_eq!((joined.text.as_str(), findings.has_overruled()), (text, is_overruled), "{shown}");

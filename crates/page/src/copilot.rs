@@ -3,7 +3,7 @@
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
-use super::{Control, Node, Purpose, Snapshot, anchors, obstacles::chrome_text, text::Prose, words};
+use super::{Control, Node, Purpose, Snapshot, locators, obstacles::chrome_text, text::Prose, words};
 use crate::{
     error::{Error, Result, Symptom},
     model::pattern,
@@ -44,28 +44,28 @@ impl Conversation {
 
     pub fn read(page: &Snapshot) -> Self {
         // A chat's compose box could look like the editor, and what is typed there goes to a person.
-        let editor = page.find(&anchors::EDITOR).filter(|_| !page.has(&anchors::APP_BAR));
-        let wrapper = page.find(&anchors::EDITOR_WRAPPER);
+        let editor = page.find(&locators::EDITOR).filter(|_| !page.has(&locators::APP_BAR));
+        let wrapper = page.find(&locators::EDITOR_WRAPPER);
         let is_stop = |button: &Node<'_>| words::STOP_GENERATING.is(&button.name());
         let text = chrome_text(page);
         Self {
             editor: editor.and_then(|editor| editor.control(Purpose::CopilotEditor)),
             typed: editor.map(Node::text).unwrap_or_default(),
             send: wrapper
-                .and_then(|wrapper| wrapper.find(&anchors::SEND))
+                .and_then(|wrapper| wrapper.find(&locators::SEND))
                 .filter(|send| !is_stop(send) && send.attr("disabled").is_none())
                 .and_then(|send| send.control(Purpose::CopilotSend)),
             is_streaming: page.root().buttons().any(|button| is_stop(&button)),
             answers: page
                 .root()
-                .find_all(&anchors::ANSWER)
+                .find_all(&locators::ANSWER)
                 .into_iter()
                 .enumerate()
                 .map(|(position, node)| answer(position, node))
                 .collect(),
             has_failed: words::COPILOT_FAILED.occur_in(&text),
             needs_verification: words::COPILOT_VERIFICATION.occur_in(&page.root().text_without(&|node| {
-                node.is(&anchors::ANSWER_TEXT) || node.is(&anchors::QUESTION) || node.is(&anchors::EDITOR)
+                node.is(&locators::ANSWER_TEXT) || node.is(&locators::QUESTION) || node.is(&locators::EDITOR)
             })),
             lacks_licence: editor.is_none() && words::COPILOT_UNLICENSED.occur_in(&text),
         }
@@ -73,18 +73,18 @@ impl Conversation {
 }
 
 fn answer(position: usize, node: Node<'_>) -> Answer {
-    let turn = node.lineage().find(|at| at.is(&anchors::TURN));
+    let turn = node.lineage().find(|at| at.is(&locators::TURN));
     let is_progress = |reply: &Node<'_>| reply.lineage().any(|at| at.attr("data-message-type") == Some("Progress"));
-    let reply = node.find_all(&anchors::ANSWER_TEXT).into_iter().rfind(|reply| !is_progress(reply));
+    let reply = node.find_all(&locators::ANSWER_TEXT).into_iter().rfind(|reply| !is_progress(reply));
     let markdown = reply.map(|reply| Prose::markdown(reply).text).unwrap_or_default();
     let id = turn.and_then(|turn| turn.attr("data-message-index")).map_or(position.to_string(), str::to_owned);
     Answer {
         id,
-        question: turn.and_then(|turn| turn.find(&anchors::QUESTION)).and_then(Node::some_text),
-        is_done: node.find(&anchors::ANSWER_DONE).is_some(),
+        question: turn.and_then(|turn| turn.find(&locators::QUESTION)).and_then(Node::some_text),
+        is_done: node.find(&locators::ANSWER_DONE).is_some(),
         has_failed: words::COPILOT_FAILED.begin(&markdown)
             || words::COPILOT_FAILED.occur_in(
-                &turn.unwrap_or(node).text_without(&|at| at.is(&anchors::ANSWER_TEXT) || at.is(&anchors::QUESTION)),
+                &turn.unwrap_or(node).text_without(&|at| at.is(&locators::ANSWER_TEXT) || at.is(&locators::QUESTION)),
             ),
         markdown,
     }

@@ -21,7 +21,6 @@ pub struct Clock {
 }
 
 impl Clock {
-    #[cfg(any(test, feature = "testing"))]
     pub fn utc() -> Self {
         Self { zone: TimeZone::UTC, is_assumed: false, order: None, now: None }
     }
@@ -49,7 +48,6 @@ pub struct Stamp {
 }
 
 impl Stamp {
-    #[cfg(any(test, feature = "testing"))]
     pub fn at(wall: DateTime) -> Self {
         Self { readings: vec![(None, wall.date())], time: Some(wall.time()) }
     }

@@ -1,10 +1,10 @@
-//! Joins what the page shows with what the server sent, field by field, and keeps count of how that went.
+//! Compares what the page shows with what the server sent, field by field, and counts where they differ.
 
 use std::collections::{BTreeMap, BTreeSet};
 
 use super::dates::{Clock, Stamp};
 use crate::{
-    error::{Caveat, Warning},
+    error::{Warning, WarningCode},
     model::{Gap, Moment},
 };
 
@@ -52,7 +52,6 @@ pub struct Findings {
     /// Fields in which the page plainly showed something else than the server had just sent.
     overruled: BTreeSet<&'static str>,
     unknown: BTreeSet<&'static str>,
-    doubted: BTreeSet<&'static str>,
     has_ambiguous_date: bool,
     has_repeated_hour: bool,
     pub has_assumed_zone: bool,
@@ -102,11 +101,6 @@ impl Findings {
         value
     }
 
-    /// For a value that may have taken in a word that we do not know.
-    pub fn doubt(&mut self, field: &'static str) {
-        self.doubted.insert(field);
-    }
-
     /// When something was received. The server gives the seconds.
     pub fn time(&mut self, stamp: Option<&Stamp>, sent: Option<jiff::Timestamp>, clock: &Clock) -> Option<Moment> {
         self.has_assumed_zone |= clock.is_assumed;
@@ -137,7 +131,6 @@ impl Findings {
         }
         self.overruled.extend(&other.overruled);
         self.unknown.extend(&other.unknown);
-        self.doubted.extend(&other.doubted);
         self.has_ambiguous_date |= other.has_ambiguous_date;
         self.has_repeated_hour |= other.has_repeated_hour;
         self.has_assumed_zone |= other.has_assumed_zone;
@@ -154,13 +147,12 @@ impl Findings {
         let listed = |fields: &BTreeSet<&str>| fields.iter().copied().collect::<Vec<_>>().join(", ");
         let zone = clock.zone.iana_name().unwrap_or("unnamed");
         let all = [
-            (self.has_assumed_zone, Caveat::TimeZoneAssumed, format!("the mailbox's time zone is unknown, so times are read in this machine's ({zone}). Set OUTLOOK_TIME_ZONE")),
-            (self.has_ambiguous_date, Caveat::DateAmbiguous, "some dates could be day-first or month-first, so received_at is null. Set OUTLOOK_DATE_FORMAT, for example to dd/MM/yyyy".into()),
-            (self.has_repeated_hour, Caveat::Unverified, "some mail came in the hour that repeats when daylight saving ends, and may be an hour later than received_at".into()),
-            (self.has_body_from_response, Caveat::MarkupChanged, "the page shows a \"body\" where we cannot read it, so it was taken from Outlook's response".into()),
-            (!self.unknown.is_empty(), Caveat::FieldsUnknown, format!("the page does not give {} for some items, so they are null there", listed(&self.unknown))),
-            (!self.doubted.is_empty(), Caveat::Unverified, format!("the page is worded in a way that we do not know, so {} may hold more than it should for some items", listed(&self.doubted))),
-            (!self.overruled.is_empty(), Caveat::Unverified, format!("the page and Outlook's response differ on {} for some items, and the response's value is given. `outlook doctor` counts them", listed(&self.overruled))),
+            (self.has_assumed_zone, WarningCode::TimeZoneAssumed, format!("the mailbox's time zone is unknown, so times are read in this machine's ({zone}). Set OUTLOOK_TIME_ZONE")),
+            (self.has_ambiguous_date, WarningCode::DateAmbiguous, "some dates could be day-first or month-first, so received_at is null. Set OUTLOOK_DATE_FORMAT, for example to dd/MM/yyyy".into()),
+            (self.has_repeated_hour, WarningCode::Unverified, "some mail came in the hour that repeats when daylight saving ends, and may be an hour later than received_at".into()),
+            (self.has_body_from_response, WarningCode::MarkupChanged, "the page shows a \"body\" where we cannot read it, so it was taken from Outlook's response".into()),
+            (!self.unknown.is_empty(), WarningCode::FieldsUnknown, format!("the page does not give {} for some items, so they are null", listed(&self.unknown))),
+            (!self.overruled.is_empty(), WarningCode::Unverified, format!("the page and Outlook's response differ on {} for some items, and the response's value is given. `outlook doctor` counts them", listed(&self.overruled))),
         ];
         all.into_iter().filter(|(applies, ..)| *applies).map(|(_, code, message)| Warning::new(code, message)).collect()
     }

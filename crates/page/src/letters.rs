@@ -1,4 +1,4 @@
-//! Which characters a person sees.
+//! Removes the characters that a person cannot see, and tidies white space.
 
 /// Icon glyphs, characters that only pad, and tags, which can spell out words that nobody sees.
 pub fn is_invisible(c: char) -> bool {

@@ -1,15 +1,17 @@
-//! Snapshot in, typed values out. Nothing here does I/O, so a saved page is a fixture.
+//! Parses Outlook's pages and responses into typed values. It does no I/O, so any saved page can serve as a test.
 
 pub mod agreement;
-pub mod anchors;
 pub mod aria;
 pub mod body;
 pub mod calendar;
+mod control;
 pub mod copilot;
 pub mod dates;
+mod dom;
 pub mod join;
 mod letters;
 mod lines;
+pub mod locators;
 pub mod mail;
 pub mod obstacles;
 pub mod responses;
@@ -20,10 +22,10 @@ pub mod teams;
 mod text;
 pub mod words;
 
-#[cfg(test)]
-use outlook_model::testing;
+pub use control::{Control, Purpose};
+pub use dom::{Dom, Node, Scrolled};
 use outlook_model::{self as model, error};
-pub use snapshot::{Control, Node, Purpose, Scrolled, Snapshot};
-#[cfg(any(test, feature = "testing"))]
-pub use text::html_to_text;
+#[cfg(test)]
+use outlook_testing as testing;
+pub use snapshot::Snapshot;
 pub use text::{Prose, unwrap_safe_link};

@@ -1,6 +1,6 @@
-//! Text whose line breaks mean something.
+//! Reads text in which the line breaks matter, such as a message's headers.
 
-use super::{Node, letters::clean, snapshot::Child};
+use crate::{Node, dom::Child, letters::clean};
 
 fn end_line(text: &mut String) {
     if !text.is_empty() && !text.ends_with('\n') {

@@ -1,12 +1,13 @@
-//! What can stand between us and an app: sign-in pages, refusals, an expiry bar, and dialogs.
+//! Recognises what can block an app: sign-in pages, refusals, the bar that says that a sign-in has expired, and
+//! dialogs.
 
-use super::{
+use crate::{
     Control, Node, Purpose, Snapshot,
-    anchors::{self, Anchor},
-    snapshot::select,
+    dom::select,
+    locators::{self, Locator},
+    model::pattern,
     words,
 };
-use crate::model::pattern;
 
 #[derive(Debug, Clone, PartialEq)]
 pub enum Gate {
@@ -22,7 +23,7 @@ pub enum Gate {
 
 /// Call this only while the app is not showing, since mail can say anything.
 pub fn gate(page: &Snapshot) -> Option<Gate> {
-    if let Some(code) = page.find(&anchors::BROWSER_ERROR).filter(|_| page.url.starts_with("chrome-error:")) {
+    if let Some(code) = page.find(&locators::BROWSER_ERROR).filter(|_| page.url.starts_with("chrome-error:")) {
         return Some(Gate::LoadFailure(code.text()));
     }
     let text = chrome_text(page);
@@ -35,12 +36,12 @@ pub fn gate(page: &Snapshot) -> Option<Gate> {
     if let Some(report) = start_up_failure(page, &text) {
         return Some(Gate::StartUpFailure(report));
     }
-    (page.has(&anchors::SIGN_IN_PROMPT) || text.contains("AADSTS")).then_some(Gate::Prompt)
+    (page.has(&locators::SIGN_IN_PROMPT) || text.contains("AADSTS")).then_some(Gate::Prompt)
 }
 
 /// The failure page has no id or role, but it is always in English. Its other lines hold session ids, and are not kept.
 fn start_up_failure(page: &Snapshot, text: &str) -> Option<String> {
-    let report = page.root().find_even_hidden(&anchors::START_UP_REPORT).map(Node::text).unwrap_or_default();
+    let report = page.root().find_even_hidden(&locators::START_UP_REPORT).map(Node::text).unwrap_or_default();
     let all = format!("{report} {text}");
     let result =
         pattern!(r"BootResult: ?(configuration|accessDenied|throttle|transient|langtz|auth|network|cdnError|[a-z]+)")
@@ -53,29 +54,29 @@ fn start_up_failure(page: &Snapshot, text: &str) -> Option<String> {
 }
 
 /// Where other people's text shows.
-static CONTENT: &[&Anchor] = &[
-    &anchors::SOURCE,
-    &anchors::TEAM,
-    &anchors::CHANNEL,
-    &anchors::POST,
-    &anchors::POST_MESSAGE,
-    &anchors::SIDE_PANE,
-    &anchors::HIT,
-    &anchors::SUGGESTION,
-    &anchors::ROW,
-    &anchors::FOLDER_TREE,
-    &anchors::PANE,
-    &anchors::BODY,
-    &anchors::TILE,
-    &anchors::PEEK,
-    &anchors::EVENT_VIEW,
-    &anchors::CHAT,
-    &anchors::FEED_ITEM,
-    &anchors::CHAT_PANE,
-    &anchors::CHAT_HEADER,
-    &anchors::CHAT_ITEM,
-    &anchors::TURN,
-    &anchors::EDITOR,
+static CONTENT: &[&Locator] = &[
+    &locators::SOURCE,
+    &locators::TEAM,
+    &locators::CHANNEL,
+    &locators::POST,
+    &locators::POST_MESSAGE,
+    &locators::SIDE_PANE,
+    &locators::HIT,
+    &locators::SUGGESTION,
+    &locators::ROW,
+    &locators::FOLDER_TREE,
+    &locators::PANE,
+    &locators::BODY,
+    &locators::TILE,
+    &locators::PEEK,
+    &locators::EVENT_VIEW,
+    &locators::CHAT,
+    &locators::FEED_ITEM,
+    &locators::CHAT_PANE,
+    &locators::CHAT_HEADER,
+    &locators::CHAT_ITEM,
+    &locators::TURN,
+    &locators::EDITOR,
 ];
 
 fn is_content(node: Node<'_>) -> bool {
@@ -83,7 +84,8 @@ fn is_content(node: Node<'_>) -> bool {
     let is_bare_main = node.attr("role") == Some("main") && node.attr("data-app-section").is_none();
     // Its fallback is any heading, so only the chat's own mark counts.
     let is_chat_name = || !node.has_role("heading") || node.attr("data-tid").is_some();
-    !is_bare_main && (CONTENT.iter().any(|anchor| node.is(anchor)) || (is_chat_name() && node.is(&anchors::CHAT_NAME)))
+    !is_bare_main
+        && (CONTENT.iter().any(|locator| node.is(locator)) || (is_chat_name() && node.is(&locators::CHAT_NAME)))
 }
 
 /// The page's own words, without any mail, event or chat.
@@ -93,17 +95,17 @@ pub fn chrome_text(page: &Snapshot) -> String {
 
 /// Whether a bar over a normal-looking page says that the sign-in has run out.
 pub fn shows_expiry(page: &Snapshot) -> bool {
-    words::EXPIRED.occur_in(&page.root().text_without(&|node| node.is(&anchors::BODY)))
+    words::EXPIRED.occur_in(&page.root().text_without(&|node| node.is(&locators::BODY)))
         && words::EXPIRED.occur_in(&chrome_text(page))
 }
 
 pub fn is_loading(page: &Snapshot) -> bool {
-    page.has(&anchors::BUSY) || shows_app_splash(page)
+    page.has(&locators::BUSY) || shows_app_splash(page)
 }
 
 /// No sign-in page has one, so it tells an app on a host that we do not know.
 pub fn shows_app_splash(page: &Snapshot) -> bool {
-    page.has(&anchors::LOADING_SCREEN) || page.has(&anchors::SPLASH)
+    page.has(&locators::LOADING_SCREEN) || page.has(&locators::SPLASH)
 }
 
 fn harmless_button(place: Node<'_>) -> Option<Control> {
@@ -112,13 +114,13 @@ fn harmless_button(place: Node<'_>) -> Option<Control> {
         place.buttons().filter(is_named).last()
     };
     let button =
-        place.find(&anchors::REMINDERS_CLOSE).or_else(|| named(words::HARMLESS)).or_else(|| named(words::CLOSE));
+        place.find(&locators::REMINDERS_CLOSE).or_else(|| named(words::HARMLESS)).or_else(|| named(words::CLOSE));
     button?.control(Purpose::Dismiss)
 }
 
 /// The button of a dialog that agrees to nothing. The last dialog is on top.
 pub fn harmless_choice(page: &Snapshot) -> Option<Control> {
-    page.root().find_all(&anchors::DIALOG).into_iter().rev().find_map(harmless_button)
+    page.root().find_all(&locators::DIALOG).into_iter().rev().find_map(harmless_button)
 }
 
 /// The button that gets rid of what was just found to cover a control. A backdrop has none, and its dialog stands beside it.

@@ -1,19 +1,20 @@
-//! Everything that a saved page holds.
+//! Reads everything that a saved page holds, for `inspect`.
 
 use schemars::JsonSchema;
 use serde::Serialize;
 
 use super::{
-    Snapshot, anchors,
+    Snapshot,
     calendar::{Entry, EventReader, Grid, give_ids},
     dates::Clock,
     join::Findings,
+    locators,
     mail::{FolderTree, Lexicon, ListView, MessageReader, Pane, RowReader, Setting, ShownRow, name_rows},
     responses::Records,
     teams,
 };
 use crate::{
-    error::{Caveat, Warning},
+    error::{Warning, WarningCode},
     model::{Activity, Chat, ChatMessage, Event, Folder, Message, Person, Row},
 };
 
@@ -31,7 +32,8 @@ pub struct Contents {
 
 fn distinct<T>(strip: Option<teams::Strip<T>>, warnings: &mut Vec<Warning>) -> Vec<T> {
     let has_unreadable = strip.as_ref().is_some_and(|strip| strip.unreadable > 0);
-    warnings.extend(has_unreadable.then(|| Warning::new(Caveat::Incomplete, "some items of Teams could not be read")));
+    warnings
+        .extend(has_unreadable.then(|| Warning::new(WarningCode::Incomplete, "some items in Teams could not be read")));
     let mut seen = std::collections::HashSet::new();
     let items = strip.into_iter().flat_map(|strip| strip.items);
     items.filter(|item| seen.insert(item.id.clone())).map(|item| item.value).collect()
@@ -48,11 +50,11 @@ struct Inspection<'a> {
 
 impl Inspection<'_> {
     fn lacks(&mut self, what: &str) {
-        self.warnings.push(Warning::new(Caveat::Incomplete, what));
+        self.warnings.push(Warning::new(WarningCode::Incomplete, what));
     }
 
     fn read_list(&mut self, list: &ListView) {
-        let is_teams = self.page.has(&anchors::CHAT) || self.page.has(&anchors::CHAT_LIST);
+        let is_teams = self.page.has(&locators::CHAT) || self.page.has(&locators::CHAT_LIST);
         let tree = (!is_teams).then(|| FolderTree::read(self.page, None)).flatten().unwrap_or_default();
         self.warnings.extend(tree.doubts());
         let (records, mut lexicon) = (self.records, Lexicon::default());
@@ -166,18 +168,19 @@ impl Contents {
             found.read_pane(&pane, &list);
         }
         // An invitation in the reading pane has a tile too.
-        let grid = page
-            .attempt(|| Grid::read(page).filter(|_| found.contents.messages.is_empty() || page.has(&anchors::SURFACE)));
+        let grid = page.attempt(|| {
+            Grid::read(page).filter(|_| found.contents.messages.is_empty() || page.has(&locators::SURFACE))
+        });
         let shows_calendar = found.read_calendar(grid.unwrap_or_default());
         found.read_teams();
         if page.was_cut {
             found.lacks("the page has more elements than we read, so its end is missing");
             found.contents.messages.iter_mut().last().into_iter().for_each(|message| message.truncated = true);
         }
-        if !found.contents.is_empty() && page.has(&anchors::LIST) && !list.has_content() {
+        if !found.contents.is_empty() && page.has(&locators::LIST) && !list.has_content() {
             found.lacks("the message list shows neither rows that we can read nor that it is empty");
         }
-        let is_known = !found.contents.is_empty() || list.says_empty || shows_calendar || page.has(&anchors::EDITOR);
+        let is_known = !found.contents.is_empty() || list.says_empty || shows_calendar || page.has(&locators::EDITOR);
         found.warnings.extend(found.findings.gap().and_then(|gap| gap.warning()));
         let warnings = [found.findings.warnings(&found.clock), found.warnings, page.markup_warnings()].concat();
         is_known.then_some((found.contents, warnings))

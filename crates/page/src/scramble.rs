@@ -13,13 +13,13 @@ use std::{
 use outlook_html::is_void;
 use regex::Captures;
 
-use super::{
+use crate::{
     Node, Snapshot,
-    anchors::{self, ALL},
-    snapshot::Child,
+    dom::Child,
+    locators::{self, ALL},
+    model::pattern,
     words,
 };
-use crate::model::pattern;
 
 pub struct Scrambler {
     key: RandomState,
@@ -40,7 +40,7 @@ fn tokens(text: &str) -> impl Iterator<Item = String> {
 
 impl Default for Scrambler {
     fn default() -> Self {
-        let selectors = ALL.iter().flat_map(|anchor| anchor.ways).filter_map(|(way, _)| way.selector());
+        let selectors = ALL.iter().flat_map(|locator| locator.ways).filter_map(|(way, _)| way.selector());
         let known = words::ALL.iter().chain(&words::WEEKDAYS).flat_map(words::Words::all).copied();
         Self {
             key: RandomState::new(),
@@ -167,9 +167,9 @@ impl Scrambler {
         }
         html.push('>');
         let in_body = in_body
-            || [&anchors::BODY, &anchors::CHAT_CONTENT, &anchors::ANSWER_TEXT, &anchors::PEEK_NOTES]
+            || [&locators::BODY, &locators::CHAT_CONTENT, &locators::ANSWER_TEXT, &locators::PEEK_NOTES]
                 .iter()
-                .any(|anchor| node.is(anchor));
+                .any(|locator| node.is(locator));
         for child in node.content() {
             match child {
                 Child::Text(text) => html.push_str(&escape(self.text(text, !in_body))),

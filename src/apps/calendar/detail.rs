@@ -1,4 +1,4 @@
-//! Finds one event by its id, and reads its peek card and its full view.
+//! Finds one event by its id, and reads the card that a click on it opens, and then its full view.
 
 use std::rc::Rc;
 
@@ -8,15 +8,15 @@ use super::{Calendar, judge};
 use crate::{
     apps::{
         Job,
-        decide::{Appear, Regions, allowance},
+        decide::{Appear, Regions, wait_limit},
         driver::Driver,
         operation::EventDetail,
     },
     browser::RequestKind,
-    error::{Caveat, Code, Error, Result},
+    error::{Code, Error, Result, WarningCode},
     model::{EventDetails, EventId, EventNotes},
     page::{
-        Snapshot,
+        Prose, Snapshot,
         body::SentBody,
         calendar::{Entry, EventView, Peek, give_ids},
         dates::Clock,
@@ -25,7 +25,7 @@ use crate::{
 };
 
 const EVENT: &[RequestKind] = &[RequestKind::Event];
-const WITH_BODIES: Regions = Regions { anchors: &[], has_bodies: true };
+const WITH_BODIES: Regions = Regions { locators: &[], has_bodies: true };
 
 /// outlook-web-skill cut a subject at its first comma, and wrote the mailbox's clock time as if it were UTC.
 fn is_legacy_match(entry: &Entry, id: &EventId, start: Timestamp) -> bool {
@@ -64,7 +64,7 @@ impl Calendar {
             }
             if matches.len() > 1 {
                 job.report.warn(
-                    Caveat::Unverified,
+                    WarningCode::Unverified,
                     "several events fit this id, and this is the first. `outlook calendar` gives each an id of its own",
                 );
             }
@@ -95,7 +95,7 @@ impl Calendar {
     pub async fn detail(&mut self, job: &Job, wanted: &EventDetail) -> Result<EventDetails> {
         let (driver, entry, peek) = self.open_card(job, wanted).await?;
         let mut notes = peek.notes;
-        let mut full_body = None;
+        let (mut full_body, mut lacks_text) = (None, peek.lacks_notes.filter(|_| !wanted.full));
         if wanted.full {
             let EventView { notes: full, body, .. } = self.full_view(job, &driver).await?;
             full_body = body;
@@ -123,6 +123,10 @@ impl Calendar {
             if let Some(body) = full_body.as_ref().and_then(|body| body.joined(sent, true, &mut findings)) {
                 notes.body_text = Some(body.text.clone()).filter(|text| !text.is_empty()).or(notes.body_text);
             }
+            if let Some(html) = record.body.as_deref().filter(|_| notes.body_text.is_none() && full_body.is_none()) {
+                notes.body_text = Some(Prose::of_html(html).text).filter(|text| !text.is_empty());
+                lacks_text = None;
+            }
             job.note("event", &findings, &self.listener.clock(job));
             if wanted.full && !record.attendees.is_empty() {
                 notes.attendees = record.attendees.clone();
@@ -130,10 +134,11 @@ impl Calendar {
         }
         if wanted.full && notes.attendees.is_empty() && notes.attendee_summary.is_some() {
             job.report.warn(
-                Caveat::FieldsUnknown,
+                WarningCode::FieldsUnknown,
                 "the event has attendees, but the page does not list them in a form that we can read",
             );
         }
+        job.report.warn_all(lacks_text);
         let mut event = entry.event;
         event.is_online_meeting |= peek.has_join_button || notes.meeting_link.is_some();
         Ok(EventDetails { event, notes })
@@ -144,7 +149,7 @@ impl Calendar {
         let mark = self.page.click_tile(job, clock, entry).await?.ok_or_else(did_not_open)?;
         driver.keeps_dialogs.set(true);
         let card = |page: &Snapshot| {
-            Some((Peek::read(page).filter(|peek| peek.shows(&entry.event.subject))?, allowance::DRAWING))
+            Some((Peek::read(page).filter(|peek| peek.shows(&entry.event.subject))?, wait_limit::DRAWING))
         };
         driver
             .run(job, Appear::new("the event's card", WITH_BODIES, card).after(mark, EVENT))
@@ -157,13 +162,13 @@ impl Calendar {
         let mark = mark.ok_or_else(|| Error::ui_changed("the event's card has no \"View event\" button"))?;
         let view = |page: &Snapshot| {
             let view = EventView::read(page)?;
-            let needed = if view.body.is_some() { allowance::DRAWING } else { allowance::BODY };
+            let needed = if view.body.is_some() { wait_limit::DRAWING } else { wait_limit::BODY };
             Some((view, needed))
         };
         let view = driver.run(job, Appear::new("the event", WITH_BODIES, view).after(mark, EVENT)).await?;
         let view = view.ok_or_else(|| Error::ui_changed("the event's full view did not open"))?;
         if view.is_editor {
-            job.report.warn(Caveat::Unverified, "Outlook opened this event in its editor, which we read but do not touch, so some details may be missing");
+            job.report.warn(WarningCode::Unverified, "Outlook opened this event in its editor, which we read but do not touch, so some details may be missing");
         }
         Ok(view)
     }

@@ -1,4 +1,4 @@
-//! The calendar. Outlook ignores dates in its addresses, so weeks are reached by paging and each range is verified.
+//! Reads the calendar. Outlook ignores dates in its URLs, so we page from week to week and check the days that show.
 
 mod detail;
 mod schedule;
@@ -23,7 +23,7 @@ use super::{
 };
 use crate::{
     browser::RequestKind,
-    error::{Caveat, Error, Result},
+    error::{Error, Result, WarningCode},
     model::{Agenda, Gap, Window, add_days, midnight},
     page::{
         calendar::{Entry, Grid, give_ids},
@@ -75,7 +75,7 @@ fn judge(job: &Job, week: &Week) -> Result<()> {
         (week.lacks_a_calendar, "Outlook did not answer for every ticked calendar"),
         (
             week.batches.is_empty(),
-            "no response of Outlook's lists the events, so some may not have loaded. Run `outlook doctor`",
+            "no response from Outlook lists the events, so some may not have loaded. Run `outlook doctor`",
         ),
         (
             week.lacks_ticks,
@@ -86,7 +86,7 @@ fn judge(job: &Job, week: &Week) -> Result<()> {
     lacks.into_iter().filter(|(applies, _)| *applies).for_each(|(_, message)| job.report.lacks(message));
     job.report.gaps(is_filtered.then(|| Gap::Filtered(filtered.into())));
     if week.has_unconfirmed {
-        job.report.warn(Caveat::Unverified, "the page shows events that are not in Outlook's response");
+        job.report.warn(WarningCode::Unverified, "the page shows events that are not in Outlook's response");
     }
     Ok(())
 }
@@ -129,7 +129,7 @@ impl Calendar {
                 format!("this machine's ({name})")
             });
         job.report.warn(
-            Caveat::TimeZoneAssumed,
+            WarningCode::TimeZoneAssumed,
             format!("the mailbox's time zone is unknown, so times are read in {used}. Set OUTLOOK_TIME_ZONE"),
         );
         clock

@@ -1,4 +1,4 @@
-//! The tab that holds the calendar: loads it, pages through its weeks, and remembers when each was confirmed.
+//! Loads the calendar's tab, pages through its weeks, and remembers when the server last confirmed each.
 
 use std::{collections::HashMap, rc::Rc};
 
@@ -9,7 +9,7 @@ use crate::{
     apps::{
         Job,
         app::SharedBrowser,
-        decide::{Appear, Click, Landmark, Ms, allowance, stale},
+        decide::{Appear, Click, Landmark, Ms, stale, wait_limit},
         driver::{Address, Driver},
         listener::Listener,
     },
@@ -106,9 +106,9 @@ impl WeekPage {
             return Err(Error::failed(format!("Outlook opened the calendar of {other} in place of {wanted}")));
         }
         // Outlook may answer the week's address with the view that was last used, and a work week hides weekends.
-        if !self.await_grid(job, allowance::REQUEST, is_whole_week).await? && self.grid.week_view.is_some() {
+        if !self.await_grid(job, wait_limit::REQUEST, is_whole_week).await? && self.grid.week_view.is_some() {
             self.click(job, |grid| grid.week_view).await?;
-            self.await_grid(job, allowance::NOTHING_MORE, is_whole_week).await?;
+            self.await_grid(job, wait_limit::NOTHING_MORE, is_whole_week).await?;
         }
         if self.grid.is_month {
             return Err(Error::ui_changed("the calendar shows a month, and cannot be switched to a week"));
@@ -146,7 +146,7 @@ impl WeekPage {
             grid.days.len() == from.len()
                 && if forwards { grid.days.first() > from.first() } else { grid.days.first() < from.first() }
         };
-        if self.await_grid(job, allowance::NOTHING_MORE, has_moved).await? {
+        if self.await_grid(job, wait_limit::NOTHING_MORE, has_moved).await? {
             return Ok(());
         }
         const STUCK: &str = "the calendar does not move to another week";

@@ -9,7 +9,7 @@ use answer::AwaitAnswer;
 use super::{
     Job,
     app::{App, SharedBrowser},
-    decide::{Fill, Landmark, Regions, allowance},
+    decide::{Fill, Landmark, Regions, wait_limit},
     driver::{Address, Driver},
     listener::Listener,
     operation::AskCopilot,
@@ -48,9 +48,9 @@ fn landmark(page: &Snapshot) -> Landmark {
     let conversation = Conversation::read(page);
     match conversation.editor {
         _ if conversation.needs_verification || is_consumer_product(page) => Landmark::Present,
-        _ if conversation.lacks_licence => Landmark::After(allowance::FINAL_TEXT),
+        _ if conversation.lacks_licence => Landmark::After(wait_limit::FINAL_TEXT),
         // An earlier conversation may still be loading, and its answers must be known before we send.
-        Some(_) => Landmark::After(allowance::DRAWING),
+        Some(_) => Landmark::After(wait_limit::DRAWING),
         None => Landmark::Absent,
     }
 }

@@ -1,6 +1,6 @@
-//! The small waits: for a control to take a click or text, and for something to appear.
+//! Holds the simplest state machines: click a control, type in a box, and wait for something to appear.
 
-use super::{Action, Decision, Fail, Machine, Ms, Regions, Seen, Step, Stillness, allowance};
+use super::{Action, Decision, Fail, Machine, Ms, Regions, Seen, Step, Stillness, wait_limit};
 use crate::{
     browser::{Mark, RequestKind},
     error::Error,
@@ -34,7 +34,7 @@ impl Attempt {
         if let Some(mark) = self.mark.take().filter(|_| seen.has_acted) {
             return Attempted::Reached(mark);
         }
-        if self.tries >= MOST_TRIES || seen.now - *self.began.get_or_insert(seen.now) > allowance::REACH {
+        if self.tries >= MOST_TRIES || seen.now - *self.began.get_or_insert(seen.now) > wait_limit::REACH {
             return Attempted::Failed;
         }
         self.tries += usize::from(action.is_some());
@@ -52,8 +52,8 @@ impl<T> Step<T> {
 
 /// What has not shown where it was expected may have moved, and is then looked for in the whole page.
 fn widen(regions: &mut Regions, missing_for: Ms) {
-    if missing_for > allowance::LATE_REQUEST {
-        *regions = Regions { anchors: &[], ..*regions };
+    if missing_for > wait_limit::LATE_REQUEST {
+        *regions = Regions { locators: &[], ..*regions };
     }
 }
 
@@ -188,7 +188,7 @@ pub struct Appear<V, F> {
 
 impl<V: PartialEq + Clone, F: Fn(&Snapshot) -> Option<(V, Ms)>> Appear<V, F> {
     pub fn new(goal: &'static str, regions: Regions, find: F) -> Self {
-        Self { goal, regions, find, requests: None, limit: allowance::NOTHING_MORE, stillness: Stillness::default() }
+        Self { goal, regions, find, requests: None, limit: wait_limit::NOTHING_MORE, stillness: Stillness::default() }
     }
 
     /// It may have to be fetched first.

@@ -1,10 +1,11 @@
-//! The small machines, and through `Appear` what a request's fate means for any wait.
+//! Tests the simplest state machines, and how any wait reacts to a request that fails or is never answered.
 
 use std::time::Duration;
 
 use super::{
-    Appear, Click, Fill, Machine, Ms, Regions, Replies, Reply, Seen, Submit, allowance,
+    Appear, Click, Fill, Machine, Ms, Regions, Replies, Reply, Seen, Submit,
     simulation::{Script, cases, control},
+    wait_limit,
 };
 use crate::{
     browser::{
@@ -13,7 +14,7 @@ use crate::{
     },
     page::{
         Snapshot,
-        anchors::{self, Anchor},
+        locators::{self, Locator},
         responses::Batch,
     },
 };
@@ -39,10 +40,10 @@ fn chatter() -> Script<Found> {
     (0..40).fold(there(), |script, at| script.answer(Other, (at * 500, at * 500 + 100), 200))
 }
 
-static LIST_AND_PANE: [&Anchor; 2] = [&anchors::LIST, &anchors::PANE];
+static LIST_AND_PANE: [&Locator; 2] = [&locators::LIST, &locators::PANE];
 
-fn regions(anchors: &'static [&'static Anchor]) -> Regions {
-    Regions { anchors, has_bodies: false }
+fn regions(locators: &'static [&'static Locator]) -> Regions {
+    Regions { locators, has_bodies: false }
 }
 
 #[test]
@@ -57,11 +58,16 @@ fn a_look_is_used_again_only_for_regions_that_it_holds() {
 #[test]
 fn a_control_that_stays_missing_is_looked_for_in_the_whole_page() {
     let mut click = Click::new(regions(&LIST_AND_PANE), |_| None);
-    let reads_whole_page = [0, allowance::LATE_REQUEST, allowance::LATE_REQUEST + 1].map(|waited| {
-        let seen =
-            Seen { view: &None, replies: &Replies::default(), now: 9_000 + waited, patience: 30_000, has_acted: false };
+    let reads_whole_page = [0, wait_limit::LATE_REQUEST, wait_limit::LATE_REQUEST + 1].map(|waited| {
+        let seen = Seen {
+            view: &None,
+            replies: &Replies::default(),
+            now: 9_000 + waited,
+            time_limit: 30_000,
+            has_acted: false,
+        };
         assert!(click.decide(&seen).is_ok());
-        click.regions().anchors.is_empty()
+        click.regions().locators.is_empty()
     });
     assert_eq!(reads_whole_page, [false, false, true]);
 }
@@ -94,25 +100,25 @@ cases! {
     a_side_request_may_fail: there().answer(Other, (0, 100), 500), appear()
         => "Some(1) in 2.4 s (): it is there";
     its_429_is_ours_where_we_know_no_address: there().answer(Other, (0, 100), 429), appear()
-        => "OperationFailed [Outlook is busy (HTTP 429)] in 1.2 s (): a request has failed, and the page has not made it good";
+        => "OperationFailed [Outlook is busy (HTTP 429)] in 1.2 s (): a request has failed, and the page has not repeated it";
     and_not_where_we_do: there().answer(Thread, (0, 10), 200).answer(Other, (0, 100), 429), appear()
         => "Some(1) in 2.4 s (): it is there";
     a_401_gets_time_for_a_new_token: refused(Some(401), |_| ()), appear()
-        => "SessionInvalid [the sign-in has expired. Run `outlook auth`] in 15.5 s (): a request has failed, and the page has not made it good";
+        => "SessionInvalid [the sign-in has expired. Run `outlook auth`] in 15.5 s (): a request has failed, and the page has not repeated it";
     which_makes_it_good: refused(Some(401), |_| ()).answer(List, (3_000, 3_100), 200), appear()
         => "Some(1) in 5.4 s (): it is there";
     a_503_gets_time_for_a_retry: refused(Some(503), |_| ()), appear()
-        => "OperationFailed [Outlook answered HTTP 503 (/list). Try again later] in 6.3 s (): a request has failed, and the page has not made it good";
+        => "OperationFailed [Outlook answered HTTP 503 (/list). Try again later] in 6.3 s (): a request has failed, and the page has not repeated it";
     unless_it_asks_us_to_wait: refused(Some(503), |reply| reply.retry_after = Some(Duration::from_secs(9))), appear()
-        => "OperationFailed [Outlook is busy (HTTP 503)] in 0.1 s (): a request has failed, and the page has not made it good";
+        => "OperationFailed [Outlook is busy (HTTP 503)] in 0.1 s (): a request has failed, and the page has not repeated it";
     a_400_gets_none: refused(Some(400), |_| ()), appear()
-        => "OperationFailed [Outlook answered HTTP 400 (/list). Try again later] in 1.2 s (): a request has failed, and the page has not made it good";
+        => "OperationFailed [Outlook answered HTTP 400 (/list). Try again later] in 1.2 s (): a request has failed, and the page has not repeated it";
     nor_does_a_failure_in_a_200: refused(Some(200), |reply| reply.batch = Batch { failure: Some("ErrorOdd".into()), ..Batch::default() }.into()), appear()
-        => "OperationFailed [Outlook answered ErrorOdd (/list). Try again later] in 1.2 s (): a request has failed, and the page has not made it good";
+        => "OperationFailed [Outlook answered ErrorOdd (/list). Try again later] in 1.2 s (): a request has failed, and the page has not repeated it";
     a_network_failure_does: refused(None, |_| ()), appear()
-        => "OperationFailed [Outlook could not be reached (/list). Try again later] in 6.3 s (): a request has failed, and the page has not made it good";
+        => "OperationFailed [Outlook could not be reached (/list). Try again later] in 6.3 s (): a request has failed, and the page has not repeated it";
     a_request_that_was_given_up_has_had_its_time: refused(None, |reply| reply.was_given_up = true), appear()
-        => "OperationFailed Some(NoReaction) [Outlook did not answer (/list). Try again later] in 0.1 s (): a request has failed, and the page has not made it good";
+        => "OperationFailed Some(NoReaction) [Outlook did not answer (/list). Try again later] in 0.1 s (): a request has failed, and the page has not repeated it";
     a_shorter_limit_can_be_set: Script::showing(None::<(u8, Ms)>), Appear::new("it", Regions::default(), |_: &Snapshot| None).within(500)
         => "None in 0.6 s (): it has not come";
     a_side_request_s_failure_is_never_ours: Script::showing(None).answer(Other, (0, 100), 400), appear()

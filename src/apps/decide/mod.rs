@@ -1,10 +1,9 @@
-//! What all waits have in common. Each is a state machine with no I/O and no clock of its own, and lives beside its app.
+//! Defines the state machines that decide when a page is ready. They do no I/O and read no clock.
 //!
-//! A machine is given what was seen: a parsed page, the requests and their replies, and the time. It answers with the
-//! next step, and its reason. `Driver::run` is the one loop that runs any of them against the browser, and `simulation`
-//! runs them against simulated pages in virtual time.
+//! A machine is given a parsed page, the requests with their replies, and the time. It answers with the next step and
+//! the reason for it. `Driver::run` runs any of them against the browser, and `simulation` runs them against simulated
+//! pages in virtual time.
 
-pub mod allowance;
 mod basic;
 #[cfg(test)]
 mod cases;
@@ -14,17 +13,18 @@ mod scrolling;
 #[cfg(test)]
 pub mod simulation;
 mod start_up;
+pub mod wait_limit;
 
 pub use basic::{Appear, Attempt, Attempted, Click, Fill, Submit, cannot_type};
 pub use pace::{Ms, Pace, Stillness};
 pub use replies::{Call, Calls, Drawn, Replies, Reply, UNANSWERED, expired, stale};
-pub use scrolling::{Ladder, Place, Rewind, Rewinding, Rung};
+pub use scrolling::{Place, Rewind, Rewinding, ScrollRetry, ScrollStep};
 pub use start_up::{Landmark, StartUp, is_start_unseen};
 
 use crate::{
     browser::Scroll,
     error::Error,
-    page::{Control, Snapshot, anchors::Anchor, dates::Clock, responses::Records},
+    page::{Control, Snapshot, dates::Clock, locators::Locator, responses::Records},
 };
 
 /// All that a machine can have done to a page.
@@ -57,13 +57,13 @@ pub type Decision<T> = Result<Step<T>, Fail>;
 
 /// What speaks for taking the page as it is, and how long it has to be quiet for that to be enough.
 #[derive(Debug, Clone, Copy)]
-pub enum Grounds {
+pub enum Evidence {
     After(Ms, Reason),
     /// No wait makes it the page that was asked for.
     Never(Reason),
 }
 
-impl Grounds {
+impl Evidence {
     pub fn hold(self, quiet: Ms) -> bool {
         matches!(self, Self::After(needed, _) if quiet >= needed)
     }
@@ -80,7 +80,7 @@ pub struct Seen<'a, V> {
     pub replies: &'a Replies,
     pub now: Ms,
     /// The caller's time-out.
-    pub patience: Ms,
+    pub time_limit: Ms,
     /// Whether the last step was an action that reached its target.
     pub has_acted: bool,
 }
@@ -88,14 +88,14 @@ pub struct Seen<'a, V> {
 /// The regions that a machine reads. With none, or where one that is always there is missing, it is given the whole page.
 #[derive(Clone, Copy, Default)]
 pub struct Regions {
-    pub anchors: &'static [&'static Anchor],
+    pub locators: &'static [&'static Locator],
     pub has_bodies: bool,
 }
 
 impl Regions {
     pub fn include(self, others: Self) -> bool {
-        let has = |other: &&Anchor| self.anchors.iter().any(|own| own.name == other.name);
-        let has_all = self.anchors.is_empty() || (!others.anchors.is_empty() && others.anchors.iter().all(has));
+        let has = |other: &&Locator| self.locators.iter().any(|own| own.name == other.name);
+        let has_all = self.locators.is_empty() || (!others.locators.is_empty() && others.locators.iter().all(has));
         has_all && self.has_bodies == others.has_bodies
     }
 }

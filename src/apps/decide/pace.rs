@@ -1,4 +1,5 @@
-//! The time that machines are given, and how long something has stayed as it is.
+//! Keeps the clock that state machines see, which leaves out stalls of our own process, and measures how long a page
+//! has been unchanged.
 
 /// Milliseconds.
 pub type Ms = u64;

@@ -1,8 +1,8 @@
-//! The requests of one app's pages and their replies, as the machines see them.
+//! Tells a state machine which requests an app's pages have made, and how each was answered.
 
 use std::{rc::Rc, time::Duration};
 
-use super::{Fail, Ms, Reason, allowance};
+use super::{Fail, Ms, Reason, wait_limit};
 use crate::{
     browser::{Mark, RequestKind},
     error::{Code, Error, Remedy, Symptom},
@@ -180,7 +180,7 @@ impl<'a> Calls<'a> {
         let age = |call: &Call| call.reply.as_ref().map_or(0, |reply| now - reply.at);
         let least = |is_data| self.iter().filter(|call| call.kind.is_data() == is_data).map(age).fold(still, Ms::min);
         let (since_data, since_others) = (least(true), least(false));
-        since_data.min(since_others.max(still.saturating_sub(allowance::CHATTER)))
+        since_data.min(since_others.max(still.saturating_sub(wait_limit::CHATTER)))
     }
 
     /// Fails if the latest request did, and the page is not going to mend that by itself.
@@ -195,26 +195,26 @@ impl<'a> Calls<'a> {
             Error::failed(format!("Outlook {what} ({}). Try again later", call.path)).with_remedy(Remedy::Refresh)
         };
         // Side requests fail all the time.
-        let may_be_ours = call.kind.is_data() || (self.knows_no_address && age > allowance::LATE_REQUEST);
-        let (error, patience) = match reply.status {
+        let may_be_ours = call.kind.is_data() || (self.knows_no_address && age > wait_limit::LATE_REQUEST);
+        let (error, time_limit) = match reply.status {
             _ if !may_be_ours => return Ok(()),
             Some(status @ 429) => (busy(status, reply.retry_after), 0),
             Some(status @ 503) if reply.retry_after.is_some() => (busy(status, reply.retry_after), 0),
-            Some(401 | 440) => (expired(), allowance::RENEWAL),
+            Some(401 | 440) => (expired(), wait_limit::RENEWAL),
             _ if !call.kind.is_data() => return Ok(()),
             Some(status @ (408 | 449 | 500..=504)) => {
-                (failure(format!("answered HTTP {status}")), allowance::PAGE_RETRY)
+                (failure(format!("answered HTTP {status}")), wait_limit::PAGE_RETRY)
             }
-            Some(status @ 400..) => (failure(format!("answered HTTP {status}")), allowance::LATE_REQUEST),
+            Some(status @ 400..) => (failure(format!("answered HTTP {status}")), wait_limit::LATE_REQUEST),
             None if reply.was_given_up => (failure("did not answer".into()).with_symptom(Symptom::NoReaction), 0),
-            None => (failure("could not be reached".into()), allowance::PAGE_RETRY),
+            None => (failure("could not be reached".into()), wait_limit::PAGE_RETRY),
             Some(_) => (
                 failure(format!("answered {}", reply.batch.failure.as_deref().unwrap_or_default())),
-                allowance::LATE_REQUEST,
+                wait_limit::LATE_REQUEST,
             ),
         };
-        if age >= patience {
-            Err(Fail(error, "a request has failed, and the page has not made it good"))
+        if age >= time_limit {
+            Err(Fail(error, "a request has failed, and the page has not repeated it"))
         } else {
             Ok(())
         }

@@ -1,4 +1,4 @@
-//! The checks of the calendar.
+//! Runs `doctor`'s checks of the calendar.
 
 use super::Examiner;
 use crate::{
@@ -38,7 +38,7 @@ impl Workspace {
             examiner.tab("form", Some(form.driver.clone()), form.check_own_times()).await
         });
         examiner.outcome("form", "free_times", schedule.await, |()| {
-            "your own came; nobody was added, and nothing saved".into()
+            "your own free times were read; nobody was added, and nothing was saved".into()
         });
     }
 }

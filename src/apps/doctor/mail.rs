@@ -1,4 +1,4 @@
-//! The checks of mail.
+//! Runs `doctor`'s checks of mail.
 
 use jiff::SignedDuration;
 
@@ -9,10 +9,10 @@ use crate::{
         mail::Depth,
         operation::{Export, List, Search},
     },
-    config::paths::STAGING_PREFIX,
     error::{Code, Error},
     model::{Check, Filters, Health, Row, When},
     page::mail::read_headers,
+    store::file::STAGING_PREFIX,
 };
 
 impl Workspace {

@@ -1,4 +1,4 @@
-//! Visits every page that we read, and reports how each anchor fares there.
+//! Visits every page that we read, and reports for `doctor` whether each locator still works there.
 
 mod calendar;
 mod mail;
@@ -14,9 +14,9 @@ use super::{
     operation::{Examination, Examine},
 };
 use crate::{
-    error::{Caveat, Code, Error, Result},
+    error::{Code, Error, Result, WarningCode},
     model::{Check, Health},
-    page::{Snapshot, anchors::check_area, join::Tally, scramble::Scrambler},
+    page::{Snapshot, join::Tally, locators::check_area, scramble::Scrambler},
 };
 
 struct Examiner<'a> {
@@ -43,7 +43,7 @@ impl Examiner<'_> {
     async fn tab<T>(&self, area: &str, driver: Option<Rc<Driver>>, outcome: Result<T>) -> Result<T> {
         let is_shown = outcome.as_ref().err().is_none_or(|error| error.code == Code::UiChanged);
         if let Some(driver) = driver.filter(|_| is_shown) {
-            self.page(area, &*driver.page(Regions { anchors: &[], has_bodies: true }).await?);
+            self.page(area, &*driver.page(Regions { locators: &[], has_bodies: true }).await?);
         }
         outcome
     }
@@ -75,7 +75,7 @@ impl Examiner<'_> {
             .take()
             .all_warnings()
             .into_iter()
-            .filter(|warning| warning.code != Caveat::Throttled)
+            .filter(|warning| warning.code != WarningCode::Throttled)
             .map(|warning| warning.message)
             .collect();
         self.add(match &outcome {

@@ -1,4 +1,4 @@
-//! The checks of Teams and Copilot.
+//! Runs `doctor`'s checks of Teams and Copilot.
 
 use super::Examiner;
 use crate::{

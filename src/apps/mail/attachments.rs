@@ -38,7 +38,7 @@ impl Mail {
         let mut found = Vec::new();
         for open in self.messages(job, &thread, Depth::Cards) {
             if open.attachments.is_none() {
-                job.report.lacks("Outlook drew no attachment in time, and nothing says that there is none");
+                job.report.lacks("Outlook drew no attachment in time, so we cannot tell whether the message has any");
             }
             let files = open.attachments.into_iter().flatten().enumerate();
             for (position, mut attachment) in files.filter(|(_, file)| is_wanted(file)) {

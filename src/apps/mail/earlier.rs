@@ -1,5 +1,5 @@
-//! Threads whose rows lie outside a window or a folder. A row has the time and the folder of one message, so the thread's
-//! other messages decide whether it belongs.
+//! Decides whether a thread belongs in the results when its row is outside the window of time or the folder. A row
+//! shows the time and folder of only one message, so the thread is opened to check the others.
 
 use jiff::Timestamp;
 
@@ -130,7 +130,7 @@ impl Mail {
         }
         if !unknown.is_empty() {
             job.report.lacks(format!(
-                "{} threads were left out whose newest message is after the window or in another folder, though they may have one that belongs. A later end of the window, or no --folder, lists them",
+                "{} threads were left out, though an earlier message in them may match. Their newest is after the window or in another folder. To list them, end the window later or leave out --folder",
                 unknown.len()
             ));
         }

@@ -1,4 +1,4 @@
-//! Finds folders in the tree, and unfolds it as far as that takes.
+//! Finds folders in Outlook's folder tree, and expands the tree as far as needed.
 
 use std::collections::HashSet;
 
@@ -6,7 +6,7 @@ use super::{Mail, view::MailView};
 use crate::{
     apps::{
         Job,
-        decide::{Appear, Click, Regions, allowance},
+        decide::{Appear, Click, Regions, wait_limit},
         operation::{Folders, OwnFolders},
     },
     browser::RequestKind,
@@ -96,7 +96,7 @@ impl Mail {
             };
             let children =
                 Appear::new("the folder tree", MailView::REGIONS, has_grown).after(mark, &[RequestKind::Folders]);
-            driver.run(job, children.within(allowance::LATE_REQUEST)).await?;
+            driver.run(job, children.within(wait_limit::LATE_REQUEST)).await?;
         }
     }
 

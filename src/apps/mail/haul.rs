@@ -1,4 +1,5 @@
-//! Reads the view that is showing, and merges the rows of the views that a `list` or a `search` has read.
+//! Collects the rows of each view that a `list` or a `search` visits, and merges them. A view is one folder, one tab of
+//! the inbox, or one search's results.
 
 use std::collections::HashSet;
 
@@ -58,9 +59,9 @@ impl ReadView {
     pub fn lack_of_proof(&self) -> Option<Gap> {
         let message = match self.visit.proof {
             Proof::Reply | Proof::EarlierReply => return None,
-            Proof::NewRows => "no response of Outlook's confirms the list, so it may have more than the page showed",
+            Proof::NewRows => "no response from Outlook confirms the list, so it may have more than the page showed",
             Proof::Nothing => {
-                "no response of Outlook's confirms the list, and the page may not have drawn it yet, so its rows may be missing or another list's"
+                "no response from Outlook confirms the list, and the page may not have drawn it yet, so its rows may be missing or another list's"
             }
         };
         Some(Gap::Incomplete(format!("{message}. Try again with --fresh, or run `outlook doctor`")))
@@ -177,7 +178,7 @@ impl Mail {
         job.note("mail", &findings, clock);
         if !haul.undecided.is_empty() {
             let message = format!(
-                "{} rows were left out, because the page does not show the date or state that decides whether they belong",
+                "{} rows were left out, because the page does not show the date or state that the filter needs",
                 haul.undecided.len()
             );
             if haul.undecided.len() == haul.every_row.len() {

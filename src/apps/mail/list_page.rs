@@ -1,4 +1,4 @@
-//! The tab that holds the message list: loads it, changes its view, reads it, and keeps its memory true.
+//! Loads the tab that holds the message list, changes which view it shows, and reads it.
 
 use std::{
     collections::HashMap,
@@ -18,7 +18,7 @@ use crate::{
     apps::{
         Job,
         app::SharedBrowser,
-        decide::{Landmark, Replies, allowance, stale},
+        decide::{Landmark, Replies, stale, wait_limit},
         driver::{Address, Driver},
         listener::Listener,
         operation::PageSignature,
@@ -27,7 +27,7 @@ use crate::{
     error::{Error, Result},
     model::{Person, WellKnown},
     page::{
-        Snapshot, anchors,
+        Snapshot, locators,
         mail::{FolderTree, Lexicon, ListView, name_rows},
         responses::Batch,
     },
@@ -60,7 +60,7 @@ struct Preparation {
 fn landmark(page: &Snapshot) -> Landmark {
     match ListView::read(page) {
         Some(list) if list.has_content() => Landmark::Present,
-        Some(_) if page.has(&anchors::SEARCH_BOX) => Landmark::After(allowance::LATE_REQUEST),
+        Some(_) if page.has(&locators::SEARCH_BOX) => Landmark::After(wait_limit::LATE_REQUEST),
         _ => Landmark::Absent,
     }
 }

@@ -1,4 +1,4 @@
-//! `list`: which views of a folder are read, and whether they are all of it.
+//! Lists a folder: chooses which of its tabs to read, and checks that together they hold all its mail.
 
 use super::{
     Mail,

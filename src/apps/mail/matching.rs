@@ -1,4 +1,4 @@
-//! Whether one message of a thread is one that a search has found. Outlook only says that some message is.
+//! Checks whether one message matches a search. Outlook only says that some message of its thread does.
 
 use crate::{
     apps::operation::Search,

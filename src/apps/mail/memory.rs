@@ -1,5 +1,5 @@
-//! What the session knows of the loaded mail page: which view it shows, when Outlook last confirmed each view, where
-//! each row was seen, and which threads we have opened. All of it goes with the next load.
+//! Remembers what is known of the loaded mail page: which view it shows, when Outlook last confirmed each view, where
+//! each row was, and which threads we have opened. All of it is dropped when the page is loaded again.
 
 use std::{
     collections::{HashMap, HashSet},

@@ -1,4 +1,4 @@
-//! Mail: a tab that holds the list, and a second one for threads that are opened by their link.
+//! Reads mail, with one tab for the message list and a second for threads that are opened by their link.
 
 mod attachments;
 mod download;

@@ -1,4 +1,4 @@
-//! What is typed into the search box for a query and its filters.
+//! Builds the text that is typed into the search box for a query and its filters.
 
 use jiff::{
     Timestamp,

@@ -1,4 +1,4 @@
-//! Finds the way to a thread: by its row where that has been seen, and otherwise by its link, which is a whole load.
+//! Reads a thread. It clicks the thread's row if that has been listed, and otherwise loads its link, which is slower.
 
 use std::{rc::Rc, time::Duration};
 
@@ -13,16 +13,17 @@ use super::{
 use crate::{
     apps::{
         Job,
-        decide::{Landmark, allowance},
+        decide::{Landmark, wait_limit},
         driver::{Address, Driver},
         operation::{List, Read},
     },
     error::{Code, Error, Result, Symptom},
     model::{Person, Row, Thread},
     page::{
-        Snapshot, anchors,
+        Snapshot,
         dates::Clock,
         join::Findings,
+        locators,
         mail::{MessageReader, OpenMessage, Pane, RowReader, Setting, ShownRow, record_of},
     },
 };
@@ -44,7 +45,7 @@ pub struct OpenThread {
 fn shows_reader(page: &Snapshot) -> Landmark {
     match Pane::read(page) {
         Some(_) => Landmark::Present,
-        None if [&anchors::SEARCH_BOX, &anchors::EMPTY_STATE].iter().any(|anchor| page.has(anchor)) => {
+        None if [&locators::SEARCH_BOX, &locators::EMPTY_STATE].iter().any(|locator| page.has(locator)) => {
             Landmark::After(0)
         }
         None => Landmark::Absent,
@@ -267,7 +268,7 @@ impl Mail {
     pub async fn open_and_leave(&mut self, job: &Job, id: &str) -> Result<()> {
         self.open(job, id, None, Depth::Newest).await?;
         job.report.progress("Keeping the message open");
-        tokio::time::sleep(Duration::from_millis(allowance::MARK_AS_READ)).await;
+        tokio::time::sleep(Duration::from_millis(wait_limit::MARK_AS_READ)).await;
         self.reader_tab = None;
         let shown = self.list.look(job).await?;
         if let Some(other) = shown.tree.folders.iter().find(|folder| folder.is_own && !folder.is_selected) {

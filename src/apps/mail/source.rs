@@ -1,4 +1,4 @@
-//! A message as it was sent: its headers, and its download. Both lie behind its "More items" menu.
+//! Gets a message's headers, or downloads the message, through its "More items" menu.
 
 use std::{
     io::Read as _,
@@ -9,16 +9,16 @@ use super::{Depth, Mail, download::AwaitDownload, read::OpenThread};
 use crate::{
     apps::{
         Job,
-        decide::{Appear, Click, Regions, allowance},
+        decide::{Appear, Click, Regions, wait_limit},
         driver::Driver,
         operation::{Export, ReadWithHeaders},
     },
     browser::{Mark, RequestKind},
-    error::{Caveat, Error, Result},
+    error::{Error, Result, WarningCode},
     model::{Message, Moment, Original, Provenance, Thread, fingerprint, pattern, stable_hash, thread_ref},
     page::{
         Control, Snapshot,
-        anchors::{self, Anchor},
+        locators::{self, Locator},
         mail::{
             menu::{self, SourceDialog},
             read_headers,
@@ -29,8 +29,8 @@ use crate::{
 type Finder = fn(&Snapshot) -> Option<Control>;
 
 const MENUS: Regions = {
-    static ANCHORS: [&Anchor; 3] = [&anchors::PANE, &anchors::MENU, &anchors::DIALOG];
-    Regions { anchors: &ANCHORS, has_bodies: false }
+    static LOCATORS: [&Locator; 3] = [&locators::PANE, &locators::MENU, &locators::DIALOG];
+    Regions { locators: &LOCATORS, has_bodies: false }
 };
 
 fn lacks(command: &str) -> Error {
@@ -126,10 +126,10 @@ impl Mail {
             let SourceDialog { text, is_busy } = SourceDialog::read(page)?;
             let is_blank = text.trim().is_empty();
             let is_current = !is_busy && (is_blank || of_another != Some(stable_hash(text.as_bytes())));
-            is_current.then_some((text, if is_blank { allowance::LATE_DRAWING } else { 1 }))
+            is_current.then_some((text, if is_blank { wait_limit::LATE_DRAWING } else { 1 }))
         };
         let shown = Appear::new("the headers", MENUS, text).after(mark, &[RequestKind::Thread]);
-        let text = thread.driver.run(job, shown.within(allowance::UNREADABLE)).await?;
+        let text = thread.driver.run(job, shown.within(wait_limit::UNREADABLE)).await?;
         let text = text.ok_or_else(|| Error::ui_changed("the dialog with the message's headers did not show them"))?;
         self.last_source = key.map(|key| (key, stable_hash(text.as_bytes())));
         Ok(text)
@@ -155,9 +155,9 @@ impl Mail {
                 self.close_source(job, &thread).await?;
             }
             match &found {
-                None => job.report.warn(Caveat::FieldsUnknown, "headers is null where Outlook shows none, as for a draft or your own mail"),
+                None => job.report.warn(WarningCode::FieldsUnknown, "headers is null where Outlook shows none, as for a draft or your own mail"),
                 Some(found) if found.has_only_unproven_results => job.report.warn(
-                    Caveat::Unverified,
+                    WarningCode::Unverified,
                     "authentication is null where the sender could have written the Authentication-Results, as in mail from inside the company",
                 ),
                 Some(_) => {}
@@ -171,7 +171,7 @@ impl Mail {
         let thread = self.open(job, &wanted.id, None, Depth::Thread).await?;
         let mut messages = self.messages(job, &thread, Depth::Thread);
         if messages.extract_if(.., |open| open.message.is_draft).count() > 0 {
-            job.report.warn(Caveat::Filtered, "drafts were left out, since Outlook offers no download of them");
+            job.report.warn(WarningCode::Filtered, "drafts were left out, since Outlook offers no download of them");
         }
         let (keys, mut items) = (keys_of(messages.iter().map(|open| &open.message)), Vec::new());
         for (open, key) in messages.into_iter().zip(keys) {

@@ -1,17 +1,17 @@
-//! What the machines of the message list see of the page.
+//! Parses the parts of the mail page that the message list's state machines need.
 
 use crate::{
     apps::decide::Regions,
     page::{
         Control, Snapshot,
-        anchors::{self, Anchor},
+        locators::{self, Locator},
         mail::{FolderTree, ListView, search_box},
     },
 };
 
 pub const LIST: Regions = {
-    static ANCHORS: [&Anchor; 1] = [&anchors::LIST];
-    Regions { anchors: &ANCHORS, has_bodies: false }
+    static LOCATORS: [&Locator; 1] = [&locators::LIST];
+    Regions { locators: &LOCATORS, has_bodies: false }
 };
 
 #[derive(Debug, Clone, Default)]
@@ -23,9 +23,14 @@ pub struct MailView {
 
 impl MailView {
     pub const REGIONS: Regions = {
-        static ANCHORS: [&Anchor; 5] =
-            [&anchors::LIST, &anchors::FOLDER_TREE, &anchors::SEARCH_BOX, &anchors::EXIT_SEARCH, &anchors::INBOX_TAB];
-        Regions { anchors: &ANCHORS, has_bodies: false }
+        static LOCATORS: [&Locator; 5] = [
+            &locators::LIST,
+            &locators::FOLDER_TREE,
+            &locators::SEARCH_BOX,
+            &locators::EXIT_SEARCH,
+            &locators::INBOX_TAB,
+        ];
+        Regions { locators: &LOCATORS, has_bodies: false }
     };
 
     pub fn read(page: &Snapshot, mailbox: Option<&str>) -> Self {

@@ -1,4 +1,4 @@
-//! Which rows a `list` or a `search` wants, and when a scan has enough of them.
+//! Decides which rows a `list` or a `search` wants, and when scrolling has found enough of them.
 
 use std::{cmp::Reverse, collections::HashSet};
 
@@ -53,7 +53,7 @@ impl Window<'_> {
         let [since, until] = [since, until].map(|when| when.map(|when| when.resolve(now, &clock.zone)));
         if since.zip(until).is_some_and(|(since, until)| since >= until) {
             return Err(Error::invalid(
-                "--since must be before --until, which is left out of the window. For one day, give the next as --until",
+                "--since must be before --until, and --until itself is not included. For one day, give the next day as --until",
             ));
         }
         Ok(Self { since, until, is_shown_today, ..Self::default() })

@@ -10,7 +10,7 @@ use super::{
 use crate::{
     apps::{
         Job,
-        decide::{Appear, Regions, allowance},
+        decide::{Appear, Regions, wait_limit},
         driver::Driver,
     },
     error::{Error, Result},
@@ -126,14 +126,14 @@ impl Teams {
         let is_open = |page: &Snapshot| {
             let shown = channel::shown_ids(page);
             let needed = match (shown.is_empty(), shown.iter().any(|id| old.contains(id))) {
-                (true, _) => allowance::LATE_DRAWING,
+                (true, _) => wait_limit::LATE_DRAWING,
                 (_, false) => 0,
-                _ => may_have_been_open.then_some(allowance::NOTHING_MORE)?,
+                _ => may_have_been_open.then_some(wait_limit::NOTHING_MORE)?,
             };
             channel::is_titled(page, name).then_some(((), needed))
         };
         let opening =
-            Appear::new("the channel", Regions::default(), is_open).after(mark, DATA).within(allowance::UNREADABLE);
+            Appear::new("the channel", Regions::default(), is_open).after(mark, DATA).within(wait_limit::UNREADABLE);
         driver.run(job, opening).await?.ok_or_else(did_not_open)?;
         leave_thread(job, driver).await
     }

@@ -8,7 +8,7 @@ use super::{
 use crate::{
     apps::{
         Job,
-        decide::{Appear, Regions, allowance},
+        decide::{Appear, Regions, wait_limit},
         driver::Driver,
         operation::ChatMessages,
     },
@@ -74,7 +74,7 @@ impl Teams {
                 .then_some(((), 0))
         };
         let opening =
-            Appear::new("the chat", Regions::default(), is_open).after(mark, DATA).within(allowance::UNREADABLE);
+            Appear::new("the chat", Regions::default(), is_open).after(mark, DATA).within(wait_limit::UNREADABLE);
         driver.run(job, opening).await?.ok_or_else(did_not_open)
     }
 }

@@ -1,4 +1,4 @@
-//! The activity feed.
+//! Reads Teams' activity feed.
 
 use jiff::Timestamp;
 
@@ -8,7 +8,7 @@ use super::{
 };
 use crate::{
     apps::{Job, decide::Regions, operation::Feed},
-    error::{Caveat, Result},
+    error::{Result, WarningCode},
     model::{Activity, ActivityKind, Gap, When},
     page::{
         Snapshot,
@@ -39,7 +39,7 @@ impl Teams {
         let since = wanted.since.map(|since| since.resolve(job.began, &clock.zone));
         if clock.is_assumed && !matches!(wanted.since, None | Some(When::At(_) | When::FromNow(_))) {
             job.report.warn(
-                Caveat::TimeZoneAssumed,
+                WarningCode::TimeZoneAssumed,
                 "Teams does not name the mailbox's zone, so --since is read in this machine's. Set OUTLOOK_TIME_ZONE",
             );
         }
@@ -67,8 +67,10 @@ impl Teams {
         items.retain(|item| is_wanted(item) && is_before(item) != Some(true));
         let items = job.report.limited(items, wanted.limit);
         if items.iter().any(|item| is_before(item).is_none()) {
-            job.report
-                .warn(Caveat::Unverified, "some items of Teams have no exact time, and may be from before --since");
+            job.report.warn(
+                WarningCode::Unverified,
+                "some items in Teams have no exact time, and may be from before --since",
+            );
         }
         job.report.warn_all(teams::unknown_fields(&items, &[]));
         Ok(items)

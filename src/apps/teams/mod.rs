@@ -1,4 +1,5 @@
-//! Teams. It shows its lists from its own store, so its page is used for as long as a cached view may be.
+//! Reads Teams. Its lists come from a store inside the page, so the page is loaded again once it is as old as a cached
+//! view may be.
 
 mod channel;
 mod chat;

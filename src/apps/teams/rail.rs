@@ -1,4 +1,4 @@
-//! The rail: lists its chats and channels, and finds one of them by its name.
+//! Reads the rail, which is Teams' list of chats and channels at the left, and finds an entry in it by name.
 
 use std::rc::Rc;
 
@@ -14,10 +14,10 @@ use crate::{
         operation::{Channels, Chats},
     },
     browser::{Mark, RequestKind},
-    error::{Caveat, Code, Error, Result, nearest},
+    error::{Code, Error, Result, WarningCode, nearest},
     model::{Channel, Chat, fold},
     page::{
-        Snapshot, anchors,
+        Snapshot, locators,
         teams::{self, Entry, Item, Unfold},
     },
 };
@@ -127,7 +127,7 @@ impl Teams {
     /// The page, on the view that has the rail beside a conversation.
     pub(super) async fn page_with_rail(&self, job: &Job, driver: &Driver) -> Result<Rc<Snapshot>> {
         let has_rail =
-            |page: &Snapshot| self.read_rail(page, Unfold::Chats).strip.is_some() && !page.has(&anchors::HITS);
+            |page: &Snapshot| self.read_rail(page, Unfold::Chats).strip.is_some() && !page.has(&locators::HITS);
         let page = driver.page(Regions::default()).await?;
         if has_rail(&page) {
             return Ok(page);
@@ -173,7 +173,7 @@ impl Teams {
         let is_unread = self.memory.borrow().seen_unread.contains(id) || sent == Some(true);
         if was_opened && !is_unread && sent.is_none() {
             job.report.warn(
-                Caveat::Unverified,
+                WarningCode::Unverified,
                 format!("Teams opened \"{name}\" as it loaded and shows it as read. If it was unread, it still is"),
             );
         }
@@ -217,8 +217,8 @@ impl Teams {
                 continue;
             } else if channel.team.is_none() {
                 job.report.warn(
-                    Caveat::FieldsUnknown,
-                    "the rail does not show the team of some channels, so their names lack it",
+                    WarningCode::FieldsUnknown,
+                    "the chat list does not show the team of some channels, so their names lack it",
                 );
             }
             let is_unread = self.is_unread(job, &row.id, &name);

@@ -6,12 +6,12 @@ use super::Teams;
 use crate::{
     apps::{
         Job,
-        decide::{Appear, Regions, Submit, allowance},
+        decide::{Appear, Regions, Submit, wait_limit},
         driver::Driver,
         operation::TeamsSearch,
     },
     browser::{Mark, RequestKind},
-    error::{Caveat, Error, Result},
+    error::{Error, Result, WarningCode},
     model::{Gap, Hit},
     page::{
         Snapshot,
@@ -32,16 +32,16 @@ async fn results(job: &Job, driver: &Driver, mark: Mark, old: Option<&Results>, 
         let is_on_the_way = shown.shows_messages == Some(false) && !shown.hits.is_empty();
         let has_enough = shown.hits.len() > wanted || (shown.hits.len() == wanted && shown.has_next == Some(true));
         let needed = match (has_changed.get(), is_on_the_way || has_enough) {
-            (false, _) => allowance::LATE_DRAWING,
-            (true, false) => allowance::DRAWING,
+            (false, _) => wait_limit::LATE_DRAWING,
+            (true, false) => wait_limit::DRAWING,
             (true, true) => 0,
         };
         Some((shown, needed))
     };
     let awaited = Appear::new("the search's hits", Regions::default(), shown).after(mark, &[RequestKind::Search]);
-    let found = driver.run(job, awaited.within(allowance::UNREADABLE)).await?;
+    let found = driver.run(job, awaited.within(wait_limit::UNREADABLE)).await?;
     found.ok_or_else(|| {
-        Error::ui_changed("the search of Teams shows nothing that we can read, and does not say that it found nothing")
+        Error::ui_changed("Teams' search shows nothing that we can read, and does not say that it found nothing")
     })
 }
 
@@ -55,8 +55,7 @@ impl Teams {
         if first.shows_messages == Some(true) || first.hits.is_empty() {
             return Ok(first);
         }
-        let no_tab =
-            || Error::ui_changed("the search of Teams has no tab for messages, and its first shows only a few");
+        let no_tab = || Error::ui_changed("Teams' search has no tab for messages, and its first shows only a few");
         let mark = driver.click(job, search::messages_tab).await?.ok_or_else(no_tab)?;
         results(job, driver, mark, Some(&first), wanted.limit).await
     }
@@ -89,8 +88,8 @@ impl Teams {
         let found = job.report.limited(items, wanted.limit);
         if found.iter().any(|hit| [&hit.sender, &hit.conversation, &hit.preview, &hit.time].contains(&&None)) {
             job.report.warn(
-                Caveat::FieldsUnknown,
-                "the page does not give the sender, conversation, preview or time of some hits, so they are null there",
+                WarningCode::FieldsUnknown,
+                "the page does not give the sender, conversation, preview or time of some hits, so they are null",
             );
         }
         Ok(found)

@@ -1,4 +1,5 @@
-//! The network layer of the guard: every request of the whole browser is held here until the policy has spoken.
+//! Holds every request of the whole browser until `policy` has passed or refused it. This is the half of the guard that
+//! watches the network.
 
 mod graphql;
 mod policy;
@@ -9,13 +10,8 @@ use std::{
 };
 
 use base64::{Engine, engine::general_purpose::STANDARD};
-use chromiumoxide_cdp::cdp::browser_protocol::{
-    fetch::{self, HeaderEntry},
-    network::ErrorReason,
-};
-pub use policy::{SIGN_OUT, is_known_write, rings_a_phone};
 use policy::{Situation, Verdict};
-use serde_json::Value;
+use serde_json::{Value, json};
 
 use super::{
     cdp::Connection,
@@ -23,6 +19,8 @@ use super::{
     traffic::{Answer, Traffic},
 };
 use crate::{config::BrowserSettings, error::Result};
+
+pub use policy::{SIGN_OUT, is_known_write, rings_a_phone};
 
 /// Larger responses are not worth the memory to read.
 const BODY_LIMIT: usize = 6 << 20;
@@ -73,7 +71,7 @@ impl Guard {
 
     /// On the browser's session: on a page's, shared workers, frames and closing tabs get past it.
     pub async fn enable(&self) -> Result<()> {
-        self.connection.send(None, fetch::EnableParams::default()).await.map(drop)
+        self.connection.send(None, "Fetch.enable", json!({})).await.map(drop)
     }
 
     pub fn sign_in_pass(self: &Rc<Self>) -> SignInPass {
@@ -96,7 +94,8 @@ impl Guard {
             return self.on_response(id, event);
         }
         let Some(request) = read_request(event) else {
-            return self.connection.post(None, fetch::FailRequestParams::new(id, ErrorReason::BlockedByClient));
+            let failure = json!({"requestId": id, "errorReason": "BlockedByClient"});
+            return self.connection.post(None, "Fetch.failRequest", failure);
         };
         let verdict = policy::decide(&request, &self.situation.borrow());
         match verdict {
@@ -114,11 +113,11 @@ impl Guard {
         if kind == Some(RequestKind::StartUp) {
             self.situation.borrow_mut().app_origins.insert(request.url.origin().ascii_serialization());
         }
-        let proceed = fetch::ContinueRequestParams {
-            intercept_response: Some(kind.is_some()),
-            ..fetch::ContinueRequestParams::new(id)
-        };
-        self.connection.post(None, proceed);
+        self.connection.post(
+            None,
+            "Fetch.continueRequest",
+            json!({"requestId": id, "interceptResponse": kind.is_some()}),
+        );
     }
 
     /// Once for each name, so that a new or renamed request shows with `-v`.
@@ -146,22 +145,20 @@ impl Guard {
             (_, true) => 303,
             _ => 403,
         };
-        let echo = |from: &str, to: &str| Some(HeaderEntry::new(to, request.header(from)?));
         let headers = [
-            Some(HeaderEntry::new("Content-Type", "application/json")),
-            Some(HeaderEntry::new("Cache-Control", "no-store")),
-            Some(HeaderEntry::new("Access-Control-Allow-Credentials", "true")),
-            leads_to_picker.then(|| HeaderEntry::new("Location", &self.account_picker)),
-            echo("origin", "Access-Control-Allow-Origin"),
-            echo("access-control-request-method", "Access-Control-Allow-Methods"),
-            echo("access-control-request-headers", "Access-Control-Allow-Headers"),
+            ("Content-Type", Some("application/json")),
+            ("Cache-Control", Some("no-store")),
+            ("Access-Control-Allow-Credentials", Some("true")),
+            ("Location", leads_to_picker.then_some(self.account_picker.as_str())),
+            ("Access-Control-Allow-Origin", request.header("origin")),
+            ("Access-Control-Allow-Methods", request.header("access-control-request-method")),
+            ("Access-Control-Allow-Headers", request.header("access-control-request-headers")),
         ];
-        let refusal = fetch::FulfillRequestParams {
-            response_headers: Some(headers.into_iter().flatten().collect()),
-            body: Some(STANDARD.encode(r#"{"error":"refused: this browser is read-only"}"#).into()),
-            ..fetch::FulfillRequestParams::new(id, status)
-        };
-        self.connection.post(None, refusal);
+        let headers: Value =
+            headers.iter().filter_map(|(name, value)| Some(json!({"name": name, "value": (*value)?}))).collect();
+        let body = STANDARD.encode(r#"{"error":"refused: this browser is read-only"}"#);
+        let refusal = json!({"requestId": id, "responseCode": status, "responseHeaders": headers, "body": body});
+        self.connection.post(None, "Fetch.fulfillRequest", refusal);
     }
 
     fn on_response(self: &Rc<Self>, id: String, event: &Value) {
@@ -187,11 +184,11 @@ impl Guard {
         let guard = self.clone();
         tokio::task::spawn_local(async move {
             if wants_body {
-                let fetched = guard.connection.send(None, fetch::GetResponseBodyParams::new(id.clone())).await;
+                let fetched = guard.connection.send(None, "Fetch.getResponseBody", json!({"requestId": id})).await;
                 answer.body = fetched.ok().and_then(|fetched| read_body(&fetched));
             }
             guard.traffic.finish(&id, answer);
-            guard.connection.post(None, fetch::ContinueRequestParams::new(id));
+            guard.connection.post(None, "Fetch.continueRequest", json!({"requestId": id}));
         });
     }
 }

@@ -1,4 +1,4 @@
-//! The one pure function that decides whether a request may leave the browser. Whatever it does not know, it refuses.
+//! Decides, in one pure function, whether a request may leave the browser. It refuses whatever it does not know.
 
 use std::collections::BTreeSet;
 

@@ -1,4 +1,4 @@
-//! All that differs between operating systems in finding and starting a browser.
+//! Finds and starts a browser on each operating system.
 
 #[cfg(unix)]
 mod unix;
@@ -92,13 +92,6 @@ pub fn everyday_profiles() -> Vec<PathBuf> {
     tails.map(|tail| root.join(tail)).into()
 }
 
-/// Where a browser that was not told otherwise has cached the pages of a profile that lies among the user's settings.
-pub fn stray_cache(profile: &Path) -> Option<PathBuf> {
-    let dirs = directories::BaseDirs::new().filter(|_| cfg!(unix))?;
-    let below = profile.strip_prefix(dirs.config_dir()).ok().filter(|below| below.components().next().is_some())?;
-    Some(dirs.cache_dir().join(below))
-}
-
 /// Whether windows need `DISPLAY` or `WAYLAND_DISPLAY`.
 pub const NEEDS_DISPLAY: bool = cfg!(all(unix, not(target_os = "macos")));
 
@@ -106,10 +99,6 @@ pub const NEEDS_DISPLAY: bool = cfg!(all(unix, not(target_os = "macos")));
 pub use unix::*;
 #[cfg(windows)]
 pub use windows::*;
-
-fn message_text(bytes: Vec<u8>) -> String {
-    String::from_utf8(bytes).unwrap_or_else(|bad| String::from_utf8_lossy(bad.as_bytes()).into())
-}
 
 #[cfg(test)]
 mod tests {

@@ -1,4 +1,4 @@
-//! The browser's process and its lock on Linux and macOS.
+//! Starts and ends the browser's process, and finds who holds its profile, on Linux and macOS.
 
 use std::{
     os::{fd::OwnedFd, unix::net::UnixStream},
@@ -13,7 +13,6 @@ use tokio::{
     sync::mpsc,
 };
 
-use super::message_text;
 use crate::browser::cdp::Transport;
 
 pub fn is_root() -> bool {
@@ -50,7 +49,7 @@ pub fn spawn(mut command: Command) -> std::io::Result<(Child, Transport, Helpers
     tokio::task::spawn_local(async move {
         let mut messages = BufReader::with_capacity(1 << 16, reader).split(0);
         while let Ok(Some(bytes)) = messages.next_segment().await {
-            let _ = received.send(message_text(bytes));
+            let _ = received.send(String::from_utf8_lossy(&bytes).into_owned());
         }
     });
     let helpers = Helpers(child.id().and_then(|pid| Pid::from_raw(i32::try_from(pid).ok()?)));

@@ -1,4 +1,4 @@
-//! The browser's process and its lock on Windows.
+//! Starts and ends the browser's process, and finds who holds its profile, on Windows.
 
 use std::{
     io::{self, BufRead, BufReader, Write},
@@ -17,7 +17,6 @@ use windows_sys::Win32::{
     },
 };
 
-use super::message_text;
 use crate::{
     browser::cdp::Transport,
     windows::{keep_handles_private, put_in_job, succeeded},
@@ -67,7 +66,7 @@ pub fn spawn(mut command: Command) -> io::Result<(Child, Transport, Helpers)> {
     });
     std::thread::spawn(move || {
         for bytes in BufReader::with_capacity(1 << 16, reader).split(0).map_while(Result::ok) {
-            let _ = received.send(message_text(bytes));
+            let _ = received.send(String::from_utf8_lossy(&bytes).into_owned());
         }
     });
     Ok((child, Transport { outgoing, incoming }, helpers))

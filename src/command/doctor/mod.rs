@@ -6,12 +6,13 @@ use std::path::PathBuf;
 use schemars::JsonSchema;
 use serde::Serialize;
 
-use super::{Command, Context, Effect, Layout, accounts::with_profiles, arguments, envelope::Many};
 use crate::{
     apps::operation::{Examine, ProveUnread},
-    config::paths::{expand, write_atomically},
-    error::{Caveat, Error, Result},
+    call::{Command, Context, Effect, Layout, accounts::with_profiles, arguments, envelope::Many},
+    config::paths::expand,
+    error::{Error, Result, WarningCode},
     model::{Check, Health},
+    store::file::write_atomically,
 };
 
 /// Check the browser, the settings, the sign-in and every part of the pages that we rely on
@@ -49,7 +50,7 @@ impl Report {
         let missing = checks.iter().filter(|check| check.status == Health::Missing);
         let missing: Vec<_> = missing.map(|check| format!("{}.{}", check.area, check.name)).collect();
         if !missing.is_empty() {
-            context.report.warn(Caveat::Unverified, format!("these checks failed: {}", missing.join(", ")));
+            context.report.warn(WarningCode::Unverified, format!("these checks failed: {}", missing.join(", ")));
         }
         context.report.covered("the checks");
         Self {

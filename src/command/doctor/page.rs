@@ -1,11 +1,11 @@
-//! The page for a bug report. It is made only of our own words, codes and numbers: no message of an error or a warning,
-//! since those can name a folder, a chat or a file.
+//! Writes `doctor --report`. It holds only our own words, codes and numbers. It leaves out the messages of errors and
+//! warnings, since those can name a folder, a chat or a file.
 
 use std::collections::BTreeMap;
 
 use super::trial::Trial;
 use crate::{
-    command::Context,
+    call::Context,
     model::{Check, Health, pattern},
 };
 
@@ -82,7 +82,7 @@ pub fn write(context: &Context, checks: &[Check], trials: &[Trial], refused: &BT
     let troubles = with(Health::Missing).map(line("missing")).chain(with(Health::FellBack).map(line("fell back")));
     let mut held = BTreeMap::<_, Vec<_>>::new();
     for check in with(Health::Held) {
-        let detail = if check.witnesses.is_empty() { "no anchor".into() } else { check.detail.clone() };
+        let detail = if check.witnesses.is_empty() { "no locator".into() } else { check.detail.clone() };
         held.entry(detail).or_default().push(name(check));
     }
     let mut refusals = BTreeMap::<_, u64>::new();

@@ -5,7 +5,8 @@ use std::time::{Duration, Instant};
 use serde_json::Value;
 
 use crate::{
-    command::{Context, arguments_error, named},
+    call::{Context, arguments_error},
+    command::named,
     error::{Error, Result},
 };
 

@@ -1,18 +1,16 @@
-//! Which threads to export: those that are named, and for `-` those on stdin.
+//! Collects the ids of the threads to export, from the arguments and, for `-`, from stdin.
 
-use std::{collections::HashSet, io::Read};
+use std::{collections::HashSet, path::Path};
 
 use serde::Deserialize;
 use serde_json::Value;
 
 use crate::{
-    command::{Context, arguments},
-    config::text_file::decode_any,
+    call::{Context, arguments},
+    config::text_file::{INPUT_LIMIT_MIB, read_text},
     error::{Error, Result},
-    triage::input::{Cut, CutMarks},
+    mailbox::input::{Cut, CutMarks},
 };
-
-const MOST_BYTES: u64 = 128 << 20;
 
 #[derive(Debug, Default)]
 struct Piped {
@@ -58,19 +56,13 @@ fn on_stdin(context: &Context) -> Result<Vec<String>> {
     if !context.has_stdin {
         return Err(Error::invalid("there is no stdin to read \"-\" from. Give the ids"));
     }
-    let mut bytes = Vec::new();
-    let read = std::io::stdin().take(MOST_BYTES + 1).read_to_end(&mut bytes);
-    match read.map_err(|cause| Error::invalid(format!("cannot read stdin: {cause}")))? as u64 {
-        size if size > MOST_BYTES => {
-            Err(Error::invalid(format!("stdin is larger than the limit of {} MiB", MOST_BYTES >> 20)))
-        }
-        _ if bytes.trim_ascii().is_empty() => Err(Error::invalid("stdin is empty, so there is nothing to export")),
-        _ => {
-            let piped = in_text(decode_any(&bytes).trim_start_matches('\u{feff}'))?;
-            context.report.gaps(piped.cuts.iter().map(|cut| cut.gap("stdin")));
-            Ok(piped.ids)
-        }
+    let text = read_text(Path::new("-"), INPUT_LIMIT_MIB)?;
+    if text.trim().is_empty() {
+        return Err(Error::invalid("stdin is empty, so there is nothing to export"));
     }
+    let piped = in_text(&text)?;
+    context.report.gaps(piped.cuts.iter().map(|cut| cut.gap("stdin")));
+    Ok(piped.ids)
 }
 
 /// Each once, in the order given.

@@ -1,30 +1,33 @@
-mod archive;
 mod ids;
 
 use std::path::PathBuf;
 
-use archive::{Archive, Format};
 use schemars::JsonSchema;
 use serde::Serialize;
 
-use super::{Command, Context, Effect, Layout, Tool, arguments, envelope::Many};
 use crate::{
     apps::operation,
+    call::{
+        Command, Context, Effect, Layout, Tool, arguments,
+        envelope::Many,
+        failures::{one_by_one, successes},
+    },
     config::paths::expand,
-    error::{Caveat, Error, Result},
+    error::{Error, Result, WarningCode},
     model::thread_ref,
+    store::archive::{Archive, Format},
 };
 
-/// Save each message of these conversations as Outlook gives it. Run again, it goes on with what is missing
+/// Save each message of these conversations as Outlook gives it. A second run saves only what is missing
 #[derive(clap::Args)]
 pub struct Export {
-    /// The refs or ids of rows, with spaces between them. "-" reads them, or our own rows, from stdin
+    /// The refs or ids of threads, separated by spaces. "-" reads them, or another command's results, from stdin
     #[arg(required = true, value_parser = arguments::text)]
     id: Vec<String>,
     /// A folder for .eml files, or an mbox file. Nothing in it is replaced
     #[arg(long, value_name = "PATH")]
     out: PathBuf,
-    /// A file for each message, or one for all
+    /// eml writes a file for each message, and mbox one file for all
     #[arg(long, value_enum, default_value_t)]
     format: Format,
 }
@@ -42,7 +45,7 @@ pub struct Saved {
     is_new: bool,
 }
 
-async fn export_thread(context: &Context, archive: &mut Archive, id: &str, step: String) -> Result<Vec<Saved>> {
+async fn export_thread(context: &Context, archive: &Archive, id: &str, step: String) -> Result<Vec<Saved>> {
     let thread = thread_ref(id);
     let wanted = operation::Export { id: id.into(), had: archive.keys_of(&thread), staging: archive.staging().into() };
     let counted = context.with_progress(step);
@@ -65,30 +68,23 @@ impl Command for Export {
     const LAYOUT: Layout = Layout::Rows(&["ref", "size", "path"]);
     const EFFECT: Effect = Effect::Local;
     // An mbox is a stranger's text under any name that the caller likes, such as that of a shell's start-up file.
-    const TOOL: Option<Tool> = Some(Tool { withheld: &["format"], effect: Effect::Local });
+    const TOOL: Option<Tool> = Some(Tool { withheld: &["format"], effect: Effect::Local, ..Tool::READING });
     type Output = Many<Saved>;
 
     async fn run(self, context: &Context) -> Result<Many<Saved>> {
         if context.redactor.is_some() && context.has_stdin {
             context
                 .report
-                .warn(Caveat::Setting, "--redact does not apply to the files, which are as Outlook gives them");
+                .warn(WarningCode::Setting, "--redact does not apply to the files, which are as Outlook gives them");
         }
         let ids = ids::gather(context, &self.id)?;
-        let mut archive = Archive::open(expand(&self.out, None), self.format, &context.report)?;
-        let (mut saved, mut failures) = (Vec::new(), Vec::new());
-        for (done, id) in ids.iter().enumerate() {
-            match export_thread(context, &mut archive, id, format!("Thread {} of {}", done + 1, ids.len())).await {
-                Ok(thread) => saved.extend(thread),
-                Err(error) if error.bars_all() || archive.has_failed || ids.len() == 1 => return Err(error),
-                Err(error) => {
-                    failures.push(Error { message: format!("{} was not exported: {error}", thread_ref(id)), ..error })
-                }
-            }
-        }
+        let archive = Archive::open(expand(&self.out, None), self.format, &context.report)?;
+        let export = async |(done, id): (usize, &String)| {
+            let saved = export_thread(context, &archive, id, format!("Thread {} of {}", done + 1, ids.len())).await;
+            saved.map_err(|error| Error { message: format!("{} was not exported: {error}", thread_ref(id)), ..error })
+        };
+        let outcomes = one_by_one(ids.iter().enumerate(), export).await?;
         context.report.covered("the threads that were named");
-        let fatal = (failures.len() == ids.len()).then(|| failures.pop()).flatten();
-        failures.into_iter().for_each(|error| context.report.lacks(error.message));
-        fatal.map_or(Ok(saved.into()), Err)
+        Ok(successes(context, outcomes)?.into_iter().flatten().collect::<Vec<_>>().into())
     }
 }

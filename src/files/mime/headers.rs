@@ -1,4 +1,4 @@
-//! What mail programs forgive in a header, and the parser does not.
+//! Repairs the faults in a message's headers that mail programs forgive and our parser does not.
 
 use base64::{
     Engine,
@@ -8,10 +8,7 @@ use jiff::{Timestamp, tz::Offset};
 use mail_parser::{DateTime, Message};
 use regex::Captures;
 
-use crate::{
-    config::text_file::decode_any,
-    model::{Moment, pattern},
-};
+use crate::model::{Moment, pattern};
 
 /// Hours east of Greenwich, of the names that mean one zone. IST is three.
 const ZONES: [(&str, f32); 22] = [
@@ -40,10 +37,10 @@ const ZONES: [(&str, f32); 22] = [
 ];
 
 /// Old programs write headers in their own code page, and do not say which.
-pub fn mended(message: &[u8]) -> Vec<u8> {
+pub fn mended(message: &[u8], decode: impl Fn(&[u8]) -> String) -> Vec<u8> {
     let is_blank_line = |window: &[u8]| window.starts_with(b"\n\n") || window == b"\n\r\n";
     let (headers, body) = message.split_at(message.windows(3).position(is_blank_line).unwrap_or(message.len()));
-    [with_words_joined(&decode_any(headers)).as_bytes(), body].concat()
+    [with_words_joined(&decode(headers)).as_bytes(), body].concat()
 }
 
 /// A character can be split between two encoded words, so those in one charset become one.

@@ -1,13 +1,15 @@
-//! Mail as it was sent, read as a mail program would show it.
+//! Parses a MIME message, and picks the body and the attachments that a mail program would show.
 
 mod headers;
 mod signed;
 
+use std::cell::Cell;
+
 use mail_parser::{Encoding, Message, MessageParser, MessagePart, MimeHeaders, PartType};
 
 use crate::{
-    config::text_file::decode_any,
     model::{Moment, pattern},
+    text::{Certainty, Text, decode},
 };
 
 pub struct Mime {
@@ -15,6 +17,8 @@ pub struct Mime {
     pub outer: Message<'static>,
     /// What an S/MIME signature wraps.
     inner: Option<Message<'static>>,
+    /// Whether a part that has been read names no charset, and fits several.
+    pub is_ambiguous: Cell<bool>,
 }
 
 pub enum Piece {
@@ -27,8 +31,16 @@ pub fn is_message(opening: &str) -> bool {
         && pattern!(r"(?im)^(?:from|received|message-id|mime-version|return-path|subject):").is_match(opening)
 }
 
-fn parse(bytes: &[u8]) -> Option<Message<'static>> {
-    let bytes = headers::mended(bytes.strip_prefix(b"\xef\xbb\xbf").unwrap_or(bytes).trim_ascii_start());
+/// Old programs write in their own code page, and name none, or a wrong one.
+fn unlabelled(bytes: &[u8], is_ambiguous: &Cell<bool>) -> String {
+    let Text { text, certainty } = decode(bytes);
+    is_ambiguous.update(|was| was || certainty == Certainty::Ambiguous);
+    text
+}
+
+fn parse(bytes: &[u8], is_ambiguous: &Cell<bool>) -> Option<Message<'static>> {
+    let unmarked = bytes.strip_prefix(b"\xef\xbb\xbf").unwrap_or(bytes).trim_ascii_start();
+    let bytes = headers::mended(unmarked, |headers| unlabelled(headers, is_ambiguous));
     MessageParser::default().parse(&bytes).map(Message::into_owned)
 }
 
@@ -45,10 +57,11 @@ fn is_wrapped(message: &Message<'_>) -> bool {
 
 impl Mime {
     pub fn parse(bytes: &[u8]) -> Option<Self> {
-        let outer = parse(bytes)?;
+        let is_ambiguous = Cell::new(false);
+        let outer = parse(bytes, &is_ambiguous)?;
         let wrapper = outer.parts.first().filter(|_| is_wrapped(&outer));
-        let inner = wrapper.and_then(|wrapper| parse(&signed::content(wrapper.contents())?));
-        Some(Self { outer, inner })
+        let inner = wrapper.and_then(|wrapper| parse(&signed::content(wrapper.contents())?, &is_ambiguous));
+        Some(Self { outer, inner, is_ambiguous })
     }
 
     fn content(&self) -> &Message<'static> {
@@ -68,7 +81,7 @@ impl Mime {
     pub fn body<T>(&self, read: impl Fn(Piece) -> T, is_blank: impl Fn(&T) -> bool) -> Vec<T> {
         let message = self.content();
         let filled = |ids: &[u32]| -> Vec<T> {
-            let parts = ids.iter().filter_map(|id| piece(message.part(*id)?, &message.raw_message));
+            let parts = ids.iter().filter_map(|id| piece(message.part(*id)?, &message.raw_message, &self.is_ambiguous));
             parts.map(&read).filter(|text| !is_blank(text)).collect()
         };
         Some(filled(&message.html_body)).filter(|all| !all.is_empty()).unwrap_or_else(|| filled(&message.text_body))
@@ -87,12 +100,11 @@ impl Mime {
     }
 }
 
-fn piece(part: &MessagePart<'_>, message: &[u8]) -> Option<Piece> {
-    // Old programs name no charset for the body, or a wrong one. What was parsed then has gaps.
+fn piece(part: &MessagePart<'_>, message: &[u8], is_ambiguous: &Cell<bool>) -> Option<Piece> {
     let decoded = |parsed: &str| {
         let is_misread = part.encoding == Encoding::None && parsed.contains(char::REPLACEMENT_CHARACTER);
         let raw = message.get(part.offset_body as usize..part.offset_end as usize).filter(|_| is_misread);
-        raw.map_or_else(|| parsed.to_owned(), decode_any)
+        raw.map_or_else(|| parsed.to_owned(), |raw| unlabelled(raw, is_ambiguous))
     };
     let has = |name, value: &str| {
         part.content_type().and_then(|kind| kind.attribute(name)).is_some_and(|found| found.eq_ignore_ascii_case(value))

@@ -1,4 +1,4 @@
-//! S/MIME that is signed and not encrypted. The message is inside the signature, and needs no key.
+//! Takes the message out of an S/MIME signature. That needs no key, unless the message is also encrypted.
 
 use bcder::{
     Mode, OctetString, Oid, Tag,

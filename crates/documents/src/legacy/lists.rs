@@ -1,5 +1,5 @@
-//! office_oxide gives a .doc's numbered paragraphs as bullets or as prose. Its table of lists ([MS-DOC] 2.9.201) says whether
-//! there are any.
+//! Finds out whether a .doc has numbered paragraphs, from its table of lists ([MS-DOC] 2.9.201). office_oxide gives
+//! them without their numbers.
 
 use std::io::{Cursor, Read};
 

@@ -1,5 +1,5 @@
-//! Excel 97 to 2003. office_oxide gives the cells. It keeps to itself, or passes over, the records that say how they are
-//! displayed, so those few of [MS-XLS] are read here.
+//! Reads Excel 97 to 2003. office_oxide gives the cells but not the records that say how they are displayed, so those
+//! few of [MS-XLS] are read here.
 
 use std::{
     collections::HashMap,

@@ -9,25 +9,15 @@ use hayro_interpret::{
 };
 use kurbo::{Affine, Rect};
 
-use super::canvas::{Drawn, Word};
+use super::{
+    canvas::{Drawn, Word},
+    letters::text,
+};
 use crate::marks;
 
 const HIDDEN: u32 = 0b10_0010;
 const PASSWORD: u32 = 1 << 13;
 const PUSH_BUTTON: u32 = 1 << 16;
-
-/// In UTF-16, UTF-8 or PDF's own variant of Latin-1.
-pub fn text(dictionary: &Dict<'_>, key: &str) -> Option<String> {
-    const FROM_128: &str = "•†‡…—–ƒ⁄‹›−‰„“”‘’‚™ﬁﬂŁŒŠŸŽıłœšž\u{fffd}€";
-    let string = dictionary.get::<object::String<'_>>(key)?;
-    let letter =
-        |byte: &u8| byte.checked_sub(128).and_then(|at| FROM_128.chars().nth(at.into())).unwrap_or(char::from(*byte));
-    let text: String = match encoding_rs::Encoding::for_bom(string.as_bytes()) {
-        Some((encoding, _)) => encoding.decode(string.as_bytes()).0.into_owned(),
-        None => string.as_bytes().iter().map(letter).collect(),
-    };
-    Some(text).filter(|text| !text.trim().is_empty())
-}
 
 impl Drawn {
     fn has_words_in(&self, area: Rect) -> bool {

@@ -1,4 +1,4 @@
-//! What hayro draws on: it keeps the words that can be seen, and the rules and pictures around them.
+//! Receives what hayro draws of a page, and keeps the visible words with the lines and pictures around them.
 //!
 //! Coordinates are in points, from the top left of the page as it is shown.
 
@@ -102,7 +102,7 @@ fn push_letters(text: &mut String, letters: &str) {
         .chars()
         .filter(|c| !matches!(c, '\u{200b}'..='\u{200f}' | '\u{feff}' | '\u{e0000}'..='\u{e01ef}'))
         .map(shown);
-    if plain.contains(super::lines::runs_leftwards) { text.extend(letters.rev()) } else { text.extend(letters) }
+    if plain.contains(super::letters::runs_leftwards) { text.extend(letters.rev()) } else { text.extend(letters) }
 }
 
 fn is_rectangle(path: &BezPath) -> bool {
@@ -317,7 +317,7 @@ impl<'a> Device<'a> for Canvas {
     }
 
     fn begin_marked_content(&mut self, _: &[u8], properties: Option<&Dict<'_>>) {
-        self.spellings.push(properties.and_then(|properties| super::annotations::text(properties, "ActualText")));
+        self.spellings.push(properties.and_then(|properties| super::letters::text(properties, "ActualText")));
     }
 
     fn end_marked_content(&mut self) {

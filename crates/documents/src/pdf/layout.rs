@@ -1,4 +1,4 @@
-//! The order in which a page is read: one direction of writing after another, and a column of prose after its neighbour.
+//! Puts a page into reading order: each direction of writing by itself, and each column of prose after its neighbour.
 
 use std::{cmp::Reverse, collections::BTreeMap, ops::Range};
 
@@ -6,7 +6,8 @@ use kurbo::{Affine, Rect};
 
 use super::{
     canvas::{Drawn, Word},
-    lines::{self, Line, Piece, Rules, runs_leftwards},
+    letters::runs_leftwards,
+    lines::{self, Line, Piece, Rules},
     tables,
 };
 use crate::marks;

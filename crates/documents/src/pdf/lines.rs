@@ -1,9 +1,12 @@
 //! Puts words of one direction into lines, and cuts each line at its wide gaps.
 
 use kurbo::Rect;
-use unicode_bidi::{BidiClass, Level, ParagraphBidiInfo, bidi_class};
+use unicode_bidi::{Level, ParagraphBidiInfo};
 
-use super::canvas::{WORD_GAP, Word};
+use super::{
+    canvas::{WORD_GAP, Word},
+    letters::runs_leftwards,
+};
 use crate::marks::{Look, Runs, Shift};
 
 /// Gaps wider than these shares of the size part two cells. Justified text stretches its spaces.
@@ -55,10 +58,6 @@ impl Rules {
             .filter(move |rule| (rule.y0..=rule.y1).contains(&y))
             .map(|rule| rule.x0)
     }
-}
-
-pub fn runs_leftwards(c: char) -> bool {
-    !c.is_ascii() && matches!(bidi_class(c), BidiClass::R | BidiClass::AL)
 }
 
 /// The letters stand as they are seen. Turning them round a second time gives the order in which they are read.

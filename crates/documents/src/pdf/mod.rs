@@ -3,6 +3,7 @@
 mod annotations;
 mod canvas;
 mod layout;
+mod letters;
 mod lines;
 mod tables;
 
@@ -183,7 +184,7 @@ fn embedded_files(tree: &Dict<'_>, depth: usize, found: &mut Vec<Enclosure>) {
         let data = file
             .get::<Dict<'_>>("EF")
             .and_then(|streams| streams.get::<Stream<'_>>("F")?.decoded().ok().map(|bytes| bytes.into_owned()));
-        let name = annotations::text(&file, "UF").or(annotations::text(&file, "F")).unwrap_or_default();
+        let name = letters::text(&file, "UF").or(letters::text(&file, "F")).unwrap_or_default();
         found.push(Enclosure { name, content: data.map_or(Content::Unreadable(Unreadable::Damaged), Content::Bytes) });
     }
     members("Kids").filter(|_| depth < MOST_DEPTH).for_each(|branch| embedded_files(&branch, depth + 1, found));

@@ -1,4 +1,4 @@
-//! From lines to text. Lines whose pieces stand under each other are a table.
+//! Turns a page's lines into text. Lines whose pieces are aligned under each other become a table.
 
 use super::lines::{Line, Piece, Rules};
 use crate::marks;

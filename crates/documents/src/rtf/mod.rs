@@ -343,7 +343,7 @@ mod tests {
     }
 
     proptest! {
-        #![proptest_config(ProptestConfig { rng_seed: proptest::test_runner::RngSeed::Fixed(1), failure_persistence: None, ..ProptestConfig::default() })]
+        #![proptest_config(outlook_testing::seeded())]
 
         #[test]
         fn any_text_comes_back(text in "[a-z{}\\\\é日😀 ]{0,20}") {

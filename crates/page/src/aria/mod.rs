@@ -8,18 +8,11 @@ mod tree;
 
 use std::collections::{HashMap, HashSet};
 
-pub(super) use name::name_of;
+use name::name_of;
+
+use crate::{Node, dom::Implied};
+
 pub use tree::{AriaNode, tree};
-
-use super::Node;
-
-/// What the markup leaves unsaid. Once it is written in, a selector such as `[role=main]` goes by the computed value.
-#[derive(Default)]
-pub(super) struct Implied<'a> {
-    pub attributes: Vec<(Node<'a>, &'static str, String)>,
-    /// Each owner, with an element that `aria-owns` makes its child.
-    pub owned: Vec<(Node<'a>, Node<'a>)>,
-}
 
 /// The page's elements by id. A mail's are not among them, so it can neither name nor take anything of Outlook's.
 struct Ids<'a>(HashMap<&'a str, Vec<Node<'a>>>);
@@ -48,16 +41,16 @@ impl<'a> Ids<'a> {
     }
 }
 
-pub(super) fn implied(root: Node<'_>) -> Implied<'_> {
+pub(super) fn implied(root: Node<'_>) -> Implied {
     let elements = root.descendants_even_hidden();
-    let (ids, mut implied) = (Ids::new(&elements), Implied::default());
+    let (ids, mut attributes, mut owned) = (Ids::new(&elements), Vec::new(), Vec::new());
     let mut native_labels = HashMap::new();
     for &node in &elements {
         native_labels.extend(ids.named_by(node, "for").map(|control| (control.id(), node)));
-        implied.owned.extend(ids.named_by(node, "aria-owns").map(|owned| (node, owned)));
+        owned.extend(ids.named_by(node, "aria-owns").map(|owned| (node, owned)));
     }
     for &node in &elements {
-        let mut imply = |name, value: Option<String>| implied.attributes.extend(value.map(|value| (node, name, value)));
+        let mut imply = |name, value: Option<String>| attributes.extend(value.map(|value| (node.key(), name, value)));
         imply("role", role::of(node).filter(|role| Some(*role) != node.attr("role")).map(str::to_owned));
         for (state, value) in role::native_states(node).filter(|(state, _)| node.attr(state).is_none()) {
             imply(state, Some(value.to_owned()));
@@ -66,9 +59,9 @@ pub(super) fn implied(root: Node<'_>) -> Implied<'_> {
         imply("aria-label", name::joined(ids.named_by(node, "aria-labelledby")).or_else(native));
     }
     // An owner that is itself moved is not followed. That rules out cycles, and bounds the depth.
-    let moved: HashSet<_> = implied.owned.iter().map(|(_, owned)| owned.key()).collect();
-    implied.owned.retain(|(owner, _)| !owner.is_mail_body() && owner.lineage().all(|at| !moved.contains(&at.key())));
-    implied
+    let moved: HashSet<_> = owned.iter().map(|(_, owned)| owned.key()).collect();
+    owned.retain(|(owner, _)| !owner.is_mail_body() && owner.lineage().all(|at| !moved.contains(&at.key())));
+    Implied { attributes, owned: owned.iter().map(|(owner, owned)| (owner.key(), owned.key())).collect() }
 }
 
 #[cfg(test)]

@@ -1,6 +1,6 @@
 //! An element's accessible name.
 
-use crate::{Node, letters::clean, model::head, snapshot::Child};
+use crate::{Node, dom::Child, letters::clean, model::head};
 
 /// Many elements can be named by one long text.
 const LONGEST: usize = 8_192;
@@ -46,6 +46,13 @@ pub fn name_of(node: Node<'_>, may_use_content: bool) -> String {
         .or_else(|| node.title())
         .or_else(|| node.attr("placeholder").map(clean))
         .unwrap_or_default()
+}
+
+impl Node<'_> {
+    /// Gives what a screen reader would call it.
+    pub(crate) fn name(self) -> String {
+        name_of(self, true)
+    }
 }
 
 /// The name that these elements give to another.

@@ -6,7 +6,7 @@ use schemars::JsonSchema;
 use serde::Serialize;
 
 use super::{name_of, role::is_named_by_content};
-use crate::{Node, Snapshot, letters::clean, snapshot::Child, text::Prose};
+use crate::{Dom, Node, dom::Child, letters::clean, text::Prose};
 
 const STATES: [&str; 10] =
     ["busy", "checked", "current", "disabled", "expanded", "level", "posinset", "pressed", "selected", "setsize"];
@@ -64,7 +64,7 @@ fn describe(node: Node<'_>, role: &str) -> AriaNode {
     AriaNode { role: role.into(), name, states: STATES.into_iter().filter_map(state).collect(), children }
 }
 
-pub fn tree(page: &Snapshot) -> Vec<AriaNode> {
+pub fn tree(page: &Dom) -> Vec<AriaNode> {
     let mut found = Vec::new();
     add_children(page.root(), &mut found);
     found

@@ -1,8 +1,11 @@
-//! An event's peek card and its full view. Both hold Accept, Decline and Join, which no control here stands for.
+//! Parses the card that a click on an event opens, and its full view. Both have Accept, Decline and Join buttons, which
+//! are never offered as controls.
 
 use crate::{
-    Control, Node, Purpose, Snapshot, anchors,
+    Control, Node, Purpose, Snapshot,
     body::ShownBody,
+    error::{Warning, WarningCode},
+    locators,
     model::{Attendee, EventNotes, Rsvp, pattern},
     text::Prose,
     words,
@@ -12,6 +15,8 @@ use crate::{
 pub struct Peek {
     text: String,
     pub notes: EventNotes,
+    /// Set when the card has no notes that we can find. The event may have a text even so.
+    pub lacks_notes: Option<Warning>,
     pub has_join_button: bool,
     pub view_event: Option<Control>,
 }
@@ -48,17 +53,25 @@ fn attendee_summary(card: Node<'_>, text: &str) -> Option<String> {
 
 impl Peek {
     pub fn read(page: &Snapshot) -> Option<Self> {
-        let card = page.find(&anchors::PEEK)?;
-        let body = card.find(&anchors::PEEK_NOTES);
-        let text = card.text_without(&|node| node.is(&anchors::PEEK_NOTES));
+        let card = page.find(&locators::PEEK)?;
+        let body = card.find(&locators::PEEK_NOTES);
+        let text = card.text_without(&|node| node.is(&locators::PEEK_NOTES));
         let view = card
             .buttons()
             .find(|button| words::VIEW_EVENT.is(&button.name()))
-            .or_else(|| card.find(&anchors::VIEW_EVENT_ICON));
+            .or_else(|| card.find(&locators::VIEW_EVENT_ICON));
         Some(Self {
             notes: EventNotes { attendee_summary: attendee_summary(card, &text), ..notes(body) },
+            lacks_notes: body.is_none().then(|| {
+                Warning::new(
+                    WarningCode::FieldsUnknown,
+                    "the event's card shows no text, so body_text is null. Try --full",
+                )
+            }),
             has_join_button: card.buttons().any(|button| {
-                words::JOIN.begin(&button.name()) && !button.is_within(&anchors::PEEK_NOTES) && button.name().len() < 20
+                words::JOIN.begin(&button.name())
+                    && !button.is_within(&locators::PEEK_NOTES)
+                    && button.name().len() < 20
             }),
             view_event: view.and_then(|button| button.control(Purpose::OpenItem)),
             text,
@@ -107,7 +120,7 @@ fn attendees(view: Node<'_>) -> Vec<Attendee> {
         let holds_only_them = |row: &Node<'_>| row.descendants().filter_map(person).all(|other| other == name);
         let row =
             node.lineage().take_while(|row| *row != view).take(3).take_while(holds_only_them).last().unwrap_or(node);
-        let beside = row.text_without(&|inner| inner.is(&anchors::BODY)).replace(&name, "");
+        let beside = row.text_without(&|inner| inner.is(&locators::BODY)).replace(&name, "");
         if beside.contains("invited you") {
             continue;
         }
@@ -123,13 +136,13 @@ fn attendees(view: Node<'_>) -> Vec<Attendee> {
 
 impl EventView {
     pub fn read(page: &Snapshot) -> Option<Self> {
-        let view = page.find(&anchors::EVENT_VIEW)?;
-        let body = view.find(&anchors::BODY);
-        let whole = view.lineage().find(|node| node.is(&anchors::DIALOG)).unwrap_or(view);
+        let view = page.find(&locators::EVENT_VIEW)?;
+        let body = view.find(&locators::BODY);
+        let whole = view.lineage().find(|node| node.is(&locators::DIALOG)).unwrap_or(view);
         Some(Self {
             notes: EventNotes { attendees: attendees(whole), ..notes(body) },
             body: body.map(ShownBody::read),
-            is_editor: page.has(&anchors::EVENT_EDITOR),
+            is_editor: page.has(&locators::EVENT_EDITOR),
         })
     }
 }

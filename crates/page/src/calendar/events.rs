@@ -1,4 +1,4 @@
-//! Turns tiles into events, by joining each label with the server's record of the event.
+//! Turns the events drawn in the grid into typed events, by joining each label with the server's record.
 
 use jiff::{
     Timestamp,
@@ -149,11 +149,10 @@ impl EventReader<'_> {
             (sent_subject, subject_prevails),
             is_named_alike,
         )?;
-        if label.has_unread_names && label.organizer.is_some() && record.is_none() {
-            findings.doubt("organizer");
-        }
         let mut name = |field, on_page: &Option<String>, sent: fn(&EventRecord) -> &Option<String>| match record {
             Some(record) if label.is_inferred || label.has_unread_names => sent(record).clone(),
+            // The organizer comes last, and may have taken in words that we do not know.
+            None if label.has_unread_names && field == "organizer" => findings.require(field, None),
             None if label.has_unread_names && label.organizer.is_none() => findings.require(field, on_page.clone()),
             _ => {
                 let sent = record.and_then(|record| sent(record).clone());
@@ -175,12 +174,8 @@ impl EventReader<'_> {
         let is_private = state("is_private", label.is_private, |record| record.is_private);
         let sent_show_as = (record.and_then(|record| record.show_as), self.is_current);
         let show_as = findings.join_by("show_as", shown(label, label.show_as), sent_show_as, ShowAs::eq);
-        let by_show_as = match show_as {
-            _ if words::DECLINED_SUBJECT.begin(&subject) => Rsvp::Declined,
-            Some(ShowAs::Tentative) => Rsvp::Tentative,
-            Some(ShowAs::Busy | ShowAs::Free | ShowAs::Oof) => Rsvp::Accepted,
-            _ => Rsvp::Unknown,
-        };
+        // Outlook puts "Declined:" before the subject. Nothing else on the page says how the user has answered.
+        let on_page = if words::DECLINED_SUBJECT.begin(&subject) { Rsvp::Declined } else { Rsvp::Unknown };
         let local = |at: Timestamp, wall: DateTime| {
             if label.is_all_day { wall.date().to_string() } else { self.clock.moment(at).into() }
         };
@@ -200,7 +195,7 @@ impl EventReader<'_> {
                 || record.is_some_and(|record| record.join_url.is_some()),
             is_all_day: label.is_all_day,
             is_recurring,
-            response_status: record.and_then(|record| record.response).unwrap_or(by_show_as),
+            response_status: record.and_then(|record| record.response).unwrap_or(on_page),
             show_as,
             is_cancelled,
             is_private,

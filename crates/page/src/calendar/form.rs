@@ -1,19 +1,20 @@
-//! The form of a new event, as far as it leads to other people's free times. Its Save and Send have no parser.
+//! Parses the form for a new event, as far as is needed to see other people's free times. Its Save and Send are never
+//! offered as controls.
 
 use jiff::civil::Date;
 
-use crate::{Control, Node, Purpose, Snapshot, anchors, model::pattern, snapshot::select, words};
+use crate::{Control, Node, Purpose, Snapshot, dom::select, locators, model::pattern, words};
 
 pub fn assistant(page: &Snapshot) -> Option<Control> {
-    page.find(&anchors::ASSISTANT)?.control(Purpose::ShowView)
+    page.find(&locators::ASSISTANT)?.control(Purpose::ShowView)
 }
 
 pub fn start_date(page: &Snapshot) -> Option<Control> {
-    page.root().find_all(&anchors::START_DATE).last()?.control(Purpose::FormField)
+    page.root().find_all(&locators::START_DATE).last()?.control(Purpose::FormField)
 }
 
 pub fn attendee_box(page: &Snapshot) -> Option<Control> {
-    page.root().find_all(&anchors::ATTENDEE_BOX).last()?.control(Purpose::FormField)
+    page.root().find_all(&locators::ATTENDEE_BOX).last()?.control(Purpose::FormField)
 }
 
 fn button(page: &Snapshot, name: words::Words) -> Option<Control> {

@@ -7,9 +7,10 @@ use super::{
     shape::{self, Hints},
 };
 use crate::{
-    Control, Node, Purpose, Snapshot, anchors, dates,
+    Control, Node, Purpose, Snapshot, dates,
+    dom::select,
+    locators,
     model::{add_days, pattern},
-    snapshot::select,
     words,
 };
 
@@ -78,7 +79,7 @@ impl Tile {
     fn new(button: Node<'_>, item_id: Option<&str>, text: String, days: &[Date]) -> Self {
         let tooltip = [button].into_iter().chain(button.descendants()).find_map(|node| node.attr("title"));
         let item_id = item_id.filter(|id| !id.is_empty()).map(str::to_owned);
-        let hints = Hints { days, tooltip, is_in_all_day_row: button.is_within(&anchors::ALL_DAY_ROW) };
+        let hints = Hints { days, tooltip, is_in_all_day_row: button.is_within(&locators::ALL_DAY_ROW) };
         Self {
             label: Label::parse(&text, tooltip).or_else(|| shape::parse(&text, &hints)),
             text,
@@ -96,7 +97,7 @@ impl Tile {
 fn is_overflow(button: Node<'_>) -> bool {
     let is_named = pattern!(r"^[0-9]+ more events?\b").is_match(&button.name());
     (is_named || pattern!(r"^\+ ?[0-9]+$").is_match(&button.text()))
-        && !button.is_within(&anchors::TILE)
+        && !button.is_within(&locators::TILE)
         && button.state("aria-expanded") != Some(true)
 }
 
@@ -112,17 +113,18 @@ fn days_before_next(name: &str) -> Option<Vec<Date>> {
 }
 
 fn days_shown(page: &Snapshot, toolbar: &[Node<'_>]) -> Vec<Date> {
-    let mut days: Vec<_> = page.root().find_all(&anchors::DAY_COLUMN).into_iter().filter_map(anchors::day_of).collect();
+    let mut days: Vec<_> =
+        page.root().find_all(&locators::DAY_COLUMN).into_iter().filter_map(locators::day_of).collect();
     days.sort();
     days.dedup();
     // The toolbar comes long before the columns.
-    let has_columns = || page.find(&anchors::TIME_GRID).is_some_and(|grid| grid.descendants().nth(4).is_some());
+    let has_columns = || page.find(&locators::TIME_GRID).is_some_and(|grid| grid.descendants().nth(4).is_some());
     let named = || toolbar.iter().map(|button| button.name()).find(|name| words::NEXT_WEEK.begin(name));
     if days.is_empty()
         && has_columns()
         && let Some(named) = named().as_deref().and_then(days_before_next)
     {
-        page.note_fallback(&anchors::DAY_COLUMN);
+        page.note_fallback(&locators::DAY_COLUMN);
         return named;
     }
     days
@@ -131,12 +133,12 @@ fn days_shown(page: &Snapshot, toolbar: &[Node<'_>]) -> Vec<Date> {
 impl Grid {
     pub fn read(page: &Snapshot) -> Option<Self> {
         let root = page.root();
-        let surface = root.find(&anchors::SURFACE).or_else(|| page.has(&anchors::TILE).then_some(root))?;
-        let toolbar: Vec<_> = root.find(&anchors::WEEK_TOOLBAR).into_iter().flat_map(Node::buttons).collect();
+        let surface = root.find(&locators::SURFACE).or_else(|| page.has(&locators::TILE).then_some(root))?;
+        let toolbar: Vec<_> = root.find(&locators::WEEK_TOOLBAR).into_iter().flat_map(Node::buttons).collect();
         let days = days_shown(page, &toolbar);
 
         let mut candidates = Vec::new();
-        for wrapper in root.find_all(&anchors::TILE).into_iter().filter(|wrapper| surface.contains(*wrapper)) {
+        for wrapper in root.find_all(&locators::TILE).into_iter().filter(|wrapper| surface.contains(*wrapper)) {
             let button = [wrapper]
                 .into_iter()
                 .chain(wrapper.descendants())
@@ -145,10 +147,10 @@ impl Grid {
             candidates.push((button.unwrap_or(wrapper), wrapper.attr("data-calitemid")));
         }
         candidates
-            .extend(surface.buttons().filter(|button| !button.is_within(&anchors::TILE)).map(|button| (button, None)));
+            .extend(surface.buttons().filter(|button| !button.is_within(&locators::TILE)).map(|button| (button, None)));
         let (tiles, mut doubtful): (Vec<_>, Vec<_>) = candidates
             .into_iter()
-            .filter(|(button, _)| !button.is_within(&anchors::SELECTED_SLOT))
+            .filter(|(button, _)| !button.is_within(&locators::SELECTED_SLOT))
             .map(|(button, item_id)| Tile::new(button, item_id, button.label().unwrap_or_default(), &days))
             .partition(Tile::is_event);
         doubtful.retain(|tile| tile.label.is_some());
@@ -166,16 +168,20 @@ impl Grid {
             .chain(surface.all(select!("[role=main]")))
             .find_map(|main| dates::time_of_day(&main.label()?));
         let count = root
-            .find_all(&anchors::LIVE_REGION)
+            .find_all(&locators::LIVE_REGION)
             .into_iter()
             .rev()
             .find_map(|region| Count::read(&region.text(), &days));
         let (choices, week_button, time_grid) = page.unrecorded(|| {
-            (root.find_all(&anchors::CALENDAR_CHOICE), root.find(&anchors::WEEK_BUTTON), root.find(&anchors::TIME_GRID))
+            (
+                root.find_all(&locators::CALENDAR_CHOICE),
+                root.find(&locators::WEEK_BUTTON),
+                root.find(&locators::TIME_GRID),
+            )
         });
         Some(Self {
             days,
-            is_month: page.has(&anchors::MONTH_SURFACE),
+            is_month: page.has(&locators::MONTH_SURFACE),
             tiles,
             doubtful,
             overflows: surface
@@ -184,10 +190,10 @@ impl Grid {
                 .filter_map(|button| Some((long_date(&button.name()), button.control(Purpose::Unfold)?)))
                 .collect(),
             count,
-            is_busy: surface.is(&anchors::BUSY) || surface.find(&anchors::BUSY).is_some(),
+            is_busy: surface.is(&locators::BUSY) || surface.find(&locators::BUSY).is_some(),
             is_filtered: root
                 .buttons()
-                .any(|button| !button.is_within(&anchors::TILE) && words::FILTER_APPLIED.begin(&button.name())),
+                .any(|button| !button.is_within(&locators::TILE) && words::FILTER_APPLIED.begin(&button.name())),
             calendars_shown: (!choices.is_empty())
                 .then(|| choices.iter().filter(|choice| choice.state("aria-selected") != Some(false)).count()),
             now: toolbar
@@ -205,7 +211,7 @@ impl Grid {
     /// The items of the pop-up that an overflow button can open. Their labels have no date, so `day` is put in.
     pub fn overflow_tiles(page: &Snapshot, day: Option<Date>) -> Vec<Tile> {
         let outside = page.root().all(select!("[aria-label]")).filter(|node| {
-            !node.is_within(&anchors::SURFACE) && !node.is_within(&anchors::PEEK) || node.is_within(&anchors::TILE)
+            !node.is_within(&locators::SURFACE) && !node.is_within(&locators::PEEK) || node.is_within(&locators::TILE)
         });
         let tile = |button: Node<'_>| {
             let mut text = button.label()?;
@@ -223,7 +229,7 @@ impl Grid {
             Some(Tile::new(button, item_id, text, &[])).filter(Tile::is_event)
         };
         let in_callout = page.root().all(select!(".ms-Callout [aria-label]"));
-        outside.chain(in_callout).filter(|node| !node.is_within(&anchors::SURFACE)).filter_map(tile).collect()
+        outside.chain(in_callout).filter(|node| !node.is_within(&locators::SURFACE)).filter_map(tile).collect()
     }
 }
 

@@ -10,5 +10,4 @@ mod shape;
 pub use card::{EventView, Peek};
 pub use events::{Entry, EventReader, give_ids, utc_text};
 pub use grid::{Count, Grid, Tile};
-#[cfg(any(test, feature = "testing"))]
 pub use label::Label;

@@ -1,5 +1,5 @@
-//! Reads an event's label in any language, from its shape. The order of its parts is the English one, and so is its
-//! show-as. Day columns say which day its numbers mean, and the names of months are the last resort.
+//! Reads an event's label in any language, from the order of its parts, which is the same as in English. The grid's day
+//! columns say which day its numbers mean. The names of months are the last resort.
 
 use jiff::civil::{Date, DateTime};
 

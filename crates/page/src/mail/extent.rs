@@ -1,5 +1,5 @@
-//! Whether a list shows all of its folder. A filter or a tab that we did not find may only have been renamed, so
-//! something has to say that there is none.
+//! Checks that a list shows all of its folder. A filter or a tab that we did not find may only have been renamed, so
+//! other evidence must show that there is none.
 
 use super::{Filter, ListView};
 use crate::{
@@ -61,7 +61,7 @@ impl Extent<'_> {
                 format!("the list has a filter on (\"{name}\"), which may hide mail. Turn it off in Outlook"),
             )),
             Filter::Unknown if !is_vouched_for() => Some(Gap::Incomplete(
-                "nothing says whether the list has a filter on, which would hide mail. Look in Outlook, or run `outlook doctor`".into(),
+                "we cannot tell whether the list has a filter on, which would hide mail. Look in Outlook, or run `outlook doctor`".into(),
             )),
             Filter::Unknown | Filter::Off => None,
         };
@@ -73,9 +73,9 @@ impl Extent<'_> {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::error::Caveat;
+    use crate::error::WarningCode;
 
-    fn doubts(list: ListView, request: &str, has_focused_inbox: Option<bool>, is_read: bool) -> Vec<Caveat> {
+    fn doubts(list: ListView, request: &str, has_focused_inbox: Option<bool>, is_read: bool) -> Vec<WarningCode> {
         let folder = Folder { name: "Inbox".into(), path: "Inbox".into(), total: Some(9), unread: Some(1) };
         let row =
             Row { is_read: Some(is_read), is_flagged: Some(false), has_attachments: Some(false), ..Row::default() };
@@ -86,16 +86,16 @@ mod tests {
     }
 
     #[test]
-    fn a_list_without_its_filter_menu_needs_another_witness() {
+    fn a_list_without_its_filter_menu_needs_other_evidence() {
         let list = || ListView { has_toolbar: true, ..ListView::default() };
-        assert_eq!(doubts(list(), "", None, false), [Caveat::Incomplete]);
+        assert_eq!(doubts(list(), "", None, false), [WarningCode::Incomplete]);
         assert_eq!(doubts(list(), "", None, true), []);
         assert_eq!(doubts(list(), r#"{"ViewFilter": "All"}"#, None, false), []);
-        assert_eq!(doubts(list(), r#"{"ViewFilter": "ToOrCcMe"}"#, None, true), [Caveat::Filtered]);
+        assert_eq!(doubts(list(), r#"{"ViewFilter": "ToOrCcMe"}"#, None, true), [WarningCode::Filtered]);
     }
 
     #[test]
-    fn an_inbox_without_tabs_needs_a_witness_that_it_has_none() {
+    fn an_inbox_without_tabs_needs_evidence_that_it_has_none() {
         for (has_toolbar, request, setting, is_doubted) in [
             (true, "", None, false),
             (false, "", None, true),

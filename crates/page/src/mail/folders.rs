@@ -2,11 +2,12 @@
 
 use super::{ListView, Names};
 use crate::{
-    Control, Node, Purpose, Snapshot, anchors,
-    error::{Caveat, Warning},
+    Control, Node, Purpose, Snapshot,
+    dom::select,
+    error::{Warning, WarningCode},
+    locators,
     model::{Folder, WellKnown, fold, is_address, pattern},
     responses::Account,
-    snapshot::select,
     words,
 };
 
@@ -34,7 +35,7 @@ pub struct FolderTree {
 }
 
 fn name_of(item: Node<'_>) -> String {
-    let is_own = |node: &Node<'_>| node.lineage().find(|at| at.is(&anchors::FOLDER)) == Some(item);
+    let is_own = |node: &Node<'_>| node.lineage().find(|at| at.is(&locators::FOLDER)) == Some(item);
     let texts: Vec<_> = item.descendants().filter(|node| node.has_own_text() && is_own(node)).map(Node::text).collect();
     let lower = item.attr("data-folder-name").map(str::to_lowercase);
     let named = texts.iter().find(|text| Some(text.to_lowercase()) == lower);
@@ -61,7 +62,7 @@ fn counts(item: Node<'_>, name: &str) -> Option<(u64, Option<u64>)> {
 fn favourites<'a>(items: &[Node<'a>]) -> Vec<Node<'a>> {
     let mut is_under = false;
     let is_one = |item: &Node<'a>| {
-        is_under = item.is_within(&anchors::FAVORITES)
+        is_under = item.is_within(&locators::FAVORITES)
             || (is_under && item.number("aria-level").is_some_and(|level| level > 1));
         is_under
     };
@@ -71,7 +72,7 @@ fn favourites<'a>(items: &[Node<'a>]) -> Vec<Node<'a>> {
 impl FolderTree {
     /// `mailbox` names the root whose folders count as its own.
     pub fn read(page: &Snapshot, mailbox: Option<&str>) -> Option<Self> {
-        let items = page.find(&anchors::FOLDER_TREE)?.find_all(&anchors::FOLDER);
+        let items = page.find(&locators::FOLDER_TREE)?.find_all(&locators::FOLDER);
         let level = |item: Node<'_>| item.number("aria-level").unwrap_or(2).max(1);
         let favourites = favourites(&items);
         let roots: Vec<_> =
@@ -81,7 +82,7 @@ impl FolderTree {
         let own_root = root_that(&|root| {
             address(root).zip(mailbox).is_some_and(|(shown, wanted)| shown.eq_ignore_ascii_case(wanted))
         })
-        .or_else(|| root_that(&|root| root.is(&anchors::MAILBOX_ROOT)))
+        .or_else(|| root_that(&|root| root.is(&locators::MAILBOX_ROOT)))
         .or_else(|| root_that(&|root| address(root).is_some()))
         .or_else(|| root_that(&|root| root.attr("aria-expanded").is_some()));
         let has_counts = items.iter().any(|item| counts(*item, &name_of(*item)).is_some());
@@ -152,7 +153,7 @@ impl FolderTree {
     /// The button that shows or hides the pane, by its place and its bare icon, unless its name says that it would hide it.
     pub fn pane_button(page: &Snapshot) -> Option<Control> {
         let may_show = |button: &Node<'_>| button.some_text().is_none() && !words::HIDE_FOLDERS.is(&button.name());
-        page.find(&anchors::FOLDER_PANE_BUTTON).filter(may_show)?.control(Purpose::Unfold)
+        page.find(&locators::FOLDER_PANE_BUTTON).filter(may_show)?.control(Purpose::Unfold)
     }
 
     /// What its folders may be wrong in.
@@ -160,16 +161,20 @@ impl FolderTree {
         let lacks_counts = self.folders.iter().any(|found| found.folder.total.is_none());
         let lacks_all_counts = lacks_counts && self.folders.iter().all(|found| found.folder.total.is_none());
         let all = [
-            (lacks_all_counts, Caveat::Unverified, "no entry of the tree has a count, so some may not be folders"),
+            (
+                lacks_all_counts,
+                WarningCode::Unverified,
+                "no entry of the folder tree has a count, so some may not be folders",
+            ),
             (
                 self.lacks_levels,
-                Caveat::Unverified,
+                WarningCode::Unverified,
                 "the page does not say which folder is inside which, so a path may lack its parents",
             ),
             (
                 lacks_counts,
-                Caveat::FieldsUnknown,
-                "the page does not give the counts of some folders, so they are null there",
+                WarningCode::FieldsUnknown,
+                "the page does not give the counts of some folders, so they are null",
             ),
         ];
         all.into_iter().filter(|(applies, ..)| *applies).map(|(_, code, message)| Warning::new(code, message)).collect()

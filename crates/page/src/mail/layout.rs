@@ -1,4 +1,5 @@
-//! Takes a row apart. Its structure gives the pieces, and its label says which piece is which, and gives the states.
+//! Splits a row into sender, subject, date and preview. The markup gives the pieces, and the row's label says which is
+//! which.
 
 use std::ops::Range;
 
@@ -9,10 +10,10 @@ use super::{
 use crate::{
     Node, Purpose,
     agreement::overlaps,
-    anchors,
     dates::{self, Stamp},
+    dom::select,
+    locators,
     model::{head, is_address, pattern},
-    snapshot::select,
     words,
 };
 
@@ -41,22 +42,22 @@ impl Piece<'_> {
         !self.addresses().is_empty() || self.text.contains("; ")
     }
 
-    fn is_in(&self, anchor: &anchors::Anchor) -> bool {
-        self.node.is(anchor)
-            || self.node.parent().is_some_and(|parent| parent.is(anchor))
-            || self.node.find(anchor).is_some()
+    fn is_in(&self, locator: &locators::Locator) -> bool {
+        self.node.is(locator)
+            || self.node.parent().is_some_and(|parent| parent.is(locator))
+            || self.node.find(locator).is_some()
     }
 }
 
 fn is_control(node: Node<'_>) -> bool {
     let is_avatar = node.has_role("img") && node.tag() != "img";
     let is_checkbox = node.has_role("checkbox") || node.attr("aria-checked").is_some();
-    node.tag() == "button" || node.has_role("button") || is_checkbox || is_avatar || node.is(&anchors::ROW_CATEGORY)
+    node.tag() == "button" || node.has_role("button") || is_checkbox || is_avatar || node.is(&locators::ROW_CATEGORY)
 }
 
 /// The runs of text in a row. Search highlights split a run into several nodes, so a run is a whole span.
 fn gather<'a>(node: Node<'a>, pieces: &mut Vec<Piece<'a>>) {
-    for child in node.children().filter(|child| !is_control(*child) && !child.is(&anchors::ROW_MESSAGE)) {
+    for child in node.children().filter(|child| !is_control(*child) && !child.is(&locators::ROW_MESSAGE)) {
         let is_plain_span =
             child.tag() == "span" && !child.descendants().any(|inner| inner.tag() == "div" || inner.title().is_some());
         if is_plain_span || child.has_own_text() || child.children().any(|inner| inner.tag() == "mark") {
@@ -110,8 +111,8 @@ fn take_unnamed<'a>(pieces: &mut Vec<Piece<'a>>, label: &str) -> Vec<Piece<'a>> 
     // A label can leave out or shorten a field that the markup vouches for.
     let marks: [fn(&Piece<'_>) -> bool; 3] = [
         |piece| !piece.addresses().is_empty(),
-        |piece| piece.is_in(&anchors::ROW_SUBJECT),
-        |piece| piece.is_in(&anchors::ROW_PREVIEW),
+        |piece| piece.is_in(&locators::ROW_SUBJECT),
+        |piece| piece.is_in(&locators::ROW_PREVIEW),
     ];
     let lacking: Vec<_> = marks.into_iter().filter(|has| !named.iter().any(|(_, piece)| has(piece))).collect();
     let (vouched, others): (Vec<_>, Vec<_>) =
@@ -134,7 +135,7 @@ fn take_badges<'a>(pieces: &mut Vec<Piece<'a>>, label: &str, date: Option<&str>)
         (badge.addresses().is_empty() && next.tag() == "div" && next.previous() == Some(badge.node)).then_some(1)
     };
     let badges = date.and_then(pair_before).or_else(by_structure).or_else(|| pair_before(""));
-    let is_name = |piece: &Piece<'_>| piece.names_people() || piece.is_in(&anchors::ROW_SUBJECT);
+    let is_name = |piece: &Piece<'_>| piece.names_people() || piece.is_in(&locators::ROW_SUBJECT);
     let count = pieces.iter().take(badges.unwrap_or(0)).take_while(|piece| !is_name(piece)).count();
     pieces.drain(..count).collect()
 }
@@ -158,7 +159,7 @@ fn take_names<'a>(
     stamp: Option<&Piece<'a>>,
     is_subject_first: Option<bool>,
 ) -> (Option<Piece<'a>>, Option<Piece<'a>>) {
-    let is_styled_subject = |piece: &Piece<'_>| piece.is_in(&anchors::ROW_SUBJECT);
+    let is_styled_subject = |piece: &Piece<'_>| piece.is_in(&locators::ROW_SUBJECT);
     let precedes_stamp = |piece: &Piece<'a>| {
         stamp.and_then(|stamp| stamp.node.previous()).is_some_and(|before| before.contains(piece.node))
     };
@@ -172,7 +173,7 @@ fn take_names<'a>(
         let subject = take(pieces, is_styled_subject)
             .or_else(|| take(pieces, |piece| place == 1 && precedes_stamp(piece) && precedes_date(piece)))
             .or_else(|| (place < pieces.len()).then(|| pieces.remove(place)));
-        let may_be_sender = |piece: &Piece<'_>| !piece.is_in(&anchors::ROW_PREVIEW) && !follows_date(piece);
+        let may_be_sender = |piece: &Piece<'_>| !piece.is_in(&locators::ROW_PREVIEW) && !follows_date(piece);
         let listed = take(pieces, |piece| may_be_sender(piece) && piece.names_people());
         return (listed.or_else(|| take(pieces, may_be_sender)), subject);
     };
@@ -198,13 +199,13 @@ impl<'a> Layout<'a> {
             .or_else(|| take(&mut pieces, is_shortened))
             .or_else(|| {
                 take(&mut pieces, |piece| {
-                    is_stamp(piece) && piece.node.tag() == "span" && !piece.is_in(&anchors::ROW_SUBJECT)
+                    is_stamp(piece) && piece.node.tag() == "span" && !piece.is_in(&locators::ROW_SUBJECT)
                 })
             });
         let draft_mark =
-            take(&mut pieces, |piece| words::DRAFT_MARK.is(&piece.text) && !piece.is_in(&anchors::ROW_SUBJECT));
+            take(&mut pieces, |piece| words::DRAFT_MARK.is(&piece.text) && !piece.is_in(&locators::ROW_SUBJECT));
         pieces.retain(|piece| {
-            !pattern!(r"^(?:\([0-9]+\)|\+[0-9]+)$").is_match(&piece.text) || piece.is_in(&anchors::ROW_SUBJECT)
+            !pattern!(r"^(?:\([0-9]+\)|\+[0-9]+)$").is_match(&piece.text) || piece.is_in(&locators::ROW_SUBJECT)
         });
         let label = label_of(row, draft_mark.as_ref());
         let unnamed = take_unnamed(&mut pieces, &label);
@@ -228,7 +229,8 @@ fn button_names(row: Node<'_>) -> (Option<String>, Vec<String>) {
     let at_edge = names.first().filter(|_| leading == buttons.first().copied());
     let toggle = names.iter().find(|name| is_read_toggle(name)).or(at_edge).cloned();
     names.retain(|name| Some(name) != toggle.as_ref());
-    (toggle, names)
+    // Without a name it is the same on every row, and says nothing.
+    (toggle.filter(|name| !name.is_empty()), names)
 }
 
 /// Where the names stand in the label, side by side in either order.
@@ -258,7 +260,7 @@ fn conversation_id(row: Node<'_>) -> Option<&str> {
 
 impl ShownRow {
     pub(super) fn read(layout: Layout<'_>, is_subject_first: Option<bool>) -> Self {
-        let Layout { row, label, mut pieces, badges, unnamed, stamp, is_draft } = layout;
+        let Layout { row, label, mut pieces, badges, mut unnamed, stamp, is_draft } = layout;
         let (sender, subject) = take_names(&mut pieces, &label, stamp.as_ref(), is_subject_first);
 
         let text = |piece: &Option<Piece<'_>>| piece.as_ref().map(|piece| piece.text.clone());
@@ -269,7 +271,8 @@ impl ShownRow {
         let in_label = dates::leading_short_date(after_names);
         let is_bare_date =
             |piece: &Piece<'_>| in_label.is_some() && dates::leading_short_date(&piece.text) == Some(&piece.text);
-        let date = text(&stamp).or_else(|| text(&take(&mut pieces, is_bare_date))).or(in_label.map(str::to_owned));
+        let mut bare_date = || take(&mut pieces, is_bare_date).or_else(|| take(&mut unnamed, is_bare_date));
+        let date = text(&stamp).or_else(|| text(&bare_date())).or(in_label.map(str::to_owned));
         let after_date =
             [date.as_deref(), in_label].into_iter().flatten().find_map(|date| after_names.strip_prefix(date));
         let after_date = after_date.unwrap_or(after_names).trim_start();
@@ -278,7 +281,7 @@ impl ShownRow {
             let start = head(piece.text.trim_end_matches('…'), 24);
             if span.is_some() { after_date.starts_with(start) } else { piece.node.title().is_none() }
         };
-        let styled_preview = take(&mut pieces, |piece| piece.is_in(&anchors::ROW_PREVIEW));
+        let styled_preview = take(&mut pieces, |piece| piece.is_in(&locators::ROW_PREVIEW));
         let is_preview_inferred = styled_preview.is_none();
         let preview = styled_preview.or_else(|| take(&mut pieces, opens_the_rest));
         // A pinned row has its preview only in the label.
@@ -330,7 +333,7 @@ impl ShownRow {
             is_draft,
             is_selected: row.is_selected(),
             categories: row
-                .find_all(&anchors::ROW_CATEGORY)
+                .find_all(&locators::ROW_CATEGORY)
                 .into_iter()
                 .filter_map(|chip| Some(chip.title()?.split_once("with the category ")?.1.to_owned()))
                 .collect(),

@@ -1,4 +1,5 @@
-//! What the rows seen so far have taught us about this mailbox's language, and the states that follow from it.
+//! Learns from the rows seen so far what this mailbox's buttons are called, and so reads states in a language that we
+//! do not know.
 
 use std::collections::{BTreeSet, HashMap, HashSet};
 

@@ -2,8 +2,8 @@
 
 use std::hash::{DefaultHasher, Hash, Hasher};
 
-use super::{Names, ShownRow, layout::Layout};
-use crate::{Control, Node, Purpose, Scrolled, Snapshot, anchors, snapshot::select, words};
+use super::{ShownRow, layout::Layout};
+use crate::{Control, Node, Purpose, Scrolled, Snapshot, dom::select, locators, words};
 
 #[derive(Debug, Clone, PartialEq)]
 pub struct InboxTab {
@@ -63,7 +63,7 @@ pub struct ListView {
 
 /// An id can also stand on what wraps a row, and on the messages of an unfolded one.
 fn rows_of(list: Node<'_>) -> Vec<Node<'_>> {
-    let mut rows = list.find_every(&anchors::ROW);
+    let mut rows = list.find_every(&locators::ROW);
     let has_options = rows.iter().any(|row| row.has_role("option"));
     rows.retain(|row| !has_options || row.has_role("option"));
     rows.dedup_by(|inner, outer| outer.contains(*inner));
@@ -76,26 +76,37 @@ fn is_placeholder(row: Node<'_>) -> bool {
         && !row.descendants().any(|node| node.title().is_some() && node.some_text().is_some())
 }
 
+/// Whom the rows of a list name.
+#[derive(Debug, Clone, Copy, Default, PartialEq)]
+pub enum Names {
+    #[default]
+    Senders,
+    /// As in Sent Items and Drafts, where the sender is the mailbox's owner.
+    Recipients,
+    /// The folder's role is unknown, but its rows look like those of Sent Items.
+    ProbablyRecipients,
+}
+
 impl ListView {
     pub fn read(page: &Snapshot) -> Option<Self> {
-        let region = page.find(&anchors::LIST);
+        let region = page.find(&locators::LIST);
         // A saved fragment may be nothing but rows.
         let list = region
-            .or_else(|| page.find(&anchors::LIST_BOX))
-            .or_else(|| page.has(&anchors::ROW).then(|| page.root()))?;
+            .or_else(|| page.find(&locators::LIST_BOX))
+            .or_else(|| page.has(&locators::ROW).then(|| page.root()))?;
         let mut view = Self { has_toolbar: region.is_some(), ..Self::default() };
         view.read_rows(list);
 
         if view.rows.is_empty() && view.folded_group.is_none() {
-            let message = list.find(&anchors::EMPTY_STATE).map(Node::text);
+            let message = list.find(&locators::EMPTY_STATE).map(Node::text);
             // A row that we did not recognise can say anything.
-            let own_text = list.text_without(&|node| node.has_role("option") || node.is(&anchors::VIRTUAL_ITEM));
+            let own_text = list.text_without(&|node| node.has_role("option") || node.is(&locators::VIRTUAL_ITEM));
             let is_known_empty = words::EMPTY_LIST.occur_in(&own_text);
             view.failure = message.clone().filter(|message| !is_known_empty && words::FAILURE.occur_in(message));
             view.says_empty = view.failure.is_none() && (is_known_empty || message.is_some());
         }
-        view.is_busy = list.is(&anchors::BUSY) || list.find(&anchors::BUSY).is_some();
-        view.shows_results = page.has(&anchors::EXIT_SEARCH)
+        view.is_busy = list.is(&locators::BUSY) || list.find(&locators::BUSY).is_some();
+        view.shows_results = page.has(&locators::EXIT_SEARCH)
             || view.headers.iter().any(|header| words::RESULT_GROUP.is(header))
             || list.all(select!("[role=heading]")).any(|heading| words::RESULTS.is(&heading.text()));
         view.read_toolbar(list);
@@ -104,17 +115,17 @@ impl ListView {
 
     fn read_toolbar(&mut self, list: Node<'_>) {
         // Search results have tabs and filters of their own, which a fallback would take for a folder's.
-        let menu = |anchor| if self.shows_results { list.find_as_usual(anchor) } else { list.find(anchor) };
-        let sort = menu(&anchors::SORT_MENU).map(Node::name).filter(|name| words::SORTED_BY.begin(name));
+        let menu = |locator| if self.shows_results { list.find_as_usual(locator) } else { list.find(locator) };
+        let sort = menu(&locators::SORT_MENU).map(Node::name).filter(|name| words::SORTED_BY.begin(name));
         let list_names =
             list.all(select!("[role=listbox], [role=complementary]")).chain([list]).filter_map(Node::label);
         let toggles = self.rows.iter().filter_map(|row| row.read_toggle.clone());
         let is_english = list_names.chain(toggles).any(|name| words::ENGLISH_LIST.begin(&name));
-        let filter = menu(&anchors::FILTER_MENU).map(|menu| Filter::read(menu, is_english));
+        let filter = menu(&locators::FILTER_MENU).map(|menu| Filter::read(menu, is_english));
         (self.sorted_by_date, self.filter) =
             (sort.map(|name| words::SORTED_BY_DATE.begin(&name)), filter.unwrap_or_default());
 
-        let tabs = if self.shows_results { Vec::new() } else { list.page().root().find_every(&anchors::INBOX_TAB) };
+        let tabs = if self.shows_results { Vec::new() } else { list.page().root().find_every(&locators::INBOX_TAB) };
         let tab = |(tab, place): (&Node<'_>, &str)| InboxTab {
             value: tab.attr("value").unwrap_or(place).to_owned(),
             is_selected: tab.is_selected(),
@@ -125,7 +136,7 @@ impl ListView {
     }
 
     fn read_rows(&mut self, list: Node<'_>) {
-        let (rows, headers) = (rows_of(list), list.find_all(&anchors::GROUP_HEADER));
+        let (rows, headers) = (rows_of(list), list.find_all(&locators::GROUP_HEADER));
         let (mut index, mut header, mut hole) = (None::<usize>, None, false);
         let mut item_is_blank = false;
         // A draft's mark can stand before its sender, so one row that has the sender first settles it.
@@ -134,7 +145,8 @@ impl ListView {
         self.scrolled = rows.first().and_then(|row| row.scrolled());
         let mut rows = rows.into_iter().zip(layouts).peekable();
         for node in list.descendants() {
-            if node.is(&anchors::VIRTUAL_ITEM) && !node.parent().is_some_and(|parent| parent.is_within(&anchors::ROW)) {
+            if node.is(&locators::VIRTUAL_ITEM) && !node.parent().is_some_and(|parent| parent.is_within(&locators::ROW))
+            {
                 let next = node.number("data-item-index").or(node.number("data-index"));
                 hole |= item_is_blank || index.zip(next).is_some_and(|(last, next)| next > last.saturating_add(1));
                 (index, item_is_blank) = (next, true);
@@ -152,7 +164,7 @@ impl ListView {
                     self.folded_group = self.folded_group.or(node.control(Purpose::Unfold));
                 }
                 (header, item_is_blank) = (Some(name), false);
-            } else if node.is(&anchors::AD) {
+            } else if node.is(&locators::AD) {
                 item_is_blank = false;
             } else if let Some((_, layout)) = rows.next_if(|(row, _)| *row == node)
                 && !is_placeholder(node)
@@ -191,5 +203,5 @@ impl ListView {
 }
 
 pub fn search_box(page: &Snapshot) -> Option<Control> {
-    page.find(&anchors::SEARCH_BOX)?.control(Purpose::SearchBox)
+    page.find(&locators::SEARCH_BOX)?.control(Purpose::SearchBox)
 }

@@ -1,4 +1,4 @@
-//! The states that a row spells out in words that we know.
+//! Reads the states, such as unread or flagged, that a row spells out in words that we know.
 
 use crate::{model::pattern, words};
 

@@ -69,6 +69,10 @@ fn people<'a>(
         return if sent.is_empty() { shown } else { sent };
     }
     let agrees = same_people(shown, sent, has_more);
+    // Bare addresses cannot contradict the names on the page.
+    if !agrees && shown.len() == sent.len() && sent.iter().all(|person| person.name.is_none()) {
+        return shown;
+    }
     findings.join_by(field, Shown::Read(agrees), (Some(true), true), bool::eq);
     if agrees && shown.len() > sent.len() { shown } else { sent }
 }
@@ -170,12 +174,15 @@ impl MessageReader<'_> {
     fn sender(&self, part: &Part, record: Option<&MailRecord>, findings: &mut Findings) -> Person {
         let sent = record.map(|record| record.sender.clone()).filter(|sender| sender.short().is_some());
         let shown = Shown::read(part.from.short().map(|_| part.from.clone()));
-        let joined = findings.join_by("from", shown, (sent.clone(), true), same_person);
+        // A bare address cannot contradict the name on the page.
+        let is_comparable =
+            |sent: &Person| sent.name.is_some() || part.from.name.is_none() || part.from.address.is_some();
+        let joined = findings.join_by("from", shown, (sent.clone().filter(is_comparable), true), same_person);
         let from = findings.require("from", joined).unwrap_or_default();
         let in_thread = self.records.iter().map(|record| &record.sender);
         let mut known = sent.iter().chain(in_thread).chain(self.senders);
         let namesake = known.find(|known| known.name.is_some() && known.name == from.name && known.address.is_some());
-        Person { address: from.address.clone().or_else(|| namesake?.address.clone()), ..from }
+        Person { address: from.address.clone().or_else(|| namesake.or(sent.as_ref())?.address.clone()), ..from }
     }
 
     /// The cards, with what the server adds to them, and then those that it lists and the page has not drawn.

@@ -20,12 +20,10 @@ pub use extent::Extent;
 pub use folders::{FolderTree, TreeFolder};
 pub use headers::read_headers;
 pub use lexicon::Lexicon;
-#[cfg(any(test, feature = "testing"))]
-pub use list::InboxTab;
-pub use list::{Filter, ListView, search_box};
+pub use list::{Filter, InboxTab, ListView, Names, search_box};
 pub use messages::{MessageReader, OpenMessage, record_of_part};
 pub use naming::name_rows;
 pub use pane::{Card, Pane, Part, download_command};
-pub use reader::{Names, Reading, RowReader, Setting, record_of};
+pub use reader::{Reading, RowReader, Setting, record_of};
 pub use row::ShownRow;
 pub use suggestions::{Suggested, suggestions};

@@ -1,4 +1,4 @@
-//! Gives an id to a row that has none, from the one record that fits what it shows.
+//! Finds the id of a row that has none in the page, if exactly one of the server's records fits what it shows.
 
 use super::ShownRow;
 use crate::{

@@ -1,11 +1,12 @@
 //! The reading pane, as it is shown.
 
 use crate::{
-    Control, Node, Purpose, Snapshot, anchors,
+    Control, Node, Purpose, Snapshot,
     body::ShownBody,
     dates::{self, Stamp},
+    dom::select,
+    locators,
     model::{Attachment, Person, pattern},
-    snapshot::select,
     text::unwrap_safe_link,
     words,
 };
@@ -57,13 +58,13 @@ pub struct Pane {
 }
 
 pub(super) fn pane_of(page: &Snapshot) -> Option<Node<'_>> {
-    page.find(&anchors::PANE).or_else(|| page.has(&anchors::FROM).then(|| page.root()))
+    page.find(&locators::PANE).or_else(|| page.has(&locators::FROM).then(|| page.root()))
 }
 
 pub(super) fn parts_of(pane: Node<'_>) -> impl Iterator<Item = (Node<'_>, Part)> {
-    let mut nodes = pane.find_all(&anchors::THREAD_PART);
+    let mut nodes = pane.find_all(&locators::THREAD_PART);
     if nodes.is_empty() {
-        nodes.push(pane.find(&anchors::THREAD).unwrap_or(pane));
+        nodes.push(pane.find(&locators::THREAD).unwrap_or(pane));
     }
     (nodes.into_iter().map(|node| (node, Part::read(node))))
         .map(|(node, part)| (node, Part { stamp: part.date.as_deref().and_then(Stamp::parse), ..part }))
@@ -77,10 +78,10 @@ impl Pane {
 
     fn find(page: &Snapshot) -> Option<Self> {
         let pane = pane_of(page)?;
-        let heading = pane.find(&anchors::THREAD_SUBJECT);
-        let thread = pane.find(&anchors::THREAD);
+        let heading = pane.find(&locators::THREAD_SUBJECT);
+        let thread = pane.find(&locators::THREAD);
         let parts: Vec<_> = parts_of(pane).map(|(_, part)| part).collect();
-        let subject = heading.or_else(|| anchors::subject_heading(pane));
+        let subject = heading.or_else(|| locators::subject_heading(pane));
         let size =
             thread.and_then(Node::label).and_then(|label| pattern!("[0-9]+").find(&label)?.as_str().parse().ok());
         let more = roll_up(thread.unwrap_or(pane), size.is_some_and(|size| size > parts.len()));
@@ -90,11 +91,11 @@ impl Pane {
                 .map(str::to_owned),
             subject: subject.and_then(|subject| subject.some_text().or_else(|| subject.title())),
             size,
-            is_single_message: pane.is(&anchors::SINGLE_MESSAGE_PANE)
-                || pane.find(&anchors::SINGLE_MESSAGE_PANE).is_some(),
+            is_single_message: pane.is(&locators::SINGLE_MESSAGE_PANE)
+                || pane.find(&locators::SINGLE_MESSAGE_PANE).is_some(),
             parts,
             more: more.and_then(|button| button.control(Purpose::Unfold)),
-            is_busy: pane.find(&anchors::BUSY).is_some(),
+            is_busy: pane.find(&locators::BUSY).is_some(),
         })
     }
 
@@ -110,12 +111,12 @@ impl Pane {
 }
 
 fn is_placed_person(button: Node<'_>) -> bool {
-    [&anchors::FROM, &anchors::TO, &anchors::CC].iter().any(|line| button.is_within(line))
+    [&locators::FROM, &locators::TO, &locators::CC].iter().any(|line| button.is_within(line))
 }
 
 fn has_unplaced_people(part: Node<'_>) -> bool {
     let is_on_a_line = |button: &Node<'_>| {
-        let line = button.lineage().take(6).find(|outer| outer.has_role("heading") || outer.is(&anchors::RECIPIENTS));
+        let line = button.lineage().take(6).find(|outer| outer.has_role("heading") || outer.is(&locators::RECIPIENTS));
         line.is_some_and(|line| !line.id().ends_with("_BCC") && !words::BCC_LABEL.begin(&line.name()))
     };
     let is_person =
@@ -128,7 +129,7 @@ fn has_unplaced_people(part: Node<'_>) -> bool {
 fn roll_up(thread: Node<'_>, shows_too_few: bool) -> Option<Node<'_>> {
     let buttons: Vec<_> = thread
         .buttons()
-        .filter(|button| !is_placed_person(*button) && !button.is_within(&anchors::RECIPIENTS))
+        .filter(|button| !is_placed_person(*button) && !button.is_within(&locators::RECIPIENTS))
         .collect();
     let has_twin_around = |button: &&Node<'_>| {
         let name = button.name();
@@ -141,9 +142,11 @@ fn roll_up(thread: Node<'_>, shows_too_few: bool) -> Option<Node<'_>> {
         !name.is_empty() && is_about_messages && button.lineage().skip(1).take(3).any(is_twin)
     };
     let stands_alone = |button: &&Node<'_>| {
-        let holder =
-            button.lineage().take_while(|node| node.descendants().all(|inner| !inner.is(&anchors::THREAD_PART))).last();
-        !button.is_within(&anchors::THREAD_PART)
+        let holder = button
+            .lineage()
+            .take_while(|node| node.descendants().all(|inner| !inner.is(&locators::THREAD_PART)))
+            .last();
+        !button.is_within(&locators::THREAD_PART)
             && button.some_text().is_some()
             && holder.is_some_and(|holder| holder.text() == button.text())
     };
@@ -163,20 +166,20 @@ impl Part {
         let folded = [part].into_iter().chain(part.children()).find(|node| node.state("aria-expanded") == Some(false));
         let key = part.attr("data-itempart-id").unwrap_or_default().to_owned();
         let is_only_a_summary =
-            || [&anchors::FROM, &anchors::SENT_TIME, &anchors::BODY].iter().all(|field| part.find(field).is_none());
+            || [&locators::FROM, &locators::SENT_TIME, &locators::BODY].iter().all(|field| part.find(field).is_none());
         let unmarked = || {
             part.children().next().filter(|first| {
                 first.attr("aria-expanded").is_none() && first.some_text().is_some() && is_only_a_summary()
             })
         };
-        if let Some(stub) = folded.or_else(unmarked).filter(|_| part.is(&anchors::THREAD_PART)) {
+        if let Some(stub) = folded.or_else(unmarked).filter(|_| part.is(&locators::THREAD_PART)) {
             let texts = stub.descendants().flat_map(|node| [node.title(), node.has_own_text().then(|| node.text())]);
             let date = texts.flatten().find(|text| dates::looks_like_stamp(text));
             return Self { key, is_stub: true, unfold: stub.control(Purpose::Unfold), date, ..Self::default() };
         }
-        let well = part.find(&anchors::RECIPIENTS);
+        let well = part.find(&locators::RECIPIENTS);
         let heading =
-            part.find_all(&anchors::FROM).into_iter().find(|heading| !heading.is_within(&anchors::RECIPIENTS));
+            part.find_all(&locators::FROM).into_iter().find(|heading| !heading.is_within(&locators::RECIPIENTS));
         // "X on behalf of Y" has two, and the mail is from Y.
         let mut people: Vec<_> = heading.into_iter().flat_map(Node::buttons).collect();
         // A person is a span with a button's role, and a real button beside one is a command.
@@ -187,13 +190,13 @@ impl Part {
         let by_label = || heading?.label().and_then(|name| after_label(&name).map(str::to_owned));
         let from = people.last().cloned().or_else(|| heading?.some_text()).or_else(by_label);
         let from = from.filter(|name| !words::DRAFT_MARK.is(name));
-        let (to, cc) = (part.find(&anchors::TO), part.find(&anchors::CC));
+        let (to, cc) = (part.find(&locators::TO), part.find(&locators::CC));
         let on_behalf = heading.filter(|_| people.len() > 1).map(Node::text);
         // A second body is the quoted history.
-        let body = part.find(&anchors::BODY).map(ShownBody::read);
-        let bars = part.find_all(&anchors::NOTICE);
+        let body = part.find(&locators::BODY).map(ShownBody::read);
+        let bars = part.find_all(&locators::NOTICE);
         let innermost = bars.iter().filter(|bar| !bars.iter().any(|other| other != *bar && bar.contains(*other)));
-        let cards: Vec<_> = part.find_all(&anchors::ATTACHMENT).into_iter().filter_map(Card::read).collect();
+        let cards: Vec<_> = part.find_all(&locators::ATTACHMENT).into_iter().filter_map(Card::read).collect();
         let all_cards = part.buttons().find(|button| !cards.is_empty() && words::ALL_ATTACHMENTS.begin(&button.name()));
         Self {
             key,
@@ -201,7 +204,7 @@ impl Part {
             to: to.map(recipients).unwrap_or_default(),
             cc: cc.map(recipients).unwrap_or_default(),
             hidden_recipients: [to, cc].into_iter().flatten().filter_map(uncounted).sum(),
-            date: part.find(&anchors::SENT_TIME).and_then(Node::some_text),
+            date: part.find(&locators::SENT_TIME).and_then(Node::some_text),
             has_unplaced_people: has_unplaced_people(part),
             body,
             cards,
@@ -209,7 +212,7 @@ impl Part {
             notices: innermost.filter_map(|bar| notice(*bar)).chain(on_behalf).collect(),
             lacks_controls: well.is_none() && to.is_none() && part.first(select!("[role=toolbar]")).is_none(),
             has_draft_mark: words::DRAFT_MARK
-                .occur_in(&part.text_without(&|node| node.is(&anchors::BODY) || node.id().ends_with("_SUBJECT"))),
+                .occur_in(&part.text_without(&|node| node.is(&locators::BODY) || node.id().ends_with("_SUBJECT"))),
             ..Self::default()
         }
     }
@@ -286,7 +289,7 @@ pub fn download_command(page: &Snapshot) -> Option<Control> {
     let is_download = |button: &Node<'_>| {
         let has_icon =
             button.first(select!("[data-icon-name*=Download]")).is_some() && button.attr("role") == Some("menuitem");
-        (has_icon || words::DOWNLOAD.is(&button.name())) && !button.is_within(&anchors::ATTACHMENT)
+        (has_icon || words::DOWNLOAD.is(&button.name())) && !button.is_within(&locators::ATTACHMENT)
     };
     page.root().buttons().filter(is_download).last()?.control(Purpose::Download)
 }

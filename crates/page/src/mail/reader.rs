@@ -1,10 +1,10 @@
-//! Turns shown rows into rows, by joining each with the server's record of it.
+//! Turns the rows that the page shows into typed rows, by joining each with the server's record of it.
 
 use std::rc::Rc;
 
 use jiff::Timestamp;
 
-use super::{Lexicon, ShownRow};
+use super::{Lexicon, Names, ShownRow};
 use crate::{
     agreement::{overlaps, same_names, same_preview, same_subject},
     dates::{self, Clock, Stamp},
@@ -12,17 +12,6 @@ use crate::{
     model::{Person, Row, add_days, head, is_address, midnight},
     responses::{FolderRecord, MailRecord, Parameters, Records},
 };
-
-/// Whom the rows of a list name.
-#[derive(Debug, Clone, Copy, Default, PartialEq)]
-pub enum Names {
-    #[default]
-    Senders,
-    /// As in Sent Items and Drafts, where the sender is the mailbox's owner.
-    Recipients,
-    /// The folder's role is unknown, but its rows look like those of Sent Items.
-    ProbablyRecipients,
-}
 
 /// What is known of the list that the rows stand in.
 #[derive(Debug, Clone, Default)]
@@ -275,6 +264,9 @@ impl RowReader<'_> {
         };
         row.from_address = findings
             .join_by("from_address", shown_address, (sent_address, is_current), |a, b| a.eq_ignore_ascii_case(b));
+        if names.contains("; ") {
+            findings.require("from_address", row.from_address.as_ref());
+        }
     }
 
     /// A URL-safe id can mean two neighbouring folders. The row's tag, or how its own id was spelt, tells which.

@@ -1,15 +1,15 @@
-//! What stands around a search's results: the picker of its folders, and the line that tells of a corrected query.
+//! Parses the controls around a search's results: the folder picker, and the line that reports a corrected spelling.
 
-use crate::{Control, Node, Purpose, Snapshot, anchors, model::fold, snapshot::select, words};
+use crate::{Control, Node, Purpose, Snapshot, dom::select, locators, model::fold, words};
 
 pub fn scope_picker(page: &Snapshot) -> Option<Control> {
-    page.find(&anchors::SCOPE_PICKER)?.control(Purpose::Unfold)
+    page.find(&locators::SCOPE_PICKER)?.control(Purpose::Unfold)
 }
 
 /// The open picker's choice of the folder with this name, or of all folders.
 pub fn scope_choice(page: &Snapshot, folder: Option<&str>) -> Option<Control> {
     let is_choice = |node: &Node<'_>| {
-        let others = [&anchors::LIST, &anchors::PANE, &anchors::SUGGESTIONS, &anchors::SUGGESTION];
+        let others = [&locators::LIST, &locators::PANE, &locators::SUGGESTIONS, &locators::SUGGESTION];
         ["option", "menuitem", "menuitemradio"].iter().any(|role| node.has_role(role))
             && !others.iter().any(|other| node.is_within(other))
     };
@@ -18,16 +18,16 @@ pub fn scope_choice(page: &Snapshot, folder: Option<&str>) -> Option<Control> {
         None => words::ALL_FOLDERS.is(&choice.name()),
     };
     let named = page.root().descendants().filter(is_choice).find(is_wanted);
-    named.or_else(|| page.find(&anchors::SCOPE_OF_ALL).filter(|_| folder.is_none()))?.control(Purpose::ShowView)
+    named.or_else(|| page.find(&locators::SCOPE_OF_ALL).filter(|_| folder.is_none()))?.control(Purpose::ShowView)
 }
 
 /// The links and buttons of the list that come before its first row.
 fn controls_above_rows(page: &Snapshot) -> impl Iterator<Item = Node<'_>> {
     let above = page
-        .find(&anchors::LIST)
+        .find(&locators::LIST)
         .into_iter()
         .flat_map(Node::descendants)
-        .take_while(|node| !node.is(&anchors::ROW) && !node.is(&anchors::GROUP_HEADER));
+        .take_while(|node| !node.is(&locators::ROW) && !node.is(&locators::GROUP_HEADER));
     above.filter(|node| node.tag() == "a" || node.has_role("link") || node.has_role("button"))
 }
 
@@ -45,7 +45,7 @@ pub fn correction_line(page: &Snapshot) -> Option<String> {
 pub fn verbatim_link(page: &Snapshot, typed: &str, preferred: Option<&str>) -> Option<Control> {
     let has = |node: Node<'_>, words: &str| fold(&node.text()).contains(&fold(words));
     let names_preferred = |node: Node<'_>| preferred.is_some_and(|words| has(node, words));
-    let is_line = |node: Node<'_>| names_preferred(node) && node.find(&anchors::ROW).is_none();
+    let is_line = |node: Node<'_>| names_preferred(node) && node.find(&locators::ROW).is_none();
     // Any other button there may do something to the mail.
     let is_in_line = |control: &Node<'_>| {
         is_correction_link(*control) || control.tag() == "a" || control.parent().is_some_and(is_line)

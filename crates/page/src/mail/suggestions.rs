@@ -1,7 +1,7 @@
 //! The people that the search box shows while something is typed in it.
 
 use crate::{
-    Node, Snapshot, anchors,
+    Node, Snapshot, locators,
     model::{Contact, is_address, pattern},
     words,
 };
@@ -23,15 +23,24 @@ fn person(text: &str) -> Contact {
 
 /// `None` where the box suggests nothing, and does not say so either.
 pub fn suggestions(page: &Snapshot) -> Option<Suggested> {
-    let options = page.root().find_every(&anchors::SUGGESTION);
-    let mut found = (!options.is_empty() || page.has(&anchors::SUGGESTIONS)).then(Suggested::default)?;
+    let options = page.root().find_every(&locators::SUGGESTION);
+    let mut found = (!options.is_empty() || page.has(&locators::SUGGESTIONS)).then(Suggested::default)?;
+    let mut may_be_people = Vec::new();
     for label in options.into_iter().map(Node::name) {
         let [kind, text] =
             pattern!("^(.*?) [-–] (.*)$").captures(&label).map_or(["", &label], |parts| parts.extract().1);
         let (contact, is_person) = (person(text), words::PERSON_SUGGESTED.is(kind));
         let is_unknown = !is_person && !words::SEARCH_SUGGESTED.is(kind) && (kind.is_empty() || text.contains('@'));
         found.has_unknown_kind |= is_unknown;
-        found.people.extend((is_person || (is_unknown && contact.address.is_some())).then_some(contact));
+        if is_person {
+            found.people.push(contact);
+        } else if is_unknown && !kind.is_empty() && contact.address.is_some() {
+            may_be_people.push(contact);
+        }
+    }
+    // Where people have the name that we know, another name is another kind of suggestion.
+    if found.people.is_empty() {
+        found.people = may_be_people;
     }
     Some(found)
 }

@@ -1,4 +1,4 @@
-//! What one reply listed. A total belongs to the list that it stands beside, and to no other list of the reply.
+//! Holds what one reply listed. A total counts only for the list that it is given with, since a reply can hold several.
 
 use serde_json::Value;
 

@@ -1,4 +1,4 @@
-//! The small values that every kind of record is made of.
+//! Parses the small values, such as times and people, that all records are made of.
 
 use jiff::Timestamp;
 use serde_json::Value;

@@ -1,7 +1,7 @@
-//! What the responses that the page itself receives say of the account, its mail and its events.
+//! Parses the responses that the page receives into records of the account, its mail and its events.
 //!
-//! Records are recognised by their fields, wherever they sit, and every field is optional. So a changed envelope
-//! costs nothing, and a changed field costs only that field.
+//! A record is recognised by its fields, wherever it is in the JSON, and every field is optional. So a change around
+//! the records does no harm, and a changed field loses only that field.
 
 mod account;
 mod batch;

@@ -1,4 +1,5 @@
-//! What a request asked for, as far as that tells its reply from another's. Each part is unknown in an unknown shape.
+//! Parses what a request asked for, to tell its reply from the replies to others. A part that is not recognised is
+//! `None`.
 
 use jiff::civil::Date;
 use serde_json::Value;

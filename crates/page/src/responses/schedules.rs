@@ -1,4 +1,5 @@
-//! When people are busy, merged from the replies to `GetSchedule`. Time that no reply accounts for is unknown, never free.
+//! Merges the replies to `GetSchedule` into the times when people are busy. A time that no reply covers is unknown, and
+//! never counts as free.
 
 use std::collections::HashMap;
 

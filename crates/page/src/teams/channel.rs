@@ -6,10 +6,11 @@ use super::{
     container,
 };
 use crate::{
-    Control, Node, Purpose, Snapshot, anchors,
+    Control, Node, Purpose, Snapshot,
     calendar::utc_text,
+    dom::select,
+    locators,
     model::{ChatMessage, pattern},
-    snapshot::select,
 };
 
 /// A post with this many replies under it may have more, and has a button that says how many.
@@ -45,7 +46,7 @@ pub fn is_newest_on_top(posts: &[Item<Topic>]) -> bool {
 }
 
 pub fn is_titled(page: &Snapshot, name: &str) -> bool {
-    page.root().find_all(&anchors::CHANNEL_TITLE).iter().any(|title| title.text() == name)
+    page.root().find_all(&locators::CHANNEL_TITLE).iter().any(|title| title.text() == name)
 }
 
 /// Whether the rail says which of its rows is open.
@@ -57,7 +58,7 @@ pub fn marks_selection(page: &Snapshot) -> bool {
 
 pub fn has_no_posts(page: &Snapshot) -> bool {
     let is_bare = |pane: Node<'_>| pane.first(select!("[data-mid], [id^=content-], time")).is_none();
-    page.find(&anchors::POSTS).map_or_else(|| super::has_no_messages(page), is_bare)
+    page.find(&locators::POSTS).map_or_else(|| super::has_no_messages(page), is_bare)
 }
 
 fn id_of(message: Node<'_>) -> Option<&str> {
@@ -69,11 +70,11 @@ fn id_of(message: Node<'_>) -> Option<&str> {
 fn message<'a>(around: Node<'a>, message: Node<'a>) -> Option<Item<Post>> {
     let id = id_of(message)?;
     let mut header: Vec<_> = around.descendants().take_while(|node| *node != message).collect();
-    header.drain(..header.iter().rposition(|node| node.is_within(&anchors::POST_MESSAGE)).map_or(0, |at| at + 1));
+    header.drain(..header.iter().rposition(|node| node.is_within(&locators::POST_MESSAGE)).map_or(0, |at| at + 1));
     let named = |prefix: &str| around.descendants().find(|node| node.id().strip_prefix(prefix) == Some(id));
     let time = header.iter().rfind(|node| node.tag() == "time");
-    let before_time = || time?.previous().inspect(|_| around.page().note_fallback(&anchors::CHAT_AUTHOR));
-    let subject = message.find(&anchors::POST_SUBJECT);
+    let before_time = || time?.previous().inspect(|_| around.page().note_fallback(&locators::CHAT_AUTHOR));
+    let subject = message.find(&locators::POST_SUBJECT);
     let mut value = ChatMessage {
         sender: named("author-").or_else(before_time).and_then(Node::some_text),
         time: time.and_then(|time| time.some_text().or_else(|| time.label())),
@@ -97,8 +98,8 @@ fn count_in(name: &str) -> Option<usize> {
 }
 
 fn topic(around: Node<'_>, post: Item<Post>, replies: Vec<Item<Post>>, may_follow_up: bool) -> Item<Topic> {
-    let button = around.find(&anchors::REPLIES_BUTTON);
-    let counted = around.find(&anchors::REPLIES).and_then(Node::label).or(button.map(Node::name));
+    let button = around.find(&locators::REPLIES_BUTTON);
+    let counted = around.find(&locators::REPLIES).and_then(Node::label).or(button.map(Node::name));
     let shows_all = button.is_none() && replies.len() < MOST_REPLIES_SHOWN;
     let reply_count = counted.as_deref().and_then(count_in).or(shows_all.then_some(replies.len()));
     Item {
@@ -110,38 +111,38 @@ fn topic(around: Node<'_>, post: Item<Post>, replies: Vec<Item<Post>>, may_follo
 }
 
 pub fn topics(page: &Snapshot) -> Option<Strip<Topic>> {
-    let Some(pane) = container(page, &anchors::POSTS, &anchors::POST) else {
-        let is_chat_layout = !page.has(&anchors::POST_MESSAGE);
-        let pane = is_chat_layout.then(|| page.find(&anchors::CHAT_PANE))??;
+    let Some(pane) = container(page, &locators::POSTS, &locators::POST) else {
+        let is_chat_layout = !page.has(&locators::POST_MESSAGE);
+        let pane = is_chat_layout.then(|| page.find(&locators::CHAT_PANE))??;
         return Some(messages_in(pane, |around, post| topic(around, post, Vec::new(), true)));
     };
     let read = |post: Node<'_>| {
-        let messages = post.find_all(&anchors::POST_MESSAGE).into_iter().map(|one| message(post, one));
+        let messages = post.find_all(&locators::POST_MESSAGE).into_iter().map(|one| message(post, one));
         let mut messages = messages.collect::<Option<Vec<_>>>()?.into_iter();
         Some(topic(post, messages.next()?, messages.collect(), false))
     };
-    Some(Strip::new(pane, &pane.find_all(&anchors::POST), read))
+    Some(Strip::new(pane, &pane.find_all(&locators::POST), read))
 }
 
 /// The thread that is open, with or without its post. `None` where it says that it is another post's than `root`.
 pub fn thread(page: &Snapshot, root: &str) -> Option<Strip<Post>> {
-    let Some(pane) = page.find(&anchors::REPLIES_PANE) else {
-        return Some(messages_in(page.find(&anchors::SIDE_PANE)?, |_, post| post));
+    let Some(pane) = page.find(&locators::REPLIES_PANE) else {
+        return Some(messages_in(page.find(&locators::SIDE_PANE)?, |_, post| post));
     };
-    let messages = pane.find_all(&anchors::POST_MESSAGE);
+    let messages = pane.find_all(&locators::POST_MESSAGE);
     let is_its = messages.iter().filter_map(|message| message.attr("data-reply-chain-id")).all(|chain| chain == root);
     is_its.then(|| Strip::new(pane, &messages, |one| message(pane, one)))
 }
 
 /// There while a thread has taken the place of the posts.
 pub fn close_thread(page: &Snapshot) -> Option<Control> {
-    page.find(&anchors::CLOSE_REPLIES)?.control(Purpose::ShowView)
+    page.find(&locators::CLOSE_REPLIES)?.control(Purpose::ShowView)
 }
 
 /// Of every message that the page shows, in a chat, a channel or a thread.
 pub fn shown_ids(page: &Snapshot) -> Vec<String> {
     let ids = |strip: Option<Strip<Topic>>| strip.into_iter().flat_map(|strip| strip.items).map(|item| item.id);
-    let in_posts = || page.root().find_all(&anchors::POST_MESSAGE).into_iter().filter_map(id_of).map(str::to_owned);
+    let in_posts = || page.root().find_all(&locators::POST_MESSAGE).into_iter().filter_map(id_of).map(str::to_owned);
     page.unrecorded(|| ids(topics(page)).chain(in_posts()).collect())
 }
 

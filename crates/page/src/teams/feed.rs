@@ -4,10 +4,10 @@ use jiff::Timestamp;
 
 use super::{Item, Strip, chat::time_of_id, container, field};
 use crate::{
-    Node, Purpose, Snapshot, anchors,
+    Node, Purpose, Snapshot,
     dates::{Clock, Stamp},
+    locators,
     model::{Activity, ActivityKind, add_days},
-    text::emoji,
     words,
 };
 
@@ -37,26 +37,26 @@ pub(super) fn has_unknown_verb(feed: &[Activity]) -> bool {
 }
 
 pub fn activity(page: &Snapshot) -> Option<Strip<Activity>> {
-    let feed = container(page, &anchors::FEED, &anchors::FEED_ITEM)?;
+    let feed = container(page, &locators::FEED, &locators::FEED_ITEM)?;
     let item = |row: Node<'_>| {
-        let heading = row.find(&anchors::FEED_TITLE)?;
+        let heading = row.find(&locators::FEED_TITLE)?;
         let title = heading.text();
-        let icons = [(&anchors::MENTION_ICON, ActivityKind::Mention), (&anchors::POST_ICON, ActivityKind::Message)];
+        let icons = [(&locators::MENTION_ICON, ActivityKind::Mention), (&locators::POST_ICON, ActivityKind::Message)];
         let by_icon = icons.into_iter().find(|(icon, _)| row.find(icon).is_some()).map(|(_, kind)| kind);
-        let by_emoji = row.find(&anchors::REACTION_ICON).and_then(emoji).map(|_| ActivityKind::Reaction);
+        let by_emoji = row.find(&locators::REACTION_ICON).and_then(Node::emoji).map(|_| ActivityKind::Reaction);
         let (sender, by_words) = read_title(&title).unzip();
         let value = Activity {
             sender,
-            channel: field(row, &anchors::FEED_PLACE),
-            preview: field(row, &anchors::FEED_PREVIEW),
-            time: field(row, &anchors::FEED_TIME),
+            channel: field(row, &locators::FEED_PLACE),
+            preview: field(row, &locators::FEED_PREVIEW),
+            time: field(row, &locators::FEED_TIME),
             kind: by_words.or(by_icon).or(by_emoji).unwrap_or(ActivityKind::Notification),
             title: Some(title),
             at: None,
         };
         Some(Item { id: heading.id().to_owned(), value, open: None, scroll: row.control(Purpose::Scroll) })
     };
-    Some(Strip::new(feed, &feed.find_all(&anchors::FEED_ITEM), item))
+    Some(Strip::new(feed, &feed.find_all(&locators::FEED_ITEM), item))
 }
 
 fn stamp_of(item: &Activity, clock: &Clock) -> Option<Stamp> {
@@ -87,11 +87,11 @@ pub fn is_before(item: &Activity, bound: Timestamp, clock: &Clock) -> Option<boo
 
 /// The names of the feed's filters that are on.
 pub fn feed_filters(page: &Snapshot) -> Vec<String> {
-    page.root().find_all(&anchors::FEED_FILTER).into_iter().map(Node::name).collect()
+    page.root().find_all(&locators::FEED_FILTER).into_iter().map(Node::name).collect()
 }
 
 pub fn is_caught_up(page: &Snapshot) -> bool {
-    page.find(&anchors::FEED).is_some_and(|feed| words::CAUGHT_UP.occur_in(&feed.text()))
+    page.find(&locators::FEED).is_some_and(|feed| words::CAUGHT_UP.occur_in(&feed.text()))
 }
 
 /// Finds the senders in titles of an unknown language: a name from the chat list, or what precedes an ending that titles share.

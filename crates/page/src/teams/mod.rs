@@ -1,4 +1,5 @@
-//! Teams: the rail, the activity feed, an open chat or channel, and search. All is read from structure, so any language works.
+//! Parses Teams: the list of chats and channels, the activity feed, an open chat or channel, and search. It goes by
+//! structure, so any language works.
 
 pub mod channel;
 mod chat;
@@ -12,10 +13,10 @@ pub use rail::{Entry, Unfold, chats, has_no_chats, rail};
 
 use super::{
     Control, Node, Purpose, Scrolled, Snapshot,
-    anchors::{self, Anchor},
+    locators::{self, Locator},
 };
 use crate::{
-    error::{Caveat, Warning},
+    error::{Warning, WarningCode},
     model::{Activity, ChatMessage},
 };
 
@@ -55,7 +56,7 @@ impl<T> Strip<T> {
             unreadable: nodes.iter().filter(|node| node.some_text().is_some()).count().saturating_sub(items.len()),
             items,
             more: None,
-            is_busy: container.is(&anchors::BUSY) || container.find(&anchors::BUSY).is_some(),
+            is_busy: container.is(&locators::BUSY) || container.find(&locators::BUSY).is_some(),
             unsent: 0,
         }
     }
@@ -75,10 +76,10 @@ pub struct AppBar {
 
 impl AppBar {
     pub fn read(page: &Snapshot) -> Option<Self> {
-        let button = |anchor| page.find(anchor)?.control(Purpose::ShowView);
-        let is_covered = page.has(&anchors::LOADING_SCREEN);
-        (page.has(&anchors::APP_BAR) && !is_covered)
-            .then(|| Self { activity: button(&anchors::ACTIVITY_BUTTON), chat: button(&anchors::CHAT_BUTTON) })
+        let button = |locator| page.find(locator)?.control(Purpose::ShowView);
+        let is_covered = page.has(&locators::LOADING_SCREEN);
+        (page.has(&locators::APP_BAR) && !is_covered)
+            .then(|| Self { activity: button(&locators::ACTIVITY_BUTTON), chat: button(&locators::CHAT_BUTTON) })
     }
 }
 
@@ -89,18 +90,18 @@ pub fn unknown_fields(feed: &[Activity], messages: &[ChatMessage]) -> Option<War
     } else if feed::has_unknown_verb(feed) {
         "some titles have a verb that we do not know, so type is \"notification\" there. See title"
     } else if messages.iter().any(|message| message.sender.is_none() || message.full_time.is_none()) {
-        "the page does not give the sender or the time of some messages, so they are null there"
+        "the page does not give the sender or the time of some messages, so they are null"
     } else {
         return None;
     };
-    Some(Warning::new(Caveat::FieldsUnknown, message))
+    Some(Warning::new(WarningCode::FieldsUnknown, message))
 }
 
-fn field(item: Node<'_>, anchor: &Anchor) -> Option<String> {
-    item.find_even_hidden(anchor)?.some_text()
+fn field(item: Node<'_>, locator: &Locator) -> Option<String> {
+    item.find_even_hidden(locator)?.some_text()
 }
 
-fn container<'a>(page: &'a Snapshot, list: &Anchor, item: &Anchor) -> Option<Node<'a>> {
+fn container<'a>(page: &'a Snapshot, list: &Locator, item: &Locator) -> Option<Node<'a>> {
     // A saved fragment may be nothing but items.
     page.find(list).or_else(|| page.has(item).then(|| page.root()))
 }

@@ -1,10 +1,11 @@
-//! The rail: chats, and teams with their channels. They scroll as one list, so they are read as one.
+//! Parses the rail, which is Teams' list of chats and channels at the left.
 
 use super::{Item, Strip, container, field};
 use crate::{
-    Node, Purpose, Scrolled, Snapshot, anchors,
+    Node, Purpose, Scrolled, Snapshot,
+    dom::select,
+    locators,
     model::{Chat, pattern},
-    snapshot::select,
     words,
 };
 
@@ -39,15 +40,15 @@ impl Entry {
 }
 
 fn has_unread(row: Node<'_>, title: Node<'_>) -> Option<bool> {
-    let is_unread = row.is(&anchors::CHAT_UNREAD)
-        || row.find(&anchors::CHAT_UNREAD).is_some()
+    let is_unread = row.is(&locators::CHAT_UNREAD)
+        || row.find(&locators::CHAT_UNREAD).is_some()
         || title.weight().is_some_and(|weight| weight >= 700);
     let would_show_it = title.weight().is_some() || row.attr("aria-labelledby").is_some();
     (is_unread || would_show_it).then_some(is_unread)
 }
 
 fn chat(row: Node<'_>) -> Option<Item<Entry>> {
-    let title = row.find(&anchors::CHAT_TITLE)?;
+    let title = row.find(&locators::CHAT_TITLE)?;
     let from_value = row.attr("data-fui-tree-item-value").and_then(|value| value.rsplit('|').next());
     let name = title.text();
     Some(Item {
@@ -60,8 +61,8 @@ fn chat(row: Node<'_>) -> Option<Item<Entry>> {
             .to_owned(),
         value: Entry::Chat(Chat {
             name,
-            preview: field(row, &anchors::CHAT_PREVIEW),
-            time: field(row, &anchors::CHAT_TIME),
+            preview: field(row, &locators::CHAT_PREVIEW),
+            time: field(row, &locators::CHAT_TIME),
             has_unread: has_unread(row, title),
         }),
         open: title.control(Purpose::OpenItem),
@@ -86,7 +87,7 @@ fn team(row: Node<'_>) -> Option<Item<Entry>> {
 fn channel(row: Node<'_>) -> Option<Item<Entry>> {
     let title = title_of(row)?;
     let (name, mark) = (title.lines(&|_| false).into_iter().next()?, row.attr("data-testid").unwrap_or_default());
-    let team = row.lineage().find(|outer| outer.is(&anchors::TEAM)).and_then(team);
+    let team = row.lineage().find(|outer| outer.is(&locators::TEAM)).and_then(team);
     let team = team.and_then(|team| if let Entry::Team(name) = team.value { Some(name) } else { None });
     let id = pattern!("19:[^/|]+$").find(mark).map_or_else(|| format!("{team:?} {name}"), |id| id.as_str().to_owned());
     let is_favorite = mark.starts_with("favorite") || (team.is_none() && row.number("aria-level") == Some(2));
@@ -106,22 +107,22 @@ fn is_bare(section: &Node<'_>) -> bool {
 
 fn more_chats(rail: Node<'_>) -> Option<Node<'_>> {
     let sections: Vec<_> = rail
-        .find_all(&anchors::CHAT_SECTION)
+        .find_all(&locators::CHAT_SECTION)
         .into_iter()
         .filter(|section| section.attr("data-item-type") != Some("quick-views"))
         .collect();
     let folded = sections
         .iter()
         .find(|section| section.state("aria-expanded") == Some(false))
-        .map(|section| section.find(&anchors::CHAT_SECTION_HEADER).unwrap_or(*section));
+        .map(|section| section.find(&locators::CHAT_SECTION_HEADER).unwrap_or(*section));
     let commands = || {
         rail.all(select!("[role=button], [role=treeitem], [aria-level]"))
-            .filter(|node| !node.is_within(&anchors::CHAT) && !node.is_within(&anchors::CHAT_SECTION_HEADER))
+            .filter(|node| !node.is_within(&locators::CHAT) && !node.is_within(&locators::CHAT_SECTION_HEADER))
     };
     // In any language, it is the one thing at the end of the chats that is not a chat.
     let unnamed = || {
         // A section whose rows have been scrolled out of the page is empty.
-        let may_hold_chats = |section: &&Node<'_>| section.find(&anchors::CHAT).is_some() || is_bare(section);
+        let may_hold_chats = |section: &&Node<'_>| section.find(&locators::CHAT).is_some() || is_bare(section);
         let untyped =
             || sections.iter().rfind(may_hold_chats).filter(|section| section.attr("data-item-type").is_none());
         let recent =
@@ -144,26 +145,26 @@ fn more_channels(rail: Node<'_>) -> Option<Node<'_>> {
     // A team that does not say whether it is folded is, if the next team or the rail's end follows it at once.
     let bare_team = || {
         let rows: Vec<_> =
-            rail.descendants().filter(|row| row.is(&anchors::TEAM) || row.is(&anchors::CHANNEL)).collect();
+            rail.descendants().filter(|row| row.is(&locators::TEAM) || row.is(&locators::CHANNEL)).collect();
         let has_no_channel = |at: usize| match rows.get(at + 1) {
-            Some(next) => next.is(&anchors::TEAM),
+            Some(next) => next.is(&locators::TEAM),
             None => matches!(rows[at].scrolled(), Some(Scrolled::End | Scrolled::Fits)),
         };
-        let is_unmarked_team = |row: Node<'_>| row.is(&anchors::TEAM) && row.attr("aria-expanded").is_none();
+        let is_unmarked_team = |row: Node<'_>| row.is(&locators::TEAM) && row.attr("aria-expanded").is_none();
         (0..rows.len()).find(|at| is_unmarked_team(rows[*at]) && has_no_channel(*at)).map(|at| rows[at])
     };
     let folded = marked.find(may_hold_some).or_else(bare_team)?;
-    folded.find(&anchors::CHAT_SECTION_HEADER).or(title_of(folded))
+    folded.find(&locators::CHAT_SECTION_HEADER).or(title_of(folded))
 }
 
 pub fn rail(page: &Snapshot, unfold: Unfold) -> Option<Strip<Entry>> {
-    let rail = container(page, &anchors::CHAT_LIST, &anchors::CHAT)?;
+    let rail = container(page, &locators::CHAT_LIST, &locators::CHAT)?;
     // The others only lead the way to the end, and the answer does not rest on how they were found.
-    let rows = |anchor, kind: Unfold| {
-        if kind == unfold { rail.find_all(anchor) } else { page.unrecorded(|| rail.find_all(anchor)) }
+    let rows = |locator, kind: Unfold| {
+        if kind == unfold { rail.find_all(locator) } else { page.unrecorded(|| rail.find_all(locator)) }
     };
-    let chats = rows(&anchors::CHAT, Unfold::Chats);
-    let (teams, channels) = (rows(&anchors::TEAM, Unfold::Channels), rows(&anchors::CHANNEL, Unfold::Channels));
+    let chats = rows(&locators::CHAT, Unfold::Chats);
+    let (teams, channels) = (rows(&locators::TEAM, Unfold::Channels), rows(&locators::CHANNEL, Unfold::Channels));
     let more = if unfold == Unfold::Chats { more_chats(rail) } else { more_channels(rail) };
     // What a click adds must not be scrolled past, so the rail ends there for now.
     let (mut nodes, mut is_past_more) = (Vec::new(), false);
@@ -193,7 +194,7 @@ pub fn chats(page: &Snapshot) -> Option<Strip<Chat>> {
 /// A rail that has its sections and nothing in them.
 pub fn has_no_chats(page: &Snapshot) -> bool {
     page.root()
-        .find_all(&anchors::CHAT_SECTION)
+        .find_all(&locators::CHAT_SECTION)
         .iter()
         .any(|section| section.attr("data-item-type") == Some("chats") && is_bare(section))
 }

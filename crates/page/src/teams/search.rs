@@ -1,6 +1,6 @@
 //! Teams' search, and a page of the messages that it has found.
 
-use crate::{Control, Node, Purpose, Snapshot, anchors, model::Hit, snapshot::select, words};
+use crate::{Control, Node, Purpose, Snapshot, dom::select, locators, model::Hit, words};
 
 #[derive(Debug, Clone, Default, PartialEq)]
 pub struct Results {
@@ -13,15 +13,15 @@ pub struct Results {
 }
 
 pub fn search_box(page: &Snapshot) -> Option<Control> {
-    page.find(&anchors::TEAMS_SEARCH_BOX)?.control(Purpose::SearchBox)
+    page.find(&locators::TEAMS_SEARCH_BOX)?.control(Purpose::SearchBox)
 }
 
 pub fn messages_tab(page: &Snapshot) -> Option<Control> {
-    page.find(&anchors::MESSAGES_TAB)?.control(Purpose::ShowView)
+    page.find(&locators::MESSAGES_TAB)?.control(Purpose::ShowView)
 }
 
 fn next_button(page: &Snapshot) -> Option<Node<'_>> {
-    let buttons: Vec<_> = page.find(&anchors::PAGER)?.buttons().collect();
+    let buttons: Vec<_> = page.find(&locators::PAGER)?.buttons().collect();
     let unnamed = || buttons.last().filter(|_| buttons.len() > 1);
     buttons.iter().find(|button| words::NEXT_PAGE.is(&button.name())).or_else(unnamed).copied()
 }
@@ -31,11 +31,11 @@ pub fn next_page(page: &Snapshot) -> Option<Control> {
 }
 
 fn hit(row: Node<'_>) -> (String, Hit) {
-    let holds_no_other = |outer: &Node<'_>| outer.find_all(&anchors::HIT).iter().all(|hit| *hit == row);
+    let holds_no_other = |outer: &Node<'_>| outer.find_all(&locators::HIT).iter().all(|hit| *hit == row);
     let card = row.lineage().take_while(holds_no_other).last().unwrap_or(row);
-    let place = row.find(&anchors::HIT_PLACE).or_else(|| card.find(&anchors::HIT_PLACE));
+    let place = row.find(&locators::HIT_PLACE).or_else(|| card.find(&locators::HIT_PLACE));
     let cells: Vec<_> = row.all(select!("[role=gridcell]")).collect();
-    let marked = row.find(&anchors::HIT_ABOUT);
+    let marked = row.find(&locators::HIT_ABOUT);
     let is_aside = |node: Node<'_>| node.tag() == "button" || node.has_role("img") || Some(node) == place;
     // Its author and its time are a line each, or stand side by side.
     let about = |about: Node<'_>| match &about.lines(&is_aside)[..] {
@@ -66,19 +66,19 @@ impl Results {
     /// `None` while the page shows neither hits nor that there are none.
     pub fn read(page: &Snapshot) -> Option<Self> {
         page.attempt(|| {
-            let content = page.find(&anchors::HITS);
+            let content = page.find(&locators::HITS);
             // The first tab also has rows of people and files.
-            let rows = content.unwrap_or(page.root()).find_all(&anchors::HIT);
-            let is_marked = |row: &Node<'_>| row.find(&anchors::HIT_ABOUT).is_some();
+            let rows = content.unwrap_or(page.root()).find_all(&locators::HIT);
+            let is_marked = |row: &Node<'_>| row.find(&locators::HIT_ABOUT).is_some();
             let has_marks = rows.iter().any(is_marked);
             let hits: Vec<_> = rows.into_iter().filter(|row| !has_marks || is_marked(row)).map(hit).collect();
-            let is_busy = content.is_some_and(|content| content.find(&anchors::BUSY).is_some());
+            let is_busy = content.is_some_and(|content| content.find(&locators::BUSY).is_some());
             let is_enabled =
                 |button: Node<'_>| button.attr("disabled").is_none() && button.state("aria-disabled") != Some(true);
-            (!is_busy && (!hits.is_empty() || page.has(&anchors::NO_HITS))).then(|| Self {
+            (!is_busy && (!hits.is_empty() || page.has(&locators::NO_HITS))).then(|| Self {
                 hits,
                 has_next: next_button(page).map(is_enabled),
-                shows_messages: page.find(&anchors::MESSAGES_TAB).map(Node::is_selected),
+                shows_messages: page.find(&locators::MESSAGES_TAB).map(Node::is_selected),
             })
         })
     }

@@ -1,9 +1,9 @@
-//! The elements in which mail programs and gateways put what a sender did not write.
+//! Recognises the elements in which mail programs and gateways put signatures, quoted mail and banners.
 
 use super::style::{Rgb, Style};
 use crate::{
+    dom::Node,
     model::{ContainerKind, pattern},
-    snapshot::Node,
 };
 
 /// `paper` is the colour behind the element. Outlook puts `x_` before a mail's ids and classes, once for each reply.

@@ -9,20 +9,13 @@ mod writer;
 pub use links::unwrap_safe_link;
 use style::Style;
 
-use super::{letters::clean, snapshot::Node};
-use crate::model::{Container, Link};
+use crate::{
+    dom::{Dom, Node},
+    letters::clean,
+    model::{Container, Link},
+};
 
 pub const BODY_LIMIT: usize = 2 << 20;
-
-/// Outlook and Teams draw emoji as images.
-pub fn emoji(node: Node<'_>) -> Option<&str> {
-    node.attr("alt").filter(|alt| {
-        node.tag() == "img"
-            && alt.len() < 40
-            && !alt.is_empty()
-            && !alt.chars().any(|c| c.is_ascii() || c.is_alphabetic())
-    })
-}
 
 #[derive(Debug, Clone, Default, PartialEq)]
 pub struct Prose {
@@ -42,17 +35,14 @@ impl Prose {
     }
 
     pub fn of_html(html: &str) -> Self {
-        Self::plain(super::Snapshot::of_source(html).root())
+        let (mail, was_cut) = Dom::of_mail(html);
+        let prose = Self::plain(mail.root());
+        Self { truncated: prose.truncated || was_cut, ..prose }
     }
 
     pub(super) fn markdown(node: Node<'_>) -> Self {
         writer::write(node, true, &[])
     }
-}
-
-#[cfg(any(test, feature = "testing"))]
-pub fn html_to_text(html: &str) -> String {
-    Prose::of_html(html).text
 }
 
 /// What stands for a picture. Nothing for a spacer, a beacon or an ornament.
@@ -94,7 +84,7 @@ mod tests {
         let html = "<style>p{}</style><p>Hi <b>all</b>,<br>two\n lines</p><ol start=3><li><p>one<ul><li>inner</ul><li>two</ol>
             <table><tr><th>Item<th>Cost<tr><td><p>Desk</p><td>$5</table><blockquote>said<br>twice</blockquote><pre>a\n  b</pre>";
         assert_eq!(
-            html_to_text(html),
+            Prose::of_html(html).text,
             "Hi all,\ntwo lines\n\n3. one\n   - inner\n4. two\n\nItem | Cost\nDesk | $5\n\n> said\n> twice\n\na\n  b"
         );
     }
@@ -103,14 +93,17 @@ mod tests {
     fn what_cannot_be_seen_is_dropped() {
         let html = "<div style='display:none'>a</div><div style='max-height:0;overflow:hidden'>b</div><i style='color:transparent'>c</i>
             <div style='font-size:0'>d<div style='font-size:14px'>shown\u{200c}\u{a0}\u{200c}\u{34f}\u{e712}</div></div><button>Show original size</button>";
-        assert_eq!(html_to_text(html), "shown");
+        assert_eq!(Prose::of_html(html).text, "shown");
         assert_eq!(clean("👩\u{200d}💻 می\u{200c}خواهم \u{200c} x"), "👩\u{200d}💻 می\u{200c}خواهم x");
     }
 
     #[test]
     fn light_text_stays_where_its_background_is_dark_or_unknown() {
         for around in ["bgcolor='#003366'", "style='background:url(a.png)'", "class='x_banner'"] {
-            assert_eq!(html_to_text(&format!("<div {around}><b style='color:white'>Pay now</b></div>")), "Pay now");
+            assert_eq!(
+                Prose::of_html(&format!("<div {around}><b style='color:white'>Pay now</b></div>")).text,
+                "Pay now"
+            );
         }
     }
 

@@ -2,7 +2,7 @@
 
 use csscolorparser::Color;
 
-use crate::{model::pattern, snapshot::Node};
+use crate::{dom::Node, model::pattern};
 
 pub type Rgb = [u8; 3];
 

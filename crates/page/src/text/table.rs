@@ -1,7 +1,7 @@
 //! Tells a table's data from its layout, and finds the column of each cell.
 
 use super::{is_unseen, picture};
-use crate::snapshot::Node;
+use crate::dom::Node;
 
 const MOST_COLUMNS: usize = 100;
 

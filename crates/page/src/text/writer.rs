@@ -3,16 +3,16 @@
 use url::Url;
 
 use super::{
-    BODY_LIMIT, Prose, clean, containers, emoji, is_unseen,
+    BODY_LIMIT, Prose, clean, containers, is_unseen,
     links::{unwrap_in_text, unwrap_safe_link},
     picture,
     style::{Font, Rgb, Style},
     table::{self, Line},
 };
 use crate::{
+    dom::{Child, Node},
     letters::{is_space, visible},
     model::{Container, Link, pattern},
-    snapshot::{Child, Node},
 };
 
 const LINK_LIMIT: usize = 5_000;
@@ -274,7 +274,7 @@ impl Writer {
             "br" if inherited.in_cell => self.space_due = true,
             "br" => self.line_break(),
             "hr" => self.write(if self.markdown { "---" } else { "________________________________" }, false),
-            "img" => match emoji(node) {
+            "img" => match node.emoji() {
                 Some(emoji) => self.write(emoji, false),
                 None => picture(node)
                     .filter(|_| !self.markdown)

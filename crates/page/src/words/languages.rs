@@ -1,5 +1,5 @@
 //! Every UI word that we know, by language, in lower case. Those after `guess` have no evidence from a capture or a public
-//! tool. `cargo test --lib words -- --nocapture` prints what each language lacks.
+//! tool. `cargo test -p outlook-page words -- --nocapture` prints what each language lacks.
 
 use super::*;
 

@@ -1,4 +1,5 @@
-//! What the words of the UI can mean. Structure comes first, so a page in a language that we lack still reads.
+//! Names the meanings that we look for among the words of Outlook's interface. Parsers go by structure first, so a page
+//! in a language that we lack can still be read.
 
 mod languages;
 

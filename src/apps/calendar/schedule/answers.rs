@@ -1,9 +1,10 @@
-//! Waits for the replies that one step in the form causes. They come in parts, and nothing says how many.
+//! Waits for the free/busy replies that one step in the event form causes. They come in parts, and Outlook does not say
+//! how many there will be.
 
 use jiff::{SignedDuration, Timestamp};
 
 use crate::{
-    apps::decide::{Decision, Machine, Seen, Step, Stillness, UNANSWERED, allowance},
+    apps::decide::{Decision, Machine, Seen, Step, Stillness, UNANSWERED, wait_limit},
     browser::{Mark, RequestKind},
     model::Span,
     page::Snapshot,
@@ -51,9 +52,9 @@ impl Machine for AwaitSchedules<'_> {
         let (needed, reason) = if calls.is_answered() && self.people.iter().all(is_settled) {
             (0, "all that is wanted is known")
         } else if calls.is_answered() && self.people.iter().all(is_covered) {
-            (allowance::REQUEST, "no further part comes")
+            (wait_limit::REQUEST, "no further part comes")
         } else {
-            (allowance::NOTHING_MORE, "no reply has what was asked for")
+            (wait_limit::NOTHING_MORE, "no reply has what was asked for")
         };
         Ok(match quiet {
             _ if calls.is_unsettled() => Step::Wait(UNANSWERED),
@@ -142,6 +143,6 @@ mod tests {
         working_hours_alone_leave_it_unknown: USUAL, Parts { count: 1, has_digits: false }
             => "says [unknown] in 4.6 s (): no reply has what was asked for";
         a_failed_request_is_an_error: USUAL.failing(500, false), Parts { count: 1, has_digits: true }
-            => "says [Outlook answered HTTP 500 ()] in 6.6 s (): a request has failed, and the page has not made it good";
+            => "says [Outlook answered HTTP 500 ()] in 6.6 s (): a request has failed, and the page has not repeated it";
     }
 }

@@ -1,5 +1,5 @@
-//! Other people's busy times. Outlook asks for them only in the form of a new event, so one is opened in a tab of its own,
-//! which is then closed. The guard refuses whatever it tries to save.
+//! Finds out when other people are busy. Outlook asks its server for that only from the form for a new event, so we
+//! open one in a tab of its own and then close the tab. The guard refuses anything that the form tries to save.
 
 mod answers;
 
@@ -12,7 +12,7 @@ use super::Calendar;
 use crate::{
     apps::{
         Job,
-        decide::{Appear, Fill, Landmark, Regions, Submit, allowance},
+        decide::{Appear, Fill, Landmark, Regions, Submit, wait_limit},
         driver::{Address, Driver},
         listener::Listener,
         operation::BusyTimes,
@@ -47,7 +47,7 @@ impl Form<'_> {
         loop {
             let furthest =
                 |page: &Snapshot| Some((steps().skip(done).filter(|(_, find)| find(page).is_some()).last()?.0, 0));
-            let shown = Appear::new("the form", Regions::default(), furthest).within(allowance::UNREADABLE);
+            let shown = Appear::new("the form", Regions::default(), furthest).within(wait_limit::UNREADABLE);
             let Some(step) = self.driver.run(self.job, shown).await? else { return Ok(false) };
             let Some(way) = ways.get(step) else { return Ok(true) };
             self.driver.click(self.job, way).await?;

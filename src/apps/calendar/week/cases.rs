@@ -1,3 +1,5 @@
+//! Tests single cases, each with its outcome, its time, its actions and its reason.
+
 use super::simulation::{Hidden::*, WEEK, WeekPlan};
 use crate::apps::decide::simulation::{UNKNOWN, UNREADABLE, USUAL, cases};
 

@@ -1,12 +1,14 @@
-//! Gathers a week's events, and judges whether they are all there. The toolbar comes long before them, each ticked calendar
-//! may come by itself, and the old count stays until the new one comes. So both a full week and an empty one need proof.
+//! Collects a week's events, and decides whether they are all there.
+//!
+//! The toolbar is drawn long before the events, each ticked calendar may load separately, and the last week's count
+//! stays until the new one comes. So neither a full week nor an empty one can be taken at first sight.
 
 use std::{collections::HashSet, rc::Rc};
 
 use jiff::{SignedDuration, Timestamp, civil::Date};
 
 use crate::{
-    apps::decide::{Calls, Drawn, Fail, Grounds, Ms, Reason, Seen, UNANSWERED, allowance},
+    apps::decide::{Calls, Drawn, Evidence, Fail, Ms, Reason, Seen, UNANSWERED, wait_limit},
     browser::{Mark, RequestKind},
     error::{Error, Remedy},
     model::{add_days, midnight},
@@ -203,12 +205,12 @@ impl<'a> WeekEvidence<'a> {
         let has_lost_one =
             answered.is_empty() && calls.iter().filter_map(|call| call.reply.as_ref()?.status).any(is_refusal);
         match ticked {
-            _ if has_lost_one => (allowance::PAGE_RETRY, true),
+            _ if has_lost_one => (wait_limit::PAGE_RETRY, true),
             _ if has_usual_replies && (!is_empty || has_each_calendar) => (0, false),
-            Some(ticked) if !named.is_empty() && named.len() < ticked => (allowance::NEXT_CALENDAR * 2, true),
+            Some(ticked) if !named.is_empty() && named.len() < ticked => (wait_limit::NEXT_CALENDAR * 2, true),
             _ if has_each_calendar && !is_empty && self.week.replies_a_week.is_none() => (0, false),
-            _ if is_empty && !has_each_calendar => (allowance::NEXT_CALENDAR * 2, false),
-            _ => (allowance::NEXT_CALENDAR, false),
+            _ if is_empty && !has_each_calendar => (wait_limit::NEXT_CALENDAR * 2, false),
+            _ => (wait_limit::NEXT_CALENDAR, false),
         }
     }
 
@@ -226,9 +228,9 @@ impl<'a> WeekEvidence<'a> {
         seen.view.grid.calendars_shown.is_some_and(|ticked| named.len() >= ticked)
     }
 
-    /// What says that the tiles are this week's, from the strongest witness to the weakest.
-    fn grounds(&self, seen: &Seen<'_, WeekView>, drawn: Drawn) -> Grounds {
-        use Grounds::{After, Never};
+    /// What says that the tiles are this week's, from the strongest source of evidence to the weakest.
+    fn evidence(&self, seen: &Seen<'_, WeekView>, drawn: Drawn) -> Evidence {
+        use Evidence::{After, Never};
         let (grid, week) = (&seen.view.grid, &self.week);
         let (count, shown) = (self.count(grid), week.entries.len() + week.unreadable);
         let has_hidden = !grid.overflows.is_empty();
@@ -243,15 +245,15 @@ impl<'a> WeekEvidence<'a> {
         } else if is_as_cached && self.fetch.expects_cache && shown > 0 {
             After(0, "the events are from the cache, as expected")
         } else if is_as_cached {
-            After(allowance::LATE_REQUEST, "the events are from the cache, and no request has left")
+            After(wait_limit::LATE_REQUEST, "the events are from the cache, and no request has left")
         } else if drawn == Drawn::AfterReply && is_as_sent.is_none() && is_surely_counted {
-            After(allowance::DRAWING, "the events were drawn after the reply, and fit the page's count")
+            After(wait_limit::DRAWING, "the events were drawn after the reply, and fit the page's count")
         } else if shown > 0 || has_hidden || is_surely_counted || is_as_sent == Some(true) {
-            After(allowance::LATE_DRAWING, "the events are of this week, though they may not be all")
+            After(wait_limit::LATE_DRAWING, "the events are of this week, though they may not be all")
         } else if count.is_some_and(|(count, is_current)| is_current && count > 0) {
-            After(allowance::LATE_DRAWING, "the page counts events, which may all be off screen")
+            After(wait_limit::LATE_DRAWING, "the page counts events, which may all be off screen")
         } else if drawn != Drawn::Unanswered && is_counted {
-            After(allowance::NOTHING_MORE, "the count is none, as the last week's was")
+            After(wait_limit::NOTHING_MORE, "the count is none, as the last week's was")
         } else {
             Never("the week is blank, and nothing says that it is empty")
         }
@@ -265,7 +267,7 @@ impl<'a> WeekEvidence<'a> {
         let quiet = calls.quiet(still, seen.now);
         if calls.is_unsettled() {
             return Ok(Loading::Pending(UNANSWERED));
-        } else if grid.is_busy && still < allowance::SLOW_VIEW {
+        } else if grid.is_busy && still < wait_limit::SLOW_VIEW {
             return Ok(Loading::Pending("the calendar says that it is loading"));
         }
         self.week.was_asked = calls.is_answered();
@@ -288,18 +290,18 @@ impl<'a> WeekEvidence<'a> {
         let is_cached = drawn == Drawn::Unanswered && self.fetch.earlier.is_some();
         let (for_calendars, lacks_one) =
             if is_cached { (0, false) } else { self.wait_for_calendars(grid, &calls, grid.tiles.is_empty()) };
-        let grounds = if is_stale || grid.days.is_empty() {
-            Grounds::Never("the page does not show this week")
+        let evidence = if is_stale || grid.days.is_empty() {
+            Evidence::Never("the page does not show this week")
         } else {
-            self.grounds(seen, drawn)
+            self.evidence(seen, drawn)
         };
-        match grounds {
+        match evidence {
             // A new profile can stay empty until it is reloaded.
-            Grounds::Never(reason) if quiet > allowance::SLOW_VIEW.min(seen.patience / 3) => {
+            Evidence::Never(reason) if quiet > wait_limit::SLOW_VIEW.min(seen.time_limit / 3) => {
                 let error = Error::ui_changed("the calendar shows neither this week's events nor that there are none");
                 return Err(Fail(error.with_remedy(Remedy::Refresh), reason));
             }
-            _ if !grounds.hold(quiet) => return Ok(Loading::Pending(grounds.reason())),
+            _ if !evidence.hold(quiet) => return Ok(Loading::Pending(evidence.reason())),
             _ if quiet < for_calendars => return Ok(Loading::Pending("another calendar may still be fetched")),
             _ => {}
         }
@@ -314,7 +316,7 @@ impl<'a> WeekEvidence<'a> {
         };
         self.week.has_unconfirmed =
             self.week.was_asked && !self.week.batches.is_empty() && self.week.entries.iter().any(is_unsent);
-        Ok(Loading::Proven(grounds.reason()))
+        Ok(Loading::Proven(evidence.reason()))
     }
 
     pub(super) fn keep_tiles(&mut self, seen: &Seen<'_, WeekView>) {

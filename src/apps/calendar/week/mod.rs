@@ -1,4 +1,4 @@
-//! Reads the week that is showing: waits until it has loaded, gets at the events that it hides, and may click one.
+//! Reads the week that is showing: waits until it has loaded, uncovers the events that it hides, and may click one.
 
 #[cfg(test)]
 mod cases;
@@ -13,30 +13,30 @@ pub use evidence::{Week, WeekFetch};
 use jiff::civil::Date;
 
 use crate::{
-    apps::decide::{Action, Attempt, Attempted, Decision, Machine, Reason, Regions, Seen, Step, Stillness, allowance},
+    apps::decide::{Action, Attempt, Attempted, Decision, Machine, Reason, Regions, Seen, Step, Stillness, wait_limit},
     browser::Scroll,
     page::{
         Snapshot,
-        anchors::{self, Anchor},
         calendar::{Count, Entry, EventReader, Grid},
         dates::Clock,
+        locators::{self, Locator},
         responses::Records,
     },
 };
 
 pub const CALENDAR: Regions = {
-    static ANCHORS: [&Anchor; 9] = [
-        &anchors::SURFACE,
-        &anchors::CALENDAR_MODULE,
-        &anchors::WEEK_TOOLBAR,
-        &anchors::WEEK_BUTTON,
-        &anchors::DAY_COLUMN,
-        &anchors::CALENDAR_CHOICE_LIST,
-        &anchors::LIVE_REGION,
-        &anchors::CALENDAR_FILTER,
-        &anchors::PEEK,
+    static LOCATORS: [&Locator; 9] = [
+        &locators::SURFACE,
+        &locators::CALENDAR_MODULE,
+        &locators::WEEK_TOOLBAR,
+        &locators::WEEK_BUTTON,
+        &locators::DAY_COLUMN,
+        &locators::CALENDAR_CHOICE_LIST,
+        &locators::LIVE_REGION,
+        &locators::CALENDAR_FILTER,
+        &locators::PEEK,
     ];
-    Regions { anchors: &ANCHORS, has_bodies: false }
+    Regions { locators: &LOCATORS, has_bodies: false }
 };
 
 enum State {
@@ -175,7 +175,7 @@ impl Machine for WeekReading<'_> {
                 self.evidence.keep_tiles(seen);
                 self.go_on(seen, 0)
             }
-            State::AwaitingHidden if !seen.view.in_popup.is_empty() || still > allowance::LATE_DRAWING => {
+            State::AwaitingHidden if !seen.view.in_popup.is_empty() || still > wait_limit::LATE_DRAWING => {
                 self.evidence.keep_popup(seen);
                 self.popups += 1;
                 self.unopened += usize::from(seen.view.in_popup.is_empty());
@@ -187,7 +187,7 @@ impl Machine for WeekReading<'_> {
             }
             &mut State::Clicking(attempt) => self.click_wanted(seen, attempt),
             State::ClosingPopup => self.go_on(seen, 0),
-            &mut State::Scrolling(scrolls) if still > allowance::DRAWING => {
+            &mut State::Scrolling(scrolls) if still > wait_limit::DRAWING => {
                 self.evidence.keep_tiles(seen);
                 self.go_on(seen, scrolls)
             }

@@ -1,4 +1,4 @@
-//! Cases on pages that the simulation does not draw.
+//! Tests single cases on fixed sequences of pages, which the simulation does not produce.
 
 use std::fmt;
 

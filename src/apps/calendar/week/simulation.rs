@@ -1,4 +1,4 @@
-//! A week that is paged to: the old tiles and the old count stay for a while, and each calendar comes by itself.
+//! Simulates paging to a week. The old events and the old count stay for a while, and each calendar loads separately.
 
 use std::rc::Rc;
 
@@ -232,11 +232,11 @@ impl Plan for WeekPlan {
     fn excuses_doubt(&self, conditions: &Conditions) -> bool {
         let events: usize = self.calendars.iter().sum();
         // A count that has not changed may be the old week's.
-        let lacks_witness = !conditions.are_readable() && (self.count_delay.is_none() || events == self.old_events);
+        let lacks_evidence = !conditions.are_readable() && (self.count_delay.is_none() || events == self.old_events);
         let looks_blank = self.hidden == Some(Hidden::LateHour)
             && events == 1
             && (self.count_delay.is_none() || self.old_events == 1);
-        lacks_witness
+        lacks_evidence
             || looks_blank
             || self.forgets_a_calendar
             || matches!(self.hidden, Some(Hidden::BehindDeadButton | Hidden::Unreadable))

@@ -1,3 +1,5 @@
+//! Tests single cases, each with its outcome, its time, its actions and its reason.
+
 use super::simulation::{ANSWER, AnswerPlan, Mishap::*};
 use crate::apps::decide::simulation::{USUAL, cases};
 

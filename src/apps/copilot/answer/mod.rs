@@ -6,7 +6,7 @@ mod cases;
 mod simulation;
 
 use crate::{
-    apps::decide::{Decision, Fail, Machine, Seen, Step, Stillness, allowance},
+    apps::decide::{Decision, Fail, Machine, Seen, Step, Stillness, wait_limit},
     error::{Error, Symptom},
     page::{
         Snapshot,
@@ -73,9 +73,9 @@ impl Machine for AwaitAnswer<'_> {
                 "the page says that it has failed",
             )),
             Some(answer) if !is_finished(answer) => Ok(Step::Wait("it is being written")),
-            Some(answer) if still > allowance::FINAL_TEXT => Ok(Step::Done(answer.markdown.clone(), "it has ended")),
+            Some(answer) if still > wait_limit::FINAL_TEXT => Ok(Step::Done(answer.markdown.clone(), "it has ended")),
             Some(_) => Ok(Step::Wait("it has ended, and may be drawn once more")),
-            None if !conversation.typed.is_empty() && still > allowance::UNREADABLE => Err(Fail(
+            None if !conversation.typed.is_empty() && still > wait_limit::UNREADABLE => Err(Fail(
                 Error::failed("Copilot did not take the prompt").with_symptom(Symptom::NoReaction),
                 "the prompt is still in the editor",
             )),

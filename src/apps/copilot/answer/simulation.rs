@@ -1,4 +1,4 @@
-//! Copilot's page after a prompt has been sent: an old answer stays, and the new one comes in pieces with pauses between.
+//! Simulates Copilot's page after a prompt. The old answer stays, and the new one comes in pieces with pauses.
 
 use super::AwaitAnswer;
 use crate::{

@@ -1,4 +1,4 @@
-//! The choices that a schedule makes for any page: how slow things are, and what goes wrong.
+//! Chooses, for one simulated run, how slow the page and the network are, and what goes wrong.
 
 use crate::apps::decide::Ms;
 
@@ -74,7 +74,7 @@ pub const ONLY_REQUESTS: Conditions = Conditions { responses: Responses::Unknown
 pub const UNREADABLE: Conditions = Conditions { responses: Responses::UnknownShape, ..USUAL };
 pub const UNKNOWN: Conditions = Conditions { responses: Responses::UnknownAddress, ..USUAL };
 
-/// The longest that the allowances are made for.
+/// The longest that the wait limits are made for.
 const DRAWING: Ms = 2_000;
 const REACTION: Ms = 600;
 
@@ -99,7 +99,7 @@ impl Conditions {
         }
     }
 
-    /// Whether the page is slower than the allowances are made for.
+    /// Whether the page is slower than the wait limits are made for.
     pub fn lag(&self) -> bool {
         self.drawing > DRAWING || self.asks_late()
     }

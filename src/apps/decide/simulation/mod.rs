@@ -1,11 +1,10 @@
-//! Runs the machines against simulated pages in virtual time. Two properties hold for each:
+//! Runs the state machines against simulated pages in virtual time, and checks two things. An answer equals the
+//! simulated mailbox, or says that it may not. And where nothing fails, changes, lags or is missing from the page, the
+//! answer is right, and is proved if the page offers any proof.
 //!
-//! - An answer equals the simulated mailbox, or says that it is not whole.
-//! - Where nothing fails, changes, lags or is missing from the page, it is right. It is also proved, unless the
-//!   page has no witness that could prove it.
-//!
-//! A schedule is a tape of numbers, from which every choice is read. Zero is always the kindest choice, so a failure
-//! shrinks to the few things that caused it. `OUTLOOK_SCHEDULES` and `OUTLOOK_SEED` give a longer or another run.
+//! Each run reads all its choices from one list of random numbers, its schedule. Zero is always the easiest choice, so
+//! a failure shrinks to the few choices that caused it. `OUTLOOK_SCHEDULES` sets the number of runs, and `OUTLOOK_SEED`
+//! gives other ones.
 
 mod conditions;
 mod script;
@@ -29,7 +28,7 @@ pub enum Verdict {
     Right,
     /// It gave this warning or error.
     SaysSo(String),
-    /// It said that nothing proves its answer, on a page that has no witness that could.
+    /// It said that nothing proves its answer, on a page that has no source of evidence that could.
     Unconfirmed {
         is_right: bool,
     },
@@ -57,7 +56,7 @@ pub trait Plan: Debug + Sized {
     type Event;
 
     fn draw(dice: &mut Dice, conditions: &Conditions) -> Self;
-    /// Whether this page changes, breaks or lacks a witness, so that a warning or an error is a right answer too.
+    /// Whether this page changes, breaks or lacks a source of evidence, so that a warning or an error is a right answer too.
     fn excuses_doubt(&self, conditions: &Conditions) -> bool;
     fn run(&self, world: &mut World<Self::Event>) -> Result<Verdict, Error>;
 }

@@ -1,4 +1,4 @@
-//! A page that does the same whatever is done to it, for the named cases of the small machines.
+//! Plays a fixed sequence of pages, whatever is done to them, for tests of single cases.
 
 use std::fmt::Debug;
 

@@ -1,4 +1,4 @@
-//! What all simulated pages share: time, the network, and the loop that stands in for `Driver::run`.
+//! Provides every simulation with its time, its network, and a loop in place of `Driver::run`.
 
 use std::{collections::BTreeMap, rc::Rc, time::Duration};
 
@@ -13,7 +13,7 @@ use crate::{
     },
 };
 
-const PATIENCE: Ms = 30_000;
+const TIME_LIMIT: Ms = 30_000;
 
 enum Due<E> {
     Page(E),
@@ -50,6 +50,7 @@ pub trait Page {
 }
 
 pub fn control(handle: usize) -> Option<Control> {
+    #[expect(clippy::disallowed_methods)]
     Some(Control::simulated(Purpose::Scroll, handle))
 }
 
@@ -227,7 +228,7 @@ impl<E> World<E> {
                 self.replies.note(call);
             }
             let decision =
-                machine.decide(&Seen { view: &view, replies: &self.replies, now, patience: PATIENCE, has_acted });
+                machine.decide(&Seen { view: &view, replies: &self.replies, now, time_limit: TIME_LIMIT, has_acted });
             if let Ok(Step::Wait(reason) | Step::Done(_, reason)) | Err(Fail(_, reason)) = decision {
                 self.reason = reason;
             }
@@ -237,7 +238,7 @@ impl<E> World<E> {
             (limit, has_acted) = (self.pace.interval(), false);
             match decision.map_err(|Fail(error, _)| error)? {
                 Step::Done(output, _) => return Ok(output),
-                _ if self.now - progressed_at > PATIENCE => break,
+                _ if self.now - progressed_at > TIME_LIMIT => break,
                 Step::Act(action) => {
                     self.actions.push(letter(&action));
                     // The page takes the focus away only once the box has been filled.

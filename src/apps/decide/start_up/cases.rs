@@ -1,3 +1,5 @@
+//! Tests single cases, each with its outcome, its time, its actions and its reason.
+
 use std::time::Duration;
 
 use super::{Landmark, StartUp, StartView, simulation::machine};
@@ -69,9 +71,9 @@ cases! {
     another_site_gets_longer: Script::showing(StartView { is_on_app_host: false, ..blank() }), ours()
         => "SessionInvalid [the sign-in has ended, and outlook.example/mail asks … browser: set OUTLOOK_HEADED=1] in 8.3 s (F): the browser is on another site";
     a_policy_ends_it_at_once: gate(Gate::Policy("53000".into())), ours()
-        => "BlockedByPolicy Some(NeedsWindow) [Conditional Access refused (AADSTS53000): the device is … that is refused] in 0.0 s (): the page shows a refusal or a failure";
+        => "BlockedByPolicy Some(NeedsWindow) [Conditional Access refused (AADSTS53000): the device is … OUTLOOK_HEADED=1 may help] in 0.0 s (): the page shows a refusal or a failure";
     a_policy_may_be_about_the_browser: gate(Gate::Policy("50005".into())), ours()
-        => "BlockedByPolicy Some(NeedsWindow) [Conditional Access refused (AADSTS50005): this browser or … that is refused] in 0.0 s (): the page shows a refusal or a failure";
+        => "BlockedByPolicy Some(NeedsWindow) [Conditional Access refused (AADSTS50005): this browser or … OUTLOOK_HEADED=1 may help] in 0.0 s (): the page shows a refusal or a failure";
     a_push_to_a_phone_is_an_ended_sign_in: splash().request(Refused, "/SAS/BeginAuth", (0, 1), Reply::default()), ours()
         => "SessionInvalid [the sign-in has ended, and outlook.example/mail asks … Run `outlook auth`] in 0.0 s (): its requests show that it cannot start";
     unless_a_person_is_there: splash().request(Refused, "/SAS/BeginAuth", (0, 1), Reply::default()).then(900, app()), attended()

@@ -1,4 +1,4 @@
-//! The ways in which Outlook or its sign-in refuses to start, each with its own advice.
+//! Recognises why Outlook or its sign-in has refused to start, and words the advice for each cause.
 
 use crate::error::{Code, Error, Symptom};
 
@@ -93,7 +93,7 @@ pub fn policy_error(code: &str, is_headed: bool) -> Error {
     let in_window = if is_headed {
         ""
     } else {
-        ". `outlook auth` shows the page, which may offer a way on. OUTLOOK_HEADED=1 may help, if it is the hidden window that is refused"
+        ". `outlook auth` shows the page, which may let you continue. If it is the hidden browser that is refused, OUTLOOK_HEADED=1 may help"
     };
     Error::new(
         Code::BlockedByPolicy,

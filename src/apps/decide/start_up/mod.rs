@@ -1,7 +1,8 @@
-//! Waits for an app to load, through whatever sign-in lies on the way.
+//! Waits for an app to load, through any sign-in on the way.
 //!
-//! One look at the address proves nothing: a valid session passes through the sign-in host, and an expired one starts on
-//! Outlook's. So we are signed in when the app shows, and signed out when a prompt or another site stays put.
+//! The URL does not say whether we are signed in: a valid sign-in passes through the sign-in host, and an expired one
+//! starts on Outlook's. So we count as signed in when the app shows, and as signed out when a prompt or another site
+//! stays on screen.
 
 #[cfg(test)]
 mod cases;
@@ -12,8 +13,9 @@ mod simulation;
 use faults::{Fault, policy_error};
 
 use super::{
-    Action, Call, Calls, Decision, Fail, Machine, Ms, Reason, Seen, Step, Stillness, allowance,
+    Action, Call, Calls, Decision, Fail, Machine, Ms, Reason, Seen, Step, Stillness,
     replies::{busy, expired},
+    wait_limit,
 };
 use crate::{
     browser::{Mark, RequestKind, load_error, rings_a_phone},
@@ -114,12 +116,12 @@ impl StartUp<'_> {
                 (busy(status, reply.retry_after), 0)
             }
             _ if fault.is_final() => (fault.error(said), 0),
-            Some(401 | 440) => (self.signed_out(view), allowance::RENEWAL),
+            Some(401 | 440) => (self.signed_out(view), wait_limit::RENEWAL),
             Some(status @ 429) => (busy(status, None), 0),
-            Some(503) => (Fault::Transient.error(said), allowance::START_UP_RETRY),
-            Some(status) if said.is_empty() => (fault.error(&format!("HTTP {status}")), allowance::START_UP_RETRY),
-            Some(_) => (fault.error(said), allowance::START_UP_RETRY),
-            None => (Fault::Network.error(said), allowance::START_UP_RETRY),
+            Some(503) => (Fault::Transient.error(said), wait_limit::START_UP_RETRY),
+            Some(status) if said.is_empty() => (fault.error(&format!("HTTP {status}")), wait_limit::START_UP_RETRY),
+            Some(_) => (fault.error(said), wait_limit::START_UP_RETRY),
+            None => (Fault::Network.error(said), wait_limit::START_UP_RETRY),
         })
     }
 
@@ -159,20 +161,20 @@ impl StartUp<'_> {
         let view = seen.view;
         let status = document.and_then(|call| call.reply.as_ref()?.status).filter(|status| *status >= 400);
         let failure = start_up.and_then(|call| self.start_up_failure(call, view));
-        let is_unreadable = quiet > allowance::UNREADABLE.min(seen.patience / 2) && !view.shows_splash;
+        let is_unreadable = quiet > wait_limit::UNREADABLE.min(seen.time_limit / 2) && !view.shows_splash;
         match &view.gate {
             Some(Gate::Policy(code)) => Some(policy_error(code, self.is_headed)),
             Some(Gate::StartUpFailure(said)) => {
                 let by_header = failure.map(|(error, _)| error).filter(|_| Fault::named(said) == Fault::Unknown);
                 Some(by_header.unwrap_or_else(|| self.explain(Fault::named(said), said, view)))
             }
-            Some(Gate::LoadFailure(_)) if quiet < allowance::REQUEST => None,
+            Some(Gate::LoadFailure(_)) if quiet < wait_limit::REQUEST => None,
             Some(Gate::LoadFailure(_)) if matches!(status, Some(401 | 440)) => Some(self.signed_out(view)),
             Some(Gate::LoadFailure(problem)) => Some(load_error(self.url, problem)),
             _ if status == Some(407) => Some(load_error(self.url, "HTTP 407")),
-            Some(Gate::Prompt) => (quiet > allowance::PROMPT).then(|| self.signed_out(view)),
-            None if view.shows_expiry => (quiet > allowance::PROMPT).then(expired),
-            None if !view.is_on_app_host => (quiet > allowance::UNREADABLE).then(|| {
+            Some(Gate::Prompt) => (quiet > wait_limit::PROMPT).then(|| self.signed_out(view)),
+            None if view.shows_expiry => (quiet > wait_limit::PROMPT).then(expired),
+            None if !view.is_on_app_host => (quiet > wait_limit::UNREADABLE).then(|| {
                 let mut error = self.signed_out(view);
                 if !self.is_headed {
                     error.message +=
@@ -180,8 +182,8 @@ impl StartUp<'_> {
                 }
                 error
             }),
-            None if failure.is_some() => failure.filter(|(_, patience)| quiet > *patience).map(|(error, _)| error),
-            None if status.is_some() => status.filter(|_| quiet > allowance::PROMPT).map(|status| Error {
+            None if failure.is_some() => failure.filter(|(_, time_limit)| quiet > *time_limit).map(|(error, _)| error),
+            None if status.is_some() => status.filter(|_| quiet > wait_limit::PROMPT).map(|status| Error {
                 symptom: (status == 404).then_some(Symptom::NoSuchPage),
                 ..Error::failed(format!("{} answered HTTP {status}. Check the address", view.place))
             }),
@@ -234,12 +236,12 @@ impl Machine for StartUp<'_> {
             Landmark::Present => true,
         };
         let has_started = start_ups.is_answered();
-        let is_in_place = shows_app || has_started || (still > allowance::REQUEST && !self.is_attended);
+        let is_in_place = shows_app || has_started || (still > wait_limit::REQUEST && !self.is_attended);
         if is_in_place && !std::mem::replace(&mut self.state.has_focus, true) {
             return Ok(Step::Act(Action::Focus));
         }
         // A stored copy of the mailbox can show while the sign-in is still in doubt.
-        let may_be_stored = self.may_have_stored_copy && !has_started && quiet < allowance::NOTHING_MORE;
+        let may_be_stored = self.may_have_stored_copy && !has_started && quiet < wait_limit::NOTHING_MORE;
         if shows_app && !may_be_stored && !start_ups.is_unsettled() && !view.shows_expiry {
             return Ok(Step::Done((), "the app shows"));
         }
@@ -254,7 +256,7 @@ impl Machine for StartUp<'_> {
             return Err(Fail(error, reason));
         }
         let blocking =
-            view.dismissal.filter(|_| view.is_on_app_host && quiet > allowance::LATE_REQUEST && !seen.has_acted);
+            view.dismissal.filter(|_| view.is_on_app_host && quiet > wait_limit::LATE_REQUEST && !seen.has_acted);
         Ok(blocking.map_or(Step::Wait(reason), |choice| Step::Act(Action::Click(choice))))
     }
 

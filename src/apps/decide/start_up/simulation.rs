@@ -1,4 +1,4 @@
-//! The ways in which a load goes: straight in, through the sign-in host, or to one of its dead ends.
+//! Simulates loading an app: directly, through the sign-in host, or ending at a prompt or a refusal.
 
 use super::{Landmark, StartState, StartUp, StartView};
 use crate::{

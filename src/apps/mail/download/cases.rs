@@ -1,3 +1,5 @@
+//! Tests single cases, each with its outcome, its time, its actions and its reason.
+
 use std::cell::Cell;
 
 use super::AwaitDownload;

@@ -6,13 +6,13 @@ mod cases;
 use std::path::PathBuf;
 
 use crate::{
-    apps::decide::{Decision, Fail, Machine, Regions, Seen, Step, Stillness, allowance},
+    apps::decide::{Decision, Fail, Machine, Regions, Seen, Step, Stillness, wait_limit},
     browser::{Download, Mark, RequestKind},
     error::{Code, Error, Symptom},
     model::pattern,
     page::{
         Snapshot,
-        anchors::{self, Anchor},
+        locators::{self, Locator},
     },
 };
 
@@ -40,8 +40,8 @@ impl<F: Fn() -> Option<Download>> Machine for AwaitDownload<F> {
 
     /// It reads nothing, and so asks for little.
     fn regions(&self) -> Regions {
-        static PANE: [&Anchor; 1] = [&anchors::PANE];
-        Regions { anchors: &PANE, has_bodies: false }
+        static PANE: [&Locator; 1] = [&locators::PANE];
+        Regions { locators: &PANE, has_bodies: false }
     }
 
     fn read(&self, _: &Snapshot) {}
@@ -63,7 +63,7 @@ impl<F: Fn() -> Option<Download>> Machine for AwaitDownload<F> {
                 Ok(Step::Wait("the browser is saving it"))
             }
             None if is_fetching => Ok(Step::Wait("Outlook is fetching it")),
-            None if quiet > allowance::FILES => {
+            None if quiet > wait_limit::FILES => {
                 fail(Error::failed("the download did not start").with_symptom(Symptom::NoReaction))
             }
             None => Ok(Step::Wait("it has not started")),

@@ -1,3 +1,5 @@
+//! Tests single cases, each with its outcome, its time, its actions and its reason.
+
 use super::{
     Depth::*,
     simulation::{Oddity::*, PANE, PanePlan},
@@ -64,7 +66,7 @@ cases! {
     or_its_address: UNREADABLE.failing(404, false), PanePlan { by_link: true, ..PANE }
         => "says [Outlook has no conversation with the id \"ours\"] in 0.4 s (): the server has no such thread";
     a_404_that_may_be_another_s_denies_nothing: UNREADABLE.failing(404, false), PANE
-        => "says [Outlook answered HTTP 404 ()] in 1.4 s (C): a request has failed, and the page has not made it good";
+        => "says [Outlook answered HTTP 404 ()] in 1.4 s (C): a request has failed, and the page has not repeated it";
     a_pane_that_keeps_the_old_thread_is_given_up: USUAL, PanePlan { oddity: Some(NeverDrawn), ..PANE }
         => "says [not opened] in 4.6 s (C): the pane does not show this thread";
     behind_a_link_that_is_a_changed_page: USUAL, PanePlan { oddity: Some(NeverDrawn), by_link: true, ..PANE }

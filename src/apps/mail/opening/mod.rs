@@ -1,4 +1,5 @@
-//! Opens a thread, proves that the pane shows that one as it is now, unfolds it, and waits for its attachment cards.
+//! Opens a thread, proves that the reading pane shows that thread as it is now, expands its messages, and waits for its
+//! attachments to be drawn.
 
 #[cfg(test)]
 mod cases;
@@ -13,15 +14,15 @@ use super::view::LIST;
 use crate::{
     apps::decide::{
         Action, Attempt, Attempted, Call, Calls, Decision, Drawn, Fail, Machine, Ms, Reason, Regions, Seen, Step,
-        Stillness, UNANSWERED, allowance,
+        Stillness, UNANSWERED, wait_limit,
     },
     browser::{Mark, RequestKind},
     error::{Code, Error},
     model::head,
     page::{
         Control, Snapshot,
-        anchors::{self, Anchor},
         dates::Clock,
+        locators::{self, Locator},
         mail::{ListView, Pane, Part, ShownRow, record_of, record_of_part},
         responses::{Batch, MailRecord},
     },
@@ -245,7 +246,7 @@ impl<'a> Opening<'a> {
                 .filter_map(|part| part.stamp.as_ref())
                 .any(|shown| !shown.is_before(named, self.clock.order))
         });
-        // One witness is enough, since a tooltip and a record can each be in a form that we misread.
+        // One source of evidence is enough, since a tooltip and a record can each be in a form that we misread.
         [by_stamp, listed.map(|record| self.shows_record(pane, record))]
             .into_iter()
             .flatten()
@@ -267,7 +268,7 @@ impl<'a> Opening<'a> {
         let Some(pane) = self.own_pane(seen.view) else {
             // A link loads code for some time after start-up.
             let quiet = seen.replies.exactly(self.mark, &[RequestKind::Other]).only(|_| is_link).quiet(quiet, seen.now);
-            return if quiet <= allowance::NOTHING_MORE {
+            return if quiet <= wait_limit::NOTHING_MORE {
                 Ok(Step::Wait(OTHER_THREAD))
             } else if is_link && is_sent {
                 let message = "Outlook has this conversation, but the page shows no reading pane that we can read";
@@ -289,15 +290,15 @@ impl<'a> Opening<'a> {
             && pane.parts.len() < thread.len();
         let may_still_ask = drawn == Drawn::Unanswered && !is_link && !self.expects_cache;
         let (needed, reason) = if !is_current {
-            (allowance::LATE_DRAWING, "the pane may lack the newest message")
+            (wait_limit::LATE_DRAWING, "the pane may lack the newest message")
         } else if !has_bodies(pane) || lacks_messages {
-            (allowance::BODY, NO_BODY)
+            (wait_limit::BODY, NO_BODY)
         } else if may_still_ask {
-            (allowance::DRAWING, "the thread is from the cache, and a request may still leave")
+            (wait_limit::DRAWING, "the thread is from the cache, and a request may still leave")
         } else if shows_newest == Some(true) {
             (0, "the pane has the newest message")
         } else {
-            (allowance::DRAWING, "no reply says which message is the newest")
+            (wait_limit::DRAWING, "no reply says which message is the newest")
         };
         if quiet < needed {
             return Ok(Step::Wait(reason));
@@ -350,7 +351,7 @@ impl<'a> Opening<'a> {
             return self.unfold(seen, pane);
         }
         // A newer message can still come, and is drawn in stages as the others were.
-        if !has_bodies(pane) && still < allowance::BODY {
+        if !has_bodies(pane) && still < wait_limit::BODY {
             return Ok(Step::Wait(NO_BODY));
         }
         let thread = seen.replies.records.thread(self.id);
@@ -358,13 +359,13 @@ impl<'a> Opening<'a> {
             .and_then(|record| record.attachments.as_ref())
         {
             Some(sent) => self.depth < Depth::Cards || part.cards.len() >= sent.len(),
-            None => self.has_attachments == Some(false) || (!part.cards.is_empty() && still >= allowance::DRAWING),
+            None => self.has_attachments == Some(false) || (!part.cards.is_empty() && still >= wait_limit::DRAWING),
         };
         let limit = match (self.depth, self.has_attachments) {
-            (Depth::Cards, _) if cards(pane) == 0 => allowance::FILES,
-            (Depth::Cards, _) | (_, Some(true)) => allowance::CARDS,
-            _ if cards(pane) > 0 => allowance::CARDS,
-            _ => allowance::LATE_DRAWING,
+            (Depth::Cards, _) if cards(pane) == 0 => wait_limit::FILES,
+            (Depth::Cards, _) | (_, Some(true)) => wait_limit::CARDS,
+            _ if cards(pane) > 0 => wait_limit::CARDS,
+            _ => wait_limit::LATE_DRAWING,
         };
         let is_complete = open_parts(pane).all(is_complete);
         if !is_complete && seen.now - since < limit {
@@ -389,12 +390,12 @@ impl Machine for Opening<'_> {
     }
 
     fn regions(&self) -> Regions {
-        static WITH_LIST: [&Anchor; 2] = [&anchors::LIST, &anchors::PANE];
-        static ALONE: [&Anchor; 1] = [&anchors::PANE];
+        static WITH_LIST: [&Locator; 2] = [&locators::LIST, &locators::PANE];
+        static ALONE: [&Locator; 1] = [&locators::PANE];
         match &self.state {
             State::Clicking(attempt) if !attempt.is_under_way() => LIST,
-            _ if self.watches_row => Regions { anchors: &WITH_LIST, has_bodies: true },
-            _ => Regions { anchors: &ALONE, has_bodies: true },
+            _ if self.watches_row => Regions { locators: &WITH_LIST, has_bodies: true },
+            _ => Regions { locators: &ALONE, has_bodies: true },
         }
     }
 
@@ -422,14 +423,14 @@ impl Machine for Opening<'_> {
         }
         let lacks_token = seen.view.pane.as_ref().is_some_and(|pane| pane.shows(self.id).is_none());
         if lacks_token && matches!(self.entrance, Entrance::Row(_)) && !std::mem::replace(&mut self.watches_row, true) {
-            return Ok(Step::Wait("the pane does not name its thread, so its row has to"));
+            return Ok(Step::Wait("the pane does not name its thread, so we go by the selected row"));
         }
         let still = self.stillness.observe(&seen.view.pane, seen.now);
         if matches!(self.state, State::Arriving) {
             return self.arrive(seen, still);
         }
         let Some(pane) = self.own_pane(seen.view) else {
-            return Ok(if still > allowance::NOTHING_MORE {
+            return Ok(if still > wait_limit::NOTHING_MORE {
                 Step::Done(None, OTHER_THREAD)
             } else {
                 Step::Wait(OTHER_THREAD)
@@ -458,8 +459,8 @@ impl Machine for Opening<'_> {
                 let quiet = calls.quiet(still, seen.now);
                 let has_grown = self.extent(pane, seen) != self.before_click
                     && !calls.is_unsettled()
-                    && (has_bodies(pane) || quiet > allowance::BODY);
-                if has_grown || quiet > allowance::NOTHING_MORE {
+                    && (has_bodies(pane) || quiet > wait_limit::BODY);
+                if has_grown || quiet > wait_limit::NOTHING_MORE {
                     self.vain_clicks = if has_grown { 0 } else { self.vain_clicks + 1 };
                     self.unfold(seen, pane)
                 } else {

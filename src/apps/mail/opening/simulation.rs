@@ -1,4 +1,4 @@
-//! A reading pane that keeps the old thread for a while, has a cache that may be behind, and draws in stages.
+//! Simulates a reading pane that keeps the old thread for a while, may use a stale cache, and draws in stages.
 
 use jiff::{Timestamp, ToSpan, civil::date};
 

@@ -9,16 +9,16 @@ use crate::{
         Job,
         decide::{
             Action, Attempt, Attempted, Calls, Decision, Drawn, Fail, Machine, Ms, Regions, Seen, Step, Stillness,
-            UNANSWERED, allowance, cannot_type,
+            UNANSWERED, cannot_type, wait_limit,
         },
         operation::People,
     },
     browser::{Mark, RequestKind},
-    error::{Caveat, Error, Result},
+    error::{Error, Result, WarningCode},
     model::Contact,
     page::{
         Control, Snapshot,
-        anchors::{self, Anchor},
+        locators::{self, Locator},
         mail::{Suggested, search_box, suggestions},
     },
 };
@@ -64,13 +64,13 @@ impl<'a> Suggest<'a> {
         let fits = |person: &Contact| person.fits(self.query);
         match &seen.view.shown {
             _ if calls.is_unsettled() => Ok(Step::Wait(UNANSWERED)),
-            shown if says_nobody && quiet > allowance::LATE_REQUEST => {
+            shown if says_nobody && quiet > wait_limit::LATE_REQUEST => {
                 let people: Vec<_> = shown.iter().flat_map(|shown| shown.people.clone()).filter(fits).collect();
                 let found =
                     if people.is_empty() { Found::Sent(people) } else { Found::Shown { people, is_sure: false } };
                 Ok(Step::Done(found, "the reply names nobody"))
             }
-            Some(shown) if quiet > allowance::LATE_DRAWING => {
+            Some(shown) if quiet > wait_limit::LATE_DRAWING => {
                 let is_for_us = if shown.people.is_empty() {
                     calls.drawn(still, seen.now) != Drawn::Unanswered
                 } else {
@@ -82,7 +82,7 @@ impl<'a> Suggest<'a> {
                     "the suggestions stay as they are",
                 ))
             }
-            None if quiet > allowance::UNREADABLE.min(seen.patience / 2) => Err(Fail(
+            None if quiet > wait_limit::UNREADABLE.min(seen.time_limit / 2) => Err(Fail(
                 Error::ui_changed("the search box suggests nothing that we can read"),
                 "there are no suggestions",
             )),
@@ -99,7 +99,7 @@ impl<'a> Suggest<'a> {
         match ours.filter_map(|call| call.batch()?.contacts.as_ref()).max_by_key(|people| people.len()) {
             Some(people) if !people.is_empty() => Ok(Step::Done(Found::Sent(people.clone()), "the reply names them")),
             _ if !self.reads_page => {
-                self.reads_page = calls.is_answered() || seen.now - typed_at > allowance::LATE_REQUEST;
+                self.reads_page = calls.is_answered() || seen.now - typed_at > wait_limit::LATE_REQUEST;
                 Ok(Step::Wait(UNANSWERED))
             }
             nobody => self.by_page(seen, &calls, nobody.is_some()),
@@ -116,8 +116,8 @@ impl Machine for Suggest<'_> {
     }
 
     fn regions(&self) -> Regions {
-        static ONLY_BOX: [&Anchor; 1] = [&anchors::SEARCH_BOX];
-        Regions { anchors: if self.reads_page { &[] } else { &ONLY_BOX }, has_bodies: false }
+        static ONLY_BOX: [&Locator; 1] = [&locators::SEARCH_BOX];
+        Regions { locators: if self.reads_page { &[] } else { &ONLY_BOX }, has_bodies: false }
     }
 
     fn read(&self, page: &Snapshot) -> BoxView {
@@ -168,7 +168,7 @@ impl Mail {
         }
         if !people.is_empty() {
             let message = "the page does not give job_title, department and office, so they are null";
-            job.report.warn(Caveat::FieldsUnknown, message);
+            job.report.warn(WarningCode::FieldsUnknown, message);
         }
         Ok(people)
     }

@@ -1,4 +1,4 @@
-//! The search box. The suggestions for the last text stay until those for the new one are drawn.
+//! Simulates the search box, where the old suggestions stay until the new ones are drawn.
 
 use super::{BoxView, Found, Suggest};
 use crate::{

@@ -1,3 +1,5 @@
+//! Tests single cases, each with its outcome, its time, its actions and its reason.
+
 use super::simulation::{Change::*, Kind::*, LIST, ListPlan, Oddity::*};
 use crate::apps::decide::simulation::{UNKNOWN, UNREADABLE, USUAL, cases};
 
@@ -81,5 +83,5 @@ cases! {
     a_failed_page_is_left_for_outlook_to_try_again: USUAL.failing(500, true), LIST
         => "right in 6.2 s (SSSSSS): we have as many rows as there are";
     and_is_an_error_if_it_does_not: USUAL.failing(500, false), LIST
-        => "says [Outlook answered HTTP 500 ()] in 6.6 s (SS): a request has failed, and the page has not made it good";
+        => "says [Outlook answered HTTP 500 ()] in 6.6 s (SS): a request has failed, and the page has not repeated it";
 }

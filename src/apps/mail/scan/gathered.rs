@@ -1,4 +1,4 @@
-//! The rows of a recycled list, strung together with no gap and no repeat.
+//! Joins the rows of successive screens with no gap and no repeat. Outlook keeps only one screen of rows in the page.
 
 use std::collections::HashSet;
 

@@ -1,4 +1,4 @@
-//! Reads the message list from its top, until there is enough or to an end that it can prove.
+//! Scrolls down the message list until it has enough rows, or can prove that the list has ended.
 
 #[cfg(test)]
 mod cases;
@@ -17,8 +17,8 @@ use server::Server;
 use super::view::LIST;
 use crate::{
     apps::decide::{
-        Action, Call, Calls, Decision, Fail, Ladder, Machine, Ms, Place, Reason, Regions, Replies, Rewind, Rewinding,
-        Rung, Seen, Step, Stillness, UNANSWERED, allowance, stale,
+        Action, Call, Calls, Decision, Fail, Machine, Ms, Place, Reason, Regions, Replies, Rewind, Rewinding,
+        ScrollRetry, ScrollStep, Seen, Step, Stillness, UNANSWERED, stale, wait_limit,
     },
     browser::{Mark, RequestKind, Scroll},
     error::Error,
@@ -106,21 +106,21 @@ pub struct Scan<'a> {
     began: Ms,
     /// The page's count has gone down since the top.
     has_shrunk: bool,
-    ladder: Ladder,
+    scroll_retry: ScrollRetry,
     was_at_end: bool,
     unfold_clicks: u64,
     stillness: Stillness<u64>,
 }
 
 fn changed() -> Fail {
-    Fail(stale("the list changed while it was being read"), "the rows on screen do not join on to those that we have")
+    Fail(stale("the list changed while it was being read"), "the rows on screen do not continue those already read")
 }
 
 /// `None` once the list is at its top.
 fn rewind<T>(rewind: &mut Rewind, seen: &Seen<'_, ListView>, still: Ms) -> Option<Decision<T>> {
     let list = seen.view;
     let Some(row) = list.rows.first().and_then(|row| row.scroll) else {
-        let may_still_come = !list.has_content() && still <= allowance::LATE_DRAWING;
+        let may_still_come = !list.has_content() && still <= wait_limit::LATE_DRAWING;
         return may_still_come.then_some(Ok(Step::Wait("the list shows no rows")));
     };
     let place = match (list.first_index, list.scrolled) {
@@ -148,7 +148,7 @@ impl<'a> Scan<'a> {
             top: ListView::default(),
             began: 0,
             has_shrunk: false,
-            ladder: Ladder::default(),
+            scroll_retry: ScrollRetry::default(),
             was_at_end: false,
             unfold_clicks: 0,
             stillness: Stillness::default(),
@@ -234,7 +234,7 @@ impl<'a> Scan<'a> {
     /// A row that the reply does not have at that place is of the old list, unless it stays, as pushed mail does.
     fn takeable(&self, new: &[ShownRow], server: &Server, quiet: Ms, now: Ms) -> usize {
         let sent =
-            server.batches.first().filter(|_| self.listed.was_asked && now - self.began < allowance::LATE_DRAWING);
+            server.batches.first().filter(|_| self.listed.was_asked && now - self.began < wait_limit::LATE_DRAWING);
         let is_unexpected = |at: usize, row: &ShownRow| {
             let Some((batch, id)) = sent.and_then(|batch| Some((batch, batch.ids.get(self.gathered.rows.len() + at)?)))
             else {
@@ -249,8 +249,8 @@ impl<'a> Scan<'a> {
                 }
         };
         let is_held = |(at, row): &(usize, &ShownRow)| {
-            let awaits_its_record = row.possible_ids().next().is_none() && quiet < allowance::DRAWING;
-            (row.follows_hole && quiet < allowance::AFTER_WHEEL) || awaits_its_record || is_unexpected(*at, row)
+            let awaits_its_record = row.possible_ids().next().is_none() && quiet < wait_limit::DRAWING;
+            (row.follows_hole && quiet < wait_limit::AFTER_WHEEL) || awaits_its_record || is_unexpected(*at, row)
         };
         new.iter().enumerate().find(is_held).map_or(new.len(), |(at, _)| at)
     }
@@ -261,7 +261,7 @@ impl<'a> Scan<'a> {
             return Err(Fail(Error::ui_changed("a folded group of the list does not open"), FOLDED));
         }
         // A second click would fold a group that was only slow, so each gets time to show.
-        if self.unfold_clicks > 0 && quiet <= allowance::AFTER_WHEEL * self.unfold_clicks {
+        if self.unfold_clicks > 0 && quiet <= wait_limit::AFTER_WHEEL * self.unfold_clicks {
             return Ok(Step::Wait(FOLDED));
         }
         self.unfold_clicks += 1;
@@ -293,7 +293,7 @@ impl<'a> Scan<'a> {
         let is_at_end = matches!(list.scrolled, Some(Scrolled::End | Scrolled::Fits));
         let has_lengthened = std::mem::replace(&mut self.was_at_end, is_at_end) && !is_at_end;
         if taken > 0 || has_lengthened {
-            self.ladder = Ladder::default();
+            self.scroll_retry = ScrollRetry::default();
         }
         // Ids repeat with conversation view off, so having them all is not yet having every row.
         // A search's total counts messages, and so says nothing of its rows.
@@ -310,7 +310,7 @@ impl<'a> Scan<'a> {
             return self.end(Some(End::Refused), &server, seen);
         }
         let Some(last) = list.rows.last().and_then(|row| row.scroll).filter(|_| taken == new.len()) else {
-            let is_hopeless = quiet > allowance::NOTHING_MORE;
+            let is_hopeless = quiet > wait_limit::NOTHING_MORE;
             return if is_hopeless {
                 Err(changed())
             } else {
@@ -319,16 +319,16 @@ impl<'a> Scan<'a> {
         };
         let expects_more = taken > 0 || list.is_busy || joined.is_none() || self.is_short(list, &server);
         let way = (last, if joined.is_some() { Scroll::Past } else { Scroll::Back });
-        let waiting = if calls.is_unsettled() { UNANSWERED } else { Ladder::WAITING };
+        let waiting = if calls.is_unsettled() { UNANSWERED } else { ScrollRetry::WAITING };
         let needed = match (list.is_busy, expects_more) {
-            (true, _) => allowance::SLOW_VIEW,
-            (false, true) => allowance::LATE_DRAWING,
-            (false, false) => allowance::AFTER_WHEEL,
+            (true, _) => wait_limit::SLOW_VIEW,
+            (false, true) => wait_limit::LATE_DRAWING,
+            (false, false) => wait_limit::AFTER_WHEEL,
         };
-        match self.ladder.climb(way, if expects_more { MOST_WHEEL_TURNS } else { 1 }, quiet, seen) {
-            Rung::Act(action) => return Ok(Step::Act(action)),
-            Rung::Spent(quiet) if quiet > needed => {}
-            Rung::Spent(_) | Rung::Wait => return Ok(Step::Wait(waiting)),
+        match self.scroll_retry.climb(way, if expects_more { MOST_WHEEL_TURNS } else { 1 }, quiet, seen) {
+            ScrollStep::Act(action) => return Ok(Step::Act(action)),
+            ScrollStep::Spent(quiet) if quiet > needed => {}
+            ScrollStep::Spent(_) | ScrollStep::Wait => return Ok(Step::Wait(waiting)),
         }
         if joined.is_none() {
             return Err(changed());

@@ -1,4 +1,4 @@
-//! Cases on pages that the simulation does not draw.
+//! Tests single cases on fixed sequences of pages, which the simulation does not produce.
 
 use std::fmt;
 
@@ -96,7 +96,7 @@ cases! {
     a_blank_list_may_still_fill: Script::showing(ListView::default()).then(2_000, rows(5, "fgh", Middle)).then(2_100, top()), until(3, asked())
         => "<abc> Enough in 2.1 s (S): we have enough";
     one_that_stays_blank_is_stale: Script::showing(ListView::default()), all()
-        => "OperationFailed [the list changed while it was being read. Try again] in 4.3 s (): the rows on screen do not join on to those that we have";
+        => "OperationFailed [the list changed while it was being read. Try again] in 4.3 s (): the rows on screen do not continue those already read";
     a_list_may_number_its_first_row_two: Script::showing(rows(2, "abc", Start)), until(3, asked())
         => "<abc> Enough in 1.0 s (SW): we have enough";
     but_not_three: Script::showing(rows(3, "abc", Start)), until(3, asked())
@@ -136,7 +136,7 @@ cases! {
     a_row_without_an_id_waits_for_its_record: Script::showing(with(top(), |list| list.rows[2].id.clear())), until(3, asked())
         => "<abc> Enough in 0.2 s (): we have enough";
     rows_that_do_not_join_are_scrolled_back_to: Script::showing(with(top(), |list| list.size = Some(3))).then(100, rows(7, "xyz", End)), all()
-        => "OperationFailed [the list changed while it was being read. Try again] in 4.8 s (SWWW): the rows on screen do not join on to those that we have. Read 3 rows";
+        => "OperationFailed [the list changed while it was being read. Try again] in 4.8 s (SWWW): the rows on screen do not continue those already read. Read 3 rows";
     a_spinner_promises_more: Script::showing(with(rows(0, "abc", End), |list| (list.size, list.is_busy) = (Some(3), true))), all()
         => "<abc> Stuck in 21.9 s (SWWW): the list has stopped, though it has more";
     rows_that_have_moved_send_us_back_to_the_top: Script::showing(top()).then(100, rows(2, "bcd", Middle)).then(200, rows(0, "xab", Start)), until(4, asked())

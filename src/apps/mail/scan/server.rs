@@ -1,4 +1,4 @@
-//! What the replies say of the whole list.
+//! Works out from the server's replies which rows the list should have, and how long it is.
 
 use std::{
     collections::{BTreeMap, HashMap, HashSet},

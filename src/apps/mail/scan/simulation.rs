@@ -1,4 +1,4 @@
-//! A recycled message list that loads in pages, while mail comes and goes.
+//! Simulates a message list that loads in pages and shows one screen of rows, while mail arrives and is removed.
 
 use jiff::Timestamp;
 

@@ -1,4 +1,4 @@
-//! `search`: has Outlook search the folders that were asked for, for the words as typed, and beyond its cap on results.
+//! Runs a search: in the folders that were asked for, for the words as typed, and past Outlook's cap on results.
 
 mod scope;
 mod spelling;
@@ -18,11 +18,11 @@ use super::{
 use crate::{
     apps::{
         Job,
-        decide::{Appear, Regions, allowance},
+        decide::{Appear, Regions, wait_limit},
         operation::Search,
     },
     browser::Mark,
-    error::{Caveat, Code, Result},
+    error::{Code, Result, WarningCode},
     model::{Gap, Rows},
     page::{
         Control, Snapshot,
@@ -90,14 +90,14 @@ impl Mail {
         if let Some(suggestion) = suggestion {
             let outcome = if found.rows.is_empty() { "there are no results" } else { "the results are" };
             job.report.warn(
-                Caveat::OtherSpelling,
+                WarningCode::OtherSpelling,
                 format!("{outcome} for the words as typed. Outlook suggests {suggestion}"),
             );
         }
         let is_unheeded = |who: &String| found.rows.iter().any(|row| query::is_from_another(row, who));
         if filters.from.as_ref().is_some_and(is_unheeded) {
             let message = "some results name another sender than --from. Outlook may have matched an alias, or corrected the name";
-            job.report.warn(Caveat::Unverified, message);
+            job.report.warn(WarningCode::Unverified, message);
         }
         let Some(folder) = window.folder.and_then(|target| target.folder.as_ref()) else { return Ok(found) };
         let is_unverified = !is_held_to_folder && found.rows.iter().any(|row| row.folder.is_none());
@@ -106,7 +106,7 @@ impl Mail {
                 "Outlook did not say exactly where each result is, so some may be from outside \"{}\"",
                 folder.path
             );
-            job.report.warn(Caveat::Unverified, message);
+            job.report.warn(WarningCode::Unverified, message);
         }
         for row in found.rows.iter_mut().filter(|_| !is_unverified) {
             row.folder.get_or_insert_with(|| folder.name.clone());
@@ -212,7 +212,7 @@ impl Mail {
     async fn click_if_offered(&self, job: &Job, find: impl Fn(&Snapshot) -> Option<Control>) -> Result<Option<Mark>> {
         let driver = self.list.driver()?;
         let offer = Appear::new("a control of the search", Regions::default(), |page| find(page).map(|_| ((), 0)));
-        match driver.run(job, offer.within(allowance::LATE_REQUEST)).await? {
+        match driver.run(job, offer.within(wait_limit::LATE_REQUEST)).await? {
             Some(()) => driver.click(job, find).await,
             None => Ok(None),
         }

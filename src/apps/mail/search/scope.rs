@@ -1,4 +1,5 @@
-//! Which folders a search takes in. That is a setting of the user's, which the request shows and a picker can overrule.
+//! Makes a search cover the right folders. The default is a setting of the user's, which shows in the request, and
+//! which the search box's folder picker can override.
 
 use crate::{
     apps::{

@@ -3,7 +3,7 @@
 use super::Searching;
 use crate::{
     apps::mail::{Mail, view::LIST},
-    error::{Caveat, Result},
+    error::{Result, WarningCode},
     page::{
         Snapshot,
         mail::search,
@@ -22,8 +22,10 @@ impl Mail {
         if self.list.showing()?.1.first_page.is_none()
             && let Some(line) = search::correction_line(&*self.list.driver()?.page(LIST).await?)
         {
-            job.report
-                .warn(Caveat::OtherSpelling, format!("Outlook says \"{line}\", so the results may be for other words"));
+            job.report.warn(
+                WarningCode::OtherSpelling,
+                format!("Outlook says \"{line}\", so the results may be for other words"),
+            );
         }
         let Some(Correction { kind, words }) = self.shown_correction()? else { return Ok(true) };
         let link = |page: &Snapshot| search::verbatim_link(page, typed, words.as_deref());

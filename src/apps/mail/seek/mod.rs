@@ -9,7 +9,9 @@ mod simulation;
 
 use super::view::LIST;
 use crate::{
-    apps::decide::{Decision, Ladder, Machine, Ms, Reason, Regions, Rung, Seen, Step, Stillness, allowance},
+    apps::decide::{
+        Decision, Machine, Ms, Reason, Regions, ScrollRetry, ScrollStep, Seen, Step, Stillness, wait_limit,
+    },
     browser::{Mark, RequestKind, Scroll},
     page::{
         Control, Snapshot,
@@ -34,7 +36,7 @@ pub struct Seek<'a> {
     scrolls: usize,
     /// How many screens of rows we have seen.
     screens: usize,
-    ladder: Ladder,
+    scroll_retry: ScrollRetry,
     scrolled_from: Option<u64>,
     stillness: Stillness<u64>,
 }
@@ -49,7 +51,7 @@ impl<'a> Seek<'a> {
             mark,
             scrolls: 0,
             screens: 0,
-            ladder: Ladder::default(),
+            scroll_retry: ScrollRetry::default(),
             scrolled_from: None,
             stillness: Stillness::default(),
         }
@@ -62,18 +64,18 @@ impl<'a> Seek<'a> {
             return Step::Done(None, GONE);
         }
         let is_rewinding = self.screens == 1;
-        match self.ladder.climb((last, if is_rewinding { Scroll::Start } else { Scroll::Past }), 1, quiet, seen) {
-            Rung::Act(action) => {
+        match self.scroll_retry.climb((last, if is_rewinding { Scroll::Start } else { Scroll::Past }), 1, quiet, seen) {
+            ScrollStep::Act(action) => {
                 self.scrolls += 1;
                 Step::Act(action)
             }
             // A list that was at its top already has not moved.
-            Rung::Spent(quiet) if is_rewinding && quiet > allowance::DRAWING => {
+            ScrollStep::Spent(quiet) if is_rewinding && quiet > wait_limit::DRAWING => {
                 self.scrolled_from = None;
-                Step::Wait(Ladder::WAITING)
+                Step::Wait(ScrollRetry::WAITING)
             }
-            Rung::Spent(quiet) if quiet > allowance::LATE_DRAWING => Step::Done(None, GONE),
-            Rung::Spent(_) | Rung::Wait => Step::Wait(Ladder::WAITING),
+            ScrollStep::Spent(quiet) if quiet > wait_limit::LATE_DRAWING => Step::Done(None, GONE),
+            ScrollStep::Spent(_) | ScrollStep::Wait => Step::Wait(ScrollRetry::WAITING),
         }
     }
 }
@@ -109,33 +111,33 @@ impl Machine for Seek<'_> {
         let signature = list.signature();
         let quiet = calls.quiet(self.stillness.observe(&signature, seen.now), seen.now);
         if self.scrolled_from.replace(signature) != Some(signature) {
-            (self.ladder, self.screens) = (Ladder::default(), self.screens + 1);
+            (self.scroll_retry, self.screens) = (ScrollRetry::default(), self.screens + 1);
         }
         if let Some(last) = list.rows.last().filter(|row| row.index.is_none()).and_then(|row| row.scroll) {
             return Ok(self.page_through(last, quiet, seen));
         }
         let shown = list.first_index.zip(list.rows.last().and_then(|row| Some((row.index?, row.scroll?))));
         let Some((first, (last, row))) = shown.filter(|_| self.scrolls < MOST_SCROLLS) else {
-            let may_still_come = !list.has_content() && quiet < allowance::LATE_DRAWING;
+            let may_still_come = !list.has_content() && quiet < wait_limit::LATE_DRAWING;
             return Ok(if may_still_come { Step::Wait("the list shows no rows") } else { Step::Done(None, GONE) });
         };
         while self.places.pop_if(|place| (first..=last).contains(place)).is_some() {
-            self.ladder = Ladder::default();
+            self.scroll_retry = ScrollRetry::default();
         }
         let Some(place) = self.places.last() else { return Ok(Step::Done(None, GONE)) };
         let by = if *place == 0 { Scroll::Start } else { Scroll::Items(*place as i64 - (first + last) as i64 / 2) };
-        match self.ladder.climb((row, by), 1, quiet, seen) {
-            Rung::Act(action) => {
+        match self.scroll_retry.climb((row, by), 1, quiet, seen) {
+            ScrollStep::Act(action) => {
                 self.scrolls += 1;
                 Ok(Step::Act(action))
             }
             // The list does not reach that far.
-            Rung::Spent(quiet) if quiet > allowance::LATE_DRAWING => {
+            ScrollStep::Spent(quiet) if quiet > wait_limit::LATE_DRAWING => {
                 self.places.pop();
                 self.scrolled_from = None;
                 self.decide(seen)
             }
-            Rung::Spent(_) | Rung::Wait => Ok(Step::Wait(Ladder::WAITING)),
+            ScrollStep::Spent(_) | ScrollStep::Wait => Ok(Step::Wait(ScrollRetry::WAITING)),
         }
     }
 

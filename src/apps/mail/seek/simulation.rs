@@ -1,4 +1,4 @@
-//! The way back to a row: a list is read, the session remembers where each row was, and then mail may come or go.
+//! Simulates scrolling back to a row that was listed earlier, after mail may have arrived or been removed.
 
 use jiff::Timestamp;
 

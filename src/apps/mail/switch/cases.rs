@@ -1,3 +1,5 @@
+//! Tests single cases, each with its outcome, its time, its actions and its reason.
+
 use super::simulation::{Cache, Meanwhile::*, News, Stop::*, Tour, tour};
 use crate::apps::decide::simulation::{UNKNOWN, UNREADABLE, USUAL, cases};
 
@@ -75,5 +77,5 @@ cases! {
     nor_is_typing: USUAL.missing(99), tour(&[Results])
         => "says [the text box does not take the focus] in 0.7 s (TTTTTTTTTTTT): the text box does not take the focus";
     a_request_to_wait_ends_it_at_once: USUAL.failing(429, true), tour(&[])
-        => "says [Outlook is busy (HTTP 429)] in 0.4 s (): a request has failed, and the page has not made it good";
+        => "says [Outlook is busy (HTTP 429)] in 0.4 s (): a request has failed, and the page has not repeated it";
 }

@@ -1,5 +1,5 @@
-//! Whether the rows on screen are those of the new view. Two things speak: how they differ from the old rows, and how they
-//! agree with the server's reply.
+//! Decides whether the rows on screen belong to the new view, from how they differ from the old rows and how they agree
+//! with the server's reply.
 
 use std::{collections::HashSet, rc::Rc};
 
@@ -11,8 +11,8 @@ use crate::{
     apps::{
         decide::{
             Call, Calls, Drawn,
-            Grounds::{self, After, Never},
-            Reason, Seen, allowance,
+            Evidence::{self, After, Never},
+            Reason, Seen, wait_limit,
         },
         mail::{scan::HITS_BY_RELEVANCE, view::MailView},
     },
@@ -56,13 +56,13 @@ enum Agreement {
 
 /// Whether the page can be taken as it is, and on what.
 pub struct Finding<'a> {
-    pub grounds: Grounds,
+    pub evidence: Evidence,
     pub proof: Proof,
     /// The request for the view's first page.
     pub call: Option<&'a Call>,
 }
 
-pub struct Evidence<'a> {
+pub struct SwitchEvidence<'a> {
     pub change: Change,
     pub destination: Destination<'a>,
     pub from: Departure<'a>,
@@ -89,7 +89,7 @@ fn lacks_a_result(list: &ListView, batch: &Batch) -> bool {
     is_still_filling(list, batch) || !by_date[..reached.unwrap_or(0)].iter().all(is_shown)
 }
 
-impl<'a> Evidence<'a> {
+impl<'a> SwitchEvidence<'a> {
     pub fn new(change: Change, destination: Destination<'a>, from: Departure<'a>) -> Self {
         Self { change, destination, from, before: None }
     }
@@ -197,8 +197,8 @@ impl<'a> Evidence<'a> {
             Some((agreement, call)) => self.by_other_reply(agreement, call, novelty, seen),
             None => self.without_reply(calls, novelty, drawn, seen),
         };
-        if list.is_busy && matches!(finding.grounds, After(..)) {
-            finding.grounds = After(allowance::NOTHING_MORE, "the list says that it is loading");
+        if list.is_busy && matches!(finding.evidence, After(..)) {
+            finding.evidence = After(wait_limit::NOTHING_MORE, "the list says that it is loading");
         }
         finding
     }
@@ -215,19 +215,19 @@ impl<'a> Evidence<'a> {
         let enters_search = self.is_search() && self.from.old_parameters.is_none_or(|old| old.query.is_none());
         let is_ours = self.owner(call, seen) == Owner::Ours || self.change.may_look_the_same();
         let list = &seen.view.list;
-        let (grounds, proof) = match (novelty, is_ours) {
+        let (evidence, proof) = match (novelty, is_ours) {
             (Novelty::Same, true) if !self.change.may_look_the_same() => {
-                let quiet = if enters_search { allowance::LATE_DRAWING } else { allowance::DRAWING };
+                let quiet = if enters_search { wait_limit::LATE_DRAWING } else { wait_limit::DRAWING };
                 (After(quiet, "the server has sent the same rows as the old view had"), Proof::Reply)
             }
             (Novelty::Replaced, _) | (_, true) => {
                 (After(0, "the rows are those that the server has sent"), Proof::Reply)
             }
             _ if self.is_old_view(novelty, list) => (Never(OLD_ROWS), Proof::Nothing),
-            _ if list.is_busy => (After(allowance::NOTHING_MORE, MAY_BE_OLD), Proof::Nothing),
-            _ => (After(allowance::LATE_DRAWING, MAY_BE_OLD), Proof::Nothing),
+            _ if list.is_busy => (After(wait_limit::NOTHING_MORE, MAY_BE_OLD), Proof::Nothing),
+            _ => (After(wait_limit::LATE_DRAWING, MAY_BE_OLD), Proof::Nothing),
         };
-        Finding { grounds, proof, call: Some(call) }
+        Finding { evidence, proof, call: Some(call) }
     }
 
     fn by_other_reply<'c>(
@@ -245,25 +245,25 @@ impl<'a> Evidence<'a> {
         let repeats_results = self.is_search()
             && self.from.old_parameters.is_some_and(|old| old.query.is_some())
             && call.batch().is_some_and(|batch| !lacks_a_result(list, batch));
-        let (grounds, proof) = match agreement {
+        let (evidence, proof) = match agreement {
             Agreement::Loose if is_ours && repeats_results && !is_replaced => {
-                (After(allowance::LATE_DRAWING, LOOSE), by_reply)
+                (After(wait_limit::LATE_DRAWING, LOOSE), by_reply)
             }
             _ if self.is_old_view(novelty, list) => (Never(OLD_ROWS), Proof::Nothing),
             Agreement::Exact | Agreement::Partial => {
-                let quiet = if is_replaced { allowance::DRAWING } else { allowance::LATE_DRAWING };
+                let quiet = if is_replaced { wait_limit::DRAWING } else { wait_limit::LATE_DRAWING };
                 (After(quiet, "the list has only the first rows that were sent"), by_reply)
             }
             // The page picks its own top results.
-            Agreement::Loose if is_replaced && self.is_search() => (After(allowance::DRAWING, LOOSE), by_reply),
-            Agreement::Loose => (After(allowance::LATE_DRAWING, LOOSE), by_reply),
+            Agreement::Loose if is_replaced && self.is_search() => (After(wait_limit::DRAWING, LOOSE), by_reply),
+            Agreement::Loose => (After(wait_limit::LATE_DRAWING, LOOSE), by_reply),
             // A reply may spell its ids in a way that we do not know, and mail can go as it is sent.
             Agreement::Contradicted | Agreement::Foreign if is_replaced && !list.says_empty => {
-                (After(allowance::LATE_DRAWING, PARTLY_SENT), Proof::Nothing)
+                (After(wait_limit::LATE_DRAWING, PARTLY_SENT), Proof::Nothing)
             }
             Agreement::Contradicted | Agreement::Foreign => (Never(NOT_AS_SENT), Proof::Nothing),
         };
-        Finding { grounds, proof, call: Some(call) }
+        Finding { evidence, proof, call: Some(call) }
     }
 
     /// The reply that a view from the cache was drawn from. Mail may have been pushed into it, or out of it, since.
@@ -316,31 +316,31 @@ impl<'a> Evidence<'a> {
             None => Proof::Nothing,
         };
         Finding {
-            grounds: if is_old_view { Never(OLD_ROWS) } else { self.by_drawing(novelty, list, drawn) },
+            evidence: if is_old_view { Never(OLD_ROWS) } else { self.by_drawing(novelty, list, drawn) },
             proof,
             call: earlier
                 .or_else(|| calls.iter().rfind(|call| call.kind.is_data() && !call.parameters.is_continuation)),
         }
     }
 
-    fn by_drawing(&self, novelty: Novelty, list: &ListView, drawn: Drawn) -> Grounds {
+    fn by_drawing(&self, novelty: Novelty, list: &ListView, drawn: Drawn) -> Evidence {
         if novelty != Novelty::Replaced {
             let is_unasked = drawn == Drawn::Unanswered && self.change.may_look_the_same();
-            let quiet = if is_unasked { allowance::LATE_REQUEST } else { allowance::LATE_DRAWING };
+            let quiet = if is_unasked { wait_limit::LATE_REQUEST } else { wait_limit::LATE_DRAWING };
             return After(quiet, "the rows have hardly changed, and no reply can be read");
         }
         // A list can look empty just before its request leaves.
         if list.says_empty {
-            let quiet = if drawn == Drawn::AfterReply { allowance::LATE_REQUEST } else { allowance::LATE_DRAWING };
+            let quiet = if drawn == Drawn::AfterReply { wait_limit::LATE_REQUEST } else { wait_limit::LATE_DRAWING };
             return After(quiet, "the list has become empty, and no reply can be read");
         }
         const UNASKED: Reason = "the rows are new, and no request has left";
         match drawn {
-            Drawn::AfterReply => After(allowance::DRAWING, "the rows are new, and were drawn after the reply"),
-            Drawn::BeforeReply => After(allowance::LATE_DRAWING, "the rows are new, but were drawn before the reply"),
+            Drawn::AfterReply => After(wait_limit::DRAWING, "the rows are new, and were drawn after the reply"),
+            Drawn::BeforeReply => After(wait_limit::LATE_DRAWING, "the rows are new, but were drawn before the reply"),
             Drawn::Unanswered if self.from.expects_cache => After(0, "the rows are from the cache, as expected"),
-            Drawn::Unanswered if self.change == Change::Load => After(allowance::LATE_REQUEST, UNASKED),
-            Drawn::Unanswered => After(allowance::REQUEST, UNASKED),
+            Drawn::Unanswered if self.change == Change::Load => After(wait_limit::LATE_REQUEST, UNASKED),
+            Drawn::Unanswered => After(wait_limit::REQUEST, UNASKED),
         }
     }
 }

@@ -14,14 +14,14 @@ mod simulation;
 
 use std::rc::Rc;
 
-use evidence::{Evidence, Finding};
+use evidence::{Finding, SwitchEvidence};
 pub use route::{Change, Departure, Destination, Proof};
 
 use super::view::MailView;
 use crate::{
     apps::decide::{
-        Action, Attempt, Attempted, Call, Decision, Fail, Grounds, Machine, Regions, Seen, Step, Stillness, UNANSWERED,
-        allowance, cannot_type, stale,
+        Action, Attempt, Attempted, Call, Decision, Evidence, Fail, Machine, Regions, Seen, Step, Stillness,
+        UNANSWERED, cannot_type, stale, wait_limit,
     },
     browser::Mark,
     error::{Error, Symptom},
@@ -53,7 +53,7 @@ enum State {
 }
 
 pub struct Switch<'a> {
-    evidence: Evidence<'a>,
+    evidence: SwitchEvidence<'a>,
     state: State,
     /// An earlier click of ours that may have asked for the view already.
     pub prepared_at: Option<Mark>,
@@ -68,7 +68,7 @@ impl<'a> Switch<'a> {
             _ => State::Clicking(Attempt::default()),
         };
         Self {
-            evidence: Evidence::new(change, destination, from),
+            evidence: SwitchEvidence::new(change, destination, from),
             state,
             prepared_at: None,
             stillness: Stillness::default(),
@@ -105,7 +105,7 @@ impl<'a> Switch<'a> {
         let still = self.stillness.observe(&(list.signature(), is_selected, list.is_busy), seen.now);
         // The page asks for its next rows as soon as it has drawn the first.
         let first_pages = self.evidence.calls(seen, mark).only(|call| !call.parameters.is_continuation);
-        let Finding { grounds, proof, call } =
+        let Finding { evidence, proof, call } =
             self.evidence.find(seen, &calls, mark, first_pages.drawn(still, seen.now));
         let calls = first_pages;
         let quiet = calls.quiet(still, seen.now);
@@ -118,14 +118,14 @@ impl<'a> Switch<'a> {
             && proof == Proof::Reply
             && !list.shows_results
             && seen.view.tree.selected().is_none();
-        let grounds = if !is_selected && !needs_no_mark {
-            Grounds::Never("the folder or tab is not the selected one")
+        let evidence = if !is_selected && !needs_no_mark {
+            Evidence::Never("the folder or tab is not the selected one")
         } else if !list.has_content() {
-            Grounds::Never("the list shows no rows, and does not say that it is empty")
+            Evidence::Never("the list shows no rows, and does not say that it is empty")
         } else {
-            grounds
+            evidence
         };
-        if grounds.hold(quiet) {
+        if evidence.hold(quiet) {
             let switched = Switched {
                 view: seen.view.clone(),
                 mark,
@@ -134,18 +134,18 @@ impl<'a> Switch<'a> {
                 parameters: call.map(|call| call.parameters.clone()),
                 first_page: call.and_then(Call::batch).filter(|batch| batch.is_readable()).cloned(),
             };
-            return Ok(Step::Done(switched, grounds.reason()));
+            return Ok(Step::Done(switched, evidence.reason()));
         }
-        if let Some(failure) = list.failure.as_ref().filter(|_| quiet > allowance::LATE_REQUEST) {
+        if let Some(failure) = list.failure.as_ref().filter(|_| quiet > wait_limit::LATE_REQUEST) {
             return Err(Fail(stale(&format!("Outlook says \"{failure}\"")), "the list shows a failure"));
         }
         let is_worth_waiting = from.is_newly_loaded && is_selected;
-        let limit = if is_worth_waiting { allowance::UNREADABLE } else { allowance::NOTHING_MORE };
-        match grounds {
-            Grounds::Never(reason) if quiet > limit.min(seen.patience / 2) && !list.is_busy => {
+        let limit = if is_worth_waiting { wait_limit::UNREADABLE } else { wait_limit::NOTHING_MORE };
+        match evidence {
+            Evidence::Never(reason) if quiet > limit.min(seen.time_limit / 2) && !list.is_busy => {
                 Err(Fail(self.failure(list), reason))
             }
-            _ => Ok(Step::Wait(grounds.reason())),
+            _ => Ok(Step::Wait(evidence.reason())),
         }
     }
 }

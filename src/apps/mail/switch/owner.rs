@@ -1,4 +1,5 @@
-//! Which view a request is for. The old view goes on asking, and the page fetches other folders ahead of time.
+//! Tells which view a request is for. The old view goes on making requests, and Outlook fetches other folders ahead of
+//! time.
 
 use super::route::{Change, Departure, Destination};
 use crate::{

@@ -1,4 +1,4 @@
-//! A change of the list's view: what kind it is, where it leads, and what is known as it begins.
+//! Describes a change of view: its kind, its destination, and what is known before it begins.
 
 use std::{collections::HashSet, rc::Rc};
 

@@ -1,6 +1,5 @@
-//! A mail page that is taken from view to view. It keeps the old rows for a while, and may answer from its cache.
-//!
-//! The session's memory goes along, and must never call a view newer than the rows that it shows.
+//! Simulates moving between views on a page that keeps the old rows for a while and may answer from its cache. It
+//! checks too that the session never reports a view as newer than its rows are.
 
 use std::collections::{HashMap, HashSet};
 
@@ -15,6 +14,7 @@ use crate::{
         },
         mail::{
             memory::{Habits, PageMemory, View},
+            scan::{End, Gathered, Listed, Scan},
             view::MailView,
         },
     },
@@ -23,7 +23,7 @@ use crate::{
     model::Folder,
     page::{
         dates::Clock,
-        mail::{FolderTree, InboxTab, ListView, ShownRow, TreeFolder},
+        mail::{FolderTree, InboxTab, Lexicon, ListView, RowReader, Setting, ShownRow, TreeFolder},
         responses::{Batch, MailRecord, Parameters, SentId},
     },
 };
@@ -295,6 +295,47 @@ impl Page for Outlook<'_> {
     }
 }
 
+/// The same page, as the machine that reads its rows sees it.
+struct OnlyList<'a, 'b>(&'a mut Outlook<'b>);
+
+impl Page for OnlyList<'_, '_> {
+    type View = ListView;
+    type Event = Event;
+
+    fn view(&self) -> ListView {
+        self.0.view().list
+    }
+
+    fn act(&mut self, action: Action, world: &mut World<Event>) {
+        self.0.act(action, world);
+    }
+
+    fn on(&mut self, event: Event, world: &mut World<Event>) -> Option<Batch> {
+        self.0.on(event, world)
+    }
+}
+
+/// The page is behind its reply, so the answer is what a command goes on to make of its rows.
+fn read_on(
+    page: &mut Outlook<'_>,
+    world: &mut World<Event>,
+    listed: Listed,
+    right: &[(String, bool)],
+) -> Result<Verdict> {
+    let setting =
+        Setting { current_from: if listed.was_asked { listed.mark.0 } else { u64::MAX }, ..Setting::default() };
+    let mut is_enough = |found: &Gathered, _: &ListView, _: &_| found.rows.len() >= SCREEN;
+    let scanned = world.run(&mut OnlyList(page), Scan::new(listed, &mut is_enough))?;
+    if !matches!(scanned.end, End::Enough | End::Proven) {
+        return Ok(Verdict::SaysSo(format!("{:?}", scanned.end)));
+    }
+    let (clock, lexicon) = (&Clock::utc(), &Lexicon::default());
+    let reader = RowReader { clock, lexicon, records: &world.replies.records, setting: &setting };
+    let read = scanned.gathered.distinct().into_iter().map(|shown| reader.read(shown, false).row);
+    let found: Vec<_> = read.map(|row| (row.id, row.is_read == Some(true))).collect();
+    Ok(Verdict::of(found == right[..right.len().min(SCREEN)], found))
+}
+
 impl Plan for Tour {
     type Event = Event;
 
@@ -373,14 +414,8 @@ impl Plan for Tour {
                 if switched.proof == Proof::Nothing {
                     return Ok(Verdict::Unconfirmed { is_right: false });
                 }
-                // The scan that follows warns of a row that was sent and is not shown, and takes states from the reply.
-                let is_sent = |(id, _): &(String, bool)| self.rows((stop, round)).iter().any(|(sent, _)| sent == id);
-                let is_left_to_scan = switched.proof == Proof::Reply && !shown.is_empty() && shown.iter().all(is_sent);
-                return Ok(if is_left_to_scan {
-                    Verdict::doubt("behind its reply")
-                } else {
-                    Verdict::of(false, (round, shown))
-                });
+                let listed = memory.showing().unwrap().1.listed.clone();
+                return read_on(&mut page, world, listed, &self.rows((stop, round)));
             }
             if round < self.stops.len() {
                 world.pass(&mut page, 40_000);

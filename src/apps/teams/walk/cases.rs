@@ -1,3 +1,5 @@
+//! Tests single cases, each with its outcome, its time, its actions and its reason.
+
 use super::{
     Direction::*,
     simulation::{Defect::*, STRIP, StripPlan},

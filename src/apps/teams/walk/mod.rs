@@ -1,4 +1,5 @@
-//! Scrolls a list of Teams and merges its items by id. Teams gives no count, so an end rests on other signs.
+//! Scrolls through one of Teams' lists and merges its items by id. Teams gives no count, so the end has to be
+//! recognised by other signs.
 
 #[cfg(test)]
 mod cases;
@@ -9,8 +10,8 @@ mod simulation;
 
 use crate::{
     apps::decide::{
-        Action, Decision, Drawn, Fail, Ladder, Machine, Ms, Place, Reason, Rewind, Rewinding, Rung, Seen, Step,
-        Stillness, UNANSWERED, allowance,
+        Action, Decision, Drawn, Fail, Machine, Ms, Place, Reason, Rewind, Rewinding, ScrollRetry, ScrollStep, Seen,
+        Step, Stillness, UNANSWERED, wait_limit,
     },
     browser::{Mark, RequestKind, Scroll},
     error::Error,
@@ -95,7 +96,7 @@ pub struct Walk<'a, T> {
     /// The list has shown a spinner, or a button for more.
     marks_loading: bool,
     was_at_end: bool,
-    ladder: Ladder,
+    scroll_retry: ScrollRetry,
     rewind: Rewind,
     clicks: usize,
     has_just_clicked: bool,
@@ -128,7 +129,7 @@ impl<'a, T: Clone> Walk<'a, T> {
             has_scrolled: false,
             marks_loading: false,
             was_at_end: false,
-            ladder: Ladder::default(),
+            scroll_retry: ScrollRetry::default(),
             rewind: Rewind::default(),
             clicks: 0,
             has_just_clicked: false,
@@ -171,7 +172,8 @@ impl<'a, T: Clone> Walk<'a, T> {
         if calls.is_unsettled() {
             return Some(UNANSWERED);
         }
-        if calls.drawn(still, seen.now) == Drawn::BeforeReply && calls.quiet(still, seen.now) <= allowance::LATE_DRAWING
+        if calls.drawn(still, seen.now) == Drawn::BeforeReply
+            && calls.quiet(still, seen.now) <= wait_limit::LATE_DRAWING
         {
             return Some("a reply may yet be drawn");
         }
@@ -185,7 +187,7 @@ impl<'a, T: Clone> Walk<'a, T> {
             _ if strip.more.is_some() => Some("Teams did not load the rest"),
             _ if strip.is_busy => Some("Teams was still loading more"),
             _ if seen.replies.exactly(self.asked_at, DATA).has_unanswered() => {
-                Some("a request of Teams was still unanswered")
+                Some("a request from Teams was still unanswered")
             }
             Some(Scrolled::Fits) => None,
             Some(scrolled) if scrolled != self.direction.far_end() => Some("it stopped scrolling"),
@@ -230,7 +232,7 @@ impl<'a, T: Clone> Walk<'a, T> {
         let has_room_for_none =
             (is_at_end || strip.scrolled == Some(Scrolled::Fits)) && strip.more.is_none() && !strip.is_busy;
         // The last item can be in the page all along, and those before it only a moment after a scroll.
-        let is_drawn = has_new_items || screen == self.known_end.screen || quiet >= allowance::DRAWING;
+        let is_drawn = has_new_items || screen == self.known_end.screen || quiet >= wait_limit::DRAWING;
         if has_room_for_none && is_drawn && !screen.is_empty() && screen.last() == self.known_end.screen.last() {
             self.walked.doubt = self.walked.doubt.or((!self.known_end.is_proven).then_some(UNMARKED_END));
             self.walked.end = Some(ListEnd { screen, ..self.known_end });
@@ -238,14 +240,14 @@ impl<'a, T: Clone> Walk<'a, T> {
         }
         let has_lengthened = std::mem::replace(&mut self.was_at_end, is_at_end) && !is_at_end;
         if has_new_items || has_lengthened {
-            (self.ladder, self.clicks, self.asked_at) = (Ladder::default(), 0, seen.replies.mark);
+            (self.scroll_retry, self.clicks, self.asked_at) = (ScrollRetry::default(), 0, seen.replies.mark);
         }
         // Scrolling to the button can have it drawn anew, and the click then has no answer to wait for.
         let has_missed = std::mem::take(&mut self.has_just_clicked) && !seen.has_acted;
         if let Some(more) = strip.more.filter(|_| has_missed && self.clicks > 0) {
             return self.act(Action::Click(more));
         }
-        let is_click_due = self.clicks == 0 || (self.clicks < MOST_CLICKS && quiet > allowance::LATE_DRAWING);
+        let is_click_due = self.clicks == 0 || (self.clicks < MOST_CLICKS && quiet > wait_limit::LATE_DRAWING);
         if let Some(more) = strip.more.filter(|_| is_click_due) {
             (self.clicks, self.has_just_clicked, self.has_scrolled) = (self.clicks + 1, true, true);
             return self.act(Action::Click(more));
@@ -253,20 +255,20 @@ impl<'a, T: Clone> Walk<'a, T> {
         if let Some(edge) = shown.last().and_then(|item| item.scroll) {
             let onwards = if self.direction == Direction::Up { Scroll::Before } else { Scroll::Past };
             self.has_scrolled = true;
-            match self.ladder.climb((edge, onwards), 1, quiet, seen) {
-                Rung::Act(action) => return self.act(action),
-                Rung::Wait => return Ok(Step::Wait(Ladder::WAITING)),
-                Rung::Spent(_) => {}
+            match self.scroll_retry.climb((edge, onwards), 1, quiet, seen) {
+                ScrollStep::Act(action) => return self.act(action),
+                ScrollStep::Wait => return Ok(Step::Wait(ScrollRetry::WAITING)),
+                ScrollStep::Spent(_) => {}
             }
         }
         let (needed, reason) = if strip.is_busy {
-            (allowance::SLOW_VIEW, "the list says that it is loading")
+            (wait_limit::SLOW_VIEW, "the list says that it is loading")
         } else if strip.scrolled == Some(Scrolled::Fits) && strip.more.is_none() {
-            (allowance::LATE_REQUEST, "the list leaves room on the screen")
+            (wait_limit::LATE_REQUEST, "the list leaves room on the screen")
         } else {
-            (allowance::LATE_DRAWING, "no more items come")
+            (wait_limit::LATE_DRAWING, "no more items come")
         };
-        if quiet <= needed.min(seen.patience / 2) {
+        if quiet <= needed.min(seen.time_limit / 2) {
             return Ok(Step::Wait(reason));
         }
         self.walked.doubt = self.walked.doubt.or(self.doubt(strip, seen));
@@ -293,10 +295,10 @@ impl<'a, T: Clone> Walk<'a, T> {
         const BLANK: Reason = "it shows no item";
         let is_busy = seen.view.strip.as_ref().is_some_and(|strip| strip.is_busy);
         let says_empty = (seen.view.says_empty || self.walked.has_unsent) && self.walked.items.is_empty() && !is_busy;
-        let limit = if is_busy { allowance::SLOW_VIEW } else { allowance::UNREADABLE };
-        if says_empty && quiet > allowance::LATE_DRAWING {
+        let limit = if is_busy { wait_limit::SLOW_VIEW } else { wait_limit::UNREADABLE };
+        if says_empty && quiet > wait_limit::LATE_DRAWING {
             Ok(self.finish(EMPTY))
-        } else if quiet > limit.min(seen.patience / 2) {
+        } else if quiet > limit.min(seen.time_limit / 2) {
             let message = format!("{} shows nothing that we can read, and does not say that it is empty", self.name);
             Err(Fail(Error::ui_changed(message), BLANK))
         } else {

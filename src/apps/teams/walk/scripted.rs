@@ -1,4 +1,4 @@
-//! Cases on pages that the simulation does not draw.
+//! Tests single cases on fixed sequences of pages, which the simulation does not produce.
 
 use std::fmt;
 
@@ -56,7 +56,7 @@ cases! {
     a_chat_of_unsent_messages_is_empty: Script::showing(strip("", Scrolled::Fits, 1)), walk()
         => "<> and unsent ones in 2.8 s (): it says that it is empty";
     a_request_that_never_ends_leaves_a_doubt: Script::showing(strip("ab", Scrolled::Fits, 0)).answer(Other, (100, 99_000), 200), walk()
-        => "<ab> in 22.2 s (SW): a request of Teams was still unanswered";
+        => "<ab> in 22.2 s (SW): a request from Teams was still unanswered";
     what_came_in_at_the_beginning_is_added: Script::showing(strip("ab", Scrolled::Start, 0)).then(100, strip("bc", Scrolled::End, 0)).then(3_200, strip("xa", Scrolled::Start, 0)), walk()
         => "<xabc> in 3.4 s (SSWS): nothing shows where it ends";
     a_spinner_with_no_item_gets_half_the_time_out: Script::showing(StripView { strip: strip("", Scrolled::Fits, 0).strip.map(|strip| Strip { is_busy: true, ..strip }), says_empty: true }), walk()

@@ -1,4 +1,4 @@
-//! A list of Teams, which has no count, and may load more only for the wheel.
+//! Simulates one of Teams' lists, which has no count and may load more only for the mouse wheel.
 
 use super::{Direction, StripView, UNMARKED_END, Walk};
 use crate::{

@@ -1,0 +1,3 @@
+//! Cargo heeds `[build-dependencies]` only in a crate that has a build script.
+
+fn main() {}

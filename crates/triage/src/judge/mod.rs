@@ -1,0 +1,138 @@
+//! Judges mail, and names each rule that fired.
+
+mod decide;
+mod facts;
+mod sent;
+mod thread;
+
+use jiff::{Timestamp, tz::TimeZone};
+
+use crate::{
+    Mail, asks,
+    category::Category,
+    fold, has_phrase,
+    model::{DateOrder, head, pattern, plain},
+    run::Run,
+    senders::{self, Domains, Kind},
+    settings::{Rules, Scoring},
+    state::State,
+    verdict::{Class, Judgement, Party, Priority},
+    zones::{self, Zones},
+};
+
+pub use sent::Statement;
+pub use thread::Verdict;
+
+/// No request stands further down in a mail.
+const JUDGED_CHARACTERS: usize = 100_000;
+
+pub struct Judge<'a> {
+    pub scoring: Scoring,
+    state: &'a State,
+    zone: TimeZone,
+    date_order: Option<DateOrder>,
+    now: Timestamp,
+    my_name: Option<String>,
+    my_addresses: Vec<String>,
+    domains: Domains,
+    skipped: Vec<Category>,
+    listed: Vec<Category>,
+}
+
+impl<'a> Judge<'a> {
+    pub fn new(run: &Run<'_>, state: &'a State) -> Self {
+        let (scoring, owner) = (run.scoring.folded(), &run.owner);
+        let rules = &scoring.triage;
+        let my_addresses: Vec<_> =
+            rules.recipient_addresses.iter().cloned().chain(owner.address.as_deref().map(fold)).collect();
+        let trusted = my_addresses.iter().chain(&rules.vip_senders).chain(&rules.known_contacts).map(String::as_str);
+        let categories = |names: &[String]| names.iter().filter_map(|name| Category::named(name)).collect::<Vec<_>>();
+        let (mut skipped, listed) = (categories(&rules.hard_skip_categories), categories(&rules.brief_list_categories));
+        // Of a list that the user wrote and one left at its default, the user's counts.
+        if rules.hard_skip_categories == Rules::default().hard_skip_categories {
+            skipped.retain(|category| !listed.contains(category));
+        }
+        Self {
+            domains: Domains::new(trusted, state.known_senders.keys().map(String::as_str)),
+            my_name: rules.recipient_name.as_ref().or(owner.name.as_ref()).map(|name| fold(name)),
+            skipped,
+            listed,
+            my_addresses,
+            scoring,
+            state,
+            zone: run.zone.clone(),
+            date_order: run.date_order,
+            now: run.now,
+        }
+    }
+
+    /// Whether a list of names and addresses has me. A name can be written `Last, First`.
+    fn names_me(&self, people: &str) -> bool {
+        let is_my_name = |person: &str| {
+            self.my_name.as_ref().is_some_and(|name| {
+                name.split([' ', ',']).filter(|word| !word.is_empty()).all(|word| has_phrase(person, word))
+            })
+        };
+        fold(people).split(';').any(|person| {
+            person.trim() == "you"
+                || is_my_name(person)
+                || person
+                    .split([' ', '<', '>', ',', '\'', '"', '(', ')'])
+                    .any(|word| self.my_addresses.iter().any(|mine| mine == word))
+        })
+    }
+
+    fn is_to_me(&self, mail: &Mail) -> bool {
+        [&mail.row.to, &mail.to_addresses].into_iter().flatten().any(|people| self.names_me(people))
+    }
+
+    pub fn is_mine(&self, mail: &Mail) -> bool {
+        let by_name = || mail.author_name().is_some_and(|from| !from.contains(';') && self.names_me(from));
+        mail.is_mine
+            || match mail.row.from_address.as_deref() {
+                Some(address) if !self.my_addresses.is_empty() => {
+                    self.my_addresses.iter().any(|mine| mine.eq_ignore_ascii_case(address))
+                }
+                _ => by_name(),
+            }
+    }
+
+    /// Hands `read` the message as it is judged: no-break spaces are spaces, and what is struck out no longer holds.
+    fn with_message<T>(&self, mail: &Mail, read: impl FnOnce(&zones::Message<'_>) -> T) -> T {
+        let text = head(mail.body.as_deref().or(mail.row.preview.as_deref()).unwrap_or_default(), JUDGED_CHARACTERS);
+        let text = pattern!(r"~~[^~\n]+~~ ?").replace_all(text, "");
+        let text = if text.is_ascii() { text } else { text.chars().map(plain).collect() };
+        let sender = mail.author();
+        read(&zones::Message {
+            text: &text,
+            containers: &mail.containers,
+            subject: mail.row.subject.as_deref().unwrap_or_default(),
+            is_from_service: mail.is_bulk || senders::kind_of(&sender, &self.scoring) == Kind::Automated,
+            sender: &sender,
+        })
+    }
+
+    /// What may turn out to recur.
+    pub fn edges(&self, mail: &Mail) -> Vec<u32> {
+        self.with_message(mail, |message| message.edges())
+    }
+
+    fn zones(&self, mail: &Mail) -> Zones {
+        self.with_message(mail, |message| message.zones(&self.state.recurring))
+    }
+
+    /// One message by itself.
+    pub fn judge(&self, mail: &Mail) -> Judgement {
+        if !self.is_mine(mail) {
+            return self.decide(mail, self.facts(mail));
+        }
+        let ask = asks::find(&asks::sentences(&self.zones(mail).own_words)).filter(|ask| !ask.is_courtesy);
+        Judgement {
+            asked_by: ask.as_ref().and_then(|_| mail.author().full()),
+            asked_at: ask.as_ref().and(mail.row.received_at),
+            ask: ask.map(|ask| ask.sentence),
+            waiting_on: Some(Party::Others),
+            ..Judgement::plain(Class::Skip, Priority::P4, Category::Sent, "The newest message is yours.", "from_me")
+        }
+    }
+}

@@ -1,0 +1,140 @@
+//! Judges everything written in a thread since the user's last reply. A request stays open while others write.
+
+use std::cmp::Reverse;
+
+use super::{Judge, facts::Facts};
+use crate::{
+    Mail,
+    category::Category,
+    model::{Moment, Person, fingerprint},
+    state::OPEN_LOOP_DAYS,
+    verdict::{Action, Class, Judgement, Party, Priority},
+};
+
+pub struct Verdict {
+    pub judgement: Judgement,
+    /// The messages that it quotes.
+    pub sources: Vec<usize>,
+    /// The fingerprint of who wrote the first of them.
+    pub sender: u32,
+    pub has_several_askers: bool,
+    /// From when on the thread was seen.
+    pub oldest: Option<Moment>,
+    /// When I last wrote. The inner `None` is a reply without a time.
+    pub my_reply: Option<Option<Moment>>,
+    pub withdrawals: Vec<Withdrawal>,
+}
+
+/// Who took a request back, and when.
+type Withdrawal = (Person, Option<Moment>);
+
+impl Judge<'_> {
+    /// `mails` are those of one thread, oldest first, and at least one.
+    pub fn judge_thread(&self, mails: &[Mail]) -> Verdict {
+        let (newest, mine) = (mails.len() - 1, mails.iter().rposition(|mail| self.is_mine(mail)));
+        let my_reply = mine.map(|at| mails[at].row.received_at);
+        let memory = self.state.threads.get(&mails[newest].row.id);
+        let expiry = mails[newest].row.received_at.map(|moment| moment.at.as_second() - OPEN_LOOP_DAYS * 86_400);
+        let closed_until = memory.and_then(|memory| memory.answered).max(expiry);
+        let is_open = |at: &usize| {
+            *at == newest || mails[*at].row.received_at.is_none_or(|moment| Some(moment.at.as_second()) > closed_until)
+        };
+        let (open, withdrawals) =
+            self.still_standing(mails, (mine.map_or(0, |at| at + 1)..mails.len()).filter(is_open));
+        let mut judged: Vec<_> = open.into_iter().map(|(at, facts)| (at, self.decide(&mails[at], facts))).collect();
+        let requests = || judged.iter().filter(|(_, judgement)| judgement.waiting_on == Some(Party::Me));
+        let first_asker = requests().next().map(|(at, _)| mails[*at].author());
+        let is_by_first_asker =
+            |at: usize| first_asker.as_ref().is_some_and(|first| first.is_same(&mails[at].author()));
+        let has_several_askers = requests().skip(1).any(|(at, _)| !is_by_first_asker(*at));
+        let weight = |(at, judgement): &(usize, Judgement)| {
+            let is_news = memory.is_none_or(|memory| !memory.has_seen(&mails[*at]));
+            (
+                judgement.class == Class::Flag && is_news,
+                judgement.category == Category::Suspicious,
+                judgement.waiting_on == Some(Party::Me),
+                Reverse(judgement.class),
+                judgement.has("ask"),
+                is_by_first_asker(*at),
+                judgement.waiting_on.is_none().then_some(Reverse(judgement.priority)),
+                *at,
+            )
+        };
+        judged.sort_by_cached_key(weight);
+        let (source, mut judgement) = judged.pop().unwrap_or_else(|| (newest, self.judge(&mails[newest])));
+        let mut sources = vec![source];
+        for (at, other) in judged.into_iter().rev().filter(|(_, other)| other.class == Class::Flag) {
+            sources.extend(judgement.take_in(other).then_some(at));
+        }
+        if mails.iter().any(|mail| mail.row.is_flagged == Some(true)) {
+            judgement.keep_in_sight();
+        }
+        let sender =
+            fingerprint(mails[source].row.from_address.as_deref().or(mails[source].author_name()).unwrap_or_default());
+        Verdict {
+            judgement,
+            sources,
+            sender,
+            has_several_askers,
+            oldest: mails[0].row.received_at,
+            my_reply,
+            withdrawals,
+        }
+    }
+
+    /// The facts of each message that no later one has undone.
+    fn still_standing(
+        &self,
+        mails: &[Mail],
+        places: impl Iterator<Item = usize>,
+    ) -> (Vec<(usize, Facts<'_>)>, Vec<Withdrawal>) {
+        let (mut standing, mut withdrawals) = (Vec::<(usize, Facts<'_>)>::new(), Vec::new());
+        for at in places {
+            let facts = self.facts(&mails[at]);
+            let is_by_same = |earlier: usize| mails[earlier].author().is_same(&mails[at].author());
+            if facts.withdraws {
+                standing.retain(|(earlier, _)| !is_by_same(*earlier));
+                withdrawals.push((mails[at].author(), mails[at].row.received_at));
+            }
+            if facts.resolves {
+                standing.iter_mut().for_each(|(_, earlier)| (earlier.matter, earlier.is_emergency) = (None, false));
+            }
+            if facts.moves_deadline {
+                let own = standing.iter_mut().filter(|(earlier, _)| is_by_same(*earlier));
+                own.for_each(|(_, earlier)| earlier.deadline = facts.deadline.clone());
+            }
+            standing.push((at, facts));
+        }
+        (standing, withdrawals)
+    }
+}
+
+impl Judgement {
+    /// Another message of the thread needs attention too. Gives whether any of its words were taken.
+    fn take_in(&mut self, other: Self) -> bool {
+        let is_more_pressing = other.priority < self.priority;
+        if is_more_pressing {
+            self.priority = other.priority;
+            self.why = format!("{} Another message in it is more pressing. {}", self.why, other.why);
+        }
+        let is_the_only_request = self.waiting_on != Some(Party::Me) && other.waiting_on == Some(Party::Me);
+        if is_the_only_request {
+            (self.waiting_on, self.ask, self.request) = (other.waiting_on, other.ask, other.request);
+            (self.asked_by, self.asked_at, self.question) = (other.asked_by, other.asked_at, other.question);
+        }
+        let is_sooner = |new: Moment| self.due().is_none_or(|due| new.at < due.at);
+        if other.deadline.as_ref().is_some_and(|new| self.deadline.is_none() || new.at.is_some_and(is_sooner)) {
+            self.deadline = other.deadline;
+        }
+        is_more_pressing || is_the_only_request
+    }
+
+    /// What the user has flagged is not routine to them.
+    fn keep_in_sight(&mut self) {
+        self.signals.push("flagged".into());
+        if self.priority == Priority::P4 {
+            (self.class, self.priority, self.why) = (Class::Brief, Priority::P3, "You have flagged it.".into());
+            self.action = Some(Action::Review);
+        }
+    }
+}

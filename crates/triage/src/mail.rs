@@ -1,0 +1,52 @@
+//! A message as triage is given it.
+
+use crate::model::{Container, Message, Person, Row};
+
+/// A row, with what opening it has added.
+#[derive(Debug, Clone, Default)]
+pub struct Mail {
+    pub row: Row,
+    /// Its own id in a file. The row's is that of its thread.
+    pub message_id: Option<String>,
+    /// Who wrote this message, where the row names all who wrote in its thread.
+    pub author_name: Option<String>,
+    pub body: Option<String>,
+    pub containers: Vec<Container>,
+    pub to_addresses: Option<String>,
+    pub cc: Option<String>,
+    /// It is known to be from me, whatever its row shows.
+    pub is_mine: bool,
+    /// Its headers say that a list or a machine sent it.
+    pub is_bulk: bool,
+    pub is_automatic_reply: bool,
+    /// By its headers or its place in a thread.
+    pub is_reply: bool,
+    /// Its thread should have been read and was not, so a later run must try again.
+    pub is_unopened: bool,
+}
+
+impl From<Row> for Mail {
+    fn from(row: Row) -> Self {
+        Self { row, ..Self::default() }
+    }
+}
+
+impl Mail {
+    pub fn add(&mut self, message: Message) {
+        let sender = Person::parse(message.from.as_deref().unwrap_or_default());
+        self.author_name = sender.short().map(str::to_owned);
+        self.row.from_address = sender.address.or(self.row.from_address.take());
+        self.row.to = message.to;
+        self.cc = message.cc;
+        self.body = message.body_text;
+        self.containers = message.containers;
+    }
+
+    pub fn author_name(&self) -> Option<&str> {
+        self.author_name.as_deref().or(self.row.from.as_deref())
+    }
+
+    pub fn author(&self) -> Person {
+        Person { name: self.author_name().map(str::to_owned), address: self.row.from_address.clone() }
+    }
+}

@@ -1,0 +1,62 @@
+//! Recognises an English sentence in which the writer promises something.
+
+use crate::{fold, model::pattern, phrases};
+
+pub fn is_promise(sentence: &str) -> bool {
+    let folded = fold(sentence);
+    let forms = pattern!(
+        r"(?:(?-u:\b)(?:i|we)(?:'ll| will| shall|(?:'m|'re| am| are) going to| (?:promise|plan|intend) to)|^will|[,.;-] will|(?-u:\b)let me) (?:(?:also|then|now|just|definitely|certainly|personally|first|try (?:to|and)|go ahead and|be sure to) )*([a-z]+)(.*)"
+    );
+    // These tell of what will happen to the writer, or lead in to something else.
+    let is_no_deed = phrases!(
+        "^(?:not|never|no|be|need|have to|miss|see|assume|want|know|like|probably|likely|you|we|i|it|this|that|the|there|they|he|she|all|still|always|only|say|admit|bet|guess|hope|appreciate|leave (?:it|that|this)|wait|defer|explain|start by|continue|remain|lose|receive|hear|pass(?: on this)?[.!]|let you (?:decide|handle|take))"
+    );
+    let is_deed_after_be = pattern!("^be (?:[a-z]+ing |in touch)");
+    let is_out_of_reach = phrases!("^be (?:travel+ing|flying|leaving|staying|attending|working from|returning)");
+    let commits = |found: regex::Captures<'_>| {
+        let (before, deed) = (&folded[..found.get_match().start()], format!("{}{}", &found[1], &found[2]));
+        let is_offer =
+            phrases!("if you(?:'d| would)? (?:like|want|wish|prefer)|if (?:needed|necessary)|unless|otherwise")
+                .is_match(&folded);
+        let is_doubted = phrases!("maybe|perhaps|(?:not|n't) (?:sure|think|know)|whether|doubt|hopefully|said|says")
+            .is_match(before);
+        let is_deed =
+            !is_no_deed.is_match(&deed) || (is_deed_after_be.is_match(&deed) && !is_out_of_reach.is_match(&deed));
+        is_deed && !is_offer && !is_doubted
+    };
+    let gives_its_word = phrases!(
+        "you(?:'ll| will) (?:have|get) (?:it|them|the [a-z]+|my [a-z]+) (?:by|before|on|to(?:day|morrow))|leave it with me|^(?:i'm )?on it"
+    );
+    !folded.ends_with('?') && (forms.captures(&folded).is_some_and(commits) || gives_its_word.is_match(&folded))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_promise_commits_its_writer() {
+        for promise in [
+            "I will send the quote by Tuesday.",
+            "Thanks, I’ll look into it.",
+            "Will do.",
+            "Let me check with Legal and get back to you.",
+            "We'll be sending the draft tomorrow.",
+            "You will have it by Friday.",
+        ] {
+            assert!(is_promise(promise), "{promise}");
+        }
+        for other in [
+            "I will be out of the office on Friday.",
+            "I will not sign this.",
+            "I'll need the figures by noon.",
+            "Let me know what you think.",
+            "Shall I send it, or will you?",
+            "If you like, I'll send a copy.",
+            "She will send it.",
+            "I'll see you there.",
+        ] {
+            assert!(!is_promise(other), "{other}");
+        }
+    }
+}

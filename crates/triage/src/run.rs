@@ -1,0 +1,21 @@
+//! What one run of triage is given.
+
+use jiff::{Timestamp, tz::TimeZone};
+
+use crate::{
+    model::{DateOrder, Person, Window},
+    settings::Scoring,
+};
+
+pub struct Run<'a> {
+    pub scoring: &'a Scoring,
+    pub owner: Person,
+    pub zone: TimeZone,
+    pub date_order: Option<DateOrder>,
+    pub now: Timestamp,
+    pub window: Window,
+    /// Whether the user chose the window. All of it is then listed, even on a first run.
+    pub is_chosen: bool,
+    /// Whether the mail is from Outlook, and not from a file.
+    pub is_live: bool,
+}

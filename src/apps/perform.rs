@@ -1,0 +1,49 @@
+//! Hands each operation to the app that carries it out.
+
+use serde_json::Value;
+
+use super::{
+    Job, Workspace,
+    operation::{Operation, Request},
+};
+use crate::error::Result;
+
+/// Takes the operation too, so that the compiler checks that this is its kind of output.
+fn answer<O: Operation>(_: &O, output: O::Output) -> Result<Value> {
+    Ok(serde_json::to_value(output)?)
+}
+
+impl Workspace {
+    pub async fn perform(&self, request: Request, job: &Job) -> Result<Value> {
+        // The method has its app to itself, and is tried again after a fault that can be mended.
+        macro_rules! on_app {
+            ($app:ident . $method:ident, $wanted:ident) => {
+                self.with(&self.$app, job, async |app| app.$method(job, $wanted).await).await?
+            };
+        }
+        match &request {
+            Request::SignIn(wanted) => answer(wanted, self.sign_in(job, wanted).await?),
+            Request::Search(wanted) => answer(wanted, self.with_refs(job, on_app!(mail.search, wanted))),
+            Request::List(wanted) => answer(wanted, self.with_refs(job, on_app!(mail.list, wanted))),
+            Request::Read(wanted) => answer(wanted, on_app!(mail.read, wanted)),
+            Request::ReadWithHeaders(wanted) => answer(wanted, on_app!(mail.read_with_headers, wanted)),
+            Request::Export(wanted) => answer(wanted, on_app!(mail.export, wanted)),
+            Request::People(wanted) => answer(wanted, on_app!(mail.people, wanted)),
+            Request::OwnFolders(wanted) => answer(wanted, on_app!(mail.own_folders, wanted)),
+            Request::Folders(wanted) => answer(wanted, on_app!(mail.folders, wanted)),
+            Request::Attachments(wanted) => answer(wanted, on_app!(mail.attachments, wanted)),
+            Request::Events(wanted) => answer(wanted, on_app!(calendar.events, wanted)),
+            Request::EventDetail(wanted) => answer(wanted, on_app!(calendar.detail, wanted)),
+            Request::BusyTimes(wanted) => answer(wanted, on_app!(calendar.busy_times, wanted)),
+            Request::Feed(wanted) => answer(wanted, on_app!(teams.feed, wanted)),
+            Request::Chats(wanted) => answer(wanted, on_app!(teams.chats, wanted)),
+            Request::Channels(wanted) => answer(wanted, on_app!(teams.channels, wanted)),
+            Request::TeamsSearch(wanted) => answer(wanted, on_app!(teams.search, wanted)),
+            Request::ChatMessages(wanted) => answer(wanted, on_app!(teams.messages, wanted)),
+            Request::AskCopilot(wanted) => answer(wanted, on_app!(copilot.ask, wanted)),
+            Request::Examine(wanted) => answer(wanted, self.examine(job, wanted).await?),
+            Request::ProveUnread(wanted) => answer(wanted, self.prove_unread(job, wanted).await?),
+            Request::Glance(wanted) => answer(wanted, self.glance(job, wanted).await?),
+        }
+    }
+}

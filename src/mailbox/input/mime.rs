@@ -1,0 +1,63 @@
+//! Reads an .eml file, or one message of an mbox.
+
+use crate::{
+    files::mime::{Mime, Piece},
+    model::{Container, Person, Row, head},
+    page::Prose,
+    triage::Mail,
+};
+
+/// Triage reads no further, and an mbox can hold gigabytes.
+const KEPT_CHARACTERS: usize = 100_000;
+
+fn body(mime: &Mime) -> (String, Vec<Container>) {
+    let read = |piece| match piece {
+        Piece::Html(html) => Prose::of_html(&html),
+        Piece::Text(text) => Prose { text, ..Prose::default() },
+    };
+    let (mut whole, mut containers) = (String::new(), Vec::new());
+    for Prose { text, containers: own, .. } in mime.body(read, |part| part.text.trim().is_empty()) {
+        whole += if whole.is_empty() { "" } else { "\n\n" };
+        let above = whole.matches('\n').count();
+        let moved = |Container { kind, lines }| Container { kind, lines: lines.start + above..lines.end + above };
+        containers.extend(own.into_iter().map(moved));
+        whole += &text;
+    }
+    (head(&whole, KEPT_CHARACTERS).to_owned(), containers)
+}
+
+/// `name` is its id if it has none of its own. `None` when the bytes are no message. It has no body if it is encrypted.
+pub fn read(mime: &Mime, name: &str) -> Option<Mail> {
+    let message = &mime.outer;
+    let sender = Person::in_header(message.from()).into_iter().next();
+    if sender.is_none() && message.subject().is_none() {
+        return None;
+    }
+    let first = |header: &mail_parser::HeaderValue<'_>| header.as_text_list()?.first().map(|id| id.to_string());
+    let (ancestor, message_id) = (first(message.references()).or(first(message.in_reply_to())), message.message_id());
+    let header = |name: &'static str| message.header_raw(name).map(|value| value.trim().to_lowercase());
+    let row = Row {
+        id: ancestor.as_deref().or(message_id).unwrap_or(name).to_owned(),
+        from: sender.as_ref().and_then(Person::short).map(str::to_owned),
+        from_address: sender.and_then(|sender| sender.address),
+        subject: message.subject().map(str::to_owned),
+        received_at: mime.time(),
+        is_important: header("Importance").map(|importance| importance == "high"),
+        has_attachments: (!mime.is_encrypted()).then(|| mime.attachments().next().is_some()),
+        to: Person::join(&Person::in_header(message.to())),
+        ..Row::default()
+    };
+    let (body, containers) = body(mime);
+    Some(Mail {
+        row,
+        message_id: message_id.map(str::to_owned),
+        body: (!mime.is_encrypted()).then_some(body),
+        containers,
+        cc: Person::join(&Person::in_header(message.cc())),
+        is_bulk: header("List-Unsubscribe").is_some() || header("Auto-Submitted").is_some_and(|how| how != "no"),
+        is_automatic_reply: ancestor.is_some()
+            && header("Auto-Submitted").is_some_and(|how| how.starts_with("auto-replied")),
+        is_reply: ancestor.is_some(),
+        ..Mail::default()
+    })
+}
