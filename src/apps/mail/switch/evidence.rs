@@ -304,9 +304,15 @@ impl<'a> SwitchEvidence<'a> {
         // A request that we do not know, and that has failed, may have been for the new view's rows.
         let may_have_failed =
             !self.change.may_look_the_same() && novelty != Novelty::Replaced && calls.iter().any(Call::has_failed);
-        let is_old_view = self.is_old_view(novelty, list) || may_have_failed;
         let has_kept_its_rows = novelty == Novelty::Same || (novelty == Novelty::Shifted && !list.says_empty);
         let earlier = self.earlier_reply(novelty, seen);
+        // A cached folder can begin with the old view's only row. It then looks like that view filling up.
+        let fills_our_folder = |call: &Call| {
+            let is_ours = self.from.folder_id.is_some_and(|id| call.parameters.folder.as_deref() == Some(id));
+            is_ours && call.batch().is_some_and(|batch| !is_still_filling(list, batch))
+        };
+        let is_old_view =
+            may_have_failed || (self.is_old_view(novelty, list) && !earlier.is_some_and(fills_our_folder));
         let proof = match earlier {
             Some(_) => Proof::EarlierReply,
             None if self.change.may_look_the_same() && has_kept_its_rows => {

@@ -153,6 +153,8 @@ cases! {
         => "<uvw> of new by Reply in 3.2 s (C): the rows are those that the server has sent";
     nor_where_both_begin_with_one_thread: showing("a").sent(List, folder("new"), NOW, batch("avw")).then(900, rows("abcdef")).then(1_200, rows("avw")), after_load()
         => "<avw> of new by Reply in 1.4 s (C): the server has sent the same rows as the old view had";
+    a_cached_folder_may_begin_with_that_thread_too: showing("a").sent(List, folder("new"), (0, 0), batch("avw")).then(100, rows("avw")), after_load()
+        => "<avw> of new by EarlierReply in 2.8 s (C): the rows have hardly changed, and no reply can be read";
     the_reply_that_fits_the_rows_names_the_view: old().sent(List, folder("new"), NOW, batch("uvw")).sent(List, folder("later"), NOW, batch("xy")).then(300, rows("uvw")), to_folder()
         => "<uvw> of new by Reply in 0.3 s (C): the rows are those that the server has sent";
     a_row_that_was_pushed_is_in_no_reply: old().sent(List, folder("new"), NOW, batch("vw")).then(300, rows("uvw")), to_folder()
