@@ -81,6 +81,12 @@ operations! {
     Glance {} -> Option<PageSignature>;
 }
 
+impl List {
+    pub fn newest_in_inbox(limit: usize) -> Self {
+        Self { folder: None, since: None, until: None, unread_only: false, as_at: None, limit }
+    }
+}
+
 impl Events {
     /// Its bounds in a zone. They may be wrong by `slack` seconds without being refused.
     pub fn window(&self, zone: &TimeZone, slack: i64) -> Result<(Timestamp, Timestamp)> {

@@ -150,20 +150,16 @@ pub fn add_gap(envelope: &mut Value, gap: &Gap) {
     }
 }
 
-pub struct Failure;
-
-impl Failure {
-    pub fn envelope(operation: &str, error: &Error, warnings: Vec<Warning>) -> Value {
-        json!(Typed {
-            operation: operation.into(),
-            status: Status::Error,
-            output: One { results: () },
-            completeness: Completeness::default(),
-            as_of: None,
-            warnings,
-            error: Some(error.clone())
-        })
-    }
+pub fn failure(operation: &str, error: &Error, warnings: Vec<Warning>) -> Value {
+    json!(Typed {
+        operation: operation.into(),
+        status: Status::Error,
+        output: One { results: () },
+        completeness: Completeness::default(),
+        as_of: None,
+        warnings,
+        error: Some(error.clone())
+    })
 }
 
 /// The schema of a command's envelope, whether it succeeds or fails.

@@ -17,5 +17,5 @@ pub mod size_limit;
 
 pub use context::Context;
 pub use declared::*;
-pub use envelope::{Envelope, Failure};
+pub use envelope::Envelope;
 pub use flags::{Flag, flags};

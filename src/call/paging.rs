@@ -230,14 +230,7 @@ mod tests {
     /// A stored cursor holds the hash of this text.
     #[test]
     fn a_first_page_s_question_is_spelt_as_in_the_first_version_of_cursors() {
-        let list = crate::apps::operation::List {
-            folder: None,
-            since: None,
-            until: None,
-            unread_only: false,
-            limit: 0,
-            as_at: None,
-        };
+        let list = crate::apps::operation::List::newest_in_inbox(0);
         let spelt = r#"{"folder":null,"since":null,"until":null,"unread_only":false,"limit":0}"#;
         assert_eq!(serde_json::to_string(&list).unwrap(), spelt);
     }

@@ -1,11 +1,11 @@
 //! Defines the flags that every command takes, and the commands `mcp`, `describe` and `completions`.
 
-use std::{ffi::OsString, path::PathBuf};
+use std::ffi::OsString;
 
 use clap::{Arg, Args, ValueEnum};
 
 use crate::{
-    call::{Declared, examples_help},
+    call::{Declared, examples_help, size_limit::most_characters},
     command,
     config::Overrides,
     mcp::Offer,
@@ -33,27 +33,8 @@ pub struct Globals {
     /// Hide one-time codes, sign-in links, tokens, and card and account numbers
     #[arg(long, global = true)]
     pub redact: bool,
-    /// The account to use. Each has its own sign-in, session and triage state
-    #[arg(long, global = true, value_name = "NAME")]
-    account: Option<String>,
-    /// Open this shared mailbox
-    #[arg(long, global = true, value_name = "ADDRESS")]
-    mailbox: Option<String>,
-    /// Have Outlook ask its server again, where it would answer from a cache of up to a minute
-    #[arg(long, global = true)]
-    fresh: bool,
-    /// Give up after this long without progress [default: 60]
-    #[arg(long, global = true, value_name = "SECONDS")]
-    timeout: Option<String>,
-    /// Read settings from this file
-    #[arg(long, global = true, value_name = "FILE")]
-    env_file: Option<PathBuf>,
-    /// Read scoring and triage settings from this file
-    #[arg(long, global = true, value_name = "FILE")]
-    scoring: Option<PathBuf>,
-    /// Log each step to stderr. Logs hold no mail and no token
-    #[arg(short, long, global = true)]
-    pub verbose: bool,
+    #[command(flatten)]
+    pub overrides: Overrides,
 }
 
 /// Serve the reading commands as MCP tools on stdin and stdout
@@ -66,7 +47,7 @@ pub struct McpFlags {
     #[arg(long)]
     pub no_redact: bool,
     /// Cut every result to this many characters. One that was cut says how to get the rest
-    #[arg(long, value_name = "N", value_parser = clap::builder::RangedU64ValueParser::<usize>::new().range(1_000..))]
+    #[arg(long, value_name = "N", value_parser = most_characters())]
     pub max_result_chars: Option<usize>,
 }
 
@@ -79,19 +60,6 @@ impl McpFlags {
 impl Globals {
     pub fn format(&self) -> Option<Format> {
         self.output.or(self.json.then_some(Format::Json)).or(self.table.then_some(Format::Table))
-    }
-
-    pub fn overrides(&self) -> Overrides {
-        let Self { env_file, scoring, account, timeout, mailbox, fresh, verbose, .. } = self;
-        Overrides {
-            env_file: env_file.clone(),
-            scoring: scoring.clone(),
-            account: account.clone(),
-            timeout: timeout.clone(),
-            mailbox: mailbox.clone(),
-            fresh: *fresh,
-            verbose: *verbose,
-        }
     }
 }
 

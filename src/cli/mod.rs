@@ -14,7 +14,7 @@ use arguments::{Globals, McpFlags, command_line};
 use clap::{ArgMatches, FromArgMatches, ValueEnum, error::ErrorKind};
 
 use crate::{
-    call::{Context, Declared, Envelope, Failure, Layout, arguments_error},
+    call::{Context, Declared, Envelope, Layout, arguments_error, envelope::failure},
     command,
     config::{Settings, Sources},
     error::{Error, Result, Warning},
@@ -63,7 +63,7 @@ pub fn run(arguments: impl IntoIterator<Item = OsString>) -> ExitCode {
 }
 
 fn fail(operation: &str, error: &Error, warnings: Vec<Warning>, format: Format) -> ExitCode {
-    if Printer::new(format, Layout::Record).print(&Failure::envelope(operation, error, warnings)).is_err() {
+    if Printer::new(format, Layout::Record).print(&failure(operation, error, warnings)).is_err() {
         let _ = writeln!(io::stderr(), "error: {error}");
     }
     ExitCode::FAILURE
@@ -100,7 +100,7 @@ fn dispatch(matches: &ArgMatches, format: &mut Format) -> Result<ExitCode> {
         clap_complete::generate(*shell, &mut command_line(), "outlook", &mut script);
         return finish(io::stdout().write_all(&script));
     }
-    let sources = Sources::gather(globals.overrides())?;
+    let sources = Sources::gather(globals.overrides.clone())?;
     let from_settings = sources.parsed("OUTLOOK_OUTPUT", |text| {
         Format::from_str(text, true).map_err(|_| format!("must be json, jsonl, table, csv or markdown, not \"{text}\""))
     });
@@ -110,7 +110,7 @@ fn dispatch(matches: &ArgMatches, format: &mut Format) -> Result<ExitCode> {
         let described = command::describe(&command_line(), own.get_one::<String>("command").map(String::as_str))?;
         return finish(Printer::new(*format, Layout::Sections).print(&*described));
     }
-    if globals.verbose {
+    if globals.overrides.verbose {
         background::log_to(io::stderr);
     }
     let mut settings = sources.check()?;

@@ -34,7 +34,7 @@ impl Command for Cleanup {
 
     async fn run(self, context: &Context) -> Result<One<Plan>> {
         let scoring = context.scoring_file()?.scoring;
-        let list = List { folder: None, since: None, until: None, unread_only: false, as_at: None, limit: self.sample };
+        let list = List::newest_in_inbox(self.sample);
         let (found, _) = context.look(list).await?.sample(&context.report);
         let mut plan = plan(&found.rows, &scoring);
         plan.export = self.export.map(|form| match form {

@@ -42,14 +42,7 @@ impl Command for Digest {
 
     async fn run(self, context: &Context) -> Result<Many<ScoredRow>> {
         let scoring = context.scoring_file()?.scoring;
-        let list = List {
-            folder: self.folder,
-            since: Some(self.since),
-            until: None,
-            unread_only: false,
-            as_at: None,
-            limit: arguments::MAX_LIMIT,
-        };
+        let list = List { folder: self.folder, since: Some(self.since), ..List::newest_in_inbox(arguments::MAX_LIMIT) };
         // Their patterns are compiled during the wait for Outlook.
         tokio::task::spawn_blocking(|| (Redactor::warm_up(), warm_up()));
         let answers = self.accounts.ask(context, async |own| own.all_rows(list.clone()).await).await?;

@@ -1,10 +1,8 @@
-use std::collections::HashSet;
-
 use schemars::JsonSchema;
 use serde::Serialize;
 
 use crate::{
-    apps::operation::{List, Search},
+    apps::operation::List,
     call::{Command, Context, Effect, Layout, Tool, envelope::Many},
     error::{Error, Result},
     store::file::write_atomically,
@@ -16,37 +14,9 @@ use crate::{
     },
 };
 
-/// Words of every kind of mail. None selects by state, which would skew the sample.
-const QUERIES: [&str; 25] = [
-    "meeting",
-    "update",
-    "review",
-    "project",
-    "report",
-    "team",
-    "please",
-    "thanks",
-    "question",
-    "request",
-    "plan",
-    "week",
-    "today",
-    "new",
-    "your",
-    "account",
-    "order",
-    "invoice",
-    "reminder",
-    "invitation",
-    "notification",
-    "newsletter",
-    "status",
-    "help",
-    "time",
-];
-const PER_QUERY: usize = 10;
+const SAMPLE: usize = 250;
 
-/// Grade the scoring settings on a sample of the mailbox, and suggest changes
+/// Grade the scoring settings on the newest mail in the inbox, and suggest changes
 #[derive(clap::Args)]
 pub struct Tune {
     /// Write the settings in effect to scoring.json, keeping what is there
@@ -56,6 +26,7 @@ pub struct Tune {
 
 #[derive(Serialize, JsonSchema)]
 pub struct Tuned {
+    /// Always 0, since a search would enter your search history.
     query_count: usize,
     message_count: usize,
     tier_distribution: Vec<Tier>,
@@ -79,21 +50,9 @@ impl Command for Tune {
         let path = &context.settings.scoring_file;
         let load = || if self.save { context.read_scoring(false) } else { context.scoring_file() };
         let scoring = load()?.scoring;
-        let mut rows = Vec::new();
-        for (done, query) in QUERIES.iter().enumerate() {
-            context.report.progress(format!("Query {} of {}", done + 1, QUERIES.len()));
-            let search = Search { query: (*query).into(), filters: Default::default(), folder: None, limit: PER_QUERY };
-            rows.extend(context.first_rows(search).await?.0.rows);
-        }
-        // English words find little in a mailbox of another language.
-        if rows.len() < QUERIES.len() {
-            let list = List { folder: None, since: None, until: None, unread_only: false, as_at: None, limit: 100 };
-            rows.extend(context.first_rows(list).await?.0.rows);
-        }
-        let mut seen = HashSet::new();
-        rows.retain(|row| seen.insert((row.id.clone(), row.received_at.map(|at| at.minute()))));
+        let rows = context.first_rows(List::newest_in_inbox(SAMPLE)).await?.0.rows;
         if rows.is_empty() {
-            return Err(Error::failed("the mailbox has no mail to grade the settings on"));
+            return Err(Error::failed("the inbox has no mail to grade the settings on"));
         }
         let mut sample = rank(rows, &scoring);
         let (tiers, verdict, suggestions) =
@@ -107,7 +66,7 @@ impl Command for Tune {
         let redactor = Redactor::new(&scoring.triage.safety_rules);
         sample.iter_mut().for_each(|scored| redactor.row(&mut scored.row, Vec::new()));
         Ok(Tuned {
-            query_count: QUERIES.len(),
+            query_count: 0,
             message_count: sample.len(),
             tier_distribution: tiers,
             verdict,

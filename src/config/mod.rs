@@ -113,15 +113,29 @@ pub struct Settings {
     pub warnings: Vec<Warning>,
 }
 
-/// The global flags that stand for settings.
-#[derive(Debug, Clone, Default)]
+// The global flags that stand for settings. A doc comment would become the program's description.
+#[derive(Debug, Clone, Default, clap::Args)]
 pub struct Overrides {
-    pub env_file: Option<PathBuf>,
-    pub scoring: Option<PathBuf>,
+    /// The account to use. Each has its own sign-in, session and triage state
+    #[arg(long, global = true, value_name = "NAME")]
     pub account: Option<String>,
-    pub timeout: Option<String>,
+    /// Open this shared mailbox
+    #[arg(long, global = true, value_name = "ADDRESS")]
     pub mailbox: Option<String>,
+    /// Have Outlook ask its server again, where it would answer from a cache of up to a minute
+    #[arg(long, global = true)]
     pub fresh: bool,
+    /// Give up after this long without progress [default: 60]
+    #[arg(long, global = true, value_name = "SECONDS")]
+    pub timeout: Option<String>,
+    /// Read settings from this file
+    #[arg(long, global = true, value_name = "FILE")]
+    pub env_file: Option<PathBuf>,
+    /// Read scoring and triage settings from this file
+    #[arg(long, global = true, value_name = "FILE")]
+    pub scoring: Option<PathBuf>,
+    /// Log each step to stderr. Logs hold no mail and no token
+    #[arg(short, long, global = true)]
     pub verbose: bool,
 }
 

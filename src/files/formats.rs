@@ -6,7 +6,7 @@ use std::panic::catch_unwind;
 use mail_parser::{MessagePart, MimeHeaders, PartType};
 use outlook_documents::{Content, Enclosure, Reading, Unreadable};
 
-use super::mime::{Mime, Piece, is_message};
+use super::mime::{Mime, is_message};
 use crate::{
     model::{Person, head, pattern},
     page::Prose,
@@ -99,11 +99,7 @@ fn mail(bytes: &[u8]) -> Option<Reading> {
         ("Date", mime.time().map(String::from)),
         ("Subject", mime.outer.subject().map(str::to_owned)),
     ];
-    let read = |piece| match piece {
-        Piece::Html(html) => Prose::of_html(&html),
-        Piece::Text(text) => Prose { text, ..Prose::default() },
-    };
-    let parts = mime.body(read, |part| part.text.trim().is_empty());
+    let parts = mime.body();
     let gaps = [
         (mime.is_encrypted(), "is encrypted, so only its headers are given"),
         (mime.is_ambiguous.get(), AMBIGUOUS),

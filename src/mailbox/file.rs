@@ -7,7 +7,7 @@ use crate::{
     call::Context,
     config::paths::expand,
     error::{Result, WarningCode},
-    model::{Moment, Person, When, Window},
+    model::{Moment, When, Window},
     text::AMBIGUOUS,
     triage::{Mail, run::Run, settings::Scoring},
 };
@@ -57,6 +57,5 @@ pub fn run_over<'a>(
     mails.retain(|mail| mail.row.received_at.zip(since).is_none_or(|(received, since)| received.at >= since));
     let since = since.or_else(|| mails.iter().filter_map(|mail| Some(mail.row.received_at?.at)).min()).unwrap_or(now);
     let window = Window { since: Moment::new(since, &zone), until: Moment::new(now, &zone) };
-    let date_order = context.settings.call.date_order;
-    (Run { scoring, owner: Person::default(), zone, date_order, now, window, is_chosen: true, is_live: false }, mails)
+    (Run { date_order: context.settings.call.date_order, ..Run::over_file(scoring, zone, window) }, mails)
 }

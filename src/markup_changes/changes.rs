@@ -1,6 +1,6 @@
 //! Lists everything in a page or a response that a parser uses, and removes or renames one of them.
 
-use std::{collections::BTreeSet, path::Path};
+use std::collections::BTreeSet;
 
 use regex::{Captures, Regex};
 
@@ -27,13 +27,6 @@ pub enum Change {
 
 const NEW_NAME: &str = "zq";
 
-fn source_of(path: &Path) -> String {
-    match std::fs::read_dir(path) {
-        Ok(entries) => entries.map(|entry| source_of(&entry.unwrap().path())).collect(),
-        Err(_) => std::fs::read_to_string(path).unwrap().split("#[cfg(test)]\nmod").next().unwrap().to_owned(),
-    }
-}
-
 fn in_selector(selector: &str) -> Vec<Change> {
     let mut changes = Vec::new();
     let parts = pattern!(r"#([\w-]+)|\.([\w-]+)|\[([\w-]+)(?:[*^$]?=(?:'([^']*)'|([^\] ]+)))?");
@@ -59,7 +52,7 @@ fn in_selector(selector: &str) -> Vec<Change> {
 }
 
 pub fn all(pages: &[Recording]) -> BTreeSet<Change> {
-    let source = source_of(&Path::new(env!("CARGO_MANIFEST_DIR")).join("crates/page/src"));
+    let source = crate::testing::source_of("crates/page/src");
     let literals: BTreeSet<_> = source.split('"').collect();
     let is_used = |name: &&str| literals.contains(name);
     let inline = pattern!(r#"select!\("([^"]+)"\)"#).captures_iter(&source).map(|found| found.extract::<1>().1[0]);

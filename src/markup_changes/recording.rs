@@ -1,6 +1,9 @@
 //! Records pages in a browser, each with its responses and the browser's own accessibility tree.
 
-use std::time::{Duration, Instant};
+use std::{
+    sync::LazyLock,
+    time::{Duration, Instant},
+};
 
 use jiff::{SignedDuration, Timestamp, tz::TimeZone};
 use outlook_replica::{Replica, Scenario};
@@ -74,10 +77,7 @@ pub struct Recording {
 
 /// A zone in which it is now about 15:00, so that the pages are alike whenever they are recorded.
 fn afternoon_zone() -> TimeZone {
-    static ZONE: std::sync::LazyLock<TimeZone> = std::sync::LazyLock::new(|| {
-        let ahead = (15 - Timestamp::now().as_second() / 3_600 % 24 + 11).rem_euclid(24) - 11;
-        TimeZone::get(&format!("Etc/GMT{:+}", -ahead)).unwrap()
-    });
+    static ZONE: LazyLock<TimeZone> = LazyLock::new(|| TimeZone::get(&crate::testing::zone_where_it_is(15)).unwrap());
     ZONE.clone()
 }
 

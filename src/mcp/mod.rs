@@ -19,7 +19,7 @@ use serde_json::Value;
 use tokio::sync::{mpsc, oneshot};
 
 use crate::{
-    call::{Context, Declared, Effect, Failure, arguments_error, size_limit::cut_envelope},
+    call::{Context, Declared, Effect, arguments_error, envelope::failure, size_limit::cut_envelope},
     command,
     config::Settings,
     error::{Error, Result},
@@ -173,7 +173,7 @@ async fn answer(Call { declared, mut arguments, mut reply, .. }: Call, mut conte
         () = reply.closed() => return,
     };
     let mut envelope =
-        outcome.unwrap_or_else(|error| Failure::envelope(declared.name, &error, context.report.take().all_warnings()));
+        outcome.unwrap_or_else(|error| failure(declared.name, &error, context.report.take().all_warnings()));
     envelope["untrusted_content"] = UNTRUSTED.into();
     let fields = envelope
         .as_object_mut()

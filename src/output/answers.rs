@@ -4,23 +4,10 @@ use serde_json::Value;
 
 use super::{
     document::{Block, Tone},
+    lines::{due, filled, gaps, item, plain, titled},
     records::{cautions, day_and_time, each, span, text},
-    triage::due,
 };
 use crate::call::Layout;
-
-fn item(tone: Tone, line: String, details: impl IntoIterator<Item = (&'static str, String)>) -> Block {
-    Block::Item(tone, line, details.into_iter().filter(|(_, value)| !value.is_empty()).collect())
-}
-
-fn titled(who: &Value, record: &Value) -> String {
-    let short_name = record["ref"].as_str().map(|short| format!(" ({short})")).unwrap_or_default();
-    format!(
-        "{} — {}{short_name}",
-        who.as_str().unwrap_or("(unknown)"),
-        record["subject"].as_str().unwrap_or("(no subject)")
-    )
-}
 
 fn open(record: &Value) -> Block {
     let label = match record["kind"].as_str() {
@@ -47,14 +34,14 @@ fn meeting(record: &Value) -> Block {
 
 fn mention(record: &Value) -> Block {
     let from: Vec<_> = ["sender", "channel", "time"].iter().filter_map(|field| record[field].as_str()).collect();
-    item(Tone::Plain, format!("{}: {}", from.join(", "), text(&record["preview"])), [])
+    plain(format!("{}: {}", from.join(", "), text(&record["preview"])))
 }
 
 fn tally(record: &Value) -> Block {
     let unread = record["unread"].as_u64().filter(|unread| *unread > 0).map(|unread| format!(" ({unread} unread)"));
     let (from, folder) =
         (record["from"].as_str().unwrap_or("others"), record["folder"].as_str().unwrap_or("the inbox"));
-    item(Tone::Plain, format!("{} from {from} in {folder}{}", record["count"], unread.unwrap_or_default()), [])
+    plain(format!("{} from {from} in {folder}{}", record["count"], unread.unwrap_or_default()))
 }
 
 fn thread(record: &Value) -> Block {
@@ -85,9 +72,8 @@ fn occasion(event: &Value, attendees: &Value) -> Vec<Block> {
         ("It is", states.join(", ")),
         ("Join", text(&event["meeting_link"])),
     ];
-    let fields = fields.into_iter().filter(|(_, value)| !value.is_empty()).map(|(name, value)| (name.into(), value));
     let heading = Block::Heading(format!("{} ({})", text(&event["subject"]), text(&event["ref"])));
-    [heading, Block::Fields(fields.collect())]
+    [heading, filled(fields)]
         .into_iter()
         .chain(event["body_text"].as_str().map(|body| Block::Prose(body.into())))
         .collect()
@@ -104,7 +90,7 @@ fn section<'a>(
 ) -> Vec<Block> {
     let lines = records.map(|records| records.into_iter().map(line).collect::<Vec<_>>());
     let note = lines.as_ref().map_or(Some("Not read."), |lines| lines.is_empty().then_some("Nothing found."));
-    let note = note.map(|note| item(Tone::Plain, note.into(), []));
+    let note = note.map(|note| plain(note.into()));
     [Block::Heading(heading.into())].into_iter().chain(lines.into_iter().flatten()).chain(note).collect()
 }
 
@@ -135,9 +121,6 @@ pub fn view(envelope: &Value, layout: Layout) -> Vec<Block> {
                 .collect()
         }
     };
-    // A scheduled job delivers only this text, so what it lacks has to be in it.
-    let gaps = each(&envelope["warnings"]).iter().filter(|warning| warning["code"] == "INCOMPLETE");
-    let gaps = gaps.map(|warning| format!("Incomplete: {}", text(&warning["message"])));
     let left_out = each(&envelope["left_out"]).iter().map(|cut| {
         format!(
             "Left out: {} of {}. Run: {}",
@@ -146,5 +129,5 @@ pub fn view(envelope: &Value, layout: Layout) -> Vec<Block> {
             text(&cut["command"])
         )
     });
-    parts.into_iter().flatten().chain(gaps.chain(left_out).map(Block::Prose)).collect()
+    parts.into_iter().flatten().chain(gaps(&envelope["warnings"])).chain(left_out.map(Block::Prose)).collect()
 }

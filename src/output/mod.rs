@@ -3,6 +3,7 @@
 mod answers;
 mod document;
 mod inert;
+mod lines;
 mod records;
 mod reporter;
 mod triage;

@@ -4,6 +4,7 @@ use serde_json::Value;
 
 use super::{
     document::{Block, Tone},
+    lines::{self, due, gaps, plain, titled},
     records::{day_and_time, each, text},
 };
 use crate::model::Person;
@@ -13,24 +14,8 @@ const MOST_LISTED: usize = 20;
 /// Reminders have a limit of their own, so that they cannot crowd out what is new.
 const MOST_REMINDERS: usize = 10;
 
-fn plain(line: String) -> Block {
-    Block::Item(Tone::Plain, line, Vec::new())
-}
-
 fn title(item: &Value) -> String {
-    format!(
-        "{} — {}{}",
-        item["from"].as_str().unwrap_or("(unknown sender)"),
-        item["subject"].as_str().unwrap_or("(no subject)"),
-        item["ref"].as_str().map(|short| format!(" ({short})")).unwrap_or_default()
-    )
-}
-
-pub fn due(item: &Value) -> Option<String> {
-    let words = item["deadline"]["text"].as_str()?;
-    let with_words = |at: String| if words.is_empty() { at } else { format!("{at} (\"{words}\")") };
-    let overdue = if item["is_overdue"] == true { ", overdue" } else { "" };
-    Some(day_and_time(&item["deadline"]["at"]).map_or(words.to_owned(), with_words) + overdue)
+    titled(&item["from"], item)
 }
 
 /// Only where the title does not say so.
@@ -53,11 +38,7 @@ fn detailed(item: &Value) -> Block {
         ("Asked by", asker(item).unwrap_or_default()),
         ("Action", next),
     ];
-    Block::Item(
-        Tone::Strong,
-        format!("[{}] {}", text(&item["priority"]), title(item)),
-        details.into_iter().filter(|(_, value)| !value.is_empty()).collect(),
-    )
+    lines::item(Tone::Strong, format!("[{}] {}", text(&item["priority"]), title(item)), details)
 }
 
 fn waiting(item: &Value) -> Block {
@@ -87,9 +68,7 @@ pub fn view(digest: &Value, warnings: &Value) -> Vec<Block> {
         Block::Heading(format!("📬 Inbox digest — {until} (UTC{offset})")),
         Block::Text(format!("Mail since {since}.{baseline}")),
     ];
-    // A scheduled job delivers only this text, so a gap in the scan has to be in it.
-    let gaps = each(warnings).iter().filter(|warning| warning["code"] == "INCOMPLETE");
-    blocks.extend(gaps.map(|warning| Block::Prose(format!("Incomplete: {}", text(&warning["message"])))));
+    blocks.extend(gaps(warnings));
     blocks.extend(digest["notes"].as_str().map(|notes| Block::Text(notes.into())));
 
     let [flagged_before, others_before] =

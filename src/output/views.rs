@@ -5,6 +5,7 @@ use serde_json::Value;
 
 use super::{
     document::{Block, Document, Tone},
+    lines::{filled, item, plain},
     records::{self, each, text},
 };
 use crate::{
@@ -93,9 +94,8 @@ pub fn rows(records: &[Value], columns: &[&str], envelope: &Value, with_header: 
         wraps,
     };
     let cautioned = records.iter().filter(|record| !columns.is_empty() && !each(&record["cautions"]).is_empty());
-    let caution = |record: &Value| {
-        Block::Item(Tone::Strong, format!("⚠ {}: {}", text(&record["ref"]), records::cautions(record)), Vec::new())
-    };
+    let caution =
+        |record: &Value| item(Tone::Strong, format!("⚠ {}: {}", text(&record["ref"]), records::cautions(record)), []);
     Document([table].into_iter().chain(cautioned.map(caution)).collect())
 }
 
@@ -175,26 +175,16 @@ fn message(message: &Value) -> Vec<Block> {
         ("Files", "attachment_names"),
         ("Notice", "notices"),
     ];
-    let headers = headers
-        .into_iter()
-        .map(|(name, field)| (name.to_owned(), text(&message[field])))
-        .chain([("Checks".to_owned(), checks(message)), ("Caution".to_owned(), records::cautions(message))])
-        .filter(|(_, value)| !value.is_empty());
+    let headers = headers.map(|(name, field)| (name, text(&message[field])));
     let mut blocks = vec![
-        Block::Fields(headers.collect()),
+        filled(headers.into_iter().chain([("Checks", checks(message)), ("Caution", records::cautions(message))])),
         Block::Prose(message["body_text"].as_str().unwrap_or("(Outlook does not show the body.)").into()),
     ];
     blocks.extend(cut(message));
-    blocks.extend(
-        each(&message["links"]).iter().map(|link| {
-            Block::Item(Tone::Plain, format!("{}: {}", text(&link["text"]), text(&link["url"])), Vec::new())
-        }),
-    );
-    let header = |header: &Value| {
-        Block::Item(Tone::Plain, format!("{}: {}", text(&header["name"]), text(&header["value"])), Vec::new())
-    };
+    let pair = |name: &Value, value: &Value| plain(format!("{}: {}", text(name), text(value)));
+    blocks.extend(each(&message["links"]).iter().map(|link| pair(&link["text"], &link["url"])));
     blocks.extend(message["headers"].is_array().then(|| Block::Heading("Headers".into())));
-    blocks.extend(each(&message["headers"]).iter().map(header));
+    blocks.extend(each(&message["headers"]).iter().map(|header| pair(&header["name"], &header["value"])));
     blocks
 }
 
@@ -218,11 +208,7 @@ fn doctor(envelope: &Value) -> Vec<Block> {
             text(&check["name"]),
             text(&check["detail"])
         );
-        Block::Item(
-            tone,
-            headline,
-            check["next_step"].as_str().map(|step| ("Next", step.to_owned())).into_iter().collect(),
-        )
+        item(tone, headline, [("Next", text(&check["next_step"]))])
     };
     let count = |status: &str| checks.iter().filter(|check| check["status"] == status).count();
     let totals = format!(
@@ -232,9 +218,7 @@ fn doctor(envelope: &Value) -> Vec<Block> {
         count("missing"),
         count("not_seen")
     );
-    let saved = each(&envelope["captures"])
-        .iter()
-        .map(|path| Block::Item(Tone::Plain, format!("saved {}", text(path)), Vec::new()));
+    let saved = each(&envelope["captures"]).iter().map(|path| plain(format!("saved {}", text(path))));
     checks.iter().filter(|check| !is_locator(check)).map(line).chain(saved).chain([Block::Prose(totals)]).collect()
 }
 

@@ -68,11 +68,7 @@ fn badges_toggles_sent_rows_and_favourites_in_an_unknown_language() {
         ..scenario(&[Quirk::OtherClasses, Quirk::PivotTabs])
     };
     with_and_without_responses(scene, |fixture, has_responses| {
-        fixture.world().mailbox.mails.push(Mail::new(
-            ("Robin Lee", "robin@customer.example"),
-            "Move the 3/17 review",
-            "Fine.",
-        ));
+        fixture.world().mailbox.mails.push(mail_of(0, "Move the 3/17 review", "Fine."));
         let (listed, expected) = (fixture.ok(&["list", "--limit", "99"]), fixture.expected_inbox());
         assert_eq!(each(&listed["results"]).len(), expected.len());
         for field in ["from", "subject", "is_read", "is_flagged", "folder"] {
@@ -113,8 +109,7 @@ fn a_thread_that_the_server_sends_in_parts_is_read_whole_from_its_row() {
     with_and_without_responses(Scenario { language: "xx", cards_ms: 0, filler: 0, ..scenario(&[]) }, |fixture, _| {
         let texts: Vec<_> = (0..23).map(|number| format!("Part {number}")).collect();
         for (text, minutes) in texts.iter().rev().zip(0..) {
-            let mail = Mail::new(("Robin Lee", "robin@customer.example"), "Saga", text);
-            fixture.world().mailbox.mails.push(Mail { at: mail.at - jiff::SignedDuration::from_mins(minutes), ..mail });
+            fixture.world().mailbox.mails.push(mail_of(minutes, "Saga", text));
         }
         fixture.ok(&["search", "saga"]);
         let id = fixture.id_of("Saga");
@@ -198,10 +193,7 @@ fn stored_rows_are_not_taken_for_the_mailbox() {
 #[test]
 fn nudged_snoozed_and_draft_rows_are_known_for_what_they_are() {
     with_and_without_responses(Scenario { filler: 0, ..scenario(&[]) }, |fixture, has_responses| {
-        let old = |subject: &str| {
-            let mail = Mail::new(("Robin Lee", "robin@customer.example"), subject, "Any news?");
-            Mail { at: mail.at - jiff::SignedDuration::from_hours(72), ..mail }
-        };
+        let old = |subject: &str| mail_of(72 * 60, subject, "Any news?");
         let snoozed = Mail { returned_at: Some(jiff::Timestamp::now()), ..old("Snoozed") };
         let draft = Mail { folder: "Drafts".into(), ..old("Half written") };
         fixture.world().mailbox.mails.extend([Mail { is_nudged: true, ..old("Nudged") }, snoozed, draft.clone()]);

@@ -79,7 +79,7 @@ fn bodies(fixture: &Fixture, mails: Vec<Mail>) -> Value {
 
 #[test]
 fn the_copies_of_a_message_are_one_message() {
-    let fixture = Fixture::shared();
+    let fixture = Fixture::usual();
     let copies = |(minutes, text)| {
         ["Inbox", "Sent Items"].map(|folder| Mail {
             from: me(&fixture),

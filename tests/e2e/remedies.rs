@@ -1,6 +1,6 @@
 //! Advice has to work. Each test does what a message says, as it is written, and runs the command again.
 
-use std::{collections::BTreeSet, io::Write, path::Path};
+use std::{collections::BTreeSet, io::Write};
 
 use outlook_replica::{Quirk, Responses, Scenario, SignIn};
 use regex::Regex;
@@ -161,29 +161,10 @@ const TRIED_ELSEWHERE: [(&str, &str); 17] = [
 
 #[test]
 fn no_message_advises_what_no_test_has_followed() {
-    fn sources(path: &Path) -> String {
-        match std::fs::read_dir(path) {
-            Ok(entries) => entries.map(|entry| sources(&entry.unwrap().path())).collect(),
-            Err(_) if path.to_str().unwrap().contains("simulation") => String::new(),
-            Err(_) => {
-                std::fs::read_to_string(path).unwrap_or_default().split("#[cfg(test)]\nmod").next().unwrap().into()
-            }
-        }
-    }
-    let root = Path::new(env!("CARGO_MANIFEST_DIR"));
-    let source: String = [
-        "src/apps",
-        "src/browser",
-        "src/session",
-        "src/call",
-        "src/mailbox",
-        "src/store",
-        "src/command",
-        "crates/page/src",
-        "crates/model/src/error.rs",
-    ]
-    .map(|part| sources(&root.join(part)))
-    .concat();
+    let folders =
+        ["apps", "browser", "session", "call", "mailbox", "store", "command"].map(|name| format!("src/{name}"));
+    let parts = folders.iter().map(String::as_str).chain(["crates/page/src", "crates/model/src/error.rs"]);
+    let source: String = parts.map(outlook_testing::source_of).collect();
     let code = source
         .lines()
         .filter(|line| !line.trim_start().starts_with("//") && !line.contains("#[ignore"))

@@ -9,17 +9,12 @@ use std::{
 
 use jiff::Timestamp;
 use outlook_replica::{Mail, Quirk, Replica, Row, Scenario, World};
+pub use outlook_testing::zone_where_it_is;
 use serde_json::{Value, json};
 use tempfile::TempDir;
 
 pub const NO_ADDRESS: &str = "the page does not give from_address for some items, so they are null";
 pub const BINARY: &str = env!("CARGO_BIN_EXE_outlook");
-
-/// A zone in which it is now about `hour`, so that no test meets midnight.
-pub fn zone_where_it_is(hour: i64) -> String {
-    let ahead = (hour - Timestamp::now().as_second() / 3_600 % 24 + 11).rem_euclid(24) - 11;
-    format!("Etc/GMT{:+}", -ahead)
-}
 
 pub fn scenario(quirks: &[Quirk]) -> Scenario {
     Scenario { zone: zone_where_it_is(15), quirks: quirks.into(), filler: 60, ..Scenario::default() }
@@ -183,7 +178,7 @@ impl Fixture {
     }
 
     pub fn deliver(&self, subject: &str, text: &str) -> String {
-        let mail = Mail::new(("Robin Lee", "robin@customer.example"), subject, text);
+        let mail = mail_of(0, subject, text);
         self.world().deliver(mail.clone());
         mail.conversation
     }

@@ -264,8 +264,9 @@ fn tune_grades_suggests_and_saves_around_what_is_there() {
     let counted: u64 = each(&tuned["tier_distribution"]).iter().map(|tier| tier["count"].as_u64().unwrap()).sum();
     assert_eq!(
         (&tuned["query_count"], &tuned["message_count"], &tuned["verdict"]),
-        (&json!(25), &json!(counted), &json!("PASS"))
+        (&json!(0), &json!(counted), &json!("PASS"))
     );
+    assert!(counted > 100 && !fixture.world().reads.contains(&"Search".into()));
     assert!(
         String::from_utf8(output.stderr).unwrap().contains('█')
             && tuned["suggestions"].to_string().contains("tracker@northwind.example")

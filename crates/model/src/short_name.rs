@@ -34,11 +34,7 @@ pub fn thread_ref(id: &str) -> String {
 
 /// It begins with the event's day, so nothing has to be stored to find it: an event's id holds its subject.
 pub fn event_ref(id: &str, day: Date) -> String {
-    let days = day
-        .to_datetime(jiff::civil::Time::MIN)
-        .duration_since(FIRST_DAY.to_datetime(jiff::civil::Time::MIN))
-        .as_hours()
-        / 24;
+    let days = day.duration_since(FIRST_DAY).as_hours() / 24;
     spell(days as u64, DAY_LENGTH) + &spell(hash(id), LENGTH - DAY_LENGTH)
 }
 

@@ -14,43 +14,12 @@ use axum::{
     routing::any,
     serve::ListenerExt,
 };
+use include_dir::{Dir, include_dir};
 use serde_json::{Value, json};
 
 use super::{Quirk, Responses, Shared, SignIn, World, search::MOST_RESULTS, sign_in};
 
-macro_rules! assets {
-    ($($name:literal),+) => { [$(($name, include_str!(concat!("web/", $name)))),+] };
-}
-
-const ASSETS: &[(&str, &str)] = &assets!(
-    "style.css",
-    "dom.js",
-    "api.js",
-    "start.js",
-    "shell.js",
-    "worker.js",
-    "shared-worker.js",
-    "service-worker.js",
-    "words.js",
-    "dates.js",
-    "mail.js",
-    "search.js",
-    "threads.js",
-    "tree.js",
-    "list.js",
-    "row.js",
-    "pane.js",
-    "nuisances.js",
-    "menu.js",
-    "suggestions.js",
-    "calendar.js",
-    "form.js",
-    "teams.js",
-    "chat.js",
-    "channels.js",
-    "teams-search.js",
-    "copilot.js"
-);
+static WEB: Dir<'_> = include_dir!("$CARGO_MANIFEST_DIR/src/web");
 
 const SUMMARY: [&str; 4] = [
     "<p>Two things stand out.</p>",
@@ -82,7 +51,7 @@ async fn answer_prompts(mut socket: WebSocket, world: Shared) {
     }
 }
 
-struct Request<'a> {
+pub struct Request<'a> {
     method: Method,
     path: &'a str,
     query: HashMap<String, String>,
@@ -91,11 +60,11 @@ struct Request<'a> {
 }
 
 impl Request<'_> {
-    fn parameter(&self, name: &str) -> &str {
+    pub fn parameter(&self, name: &str) -> &str {
         self.query.get(name).map_or("", String::as_str)
     }
 
-    fn header(&self, name: &str) -> &str {
+    pub fn header(&self, name: &str) -> &str {
         self.headers.get(name).and_then(|value| value.to_str().ok()).unwrap_or_default()
     }
 }
@@ -109,9 +78,10 @@ async fn handle(
     body: String,
 ) -> Response {
     let request = Request { method, path: uri.path(), query, headers, body };
-    if let Some((name, text)) = ASSETS.iter().find(|(name, _)| request.path.strip_prefix('/') == Some(name)) {
-        let kind = if name.ends_with(".css") { "text/css" } else { "text/javascript" };
-        return ([(header::CONTENT_TYPE, kind), (header::CACHE_CONTROL, "max-age=600")], *text).into_response();
+    if let Some(file) = WEB.get_file(request.path.trim_start_matches('/')) {
+        let kind = if request.path.ends_with(".css") { "text/css" } else { "text/javascript" };
+        return ([(header::CONTENT_TYPE, kind), (header::CACHE_CONTROL, "max-age=600")], file.contents())
+            .into_response();
     }
     let is_hidden_sign_in = request.path.ends_with("/authorize") && request.header("user-agent").contains("Headless");
     if is_hidden_sign_in
@@ -162,9 +132,7 @@ fn route(world: &mut World, request: &Request<'_>) -> Response {
             Html("<script>fetch('/owa/service.svc?action=UpdateItem&via=frame', {method: 'POST'})</script>")
                 .into_response()
         }
-        ("GET", [.., "authorize"]) => {
-            sign_in::authorize(world, &request.headers, request.parameter("redirect_uri"), request.parameter("prompt"))
-        }
+        ("GET", [.., "authorize"]) => sign_in::authorize(world, request),
         ("POST", [.., "authorize"]) => Json(sign_in::renew(world)).into_response(),
         ("POST", ["owa"]) => Redirect::to("/mail/#code=granted").into_response(),
         ("GET", ["owa", "auth", "frame"]) => StatusCode::UNAUTHORIZED.into_response(),
@@ -174,7 +142,7 @@ fn route(world: &mut World, request: &Request<'_>) -> Response {
         }
         ("GET", ["suggestions"]) => Json(json!([])).into_response(),
         ("GET", ["person"]) => Json(world.person_is_present).into_response(),
-        ("POST", ["login"]) => sign_in::log_in(world, request.parameter("redirect_uri"), request.parameter("prompt")),
+        ("POST", ["login"]) => sign_in::log_in(world, request),
         ("POST", [.., "BeginAuth"]) => {
             world.pushes_to_phone += 1;
             Json(json!({"Success": world.pushes_to_phone == 1})).into_response()

@@ -1,11 +1,13 @@
 //! The sign-in host. The app sends its tab here for a code, and trades that for a token.
 
 use axum::{
-    http::{HeaderMap, StatusCode, header},
+    http::{StatusCode, header},
     response::{Html, IntoResponse, Redirect, Response},
 };
 
-use super::{SignIn, World};
+use super::{SignIn, World, server::Request};
+
+const LOGIN: &str = include_str!("web/login.html");
 
 /// The real page shows no code until "More details" is clicked.
 const REFUSAL: &str = "<h1>You cannot access this right now</h1><script>$Config = {pgid: 'ConvergedConditionalAccess', sErrorCode: '53003'}</script>";
@@ -27,24 +29,16 @@ pub fn renew(world: &World) -> Option<String> {
     (world.scenario.sign_in == SignIn::Automatic).then(|| token(world))
 }
 
-pub fn authorize(world: &World, headers: &HeaderMap, back_to: &str, prompt: &str) -> Response {
-    let has_cookie = headers
-        .get(header::COOKIE)
-        .and_then(|cookies| cookies.to_str().ok())
-        .is_some_and(|cookies| cookies.contains(&cookie(world)));
+pub fn authorize(world: &World, request: &Request<'_>) -> Response {
+    let (back_to, has_cookie) = (request.parameter("redirect_uri"), request.header("cookie").contains(&cookie(world)));
     let is_for_mail = ["/mail", "/calendar"].iter().any(|app| back_to.contains(app));
     match world.scenario.sign_in {
-        _ if prompt == "select_account" => Html(include_str!("web/login.html")).into_response(),
-        SignIn::PromptsOutsideMail if !has_cookie && !is_for_mail => {
-            Html(include_str!("web/login.html")).into_response()
+        _ if request.parameter("prompt") == "select_account" => Html(LOGIN).into_response(),
+        SignIn::PromptsOutsideMail if !has_cookie && !is_for_mail => Html(LOGIN).into_response(),
+        SignIn::AsksForPush if !has_cookie => Html(LOGIN.replace("<input ", PUSH)).into_response(),
+        SignIn::Blocked if !has_cookie => {
+            Html(LOGIN.replace("<h1>Sign in</h1>", REFUSAL).replace("<input ", "<input hidden ")).into_response()
         }
-        SignIn::AsksForPush if !has_cookie => {
-            Html(include_str!("web/login.html").replace("<input ", PUSH)).into_response()
-        }
-        SignIn::Blocked if !has_cookie => Html(
-            include_str!("web/login.html").replace("<h1>Sign in</h1>", REFUSAL).replace("<input ", "<input hidden "),
-        )
-        .into_response(),
         SignIn::FormPost => {
             let landing = back_to.split("/mail").next().unwrap_or_default();
             Html(format!(
@@ -52,29 +46,24 @@ pub fn authorize(world: &World, headers: &HeaderMap, back_to: &str, prompt: &str
             ))
             .into_response()
         }
-        SignIn::OnlyInWindow
-            if headers
-                .get(header::USER_AGENT)
-                .and_then(|agent| agent.to_str().ok())
-                .is_some_and(|agent| agent.contains("Headless")) =>
-        {
+        SignIn::OnlyInWindow if request.header("user-agent").contains("Headless") => {
             Html("Taking you to your organization").into_response()
         }
         SignIn::Persistent | SignIn::SessionOnly | SignIn::HangsWithoutWindow if !has_cookie => {
-            Html(include_str!("web/login.html")).into_response()
+            Html(LOGIN).into_response()
         }
         _ => Redirect::to(&format!("{back_to}#code=granted")).into_response(),
     }
 }
 
-pub fn log_in(world: &mut World, back_to: &str, prompt: &str) -> Response {
-    if prompt == "select_account" {
+pub fn log_in(world: &mut World, request: &Request<'_>) -> Response {
+    if request.parameter("prompt") == "select_account" {
         std::mem::swap(&mut world.mailbox, &mut world.shared_mailbox);
     }
     let lifetime = if world.scenario.sign_in != SignIn::SessionOnly { "; Max-Age=7776000" } else { "" };
     let headers = [
         (header::SET_COOKIE, format!("{}; Path=/; HttpOnly{lifetime}", cookie(world))),
-        (header::LOCATION, format!("{back_to}#code=granted")),
+        (header::LOCATION, format!("{}#code=granted", request.parameter("redirect_uri"))),
     ];
     (StatusCode::SEE_OTHER, headers).into_response()
 }

@@ -1,6 +1,6 @@
 //! Helpers for unit tests.
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use proptest::test_runner::{Config, RngSeed};
 
@@ -19,4 +19,20 @@ pub fn eval_file(name: &str) -> String {
 
 pub fn eval_lines(name: &str) -> Vec<serde_json::Value> {
     eval_file(name).lines().map(|line| serde_json::from_str(line).unwrap()).collect()
+}
+
+/// Gives a zone in which it is now about `hour`, so that no test meets midnight.
+pub fn zone_where_it_is(hour: i64) -> String {
+    let hours = std::time::UNIX_EPOCH.elapsed().unwrap().as_secs() as i64 / 3_600;
+    format!("Etc/GMT{:+}", 11 - (hour - hours % 24 + 11).rem_euclid(24))
+}
+
+/// Gives the source in a file or folder of this repository, without its tests and simulations.
+pub fn source_of(part: impl AsRef<Path>) -> String {
+    let path = Path::new(env!("CARGO_MANIFEST_DIR")).join("../..").join(&part);
+    match std::fs::read_dir(&path) {
+        Ok(entries) => entries.map(|entry| source_of(part.as_ref().join(entry.unwrap().file_name()))).collect(),
+        Err(_) if part.as_ref().to_string_lossy().contains("simulation") => String::new(),
+        Err(_) => std::fs::read_to_string(path).unwrap().split("#[cfg(test)]\nmod").next().unwrap().into(),
+    }
 }

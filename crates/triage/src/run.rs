@@ -19,3 +19,11 @@ pub struct Run<'a> {
     /// Whether the mail is from Outlook, and not from a file.
     pub is_live: bool,
 }
+
+impl<'a> Run<'a> {
+    /// Sets up a run over mail from a file, at the window's end.
+    pub fn over_file(scoring: &'a Scoring, zone: TimeZone, window: Window) -> Self {
+        let (owner, now) = (Person::default(), window.until.at);
+        Self { scoring, owner, zone, date_order: None, now, window, is_chosen: true, is_live: false }
+    }
+}

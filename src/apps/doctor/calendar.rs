@@ -13,20 +13,14 @@ impl Workspace {
     pub(super) async fn examine_calendar(&self, examiner: &Examiner<'_>) {
         let job = examiner.job;
         let week = Events { since: When::Day(0), until: Until::Days(7) };
-        let agenda = self.with(&self.calendar, job, async |calendar| {
-            let agenda = calendar.events(job, &week).await;
-            examiner.tab("calendar", calendar.shown(), agenda).await
-        });
+        let agenda = visit!(self.calendar.shown, examiner, "calendar", calendar.events(job, &week).await);
         let agenda = examiner
             .outcome("calendar", "events", agenda.await, |agenda| format!("{} events in 7 days", agenda.events.len()));
         if let Some(id) =
             agenda.iter().flat_map(|agenda| &agenda.events).find_map(|event| serde_json::from_str(&event.id).ok())
         {
             let wanted = EventDetail { id, full: false };
-            let card = self.with(&self.calendar, job, async |calendar| {
-                let card = calendar.open_card(job, &wanted).await.map(drop);
-                examiner.tab("event", calendar.shown(), card).await
-            });
+            let card = visit!(self.calendar.shown, examiner, "event", calendar.open_card(job, &wanted).await.map(drop));
             examiner.outcome("event", "card", card.await, |()| "a card was opened".into());
         }
         // A personal account has no Scheduling Assistant.

@@ -19,16 +19,13 @@ impl Workspace {
     /// Says whether the account is signed in.
     pub(super) async fn examine_mail(&self, examiner: &Examiner<'_>) -> bool {
         let job = examiner.job;
-        let owner = self.with(&self.mail, job, async |mail| {
-            let owner = mail.owner(job).await;
-            examiner.tab("mail", mail.shown_list(), owner).await
-        });
+        let owner = visit!(self.mail.shown_list, examiner, "mail", mail.owner(job).await);
         let owner = owner.await;
         let is_signed_in = owner.as_ref().err().is_none_or(|error| error.code == Code::UiChanged);
         if examiner.outcome("account", "sign_in", owner, |owner| owner.full().unwrap_or("signed in".into())).is_none() {
             return is_signed_in;
         }
-        let list = List { folder: None, since: None, until: None, unread_only: false, as_at: None, limit: 50 };
+        let list = List::newest_in_inbox(50);
         let rows = self.with(&self.mail, job, async |mail| mail.list(job, &list).await).await;
         let rows = examiner.outcome("mail", "rows", rows, |rows| {
             format!("{} rows, in the zone {}", rows.rows.len(), rows.zone.as_deref().unwrap_or("?"))
@@ -63,10 +60,7 @@ impl Workspace {
             folder: None,
             limit: 5,
         };
-        let found = self.with(&self.mail, job, async |mail| {
-            let found = mail.search(job, &search).await;
-            examiner.tab("search", mail.shown_list(), found).await
-        });
+        let found = visit!(self.mail.shown_list, examiner, "search", mail.search(job, &search).await);
         examiner.outcome("search", "results", found.await, |found| format!("{} rows", found.rows.len()));
         self.examine_filters(examiner, &rows).await;
         let people = self.with(&self.mail, job, async |mail| {

@@ -1,5 +1,15 @@
 //! Visits every page that we read, and reports for `doctor` whether each locator still works there.
 
+/// Runs a step with its app to itself, and then checks the locators of `area` on the page that the step has left.
+macro_rules! visit {
+    ($workspace:ident . $app:ident . $shown:ident, $examiner:ident, $area:expr, $step:expr) => {
+        $workspace.with(&$workspace.$app, $examiner.job, async |$app| {
+            let outcome = $step;
+            $examiner.tab($area, $app.$shown(), outcome).await
+        })
+    };
+}
+
 mod calendar;
 mod mail;
 mod teams;

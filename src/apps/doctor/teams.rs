@@ -12,10 +12,7 @@ use crate::{
 impl Workspace {
     async fn examine_conversation(&self, examiner: &Examiner<'_>, area: &str, name: &str) {
         let (job, wanted) = (examiner.job, ChatMessages { name: name.into(), limit: 2 });
-        let transcript = self.with(&self.teams, job, async |teams| {
-            let transcript = teams.messages(job, &wanted).await;
-            examiner.tab(area, teams.shown(), transcript).await
-        });
+        let transcript = visit!(self.teams.shown, examiner, area, teams.messages(job, &wanted).await);
         examiner.outcome(area, "messages", transcript.await, |transcript| {
             format!("{} messages", transcript.messages.len())
         });
@@ -23,10 +20,7 @@ impl Workspace {
 
     async fn examine_channels_and_search(&self, examiner: &Examiner<'_>) {
         let job = examiner.job;
-        let channels = self.with(&self.teams, job, async |teams| {
-            let channels = teams.shown_channels(job, 5).await;
-            examiner.tab("channels", teams.shown(), channels).await
-        });
+        let channels = visit!(self.teams.shown, examiner, "channels", teams.shown_channels(job, 5).await);
         match channels.await.transpose() {
             None => examiner.add(Check::new("channels", "list", Health::NotSeen, "the chat list shows no channel")),
             Some(channels) => {
@@ -37,10 +31,12 @@ impl Workspace {
                 }
             }
         }
-        let hits = self.with(&self.teams, job, async |teams| {
-            let hits = teams.search(job, &TeamsSearch { query: "the".into(), limit: 5 }).await;
-            examiner.tab("teams_search", teams.shown(), hits).await
-        });
+        let hits = visit!(
+            self.teams.shown,
+            examiner,
+            "teams_search",
+            teams.search(job, &TeamsSearch { query: "the".into(), limit: 5 }).await
+        );
         examiner.outcome("teams_search", "results", hits.await, |hits| format!("{} hits", hits.len()));
     }
 
@@ -54,25 +50,26 @@ impl Workspace {
                 "Teams and Copilot are not set up for this mailbox",
             ));
         }
-        let chats = self.with(&self.teams, job, async |teams| {
-            let chats = teams.chats(job, &Chats { unread_only: false, limit: 10 }).await;
-            examiner.tab("teams", teams.shown(), chats).await
-        });
+        let chats = visit!(
+            self.teams.shown,
+            examiner,
+            "teams",
+            teams.chats(job, &Chats { unread_only: false, limit: 10 }).await
+        );
         if let Some(chats) = examiner.outcome("teams", "chats", chats.await, |chats| format!("{} chats", chats.len())) {
-            let feed = self.with(&self.teams, job, async |teams| {
-                let feed = teams.feed(job, &Feed { mentions_only: false, since: None, limit: 5 }).await;
-                examiner.tab("activity", teams.shown(), feed).await
-            });
+            let feed = visit!(
+                self.teams.shown,
+                examiner,
+                "activity",
+                teams.feed(job, &Feed { mentions_only: false, since: None, limit: 5 }).await
+            );
             examiner.outcome("activity", "items", feed.await, |feed| format!("{} items", feed.len()));
             if let Some(chat) = chats.iter().find(|chat| chat.has_unread == Some(false) && chat.preview.is_some()) {
                 self.examine_conversation(examiner, "chat", &chat.name).await;
             }
             self.examine_channels_and_search(examiner).await;
         }
-        let editor = self.with(&self.copilot, job, async |copilot| {
-            let loaded = copilot.load(job).await.map(drop);
-            examiner.tab("copilot", copilot.shown(), loaded).await
-        });
+        let editor = visit!(self.copilot.shown, examiner, "copilot", copilot.load(job).await.map(drop));
         examiner.outcome("copilot", "page", editor.await, |()| "the editor is there; no prompt was sent".into());
     }
 }

@@ -244,9 +244,7 @@ impl Mail {
     pub async fn is_unread_on_server(&mut self, job: &Job, id: &str) -> Result<Option<bool>> {
         self.list.distrust();
         for limit in [20, MOST_ROWS] {
-            let inbox = self
-                .list(job, &List { folder: None, since: None, until: None, unread_only: false, as_at: None, limit })
-                .await?;
+            let inbox = self.list(job, &List::newest_in_inbox(limit)).await?;
             let states: Vec<_> = inbox.rows.iter().filter(|row| row.id == id).map(|row| row.is_read).collect();
             if let Some(is_read) = states.into_iter().flatten().min() {
                 return Ok(Some(!is_read));

@@ -91,10 +91,10 @@ pub fn write(context: &Context, checks: &[Check], trials: &[Trial], refused: &BT
     let sections = [
         ("Setup", setup(context, checks)),
         ("Commands", table(&["Command", "Outcome", "Count", "Complete", "Warnings", "Time"], commands)),
-        ("What failed or fell back", table(&["Check", "Status", "Witnesses"], troubles)),
+        ("What failed or fell back", table(&["Check", "Status", "Evidence"], troubles)),
         (
             "What held",
-            table(&["Witnesses", "Checks"], held.into_iter().map(|(detail, names)| vec![detail, names.join(", ")])),
+            table(&["Evidence", "Checks"], held.into_iter().map(|(detail, names)| vec![detail, names.join(", ")])),
         ),
         ("Not on show", if not_seen.is_empty() { "None.\n".into() } else { format!("{}\n", not_seen.join(", ")) }),
         (

@@ -9,6 +9,7 @@ use mail_parser::{Encoding, Message, MessageParser, MessagePart, MimeHeaders, Pa
 
 use crate::{
     model::{Moment, pattern},
+    page::Prose,
     text::{Certainty, Text, decode},
 };
 
@@ -19,11 +20,6 @@ pub struct Mime {
     inner: Option<Message<'static>>,
     /// Whether a part that has been read names no charset, and fits several.
     pub is_ambiguous: Cell<bool>,
-}
-
-pub enum Piece {
-    Html(String),
-    Text(String),
 }
 
 pub fn is_message(opening: &str) -> bool {
@@ -76,13 +72,13 @@ impl Mime {
         is_wrapped(self.content())
     }
 
-    /// The parts of the body in their order, each through `read`. Only HTML shows what is struck out or hidden, so the
-    /// plain alternative counts only where the HTML says nothing.
-    pub fn body<T>(&self, read: impl Fn(Piece) -> T, is_blank: impl Fn(&T) -> bool) -> Vec<T> {
+    /// Gives the parts of the body in their order. Only HTML shows what is struck out or hidden, so the plain alternative
+    /// counts only where the HTML says nothing.
+    pub fn body(&self) -> Vec<Prose> {
         let message = self.content();
-        let filled = |ids: &[u32]| -> Vec<T> {
-            let parts = ids.iter().filter_map(|id| piece(message.part(*id)?, &message.raw_message, &self.is_ambiguous));
-            parts.map(&read).filter(|text| !is_blank(text)).collect()
+        let filled = |ids: &[u32]| -> Vec<Prose> {
+            let parts = ids.iter().filter_map(|id| prose(message.part(*id)?, &message.raw_message, &self.is_ambiguous));
+            parts.filter(|part| !part.text.trim().is_empty()).collect()
         };
         Some(filled(&message.html_body)).filter(|all| !all.is_empty()).unwrap_or_else(|| filled(&message.text_body))
     }
@@ -100,7 +96,7 @@ impl Mime {
     }
 }
 
-fn piece(part: &MessagePart<'_>, message: &[u8], is_ambiguous: &Cell<bool>) -> Option<Piece> {
+fn prose(part: &MessagePart<'_>, message: &[u8], is_ambiguous: &Cell<bool>) -> Option<Prose> {
     let decoded = |parsed: &str| {
         let is_misread = part.encoding == Encoding::None && parsed.contains(char::REPLACEMENT_CHARACTER);
         let raw = message.get(part.offset_body as usize..part.offset_end as usize).filter(|_| is_misread);
@@ -109,14 +105,13 @@ fn piece(part: &MessagePart<'_>, message: &[u8], is_ambiguous: &Cell<bool>) -> O
     let has = |name, value: &str| {
         part.content_type().and_then(|kind| kind.attribute(name)).is_some_and(|found| found.eq_ignore_ascii_case(value))
     };
-    match &part.body {
-        PartType::Html(html) => Some(Piece::Html(decoded(html))),
-        PartType::Text(text) if has("format", "flowed") => {
-            Some(Piece::Text(unflowed(&decoded(text), has("delsp", "yes"))))
-        }
-        PartType::Text(text) => Some(Piece::Text(decoded(text).replace("\r\n", "\n"))),
-        _ => None,
-    }
+    let text = match &part.body {
+        PartType::Html(html) => return Some(Prose::of_html(&decoded(html))),
+        PartType::Text(text) if has("format", "flowed") => unflowed(&decoded(text), has("delsp", "yes")),
+        PartType::Text(text) => decoded(text).replace("\r\n", "\n"),
+        _ => return None,
+    };
+    Some(Prose { text, ..Prose::default() })
 }
 
 /// RFC 3676: a line that ends in a space goes on in the next of the same depth of quotation.

@@ -1,7 +1,7 @@
 //! Reads an .eml file, or one message of an mbox.
 
 use crate::{
-    files::mime::{Mime, Piece},
+    files::mime::Mime,
     model::{Container, Person, Row, head},
     page::Prose,
     triage::Mail,
@@ -11,12 +11,8 @@ use crate::{
 const KEPT_CHARACTERS: usize = 100_000;
 
 fn body(mime: &Mime) -> (String, Vec<Container>) {
-    let read = |piece| match piece {
-        Piece::Html(html) => Prose::of_html(&html),
-        Piece::Text(text) => Prose { text, ..Prose::default() },
-    };
     let (mut whole, mut containers) = (String::new(), Vec::new());
-    for Prose { text, containers: own, .. } in mime.body(read, |part| part.text.trim().is_empty()) {
+    for Prose { text, containers: own, .. } in mime.body() {
         whole += if whole.is_empty() { "" } else { "\n\n" };
         let above = whole.matches('\n').count();
         let moved = |Container { kind, lines }| Container { kind, lines: lines.start + above..lines.end + above };

@@ -2,7 +2,10 @@
 
 use csscolorparser::Color;
 
-use crate::{dom::Node, model::pattern};
+use crate::{
+    dom::Node,
+    model::{Numerals, pattern},
+};
 
 pub type Rgb = [u8; 3];
 
@@ -125,13 +128,11 @@ impl<'a> Style<'a> {
     pub fn marker(self, list: Self, number: usize) -> String {
         let by_attribute = [self, list].into_iter().find_map(|style| style.0.attr("type"));
         let named = [self, list].into_iter().find_map(|style| style.get("list-style-type").or(style.get("list-style")));
-        let letters =
-            || char::from(b'a' + (number.saturating_sub(1) % 26) as u8).to_string().repeat(number.div_ceil(26).min(4));
         let label = match named.or(by_attribute).unwrap_or(if list.0.tag() == "ol" { "decimal" } else { "disc" }) {
-            "a" | "lower-alpha" | "lower-latin" => letters(),
-            "A" | "upper-alpha" | "upper-latin" => letters().to_uppercase(),
-            "i" | "lower-roman" => roman(number),
-            "I" | "upper-roman" => roman(number).to_uppercase(),
+            "a" | "lower-alpha" | "lower-latin" => Numerals::Letters.of(number),
+            "A" | "upper-alpha" | "upper-latin" => Numerals::Letters.of(number).to_uppercase(),
+            "i" | "lower-roman" => Numerals::Roman.of(number),
+            "I" | "upper-roman" => Numerals::Roman.of(number).to_uppercase(),
             // The new Outlook writes a marker such as "1) " as text.
             text if text.starts_with('"') && text.contains(char::is_alphanumeric) => {
                 return format!("{} ", text.trim_matches(['"', ' ']));
@@ -141,15 +142,5 @@ impl<'a> Style<'a> {
             _ => return "- ".into(),
         };
         format!("{label}. ")
-    }
-}
-
-fn roman(number: usize) -> String {
-    const DIGITS: [&str; 10] = ["", "i", "ii", "iii", "iv", "v", "vi", "vii", "viii", "ix"];
-    const TENS: [&str; 10] = ["", "x", "xx", "xxx", "xl", "l", "lx", "lxx", "lxxx", "xc"];
-    if (1..100).contains(&number) {
-        format!("{}{}", TENS[number / 10], DIGITS[number % 10])
-    } else {
-        number.to_string()
     }
 }

@@ -4,11 +4,10 @@ use std::collections::HashSet;
 
 use jiff::{SignedDuration, Timestamp, tz::TimeZone};
 
-use super::set_aside;
+use super::{mail_in, run_at, set_aside};
 use crate::{
     Mail,
-    model::{Moment, Person, Row, Window, pattern},
-    run::Run,
+    model::{Moment, Row, pattern},
     settings::Scoring,
     state::State,
 };
@@ -49,28 +48,15 @@ fn dressed(mail: &Mail, place: &str, words: &str) -> Vec<Mail> {
 }
 
 fn flagged(mails: Vec<Mail>) -> HashSet<String> {
-    let at = Moment::new(Timestamp::UNIX_EPOCH, &TimeZone::UTC);
-    let run = Run {
-        scoring: &Scoring::default(),
-        owner: Person::default(),
-        zone: TimeZone::UTC,
-        date_order: None,
-        now: at.at,
-        window: Window { since: at, until: at },
-        is_chosen: true,
-        is_live: false,
-    };
+    let scoring = Scoring::default();
+    let run = run_at(&scoring, Moment::new(Timestamp::UNIX_EPOCH, &TimeZone::UTC));
     run.digest(mails, &mut State::default()).needs_attention.iter().map(|item| item.row.id.clone()).collect()
 }
 
 #[test]
 #[ignore = "reads OUTLOOK_EVAL_DIR"]
 fn measure_dressings() {
-    let as_mail = |row: serde_json::Value| {
-        let body = row["body_text"].as_str().map(str::to_owned);
-        Mail { row: serde_json::from_value(row).unwrap(), body, ..Mail::default() }
-    };
-    let mails: Vec<_> = set_aside("data/mail.jsonl").into_iter().map(as_mail).collect();
+    let mails: Vec<_> = set_aside("data/mail.jsonl").iter().map(mail_in).collect();
     let dressings: Vec<_> =
         include_str!("dressings.txt").split("\n= ").skip(1).filter_map(|text| text.split_once('\n')).collect();
     let in_one_run = |threads: Vec<Vec<Mail>>| flagged(threads.concat());

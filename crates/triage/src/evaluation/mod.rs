@@ -205,6 +205,15 @@ fn measure_quoted_text() {
     assert!(reaches("Outlook-style", 95) && reaches("all", 85));
 }
 
+fn mail_in(row: &Value) -> Mail {
+    let body = row["body_text"].as_str().map(str::to_owned);
+    Mail { row: serde_json::from_value(row.clone()).unwrap(), body, ..Mail::default() }
+}
+
+fn run_at(scoring: &Scoring, at: Moment) -> Run<'_> {
+    Run::over_file(scoring, TimeZone::UTC, Window { since: at, until: at })
+}
+
 /// Every second row. The rules were written against the others.
 fn set_aside(file: &str) -> Vec<Value> {
     eval_lines(file).into_iter().skip(usize::from(std::env::var("OUTLOOK_EVAL_PART").is_err())).step_by(2).collect()
@@ -248,23 +257,9 @@ fn measure_whole_mail() {
     let (scoring, state) = (Scoring::default(), State::default());
     let mut tallies: BTreeMap<String, [usize; 6]> = BTreeMap::new();
     for row in set_aside("data/mail.jsonl") {
-        let mail = Mail {
-            row: serde_json::from_value(row.clone()).unwrap(),
-            body: row["body_text"].as_str().map(str::to_owned),
-            ..Mail::default()
-        };
+        let mail = mail_in(&row);
         let Some(at) = mail.row.received_at else { continue };
-        let (owner, window) = (Person::default(), Window { since: at, until: at });
-        let run = Run {
-            scoring: &scoring,
-            owner,
-            zone: TimeZone::UTC,
-            date_order: None,
-            now: at.at,
-            window,
-            is_chosen: true,
-            is_live: false,
-        };
+        let run = run_at(&scoring, at);
         let judged = Judge::new(&run, &state).judge(&mail);
         let mut body = mail.body.clone().unwrap_or_default();
         Redactor::default().fields(&mut [&mut body]);

@@ -1,15 +1,7 @@
 //! Measures what `waiting` finds in a sender's own mail.
 
-use jiff::tz::TimeZone;
-
-use super::set_aside;
-use crate::{
-    Mail,
-    model::{Person, Window},
-    open::Kind,
-    run::Run,
-    settings::Scoring,
-};
+use super::{mail_in, run_at, set_aside};
+use crate::{Mail, open::Kind, settings::Scoring};
 
 #[test]
 #[ignore = "reads OUTLOOK_EVAL_DIR"]
@@ -18,21 +10,8 @@ fn measure_requests_and_promises() {
     let judged = |entry: &'static str| {
         let id = format!("enron-{}", entry.trim_end_matches(['r', 'p']));
         let row = rows.iter().find(|row| row["id"] == id).unwrap();
-        let body = row["body_text"].as_str().map(str::to_owned);
-        let mail = Mail { row: serde_json::from_value(row.clone()).unwrap(), body, is_mine: true, ..Mail::default() };
-        let (at, owner) = (mail.row.received_at.unwrap(), Person::default());
-        let window = Window { since: at, until: at };
-        let run = Run {
-            scoring: &scoring,
-            owner,
-            zone: TimeZone::UTC,
-            date_order: None,
-            now: at.at,
-            window,
-            is_chosen: true,
-            is_live: false,
-        };
-        (entry, run.open_items(vec![mail]))
+        let mail = Mail { is_mine: true, ..mail_in(row) };
+        (entry, run_at(&scoring, mail.row.received_at.unwrap()).open_items(vec![mail]))
     };
     let all: Vec<_> = include_str!("sent.txt").lines().skip(1).flat_map(str::split_whitespace).map(judged).collect();
     for (kind, label) in [(Kind::AskedByMe, 'r'), (Kind::Promised, 'p')] {
