@@ -5,14 +5,14 @@ use std::{
     process::ExitCode,
 };
 
-use super::{Found, MOST_BYTES, MOST_MEMORY, TIME_LIMIT, Wanted, nested, too_large};
+use super::{Found, MOST_BYTES, MOST_MEMORY, Wanted, nested, too_large};
 
 fn confine() {
     #[cfg(unix)]
     {
         use rustix::process::{Resource, Rlimit, setrlimit};
         // The limit of processor time holds even if our parent is killed. A core dump would hold the file.
-        let seconds = TIME_LIMIT.as_secs() * outlook_documents::MOST_THREADS as u64 + 5;
+        let seconds = super::TIME_LIMIT.as_secs() * outlook_documents::MOST_THREADS as u64 + 5;
         for (resource, most) in [(Resource::Data, MOST_MEMORY), (Resource::Cpu, seconds), (Resource::Core, 0)] {
             let _ = setrlimit(resource, Rlimit { current: Some(most), maximum: Some(most) });
         }
